@@ -11,29 +11,29 @@ from metops.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from metops.core.errors import InputError as InputError
-    from metops.maintenance.grouping.run import run_grouping as run_grouping
-    from metops.maintenance.spares.run import run_spares as run_spares
-    from metops.operations.run import run_operation as run_operation
-    from metops.operations.tasks import Linked as Linked
-    from metops.operations.tasks import Repeat as Repeat
-    from metops.operations.tasks import Task as Task
+    from metops.models.campaign.operation_simulation import run_operation as run_operation
+    from metops.models.campaign.parallel_simulation import run_parallel as run_parallel
+    from metops.models.grouping.planning import run_grouping as run_grouping
+    from metops.models.net.simulation import run_petri as run_petri
+    from metops.models.offloading.simulation import run_offloading as run_offloading
+    from metops.models.plant.analytic.capacity import Capacity as Capacity
+    from metops.models.plant.analytic.markov import MarkovModel as MarkovModel
+    from metops.models.plant.simulation import run_plant as run_plant
+    from metops.models.spares.analysis import run_spares as run_spares
     from metops.persistence.maps.mapping import map_windows as map_windows
     from metops.persistence.windows import find_windows as find_windows
-    from metops.petri.run import run_petri as run_petri
-    from metops.production.analytic.capacity import Capacity as Capacity
-    from metops.production.analytic.markov import MarkovModel as MarkovModel
-    from metops.production.offloading.run import run_offloading as run_offloading
-    from metops.production.parallel.run import run_parallel as run_parallel
-    from metops.production.plant.run import run_plant as run_plant
     from metops.records.fetch.download import fetch_hindcast as fetch_hindcast
     from metops.records.inspection import inspect_record as inspect_record
     from metops.records.read import read_record as read_record
     from metops.reports.write import write_report as write_report
+    from metops.sequencing.tasks import Linked as Linked
+    from metops.sequencing.tasks import Repeat as Repeat
+    from metops.sequencing.tasks import Task as Task
     from metops.studies.examples import example_record as example_record
     from metops.studies.examples import list_examples as list_examples
     from metops.studies.examples import write_example as write_example
-    from metops.studies.ranking import rank_inputs as rank_inputs
     from metops.studies.run import run_study as run_study
+    from metops.studies.sensitivity import rank_inputs as rank_inputs
     from metops.synthesis.estimate import estimate_persistence as estimate_persistence
     from metops.synthesis.export import write_persistence_table as write_persistence_table
     from metops.synthesis.fitting import fit_weibull as fit_weibull
@@ -41,17 +41,17 @@ if TYPE_CHECKING:
     from metops.vessels.series import vessel_responses as vessel_responses
 
 _HOMES = {
-    "run_spares": "maintenance.spares.run",
-    "Capacity": "production.analytic.capacity",
-    "MarkovModel": "production.analytic.markov",
-    "run_petri": "petri.run",
-    "run_plant": "production.plant.run",
-    "run_offloading": "production.offloading.run",
-    "run_parallel": "production.parallel.run",
-    "Linked": "operations.tasks",
-    "Repeat": "operations.tasks",
-    "Task": "operations.tasks",
-    "run_operation": "operations.run",
+    "run_spares": "models.spares.analysis",
+    "Capacity": "models.plant.analytic.capacity",
+    "MarkovModel": "models.plant.analytic.markov",
+    "run_petri": "models.net.simulation",
+    "run_plant": "models.plant.simulation",
+    "run_offloading": "models.offloading.simulation",
+    "run_parallel": "models.campaign.parallel_simulation",
+    "Linked": "sequencing.tasks",
+    "Repeat": "sequencing.tasks",
+    "Task": "sequencing.tasks",
+    "run_operation": "models.campaign.operation_simulation",
     "map_windows": "persistence.maps.mapping",
     "find_windows": "persistence.windows",
     "vessel_responses": "vessels.series",
@@ -59,9 +59,9 @@ _HOMES = {
     "estimate_persistence": "synthesis.estimate",
     "synthesize": "synthesis.run",
     "write_persistence_table": "synthesis.export",
-    "run_grouping": "maintenance.grouping.run",
+    "run_grouping": "models.grouping.planning",
     "run_study": "studies.run",
-    "rank_inputs": "studies.ranking",
+    "rank_inputs": "studies.sensitivity",
     "write_report": "reports.write",
     "example_record": "studies.examples",
     "list_examples": "studies.examples",

@@ -68,7 +68,7 @@ def map_command(
             units=pairs("--unit", unit),
         )
     if out is not None:
-        from metops.reports.map_charts import write_map
+        from metops.reports.map.charts import write_map
 
         figure = write_map(result, out)
     present(result, as_json, folder)

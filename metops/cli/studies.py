@@ -70,7 +70,7 @@ def rank(
     as_json: Json = False,
 ) -> None:
     """Rank a study's inputs by how much they move its answer."""
-    from metops.studies.ranking import rank_inputs
+    from metops.studies.sensitivity import rank_inputs
 
     with showing_progress() as progress:
         result = rank_inputs(

@@ -70,7 +70,7 @@ def synth(
 ) -> None:
     """A long synthetic record, and how it compares with its source."""
     from metops.records.write import writer_for
-    from metops.reports.kinds.synthesis import write_with_comparison
+    from metops.reports.synthesis.report import write_with_comparison
     from metops.synthesis.export import write_persistence_table
     from metops.synthesis.run import synthesize
 

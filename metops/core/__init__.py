@@ -1,1 +1,1 @@
-"""Errors, units, time, censored statistics and the shape of a result."""
+"""Errors, types, units, the clock, sets of time, distributions and input models."""

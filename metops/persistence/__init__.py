@@ -1,1 +1,1 @@
-"""Limits, spells and weather windows."""
+"""Calms, storms and weather windows, at a site and over a grid."""

@@ -9,10 +9,10 @@ import pandas as pd
 from metops.core.clock import HOUR
 from metops.core.errors import InputError, suggest
 from metops.core.intervals import Intervals, Ticks
-from metops.core.survival import Floats
-from metops.persistence.periods import Periods, ratio
-from metops.persistence.statistics import Sample, StatisticsSettings
-from metops.persistence.weather import Weather
+from metops.core.periods import Periods, ratio
+from metops.stats.samples import Sample, StatisticsSettings
+from metops.stats.survival import Floats
+from metops.weather.study_weather import Weather
 
 KINDS = ("calms", "storms", "windows", "inaccessible")
 

@@ -9,9 +9,9 @@ import xarray as xr
 
 from metops.core.clock import HOUR
 from metops.core.errors import InputError
-from metops.persistence.limits import Limit, Threshold
-from metops.persistence.periods import MONTHS, Periods
+from metops.core.periods import MONTHS, Periods
 from metops.persistence.spells import Spells
+from metops.weather.limits import Limit, Threshold
 
 USUAL_DURATIONS = tuple(hours * HOUR for hours in (3, 6, 12, 24, 48, 72, 96))
 _USUAL_HS_LEVELS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0)

@@ -14,16 +14,16 @@ from pydantic import BeforeValidator, Field
 from metops.core.clock import HOUR, MINUTE, format_duration, ticks
 from metops.core.intervals import Intervals
 from metops.core.model import Number, PositiveDuration, as_list
+from metops.core.periods import ALL_YEAR, Periods
 from metops.core.result import Result
 from metops.core.text import listed
-from metops.persistence.doubts import run_warnings
-from metops.persistence.limit_syntax import Limits
-from metops.persistence.limits import Limit
-from metops.persistence.periods import ALL_YEAR, Periods
+from metops.persistence.checks import run_warnings
 from metops.persistence.spells import KINDS, Spells
-from metops.persistence.statistics import Sample, StatisticsSettings, as_series, stats_dict
-from metops.persistence.weather import RecordLike, Weather, WeatherSettings
 from metops.persistence.window_table import alternatives, window_table
+from metops.stats.samples import Sample, StatisticsSettings, as_series, stats_dict
+from metops.weather.limit_syntax import Limits
+from metops.weather.limits import Limit
+from metops.weather.study_weather import RecordLike, Weather, WeatherSettings
 
 _DISTRIBUTION_HOURS = (1, 3, 6, 12, 18, 24, 36, 48, 72, 96, 120, 168, 240, 336, 480, 720)
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from metops.core.clock import HOUR
 from metops.core.compiled import inlined
-from metops.core.survival import Floats
 from metops.petri.program import Records
+from metops.stats.survival import Floats
 
 Op = IntEnum(
     "Op",

@@ -12,7 +12,6 @@ import numpy as np
 
 from metops.core.clock import NEVER
 from metops.core.errors import InputError, KeyedError, nearest, under
-from metops.persistence.weather import Key, Weather
 from metops.petri import program as tables
 from metops.petri.arithmetic import Op
 from metops.petri.delays import Distribution, TaskDelay
@@ -22,6 +21,7 @@ from metops.petri.net import SECTIONS, Net, Transition
 from metops.petri.program import Effect, Law, Node, Program, Records, Sources
 from metops.petri.sources import SourceBuilder
 from metops.petri.state import NOTHING
+from metops.weather.study_weather import Key, Weather
 
 FEWEST_TAKERS_OF_A_POOL = 24
 

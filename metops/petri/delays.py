@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from metops.core.errors import KeyedError
 from metops.core.model import Duration, Model, Number
 from metops.core.text import counted, listed
-from metops.operations.tasks import Entries, listed_tasks
 from metops.petri.expressions import Expression, Hours, Name
 from metops.petri.program import Law
+from metops.sequencing.tasks import Entries, listed_tasks
 
 Positive = Annotated[Number, Field(gt=0)]
 

@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 from metops.core.clock import COMMON_YEAR, DAY, HOUR
 from metops.core.errors import InputError, KeyedError
 from metops.core.intervals import Ticks
-from metops.core.survival import FEWEST_YEARS
+from metops.core.periods import MONTHS
 from metops.core.text import counted, listed
-from metops.persistence.calendar_limits import DayOfYear
-from metops.persistence.periods import MONTHS
-from metops.persistence.weather import Key, Weather
 from metops.petri.compiler import CompiledNet
 from metops.petri.kernel import MOST_EVENTS, Job, run_job
 from metops.petri.program import Records, Years
 from metops.petri.state import CULPRIT, EVENTS, FAULT, LOGGED, NOW, Fault, State, new_state
+from metops.stats.survival import FEWEST_YEARS
+from metops.weather.calendar_limits import DayOfYear
+from metops.weather.study_weather import Key, Weather
 
 NO_YEARS = Years(np.zeros(0, np.int64), np.zeros(0, np.int64), 0)
 MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30]) * DAY  # in a history's 365-day year

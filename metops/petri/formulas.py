@@ -11,10 +11,10 @@ from functools import reduce
 import numpy as np
 
 from metops.core.errors import InputError, KeyedError, nearest
-from metops.persistence.weather import Key
 from metops.petri.arithmetic import Op, apply
 from metops.petri.expressions import parse_expression
 from metops.petri.program import Node
+from metops.weather.study_weather import Key
 
 # A long sum or minimum is kept as a tree of short ones, so that a change costs the logarithm of its length.
 _WIDEST = 6

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.intervals import Ticks
-from metops.core.survival import Floats
-from metops.operations.sequencer import Plan
+from metops.sequencing.sequencer import Plan
+from metops.stats.survival import Floats
 
 Records = NDArray[Any]
 

@@ -7,14 +7,14 @@ import numpy as np
 from metops.core.clock import HOUR, NEVER, ticks
 from metops.core.errors import InputError
 from metops.core.intervals import Intervals
-from metops.operations.pace import Pace
-from metops.operations.sequencer import pack
-from metops.operations.steps import ALWAYS, Step, StepBuilder
-from metops.operations.tasks import Task
-from metops.persistence.limits import Limit
-from metops.persistence.weather import Weather
 from metops.petri.delays import Distribution, TaskDelay, log_spread
 from metops.petri.program import TASK_STEP, Law, Sources
+from metops.sequencing.sequencer import pack
+from metops.sequencing.steps import ALWAYS, Step, StepBuilder
+from metops.sequencing.tasks import Task
+from metops.sequencing.work_rate import Pace
+from metops.weather.limits import Limit
+from metops.weather.study_weather import Weather
 
 _STEADY = Pace(np.array([-NEVER, NEVER]), np.array([-NEVER, NEVER]), np.ones(2))
 

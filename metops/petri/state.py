@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from metops.core.clock import NEVER
 from metops.core.compiled import inlined, signed
 from metops.core.intervals import Ticks
-from metops.core.survival import Floats
-from metops.operations.sequencer import fresh_guesses
 from metops.petri.draws import stream_key
 from metops.petri.program import Program, Records, Sources
+from metops.sequencing.sequencer import fresh_guesses
+from metops.stats.survival import Floats
 
 # The counters of `State.tally`.
 NOW, END, KEY, TOUCHED, READY, STALE, LOWEST_STALE, LOGGED, FAULT, CULPRIT, EVENTS = range(11)

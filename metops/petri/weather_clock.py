@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from metops.core.clock import COMMON_YEAR, NEVER
 from metops.core.compiled import inlined, signed
 from metops.core.intervals import seek
-from metops.operations.sequencer import perform
 from metops.petri.draws import lognormal, stream_key
 from metops.petri.program import Law, Sources, Years
+from metops.sequencing.sequencer import perform
 
 
 @inlined

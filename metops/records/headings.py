@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from metops.core.units import Unit, find_unit
-from metops.records.lexicon import plain, without_accents
+from metops.records.synonyms import plain, without_accents
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ import pandas as pd
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.errors import InputError
 from metops.core.files import fingerprint, replacing
-from metops.core.survival import Floats
 from metops.core.units import conversion
 from metops.records.persistence_cells import Cells, Line, read_cells
 from metops.records.persistence_headings import FORM, Column, columns_of
 from metops.records.persistence_table import Bands, PersistenceTable, Rows
 from metops.records.tables.numbers import decimal_mark, looks_like_number, to_numbers
+from metops.stats.survival import Floats
 
 MOST_LEVELS = 80
 _HIGHEST_HS = 30.0

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from metops.core.errors import InputError
 from metops.core.text import counted, listed
 from metops.records.axis import date_text
-from metops.records.lexicon import parse
 from metops.records.options import ReadOptions, option
 from metops.records.part import Part
+from metops.records.synonyms import parse
 from metops.records.vocabulary import VARIABLES, is_direction
 
 Floats = NDArray[np.float64]

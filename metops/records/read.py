@@ -9,8 +9,8 @@ import xarray as xr
 
 from metops.core.files import fingerprint
 from metops.records.assemble import InMemory, as_record, assemble
+from metops.records.column_mapping import AbsentHeading
 from metops.records.gridded.formats import FORMATS as GRIDDED_FORMATS
-from metops.records.meaning import AbsentHeading
 from metops.records.options import ReadOptions
 from metops.records.part import Format, Part
 from metops.records.record import Reading

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from metops.records.headings import Heading, split_unit
-from metops.records.lexicon import Parsed, parse, plain
+from metops.records.synonyms import Parsed, parse, plain
 
 _ANY = "spectral mean"
 _SENSES = "from to to?"

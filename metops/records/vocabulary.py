@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from metops.records.lexicon import parse
+from metops.records.synonyms import parse
 
 
 class Variable(NamedTuple):

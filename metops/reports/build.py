@@ -6,10 +6,18 @@ from types import ModuleType
 from metops.core.result import Result
 from metops.reports.document import Document
 
+_MODULES = {
+    "operation": "campaign.operation",
+    "parallel": "campaign.parallel",
+    "petri": "net.report",
+    "ranking": "sensitivity",
+    "weibull": "synthesis.weibull",
+    **{kind: f"{kind}.report" for kind in ("offloading", "plant", "spares", "grouping", "map", "synthesis")},
+}
+
 
 def module_for(result: Result) -> ModuleType:
-    """Each kind has a module of its name in `metops.reports.kinds`, with a function `document`."""
-    return import_module(f"metops.reports.kinds.{result.kind}")
+    return import_module(f"metops.reports.{_MODULES.get(result.kind, result.kind)}")
 
 
 def headline_columns(result: Result) -> dict[str, tuple[str, str]]:

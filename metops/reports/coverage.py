@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from metops.core.clock import YEAR, format_duration
+from metops.core.periods import month_of, month_starts
 from metops.core.text import counted, format_position, listed
-from metops.persistence.periods import month_of, month_starts
-from metops.persistence.weather import Weather
 from metops.records.synthetic import source_in
 from metops.reports.document import Chart, Facts, Section
 from metops.reports.figures import BLUE
 from metops.reports.statistics import MONTH_LABELS, hours_and_days
+from metops.weather.study_weather import Weather
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

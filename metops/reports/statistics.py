@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from metops.core.survival import CONFIDENCE_LEVEL
-from metops.persistence.periods import MONTHS
-from metops.persistence.weather import Weather
+from metops.core.periods import MONTHS
 from metops.reports.document import Chart, KeyFigure, Table
 from metops.reports.figures import BLUE, INK, ORANGE, PALE_BLUE, add_days_axis
+from metops.stats.survival import CONFIDENCE_LEVEL
+from metops.weather.study_weather import Weather
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,8 +3,8 @@
 from typing import Any
 
 from metops.core.result import Result
-from metops.maintenance.grouping.run import plan_visits
-from metops.maintenance.grouping.study import GroupingStudy
+from metops.models.grouping.inputs import GroupingStudy
+from metops.models.grouping.planning import plan_visits
 from metops.studies.context import Context
 from metops.studies.vessels import with_rao_files
 from metops.studies.weather import load_weather, split_off_weather

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from metops.persistence.periods import MONTHS
-from metops.persistence.weather import Key
+from metops.core.periods import MONTHS
 from metops.studies.overrides import named_entries
+from metops.weather.study_weather import Key
 
 # These say how the answer is found, or put things in order; they are not amounts.
 _NOT_AMOUNTS = {

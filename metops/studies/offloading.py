@@ -3,8 +3,8 @@
 from typing import Any
 
 from metops.core.result import Result
-from metops.production.offloading.field import Offloading
-from metops.production.offloading.run import simulate
+from metops.models.offloading.field import Offloading
+from metops.models.offloading.simulation import simulate
 from metops.studies.context import Context
 from metops.studies.vessels import with_rao_files
 from metops.studies.weather import load_weather, split_off_weather

@@ -3,9 +3,9 @@
 from typing import Any
 
 from metops.core.result import Result
-from metops.operations.operation import Operation
-from metops.operations.run import simulate
-from metops.operations.tasks import listed_tasks
+from metops.models.campaign.inputs import Operation
+from metops.models.campaign.operation_simulation import simulate
+from metops.sequencing.tasks import listed_tasks
 from metops.studies.context import Context
 from metops.studies.vessels import with_rao_files
 from metops.studies.weather import load_weather, split_off_weather

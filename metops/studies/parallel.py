@@ -3,9 +3,9 @@
 from typing import Any
 
 from metops.core.result import Result
-from metops.operations.tasks import listed_tasks
-from metops.production.parallel.run import simulate
-from metops.production.parallel.study import Parallel
+from metops.models.campaign.parallel_inputs import Parallel
+from metops.models.campaign.parallel_simulation import simulate
+from metops.sequencing.tasks import listed_tasks
 from metops.studies.context import Context
 from metops.studies.vessels import with_rao_files
 from metops.studies.weather import load_weather, split_off_weather

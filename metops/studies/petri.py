@@ -3,9 +3,9 @@
 from typing import Any
 
 from metops.core.result import Result
-from metops.petri.run import simulate
-from metops.petri.study import PetriStudy
-from metops.petri.templates import expand_templates, placed_in_templates
+from metops.models.net.inputs import PetriStudy
+from metops.models.net.simulation import simulate
+from metops.models.net.templates import expand_templates, placed_in_templates
 from metops.studies.context import Context
 from metops.studies.vessels import with_rao_files
 from metops.studies.weather import load_weather, split_off_weather

@@ -3,9 +3,9 @@
 from typing import Any
 
 from metops.core.result import Result
-from metops.production.plant.model import PlantModel
-from metops.production.plant.run import simulate
-from metops.production.plant.study import Plant
+from metops.models.plant.inputs import Plant
+from metops.models.plant.model import PlantModel
+from metops.models.plant.simulation import simulate
 from metops.studies.context import Context
 from metops.studies.vessels import with_rao_files
 from metops.studies.weather import load_weather, split_off_weather

@@ -4,9 +4,9 @@ from typing import Any
 
 from metops.core.errors import KeyedError, NotOneSite
 from metops.core.result import Result
-from metops.maintenance.spares.closure import Closure, closure_of, map_options, typical_position
-from metops.maintenance.spares.run import answer, check_weather
-from metops.maintenance.spares.study import SparesStudy
+from metops.models.spares.analysis import answer, check_weather
+from metops.models.spares.closure import Closure, closure_of, map_options, typical_position
+from metops.models.spares.inputs import SparesStudy
 from metops.studies.context import Context
 from metops.studies.weather import WeatherSource, load_weather, split_off_weather
 

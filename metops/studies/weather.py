@@ -10,7 +10,6 @@ from pydantic import BeforeValidator, Field, model_validator
 from metops.core.errors import InputError, KeyedError, suggest, under
 from metops.core.model import Number, as_list
 from metops.core.text import listed
-from metops.persistence.limits import Limit, Threshold
 from metops.records.assemble import as_record
 from metops.records.options import ReadOptions
 from metops.records.read import read_record
@@ -18,6 +17,7 @@ from metops.records.record import Reading
 from metops.studies.context import Context
 from metops.synthesis.options import MOST_LEVELS, Generator
 from metops.synthesis.weibull import HIGHEST_HS
+from metops.weather.limits import Limit, Threshold
 
 _GENERATOR_KEYS = Generator.model_fields.keys() - {"step", "max_gap"}
 _FileName = Annotated[str, Field(min_length=1)]  # an empty one would stand for the whole folder

@@ -8,7 +8,7 @@ from metops.core.clock import DAY, HOUR, YEAR
 from metops.core.compiled import kernel
 from metops.core.errors import InputError
 from metops.core.intervals import Mask, Ticks
-from metops.core.survival import Floats
+from metops.stats.survival import Floats
 from metops.synthesis.counted import run_ahead
 from metops.synthesis.seasons import Axis
 

@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 from metops.core.clock import DAY
 from metops.core.compiled import kernel
 from metops.core.errors import InputError
-from metops.core.survival import Floats
+from metops.stats.survival import Floats
 from metops.synthesis.counted import CountedClimate
 from metops.synthesis.seasons import Axis, Seasons
 

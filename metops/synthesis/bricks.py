@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from metops.core.intervals import Intervals, Ticks
-from metops.core.survival import Floats
 from metops.records.persistence_table import Bands
+from metops.stats.survival import Floats
 from metops.synthesis.bricklaying import lay
 from metops.synthesis.climate import Classes, Climate
 from metops.synthesis.seasons import Axis

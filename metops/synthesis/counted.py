@@ -9,14 +9,14 @@ import xarray as xr
 from metops.core.clock import DAY, YEAR
 from metops.core.errors import InputError
 from metops.core.intervals import Mask, Ticks
-from metops.core.survival import Floats
+from metops.core.periods import ratio
 from metops.core.text import listed
-from metops.persistence.limits import TOLERANCE
-from metops.persistence.periods import ratio
 from metops.records.persistence_table import Bands
 from metops.records.record import time_axis
+from metops.stats.survival import Floats
 from metops.synthesis.climate import Climate
 from metops.synthesis.seasons import Axis, Seasons
+from metops.weather.limits import TOLERANCE
 
 FEWEST_DAYS = 20
 FEWEST_SAMPLES = 50

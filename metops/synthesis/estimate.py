@@ -12,10 +12,9 @@ from pydantic import BeforeValidator, Field
 from metops.core.clock import HOUR, ticks
 from metops.core.errors import KeyedError
 from metops.core.model import PositiveDuration, as_list
+from metops.core.periods import ratio
 from metops.core.result import Result
-from metops.core.survival import Floats
-from metops.persistence.periods import ratio
-from metops.persistence.weather import RecordLike
+from metops.stats.survival import Floats
 from metops.synthesis.climate import round_spacing
 from metops.synthesis.counted import CountedClimate
 from metops.synthesis.fidelity import WINDOW_HOURS
@@ -24,6 +23,7 @@ from metops.synthesis.kuwashima_hogben import durations
 from metops.synthesis.options import MOST_LEVELS, check_levels
 from metops.synthesis.stated import RAREST, UNCONFIRMED
 from metops.synthesis.weibull import Weibull
+from metops.weather.study_weather import RecordLike
 
 _CONVENTIONS = {
     "durations": f"Estimated from the Weibull law of Hs, after Kuwashima and Hogben (1986). {UNCONFIRMED}",

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from metops.core.model import refuse_unknown_keys
+from metops.core.periods import ratio
 from metops.core.text import one_cell
-from metops.persistence.periods import ratio
-from metops.persistence.weather import RecordLike
 from metops.records.persistence_file import write_table
 from metops.records.persistence_table import Bands, PersistenceTable, Rows
 from metops.synthesis.climate import Climate, round_spacing
@@ -18,6 +17,7 @@ from metops.synthesis.counted import CountedClimate
 from metops.synthesis.options import Generator
 from metops.synthesis.sources import open_source
 from metops.synthesis.weibull import HIGHEST_HS
+from metops.weather.study_weather import RecordLike
 
 TABLE_OPTIONS = ("weibull", "table", "by", "levels", "step", "max_gap")
 

@@ -11,16 +11,16 @@ import xarray as xr
 
 from metops.core.clock import HOUR, YEAR
 from metops.core.intervals import Ticks
-from metops.core.survival import Floats
-from metops.persistence.limits import Threshold
-from metops.persistence.periods import ALL_YEAR, SEASONS, ratio
+from metops.core.periods import ALL_YEAR, SEASONS, ratio
 from metops.persistence.spells import Spells
-from metops.persistence.statistics import StatisticsSettings
-from metops.persistence.weather import Weather, WeatherSettings
+from metops.stats.samples import StatisticsSettings
+from metops.stats.survival import Floats
 from metops.synthesis.climate import Climate, round_spacing
 from metops.synthesis.counted import CountedClimate, axis_of
 from metops.synthesis.seasons import Seasons, months_of
 from metops.synthesis.stated import TableClimate
+from metops.weather.limits import Threshold
+from metops.weather.study_weather import Weather, WeatherSettings
 
 WINDOW_HOURS = (12, 24, 48, 72)
 MOST_YEARS = 1_000  # compared; sampling error is by then far below any generator's own

@@ -3,7 +3,7 @@
 import numpy as np
 
 from metops.core.compiled import kernel
-from metops.core.survival import Floats
+from metops.stats.survival import Floats
 from metops.synthesis.climate import Classes, Climate
 from metops.synthesis.seasons import Axis
 from metops.synthesis.weibull import HIGHEST_HS

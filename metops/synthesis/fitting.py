@@ -8,7 +8,6 @@ import pandas as pd
 from metops.core.clock import HOUR
 from metops.core.errors import InputError
 from metops.core.model import refuse_unknown_keys
-from metops.persistence.weather import RecordLike
 from metops.records.persistence_file import read_persistence_table
 from metops.records.record import Reading
 from metops.synthesis.counted import CountedClimate
@@ -17,6 +16,7 @@ from metops.synthesis.seasons import hours_in
 from metops.synthesis.sources import counted_source
 from metops.synthesis.stated import DEFAULT_STEP, described
 from metops.synthesis.weibull import FitMethod, Weibull, fit_exceedance, fit_samples
+from metops.weather.study_weather import RecordLike
 
 
 class Fitting(SourceOptions):

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.compiled import kernel
-from metops.core.survival import Floats
+from metops.stats.survival import Floats
 from metops.synthesis.climate import Classes, Climate
 from metops.synthesis.seasons import Axis
 

@@ -11,11 +11,11 @@ from pydantic import BeforeValidator, Field, PlainValidator
 
 from metops.core.errors import InputError, KeyedError, under
 from metops.core.model import Duration, Model, Number, PositiveDuration, Seed, Whole, as_list
+from metops.core.periods import ALL_YEAR
 from metops.core.text import listed
-from metops.persistence.periods import ALL_YEAR
-from metops.persistence.weather import DEFAULT_MAX_GAP
 from metops.synthesis.seasons import Seasons
 from metops.synthesis.weibull import HIGHEST_HS, Weibull
+from metops.weather.study_weather import DEFAULT_MAX_GAP
 
 Method = Literal["analogue", "autoregressive", "markov", "bricks"]
 

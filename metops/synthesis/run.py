@@ -9,12 +9,11 @@ import xarray as xr
 
 from metops.core.clock import DAY, format_duration, ticks
 from metops.core.errors import InputError, KeyedError
-from metops.core.survival import Floats
 from metops.core.text import counted, listed
-from metops.persistence.weather import RecordLike
 from metops.records import synthetic
 from metops.records.record import Reading
 from metops.records.vocabulary import VARIABLES
+from metops.stats.survival import Floats
 from metops.synthesis.analogue import NEAREST_DAYS, choose_blocks
 from metops.synthesis.autoregressive import autoregressive_hs
 from metops.synthesis.bricks import brick_classes
@@ -27,6 +26,7 @@ from metops.synthesis.result import SynthesisResult
 from metops.synthesis.seasons import Axis
 from metops.synthesis.sources import Source, open_source
 from metops.synthesis.stated import UNCONFIRMED, TableClimate
+from metops.weather.study_weather import RecordLike
 
 MOST_SAMPLES = 300_000_000
 _MOST_ORDER = 5_000

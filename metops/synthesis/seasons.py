@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from metops.core.clock import HOUR
 from metops.core.errors import InputError
 from metops.core.intervals import Ticks
-from metops.core.survival import Floats
+from metops.core.periods import ALL_YEAR, MONTHS, SEASONS, Calendar, month_starts, parse_month
 from metops.core.text import listed
-from metops.persistence.periods import ALL_YEAR, MONTHS, SEASONS, Calendar, month_starts, parse_month
+from metops.stats.survival import Floats
 
 FIRST_YEAR = 2001
 

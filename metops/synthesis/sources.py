@@ -8,20 +8,20 @@ import xarray as xr
 
 from metops.core.clock import DAY, MINUTE, format_duration, ticks
 from metops.core.errors import InputError, KeyedError
-from metops.core.survival import FEWEST_YEARS
 from metops.core.text import counted, listed
-from metops.persistence.weather import RecordLike
 from metops.records.gaps import fill_short_gaps
 from metops.records.persistence_file import read_persistence_table
 from metops.records.read import read_record
 from metops.records.record import Reading
 from metops.records.vocabulary import is_direction
+from metops.stats.survival import FEWEST_YEARS
 from metops.synthesis.climate import Climate
 from metops.synthesis.counted import CountedClimate, axis_of
 from metops.synthesis.options import Generator, SourceOptions
 from metops.synthesis.seasons import Seasons
 from metops.synthesis.stated import TableClimate, WeibullClimate
 from metops.synthesis.weibull import HIGHEST_HS
+from metops.weather.study_weather import RecordLike
 
 _STEPS = (MINUTE, DAY)
 

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from metops.core.errors import InputError
 from metops.core.model import Model, Number
-from metops.core.survival import Floats
+from metops.stats.survival import Floats
 
 FitMethod = Literal["moments", "likelihood"]
 

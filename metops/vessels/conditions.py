@@ -7,13 +7,13 @@ import numpy as np
 
 from metops.core.clock import format_duration, ticks
 from metops.core.errors import InputError
-from metops.core.survival import Floats
 from metops.core.text import counted
-from metops.persistence.weather import Weather
-from metops.vessels.headings import Heading
+from metops.stats.survival import Floats
 from metops.vessels.response import SeaStates, in_a_turn
 from metops.vessels.sea import USUAL_COV, Sea
 from metops.vessels.spectra import gamma_of, peak_period
+from metops.weather.headings import Heading
+from metops.weather.study_weather import Weather
 
 _PURPOSE = "the vessel's response"
 # A Pierson-Moskowitz sea has Hs = 0.21 U²/g, with U at 19.5 m, which is about 1.075 times that at 10 m.

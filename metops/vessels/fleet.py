@@ -6,7 +6,7 @@ A study's settings inherit from `Fleet`, and it gets its weather from `prepare_w
 
     plant = with_rao_files(Plant.from_input(data), context)  # metops.studies.vessels
     process = plant.aboard(plant.process_limits, "fpso")  # roll <= 3 becomes fpso_roll <= 3
-    repair = ready_to_run(plant.repair_tasks, plant, "dsv")  # metops.operations.tasks; a task's own vessel wins
+    repair = ready_to_run(plant.repair_tasks, plant, "dsv")  # metops.sequencing.tasks; a task's own vessel wins
     weather = prepare_weather(record, keyed_limits(...) | ..., plant, plant.seed)  # metops.vessels.weather
     weather.calms(process), StepBuilder(repair, weather)
 
@@ -22,14 +22,14 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 from pydantic import BeforeValidator, model_validator
 
 from metops.core.errors import InputError, KeyedError, suggest
-from metops.persistence.limits import Curve, Limit, VariableLimit
-from metops.persistence.weather import Key, WeatherSettings
+from metops.core.nesting import with_each
+from metops.forecasts.trend import split_forecast
 from metops.vessels.formats.options import NamedFile
-from metops.vessels.headings import Heading, parse_heading
-from metops.vessels.nesting import with_each
 from metops.vessels.sea import Sea
-from metops.vessels.trend import split_forecast
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING, Curves, Vessel
+from metops.weather.headings import Heading, parse_heading
+from metops.weather.limits import Curve, Limit, VariableLimit
+from metops.weather.study_weather import Key, WeatherSettings
 
 THE_VESSEL = "vessel"  # the name of one that is described in place
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metops.core.survival import Floats
-from metops.persistence.limits import Limit, VariableLimit
+from metops.stats.survival import Floats
 from metops.vessels.fleet import VesselVariable
-from metops.vessels.headings import Heading
 from metops.vessels.motions import motion
 from metops.vessels.spectra import share_of_peak_period
 from metops.vessels.vessel import MOTION_VARIABLES
 from metops.vessels.weather import VesselWeather
+from metops.weather.headings import Heading
+from metops.weather.limits import Limit, VariableLimit
 
 HIGHEST_HS = 12.0
 PEAK_PERIODS = np.arange(4.0, 20.1, 0.5)

@@ -6,12 +6,12 @@ import numpy as np
 
 from metops.core.clock import SECOND, ticks
 from metops.core.errors import InputError
-from metops.core.survival import Floats
 from metops.core.text import counted, listed
-from metops.vessels.headings import Heading
+from metops.stats.survival import Floats
 from metops.vessels.rao import WIDEST_HEADING_STEP, Rao
 from metops.vessels.response import Response, SeaStates, energy_outside
 from metops.vessels.sea import Sea
+from metops.weather.headings import Heading
 
 _LOWEST_SEA = 0.5  # m; calmer ones stop no work, and are short enough to fall outside any table
 _NOTABLE_ENERGY = 0.1

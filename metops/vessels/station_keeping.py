@@ -7,12 +7,12 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.errors import KeyedError
 from metops.core.model import Model, Number
-from metops.core.survival import Floats
+from metops.stats.survival import Floats
 from metops.vessels.conditions import Conditions
 from metops.vessels.curves import Points, Size
-from metops.vessels.headings import Heading
 from metops.vessels.response import FREQUENCIES, root_of_integral
 from metops.vessels.spectra import WATER_DENSITY
+from metops.weather.headings import Heading
 
 AIR_DENSITY = 1.226
 

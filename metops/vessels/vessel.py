@@ -13,10 +13,10 @@ from metops.vessels.curves import HsCurve
 from metops.vessels.estimates import Monohull
 from metops.vessels.formats.options import RaoFile
 from metops.vessels.formats.read import read_rao
-from metops.vessels.headings import HeadingText
 from metops.vessels.rao import MOTIONS, Rao
 from metops.vessels.semi import Semi
 from metops.vessels.station_keeping import StationKeeping
+from metops.weather.headings import HeadingText
 
 MOTION_VARIABLES = (*MOTIONS, *(f"{motion}_max" for motion in MOTIONS))
 STATION_KEEPING = "station_keeping"

@@ -8,23 +8,23 @@ import numpy as np
 from metops.core.clock import format_duration, ticks
 from metops.core.errors import InputError, under
 from metops.core.files import Fingerprint, fingerprint
-from metops.core.survival import Floats
+from metops.core.nesting import every
 from metops.core.text import counted, listed
 from metops.core.units import conversion
-from metops.persistence.limits import Limit
-from metops.persistence.weather import Key, RecordLike, Weather
+from metops.forecasts.alpha import Alpha
+from metops.forecasts.alpha_tables import AlphaFile
+from metops.forecasts.trend import Trend, extrapolated, split_forecast
 from metops.records.vocabulary import VARIABLES
-from metops.vessels.alpha import Alpha
-from metops.vessels.alpha_tables import AlphaFile
+from metops.stats.survival import Floats
 from metops.vessels.conditions import Conditions
 from metops.vessels.curves import HsCurve, scattered
 from metops.vessels.fleet import THE_VESSEL, Fleet, VesselVariable
-from metops.vessels.headings import Heading, parse_heading
 from metops.vessels.motions import missing_heading, motion, range_warnings, stillness_warnings
-from metops.vessels.nesting import every
 from metops.vessels.rao import MOTIONS, Rao
-from metops.vessels.trend import Trend, extrapolated, split_forecast
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING
+from metops.weather.headings import Heading, parse_heading
+from metops.weather.limits import Limit
+from metops.weather.study_weather import Key, RecordLike, Weather
 
 Derived = tuple[Floats, str]  # the values and their unit
 

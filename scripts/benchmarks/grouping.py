@@ -11,13 +11,13 @@ import numpy as np
 from numba import njit
 from scipy.optimize import differential_evolution
 
-from metops.core.survival import Floats
-from metops.maintenance.grouping.kernel import Sheet
-from metops.maintenance.grouping.plan import Plan
-from metops.maintenance.grouping.search import Found, Search, Task, by_swarm
-from metops.maintenance.grouping.study import NO_OPPORTUNITY, OPTIMISED, PERIODIC, GroupingStudy
-from metops.maintenance.grouping.swarm import BROKEN, THRESHOLD, THRESHOLD_STEPS, TIME, Problem, score
-from metops.maintenance.grouping.system import build_system
+from metops.models.grouping.inputs import NO_OPPORTUNITY, OPTIMISED, PERIODIC, GroupingStudy
+from metops.models.grouping.kernel import Sheet
+from metops.models.grouping.plan import Plan
+from metops.models.grouping.search import Found, Search, Task, by_swarm
+from metops.models.grouping.swarm import BROKEN, THRESHOLD, THRESHOLD_STEPS, TIME, Problem, score
+from metops.models.grouping.system import build_system
+from metops.stats.survival import Floats
 from metops.studies.examples import example_path
 from metops.studies.source import read_study_file
 from scripts.benchmarks.harness import Finding, seconds_text

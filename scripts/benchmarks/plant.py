@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import metops
-from metops.production.plant.model import PlantModel
-from metops.production.plant.study import Plant
+from metops.models.plant.inputs import Plant
+from metops.models.plant.model import PlantModel
 from metops.studies.examples import example_path
 from metops.studies.source import read_study_file
 from scripts.benchmarks.harness import Finding, cpu_seconds, run_peer, seconds_text

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import metops
-from metops.maintenance.spares.formulas import a_year
-from metops.maintenance.spares.study import SparesStudy
+from metops.models.spares.formulas import a_year
+from metops.models.spares.inputs import SparesStudy
 from scripts.validation.harness import Check, Samples, Section, example, figures, yes
 
 TITLE = "Spare trees"

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import metops
-from metops.production.analytic.plant import solve
-from metops.production.plant.model import PlantModel
-from metops.production.plant.study import Plant
+from metops.models.plant.analytic.plant import solve
+from metops.models.plant.inputs import Plant
+from metops.models.plant.model import PlantModel
 from scripts.validation.harness import Check, Samples, Section, example, figures, rounding, run_example
 
 TITLE = "Three units and a crew"

@@ -27,5 +27,5 @@ def here(inputs, tmp_path, monkeypatch):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes most of a report's time."""
-    for module in ("page", "map_charts"):
+    for module in ("page", "map.charts"):
         monkeypatch.setattr(f"metops.reports.{module}.render", lambda *_: b"")

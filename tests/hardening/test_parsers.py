@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from metops import InputError
 from metops.core.clock import parse_rate
-from metops.operations.starts import parse_starts
+from metops.models.campaign.starts import parse_starts
 from metops.records.persistence_file import read_persistence_table
 from metops.studies.overrides import override, parse_value, split_alternatives
 from metops.synthesis.stated import TableClimate

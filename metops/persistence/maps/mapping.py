@@ -15,10 +15,7 @@ from metops.core.errors import InputError, nearest, under
 from metops.core.files import fingerprint
 from metops.core.progress import Progress, silent
 from metops.core.text import listed
-from metops.persistence.calendar_limits import CalendarLimit
-from metops.persistence.doubts import step_warnings
-from metops.persistence.limit_units import unconverted_warnings
-from metops.persistence.limits import VariableLimit
+from metops.persistence.checks import step_warnings
 from metops.persistence.maps.job import Job
 from metops.persistence.maps.measures import Meter
 from metops.persistence.maps.result import MapQuestion, MapResult, as_dataset
@@ -32,6 +29,9 @@ from metops.records.gridded.formats import is_grib, is_netcdf
 from metops.records.gridded.grid import Grid
 from metops.records.options import ReadOptions
 from metops.records.sources import Files, Sources, head_of, opened_sources
+from metops.weather.calendar_limits import CalendarLimit
+from metops.weather.limit_units import unconverted_warnings
+from metops.weather.limits import VariableLimit
 
 
 def map_windows(

@@ -9,13 +9,13 @@ import xarray as xr
 
 from metops.core.clock import HOUR
 from metops.core.intervals import Ticks
-from metops.core.survival import Floats
-from metops.persistence.calendar_limits import CalendarLimit
+from metops.core.periods import ALL_YEAR, Calendar, Periods, default_year_start, ratio
 from metops.persistence.maps import tally
 from metops.persistence.maps.bits import Block, Series
-from metops.persistence.periods import ALL_YEAR, Calendar, Periods, default_year_start, ratio
 from metops.persistence.windows import find_windows
 from metops.records.gridded.places import Indices
+from metops.stats.survival import Floats
+from metops.weather.calendar_limits import CalendarLimit
 
 
 class Measure(NamedTuple):

@@ -16,15 +16,15 @@ from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.errors import InputError
 from metops.core.files import replacing
 from metops.core.model import Duration, Model, PositiveDuration, TimeZone
+from metops.core.periods import parse_month, ratio
 from metops.core.result import Result
 from metops.core.text import listed
 from metops.core.version import __version__
-from metops.persistence.limit_syntax import Limits
 from metops.persistence.maps.measures import MEASURES, WAITING_MEASURES, Measured
-from metops.persistence.periods import parse_month, ratio
-from metops.persistence.weather import DEFAULT_MAX_GAP
 from metops.records.area import AreaText
 from metops.records.gridded.places import Places
+from metops.weather.limit_syntax import Limits
+from metops.weather.study_weather import DEFAULT_MAX_GAP
 
 BY_MONTH = "_by_month"
 

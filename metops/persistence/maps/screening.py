@@ -7,8 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.intervals import Mask
-from metops.core.survival import Floats
-from metops.persistence.limits import Threshold, Units, Values, VariableLimit
 from metops.persistence.maps.bits import (
     WORD,
     Block,
@@ -29,6 +27,8 @@ from metops.records.gridded.grid import Grid
 from metops.records.gridded.site import is_at_sea
 from metops.records.plausibility import without_impossible
 from metops.records.vocabulary import VARIABLES, is_direction
+from metops.stats.survival import Floats
+from metops.weather.limits import Threshold, Units, Values, VariableLimit
 
 _SLAB_VALUES = 2_000_000  # decoded at once, so that a large chunk need not be held in double precision
 _PRECISIONS: tuple[type[np.floating], ...] = (np.float32, np.float64)

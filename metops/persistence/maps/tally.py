@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from metops.core.compiled import kernel
 from metops.core.intervals import Mask, Ticks
-from metops.core.survival import Floats
 from metops.persistence.maps.bits import Series, Words
+from metops.stats.survival import Floats
 
 ROWS = 13
 KNOWN, WORKABLE, ACCESSIBLE, WINDOWS, CLOSURE, CLOSURE_YEARS, YEARS_WITH_GAPS = range(7)

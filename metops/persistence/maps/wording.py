@@ -4,13 +4,13 @@ import numpy as np
 
 from metops.core.clock import format_duration, ticks
 from metops.core.errors import InputError
+from metops.core.periods import MONTHS, default_year_start
 from metops.core.text import counted, listed
-from metops.persistence.calendar_limits import CalendarLimit, Daylight
 from metops.persistence.maps.job import Doubts
 from metops.persistence.maps.measures import Measured
 from metops.persistence.maps.result import MapQuestion, MapResult
-from metops.persistence.periods import MONTHS, default_year_start
 from metops.records.gridded.grid import Grid
+from metops.weather.calendar_limits import CalendarLimit, Daylight
 
 _NOTABLE_GAPS = 0.005
 _MOST_DOUBTFUL = 0.25

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.text import listed
+from metops.records.column_mapping import Heading, Interpretation, Meaning, interpret
 from metops.records.gridded.cf import netcdf_contents
 from metops.records.gridded.fields import Contents, Field
 from metops.records.gridded.formats import is_netcdf
 from metops.records.gridded.grib import grib_contents
 from metops.records.gridded.places import Floats, Indices, Places
-from metops.records.meaning import Heading, Interpretation, Meaning, interpret
 from metops.records.options import ReadOptions
 from metops.records.sources import head_of
 from metops.records.vocabulary import VARIABLES

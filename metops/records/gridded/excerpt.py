@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from metops.records.column_mapping import Meaning
 from metops.records.gridded.fields import Box, Reader
 from metops.records.gridded.places import Floats, Indices
-from metops.records.meaning import Meaning
 from metops.records.merge import disagree
 from metops.records.plausibility import without_impossible
 from metops.records.vocabulary import VARIABLES, is_direction

@@ -4,8 +4,8 @@ import codecs
 import re
 
 from metops.core.errors import InputError
-from metops.records.lexicon import parse
 from metops.records.options import option
+from metops.records.synonyms import parse
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

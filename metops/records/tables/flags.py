@@ -7,9 +7,9 @@ import pandas as pd
 
 from metops.core.text import listed
 from metops.records.headings import split_unit
-from metops.records.lexicon import parse, plain
 from metops.records.plausibility import Floats
 from metops.records.recognition import recognise
+from metops.records.synonyms import parse, plain
 from metops.records.tables.numbers import to_numbers
 from metops.records.tables.stamps import Mask
 from metops.records.tables.table import Table

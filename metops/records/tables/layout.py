@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from metops.records.headings import Heading, tidied, unit_of
-from metops.records.lexicon import parse
 from metops.records.recognition import recognise
+from metops.records.synonyms import parse
 from metops.records.tables.numbers import MISSING_WORDS, looks_like_number
 from metops.records.tables.stamps import is_clock, is_date, shape_of
 from metops.records.tables.time_columns import role_of

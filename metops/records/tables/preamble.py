@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from metops.records.headings import split_unit, unit_of
-from metops.records.lexicon import parse, plain
 from metops.records.recognition import recognise
+from metops.records.synonyms import parse, plain
 from metops.records.tables.table import Table
 from metops.records.tables.zones import LOCAL, zone_in
 

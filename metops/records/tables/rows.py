@@ -11,10 +11,10 @@ from metops.core.text import counted, format_position, listed
 from metops.records.axis import Ticks
 from metops.records.gridded.places import distance_km
 from metops.records.headings import Heading, tidied
-from metops.records.lexicon import plain
 from metops.records.options import ReadOptions, option
 from metops.records.recognition import recognise
 from metops.records.sites import SAME_SITE_KM, kilometres
+from metops.records.synonyms import plain
 from metops.records.tables.layout import is_units, kind_of, uncommented
 from metops.records.tables.numbers import to_numbers
 from metops.records.tables.preamble import read_unit_remarks

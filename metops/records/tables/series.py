@@ -8,8 +8,8 @@ import numpy as np
 
 from metops.core.errors import InputError
 from metops.core.text import counted, listed
+from metops.records.column_mapping import Meaning, headings_called, interpret
 from metops.records.headings import Heading, split_unit, unit_of
-from metops.records.meaning import Meaning, headings_called, interpret
 from metops.records.options import ReadOptions, option
 from metops.records.part import Part
 from metops.records.plausibility import Floats, without_codes

@@ -9,8 +9,8 @@ import pandas as pd
 from metops.core.errors import InputError
 from metops.core.text import listed
 from metops.records.headings import Heading, split_unit, tidied, unit_of
-from metops.records.lexicon import plain
 from metops.records.recognition import recognise
+from metops.records.synonyms import plain
 from metops.records.tables.flags import is_flag
 from metops.records.tables.table import Table
 

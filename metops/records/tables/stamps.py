@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from metops.core.clock import DAY, HOUR, MINUTE, SECOND
 from metops.records.axis import Ticks
-from metops.records.lexicon import without_accents
+from metops.records.synonyms import without_accents
 from metops.records.tables.zones import ZONE_HOURS
 
 Mask = NDArray[np.bool_]

@@ -4,9 +4,9 @@ import re
 from functools import lru_cache
 
 from metops.core.errors import InputError, suggest
-from metops.records.lexicon import plain
-from metops.records.meaning import headings_called
+from metops.records.column_mapping import headings_called
 from metops.records.options import ReadOptions, option
+from metops.records.synonyms import plain
 from metops.records.tables.stamps import is_clock, is_date, shape_of
 from metops.records.tables.table import Table
 from metops.records.tables.zones import ZONE_HOURS

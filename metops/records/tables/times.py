@@ -9,9 +9,9 @@ from metops.core.clock import DAY, HOUR, MINUTE, SECOND, parse_duration, ticks
 from metops.core.errors import InputError
 from metops.core.text import listed
 from metops.records.axis import Ticks
-from metops.records.lexicon import plain
 from metops.records.options import ReadOptions, option
 from metops.records.plausibility import Floats
+from metops.records.synonyms import plain
 from metops.records.tables.date_order import dates_of
 from metops.records.tables.numbers import to_numbers
 from metops.records.tables.stamps import NO_TIME, Mask, Stamps, full_year, midnights, plain_times, read_stamps

@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook
 
 from metops.core.errors import InputError, suggest
 from metops.core.text import listed
-from metops.records.meaning import headings_called
+from metops.records.column_mapping import headings_called
 from metops.records.options import ReadOptions, option
 from metops.records.recognition import recognise
 from metops.records.sources import unpacking_limit

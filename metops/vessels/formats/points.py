@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 from metops.core.errors import InputError
-from metops.core.survival import Floats
 from metops.core.text import listed
+from metops.stats.survival import Floats
 from metops.vessels.formats.options import AmplitudeUnit
 from metops.vessels.rao import MOTIONS, Rao
 

@@ -1,0 +1,179 @@
+"""The alpha factor: a weather-restricted operation begins on lower limits, held for longer than it takes."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import Annotated, Literal, Self, TypeGuard, TypeVar
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from metops.core.clock import HOUR, format_duration, ticks
+from metops.core.errors import InputError, KeyedError
+from metops.core.intervals import Mask
+from metops.core.model import Duration, Model, Number, PositiveDuration
+from metops.forecasts.alpha_tables import (
+    EDITION,
+    WIND_FACTORS,
+    AlphaFile,
+    AlphaTable,
+    Factor,
+    TableChoice,
+    standard_table,
+)
+from metops.records.vocabulary import is_direction
+from metops.vessels.vessel import MOTION_VARIABLES
+from metops.weather.limits import Band, Curve, Limit, Threshold, Units, Values, VariableLimit
+
+LONGEST_REFERENCE_PERIOD = 96 * HOUR  # from here on, an operation is not normally weather restricted
+_MOTION = re.compile(rf"(.+_)?({'|'.join(MOTION_VARIABLES)})(@.+)?")
+_WIND = re.compile(r"wind(_.+)?")
+_UNITS = {"hs": "m", "wind": "m/s"}
+
+Row = TypeVar("Row")
+
+
+def _is_upper_limit(limit: Limit) -> TypeGuard[Threshold | Band | Curve]:
+    """On something that grows with the weather, as periods and directions do not."""
+    if not isinstance(limit, Threshold | Band | Curve):
+        return False
+    is_upper = limit.inside if isinstance(limit, Band) else limit.operator.startswith("<")
+    return is_upper and limit.variable not in ("tp", "tz", "te") and not is_direction(limit.variable)
+
+
+def escapes_alpha(limit: Limit) -> bool:
+    """An upper limit for which the tables have no factor, such as one on the current."""
+    return _is_upper_limit(limit) and not (
+        limit.variable == "hs" or _WIND.fullmatch(limit.variable) or _MOTION.fullmatch(limit.variable)
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReducedMotion(VariableLimit):
+    """A limit on a motion, lowered by the factor for the Hs at which the motion would reach it.
+
+    A motion grows in step with Hs, so that design Hs is Hs × limit / motion in each sea state.
+    """
+
+    limit: Threshold | Band | Curve
+    heights: tuple[float, ...]
+    factors: tuple[float, ...]
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return (*self.limit.variables, "hs")
+
+    def mask(self, values: Values, units: Units) -> Mask:
+        if not isinstance(self.limit, Curve):
+            highest = self.limit.high if isinstance(self.limit, Band) else self.limit.level
+            level = self.limit.in_record_units(highest, units)
+        else:
+            positions, levels = np.array(self.limit.points).T
+            period = 360 if is_direction(self.limit.over) else None
+            level = np.interp(
+                values[self.limit.over], positions, self.limit.in_record_units(levels, units), period=period
+            )
+        motion = values[self.variable]
+        factor = np.interp(values["hs"] * level / np.maximum(motion, 1e-9), self.heights, self.factors)
+        return self.limit.mask(values, units) & self.limit.mask(
+            {**values, self.variable: motion / factor}, units
+        )
+
+    def __str__(self) -> str:
+        return f"{self.limit} × α"
+
+
+class Alpha(Model):
+    """`docs/forecasts.md` explains each key."""
+
+    rule: Literal["alpha"] = "alpha"
+    table: TableChoice = "4-1"
+    factor: Factor | None = None
+    planned: PositiveDuration | None = None
+    contingency: Duration | None = None
+    ten_year_wind: Annotated[Number, Field(gt=0, le=150)] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if self.factor is not None and self.table != "4-1":
+            raise KeyedError(
+                "both a 'factor' and a 'table' are given.", "Keep one of the two.", key=("factor",)
+            )
+        return self
+
+    @property
+    def _table(self) -> AlphaTable:
+        if isinstance(self.table, AlphaFile):
+            return self.table.load()
+        return standard_table(self.table) if isinstance(self.table, str) else self.table
+
+    def periods(self, duration: int) -> tuple[int, int]:
+        """The planned time and the reference period of work that takes `duration`."""
+        planned = ticks(self.planned) if self.planned else duration
+        return planned, planned + (planned if self.contingency is None else ticks(self.contingency))
+
+    def lowered(self, limit: Limit, planned: int) -> Limit:
+        """The limit that the forecast has to meet. Only upper limits on Hs, wind and motions are lowered."""
+        if not _is_upper_limit(limit) or escapes_alpha(limit):
+            return limit
+        if _MOTION.fullmatch(limit.variable):
+            table = self._table
+            heights, row = ((0.0,), (self.factor,)) if self.factor else (table.hs, _row(table.rows, planned))
+            return ReducedMotion(variable=limit.variable, limit=limit, heights=heights, factors=row)
+
+        def lower(level: float) -> float:
+            design = limit.in_record_units(level, {limit.variable: _UNITS[limit.variable.partition("_")[0]]})
+            look_up = self.wave_factor if limit.variable == "hs" else self.wind_factor
+            return round(level * look_up(design, planned), 9)
+
+        if isinstance(limit, Threshold):
+            return replace(limit, level=lower(limit.level))
+        if isinstance(limit, Band):
+            return replace(limit, low=min(limit.low, lower(limit.high)), high=lower(limit.high))
+        return replace(limit, points=tuple((position, lower(level)) for position, level in limit.points))
+
+    def wave_factor(self, design_hs: float, planned: int) -> float:
+        if self.factor:
+            return self.factor
+        table = self._table
+        if design_hs < table.hs[0]:
+            raise InputError(
+                f"the table of alpha factors begins at an Hs of {table.hs[0]:g} m, and the limit is {design_hs:g} m.",
+                "Lower ones are settled case by case; write forecast: {rule: alpha, factor: 0.6} or give a table.",
+            )
+        return float(np.interp(design_hs, table.hs, _row(table.rows, planned)))
+
+    def wind_factor(self, design_wind: float, planned: int) -> float:
+        if self.factor or self._table.wind:
+            return self.factor or _row(self._table.wind or {}, planned)
+        is_strong = self.ten_year_wind is not None and design_wind >= self.ten_year_wind / 2
+        return _row(WIND_FACTORS, planned)[is_strong]
+
+    def statement(self) -> str:
+        if self.factor:
+            source = f"The alpha factor is {self.factor:g}, as the study states."
+        else:
+            wind = "" if self._table.wind else f", and for wind from table 4-6 of {EDITION}"
+            source = f"Alpha factors are from {self._table.source}{wind}."
+            if isinstance(self.table, str):
+                source += (
+                    " The figures come from a third party's transcription and are meant for the North and "
+                    "Norwegian Seas; they have not been checked against DNV-ST-N001."
+                )
+        return (
+            "A task begins only if its limits on Hs, wind and motions, times the alpha factor, and its other limits "
+            f"will hold for the planned time and the contingency. The record stands for the forecast. {source}"
+        )
+
+
+def _row(rows: Mapping[timedelta, Row], planned: int) -> Row:
+    """Rows are steps: the first that is long enough holds."""
+    if not (long_enough := [time for time in rows if ticks(time) >= planned]):
+        raise InputError(
+            f"the planned time is {format_duration(planned)}, and the alpha factors end at "
+            f"{format_duration(ticks(max(rows)))}.",
+            "Split the work at a safe point. If it can be halted, give the forecast interval plus the time to "
+            "stop safely, as in forecast: {rule: alpha, planned: 18h}.",
+        )
+    return rows[min(long_enough)]

@@ -1,0 +1,30 @@
+"""The rules by which a crew decides to begin."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator
+
+from metops.core.errors import KeyedError, suggest
+from metops.core.model import Model
+from metops.forecasts.alpha import Alpha
+from metops.forecasts.trend import Trend
+
+
+class Perfect(Model):
+    rule: Literal["perfect"]
+
+
+_RULES: dict[str, type[Perfect | Trend | Alpha]] = {"perfect": Perfect, "trend": Trend, "alpha": Alpha}
+
+
+def _parse_forecast(value: object) -> object:
+    if value is None or isinstance(value, Perfect | Trend | Alpha):
+        return value
+    keys = value if isinstance(value, dict) else {"rule": value}
+    if (rule := str(keys.get("rule"))) not in _RULES:
+        problem = f"'{rule:.80}' is not a forecast rule." if "rule" in keys else "'rule' is missing."
+        raise KeyedError(problem, suggest(rule, _RULES))
+    return _RULES[rule].from_input(keys)
+
+
+Forecast = Annotated[Perfect | Trend | Alpha | None, BeforeValidator(_parse_forecast)]

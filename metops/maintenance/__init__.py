@@ -1,1 +1,0 @@
-"""Maintenance decisions: spare stock and grouped visits."""

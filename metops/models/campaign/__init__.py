@@ -1,0 +1,1 @@
+"""Campaigns of tasks: one sequence (`operation`), or several side by side (`parallel`)."""

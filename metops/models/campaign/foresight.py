@@ -1,0 +1,45 @@
+"""What a result says about the forecast rules of its tasks."""
+
+from collections.abc import Iterator, Sequence
+
+from metops.core.clock import format_duration
+from metops.core.text import listed
+from metops.forecasts.alpha import LONGEST_REFERENCE_PERIOD, Alpha, escapes_alpha
+from metops.forecasts.trend import Trend
+from metops.sequencing.tasks import ListedTask
+
+_PERFECT = "Foresight is perfect: a task begins only if the weather will in fact allow it. Real forecasts add waiting."
+
+
+def _name(task: ListedTask, number: int) -> str:
+    return f"'{task.task.name or f'Task {number}'}'"
+
+
+def foresight_statement(tasks: Sequence[ListedTask], step: int) -> str:
+    names: dict[str, list[str]] = {}
+    for number, task in enumerate(tasks, 1):
+        if isinstance(task.forecast, Trend):
+            statement = task.forecast.statement(step)
+        else:
+            statement = task.forecast.statement() if isinstance(task.forecast, Alpha) else _PERFECT
+        if any(limit.variables for limit in task.task.limits):
+            names.setdefault(statement, []).append(_name(task, number))
+    if len(names) <= 1:
+        return next(iter(names), _PERFECT)
+    return "\n".join(f"For {listed(group)}: {statement}" for statement, group in names.items())
+
+
+def foresight_warnings(tasks: Sequence[ListedTask]) -> Iterator[str]:
+    for number, task in enumerate(tasks, 1):
+        if isinstance(task.forecast, Alpha):
+            if kept := [f"'{limit}'" for limit in task.task.limits if escapes_alpha(limit)]:
+                yield (
+                    f"The alpha factor is for Hs, wind and motions, so it does not lower {listed(kept)} of "
+                    f"{_name(task, number)}. Allow for the forecast's error in the limit itself."
+                )
+            _, reference = task.forecast.periods(task.span)
+            if reference >= LONGEST_REFERENCE_PERIOD:
+                yield (
+                    f"The reference period of {_name(task, number)} is {format_duration(reference)}. An operation "
+                    f"normally counts as weather restricted only below {format_duration(LONGEST_REFERENCE_PERIOD)}."
+                )

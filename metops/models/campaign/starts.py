@@ -1,0 +1,115 @@
+"""When a sequence is begun."""
+
+import re
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Annotated
+
+import numpy as np
+from pydantic import PlainSerializer, PlainValidator
+
+from metops.core.clock import format_duration, ticks
+from metops.core.errors import InputError, KeyedError
+from metops.core.intervals import Ticks
+from metops.core.periods import MONTHS
+from metops.weather.calendar_limits import DayOfYear, format_time_of_day, parse_time_of_day
+from metops.weather.study_weather import Weather
+
+MOST_RUNS = 100_000_000
+
+
+def check_run_count(count: int) -> None:
+    if count > MOST_RUNS:
+        raise KeyedError(
+            f"this could make {count:,} runs; the limit is {MOST_RUNS:,}.",
+            "Start at an interval, such as 24h, or at a longer one.",
+            key=("starts",),
+        )
+
+
+@dataclass(frozen=True)
+class Every:
+    rule = "at each known sample of the record, like a job that falls due at a random time"
+
+    def times(self, weather: Weather) -> Ticks:
+        return weather.known_sample_times()
+
+    def __str__(self) -> str:
+        return "every"
+
+
+@dataclass(frozen=True)
+class BackToBack:
+    """Its times depend on the tasks, so the sequencer finds them."""
+
+    rule = "again as soon as it ends, and afresh after a gap; starts gather in calms, so times are shorter"
+
+    def __str__(self) -> str:
+        return "repeat"
+
+
+@dataclass(frozen=True)
+class AtInterval:
+    interval: int
+
+    @property
+    def rule(self) -> str:
+        return f"every {self} from the first sample, where the weather is known"
+
+    def times(self, weather: Weather) -> Ticks:
+        check_run_count((weather.end - weather.start) // self.interval)
+        times = np.arange(weather.start, weather.end, self.interval, dtype=np.int64)
+        return times[weather.known.contains(times)]
+
+    def __str__(self) -> str:
+        return format_duration(self.interval)
+
+
+@dataclass(frozen=True)
+class Yearly:
+    date: DayOfYear
+    time_of_day: int
+
+    @property
+    def rule(self) -> str:
+        return f"on {self} of each year in which the weather is known then"
+
+    def times(self, weather: Weather) -> Ticks:
+        times = weather.site.to_utc(self.date.each_year(weather.start, weather.end) + self.time_of_day)
+        return times[weather.known.contains(times)]
+
+    def __str__(self) -> str:
+        return f"{self.date} {format_time_of_day(self.time_of_day)}" if self.time_of_day else str(self.date)
+
+
+StartRule = Every | BackToBack | AtInterval | Yearly
+
+
+def parse_starts(value: object) -> StartRule:
+    if isinstance(value, StartRule):
+        return value
+    text = str(value).strip().lower()
+    if text in ("every", "repeat"):
+        return Every() if text == "every" else BackToBack()
+    try:
+        if interval := ticks(value if isinstance(value, timedelta) else text):
+            return AtInterval(interval)
+    except InputError:
+        pass
+    try:
+        date, *time = re.split(r" +(?=\d\d?:)", text, maxsplit=1)
+        return Yearly(DayOfYear.parse(date), parse_time_of_day(time[0]) if time else 0)
+    except InputError:
+        remedy = (
+            "Use every, repeat, an interval such as 24h, or a day of each year such as 1 May or 1 May 06:00."
+        )
+    for month in MONTHS if len(text) >= 3 else ():
+        if month.lower().startswith(text):
+            remedy = (
+                f"For starts at any time in {month}, leave 'starts' out and read that month's row of the table by "
+                f"start month. For one day of each year, write 1 {month[:3]}."
+            )
+    raise InputError(f"'{value}' is not a way to start.", remedy)
+
+
+Starts = Annotated[StartRule, PlainValidator(parse_starts), PlainSerializer(str)]

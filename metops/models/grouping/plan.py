@@ -1,0 +1,146 @@
+"""A plan with its evaluation, and the plans that need no search."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from metops.models.grouping.components import SYMBOLS, Action, days
+from metops.models.grouping.inputs import MOST_GIVEN_VISITS, GivenPlan
+from metops.models.grouping.kernel import Actions, Sheet, evaluate
+from metops.models.grouping.system import System
+from metops.stats.survival import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    system: System
+    sheet: Sheet
+    cost: float
+    availability: float
+    failure_downtime: float
+
+    @classmethod
+    def of(cls, system: System, sheet: Sheet) -> "Plan":
+        return cls(system, sheet, *evaluate(system, sheet))
+
+    @classmethod
+    def with_thresholds(cls, system: System, times: Floats, thresholds: Floats) -> "Plan":
+        sheet = Sheet.blank(len(times), np.ones_like(system.free))
+        sheet.times[:], sheet.thresholds[:] = times, thresholds
+        return cls.of(system, sheet)
+
+    @classmethod
+    def with_actions(cls, system: System, times: Floats, actions: Actions) -> "Plan":
+        sheet = Sheet.blank(len(times), np.zeros_like(system.free))
+        sheet.times[:], sheet.actions[:] = times, actions
+        return cls.of(system, sheet)
+
+    @property
+    def by_rule(self) -> bool:
+        """Whether its thresholds alone give its work."""
+        return bool(self.sheet.by_rule.all())
+
+    @property
+    def visits(self) -> int:
+        """Those with any work; an empty one is not made."""
+        return int(np.count_nonzero(self.sheet.length))
+
+    @property
+    def repair_share(self) -> float:
+        """The largest share of the horizon that the system, or any component, spends under repair."""
+        longest = np.append(self.sheet.failures * self.system.repair_days, self.failure_downtime).max()
+        return float(longest / self.system.horizon)
+
+    @property
+    def is_meaningful(self) -> bool:
+        """The equations add up short stops, and say nothing once those would fill the horizon."""
+        return self.repair_share < 1 and self.availability > 0
+
+    def meets(self, floor: float | None) -> bool:
+        return self.is_meaningful and self.availability >= (floor or 0)
+
+    @property
+    def thresholds(self) -> Floats:
+        """NaN where none had a say."""
+        in_use = self.system.offered[:, Action.OPPORTUNITY] & self.sheet.by_rule
+        return np.where(in_use, self.sheet.thresholds, np.nan)
+
+    @property
+    def gaps(self) -> Floats:
+        """The time from each visit to the next that is made, or to the end."""
+        ends = np.append(self.sheet.times[self.sheet.length > 0], self.system.horizon)
+        return ends[np.searchsorted(ends, self.sheet.times, "right")] - self.sheet.times
+
+    def costs(self) -> dict[str, float]:
+        """The parts that add up to `cost`."""
+        system, sheet = self.system, self.sheet
+        return {
+            "repair": float(system.repair_cost @ sheet.failures),
+            "failure_downtime": system.downtime_rate * self.failure_downtime,
+            "visit_downtime": system.downtime_rate * float(sheet.length.sum()),
+            "work": float(sheet.work_cost.sum()),
+            "setup": system.setup_cost * self.visits,
+            "waiting": system.standby_rate * float(sheet.wait.sum()),
+        }
+
+
+def do_nothing(system: System) -> Plan:
+    return Plan.with_actions(system, np.empty(0), np.empty((0, system.shape.size), np.int8))
+
+
+def given_plan(system: System, given: GivenPlan, names: list[str]) -> Plan:
+    times = np.array([days(time) for time in given.times])
+    if given.actions is not None:
+        rows = [
+            [SYMBOLS.index(symbol) for symbol in given.actions.get(name, "-" * times.size)] for name in names
+        ]
+        return Plan.with_actions(system, times, np.array(rows, np.int8).T)
+    written = given.thresholds
+    thresholds = [written.get(name, 0) if isinstance(written, dict) else written for name in names]
+    return Plan.with_thresholds(system, times, np.array(thresholds))
+
+
+def due_times(system: System, i: int, action: Action) -> Floats | None:
+    """When a component falls due if it gets `action` at once each time; None if that is too often to list."""
+    interval, kept = float(system.interval[i]), float(system.age_kept[i, action])
+    times, age = [], float(system.age[i])
+    if age >= interval:  # overdue from the start
+        times, age = [0.0], age * kept
+    # If it is overdue even then, it waits for as long as it would after any other visit.
+    period = interval * (1 - kept)
+    first = interval - age if age < interval else period
+    if first >= system.horizon:
+        return np.array(times)
+    if period * MOST_GIVEN_VISITS < system.horizon:
+        return None
+    later = first + period * np.arange(math.ceil((system.horizon - first) / period))
+    return np.append(times, later[later < system.horizon])
+
+
+def _from_schedules(system: System, schedules: list[tuple[int, Action, Floats]]) -> Plan:
+    """Components that fall due at the same instant share a visit."""
+    times = np.unique(np.concatenate([[], *(times for _, _, times in schedules)]))
+    actions = np.zeros((times.size, system.shape.size), np.int8)
+    for i, action, own in schedules:
+        actions[np.searchsorted(times, own), i] = action
+    return Plan.with_actions(system, times, actions)
+
+
+def separate_maintenance(system: System) -> Plan | None:
+    """A visit whenever a component falls due, with always partial or always perfect work, whichever costs less.
+
+    None if that takes too many visits to evaluate.
+    """
+    chosen = []
+    for i in np.flatnonzero(np.isfinite(system.interval)).tolist():
+        choices = [
+            (i, action, times)
+            for action in (Action.PARTIAL, Action.PERFECT)
+            if system.offered[i, action] and (times := due_times(system, i, action)) is not None
+        ]
+        if not choices:
+            return None
+        chosen.append(min(choices, key=lambda choice: _from_schedules(system, [choice]).cost))
+    too_many = sum(times.size for _, _, times in chosen) > MOST_GIVEN_VISITS
+    return None if too_many else _from_schedules(system, chosen)

@@ -1,0 +1,223 @@
+"""`run_grouping`: a system of wearing components becomes a plan of visits."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from metops.core.errors import KeyedError
+from metops.core.progress import Progress, silent
+from metops.core.text import counted, listed
+from metops.models.grouping.inputs import (
+    DO_NOTHING,
+    MOST_GIVEN_VISITS,
+    MOST_VISITS,
+    NO_OPPORTUNITY,
+    OPTIMISED,
+    PERIODIC,
+    SEPARATE,
+    GroupingStudy,
+)
+from metops.models.grouping.plan import Plan, do_nothing, given_plan, separate_maintenance
+from metops.models.grouping.result import GroupingResult
+from metops.models.grouping.search import Search
+from metops.models.grouping.system import System, build_system
+from metops.models.grouping.waiting import with_waiting
+from metops.vessels.weather import prepare_weather
+from metops.weather.calendar_limits import Season
+from metops.weather.study_weather import RecordLike
+
+_NOTABLE_REPAIR_SHARE = 0.2
+_NOTABLE_SAVING = 0.05
+_NOTABLE_WAIT = 0.25  # of the time to the next visit
+
+_CONVENTIONS = {
+    "ageing": "Components age with calendar time, also while the system is stopped. A repair leaves the age as it "
+    "was. Figures are expected values over the horizon, with no discounting and no credit for life left at its end.",
+    "downtime": "A visit stops the system for its longest action. Stops are added up as if none overlapped, which "
+    "overstates the downtime a little.",
+}
+_SEARCH = {
+    "search": "Searched plans are the best that a cooperative particle swarm found; they are not proven optima."
+}
+_WAITING = {
+    "waiting": "A visit pays for the mean wait for a window as long as itself. Each month's mean stands on its 16th, "
+    "with straight lines between. The system runs during the wait, which moves no date. Repairs do not wait.",
+}
+
+
+def run_grouping(
+    record: RecordLike | None = None,
+    *,
+    progress: Progress = silent,
+    **keys: Any,
+) -> GroupingResult:
+    """Evaluate plans of maintenance visits, and search for the cheapest.
+
+    `keys` are those of a `kind: grouping` study file, such as `components`,
+    `horizon`, `plans` and `min_availability`. `record` is the weather that visits wait on, if they have `limits`.
+    """
+    return plan_visits(GroupingStudy.from_input(keys), record, progress)
+
+
+def plan_visits(study: GroupingStudy, record: RecordLike | None, progress: Progress) -> GroupingResult:
+    if record is None and study.limits:
+        raise KeyedError(
+            "these limits need a record.", "Add a line such as 'weather: site.csv'.", key=("limits",)
+        )
+    if record is not None and not study.limits:
+        remedy = "Add the 'limits' of a visit, such as [hs <= 2], and a 'standby_rate'."
+        raise KeyedError("the weather has no effect without 'limits'.", remedy, key=("weather",))
+    system, weather, warnings = build_system(study), None, list(_input_warnings(study))
+    if record is not None:
+        weather = prepare_weather(record, study.keyed_limits(), study, study.seed)
+        system, doubts = with_waiting(system, weather, study)
+        warnings += [*weather.warnings(), *doubts]
+
+    by_visits = _searched(system, study, progress) if study.optimise else {}
+    plans = {name: _best_of(found.values(), study) for name, found in by_visits.items() if found}
+    for name, given in zip(study.plan_names, study.plans, strict=True):
+        plans[name] = given_plan(system, given, study.names)
+    if separate := separate_maintenance(system):
+        plans[SEPARATE] = separate
+    else:
+        warnings.append(f"Separate maintenance is left out: it would take over {MOST_GIVEN_VISITS:,} visits.")
+    plans[DO_NOTHING] = do_nothing(system)
+    best = _recommended(plans, study)
+    return GroupingResult(
+        study=study,
+        weather=weather,
+        best_plan=best,
+        _plans=plans,
+        _by_visits=by_visits,
+        inputs=weather.inputs if weather else [],
+        conventions=_CONVENTIONS
+        | (_SEARCH if study.optimise else {})
+        | (weather.conventions() | _WAITING if weather else {}),
+        seed=study.seed,
+        warnings=[*warnings, *_plan_warnings(plans, best, study), *_rule_warnings(plans[best], study)],
+    )
+
+
+def _searched(system: System, study: GroupingStudy, progress: Progress) -> dict[str, dict[int, Plan]]:
+    found = Search(system, study).run(progress)
+    no_visit = {} if study.min_visits else {0: do_nothing(system)}
+    return {name: no_visit | found[name] for name in (OPTIMISED, PERIODIC, NO_OPPORTUNITY) if name in found}
+
+
+def _best_of(plans: Iterable[Plan], study: GroupingStudy) -> Plan:
+    """The cheapest that meets the floor, or else the one that comes nearest. The first wins a tie."""
+
+    def rank(plan: Plan) -> tuple[int, float]:
+        if plan.meets(study.min_availability):
+            return 0, plan.cost
+        return (1, -plan.availability) if plan.is_meaningful else (2, 0)
+
+    return min(plans, key=rank)
+
+
+def _recommended(plans: dict[str, Plan], study: GroupingStudy) -> str:
+    most = math.inf if study.max_visits is None else study.max_visits
+    names = {
+        plan: name
+        for name, plan in plans.items()
+        if (study.min_visits <= plan.visits <= most if study.optimise else name in study.plan_names)
+    }
+    if not names:
+        raise KeyedError(
+            f"no plan was found with work for {counted(study.min_visits, 'visit')}.",
+            "Lower 'min_visits', shorten the intervals, or give components 'opportunity' work.",
+            key=("min_visits",),
+        )
+    best = _best_of(names, study)
+    if not best.is_meaningful:
+        busiest = study.names[np.nan_to_num(best.sheet.failures * best.system.repair_days).argmax()]
+        raise KeyedError(
+            f"in every plan the stops would last longer than the horizon; '{busiest}' is repaired the longest.",
+            "The method needs stops that are short beside the time between them. Check the units of the scales "
+            "and durations.",
+            key=("components", study.names.index(busiest)),
+        )
+    if not best.meets(study.min_availability):
+        reached = math.floor(best.availability * 1e4) / 1e4
+        bounded = ", or allow other numbers of visits" if study.min_visits or best.visits == most else ""
+        if study.optimise and (rules := _stated_rules(study)):
+            bounded += f". Without {rules}, the search could also do work earlier"
+        raise KeyedError(
+            f"no plan {'found' if study.optimise else 'given'} reaches an availability of "
+            f"{study.min_availability:g}. The highest is {reached:g}, with {counted(best.visits, 'visit')}.",
+            f"Lower 'min_availability' to {reached:g} or less, shorten the work or the repairs{bounded}.",
+            key=("min_availability",),
+        )
+    return DO_NOTHING if study.optimise and not best.visits else names[best]
+
+
+def _input_warnings(study: GroupingStudy) -> Iterator[str]:
+    if unworn := [f"'{part.name}'" for part in study.components if part.planned_work and part.shape <= 1]:
+        yield (
+            f"Preventive work cannot reduce the failures of {listed(unworn)}, with a shape of 1 or less, yet plans "
+            "that follow the intervals do it. Take that work out unless it is compulsory."
+        )
+    if any(isinstance(limit, Season) for limit in study.limits):
+        yield "Waiting is averaged by month, so a visit can be planned on a barred date. Check the plan's dates."
+
+
+def _stated_rules(study: GroupingStudy) -> str:
+    keys = [f"'{key}'" for key in ("interval_rule", "reliability") if getattr(study, key)]
+    keys += ["'interval'"] * any(part.interval for part in study.components)
+    return listed(keys) if keys else ""
+
+
+def _rule_warnings(best: Plan, study: GroupingStudy) -> Iterator[str]:
+    maintained = np.isfinite(best.system.interval)
+    if not (study.optimise and study.max_visits != 0 and (maintained & ~best.system.free).any()):
+        return
+    unbound = Search(best.system._replace(free=maintained), study).rough_best()
+    if (
+        unbound.meets(study.min_availability)
+        and unbound.visits >= study.min_visits
+        and unbound.cost < (1 - _NOTABLE_SAVING) * best.cost
+    ):
+        yield (
+            f"The study's intervals bind the search. A plan that ignores them costs {unbound.cost:,.0f}, which is "
+            f"{1 - unbound.cost / best.cost:.0%} less. Take out {_stated_rules(study)} unless they are compulsory."
+        )
+
+
+def _plan_warnings(plans: dict[str, Plan], best: str, study: GroupingStudy) -> Iterator[str]:
+    if beyond := [f"'{name}'" for name, plan in plans.items() if not plan.is_meaningful]:
+        yield f"The figures of {listed(beyond)} are null: the stops would last longer than the horizon."
+    if rough := [
+        f"'{name}'"
+        for name, plan in plans.items()
+        if plan.is_meaningful and plan.repair_share > _NOTABLE_REPAIR_SHARE
+    ]:
+        yield (
+            f"In {listed(rough)}, the system or a component is under repair for more than "
+            f"{_NOTABLE_REPAIR_SHARE:.0%} of the time. The method assumes much less, and overstates that downtime."
+        )
+    for name in dict.fromkeys([best, *study.plan_names]):
+        sheet, gaps = plans[name].sheet, plans[name].gaps
+        if (
+            plans[name].by_rule
+            and not study.states_a_rule
+            and (idle := np.flatnonzero(sheet.length == 0) + 1).size
+        ):
+            yield (
+                f"In '{name}', nothing is due at {counted(idle.size, 'visit')}, first at visit {idle[0]}, so no work "
+                "is done there. Give the plan 'actions', or set the intervals."
+            )
+        if (late := sheet.length > gaps).any():
+            yield (
+                f"In '{name}', visit {late.argmax() + 1} lasts beyond the next one or the horizon. "
+                "All of its downtime is counted."
+            )
+        if (slow := sheet.wait > _NOTABLE_WAIT * gaps).any():
+            visit = slow.argmax()
+            yield (
+                f"In '{name}', visit {visit + 1} waits {sheet.wait[visit]:,.1f} days on average, of the "
+                f"{gaps[visit]:,.1f} until the next one or the horizon. The wait is priced, but not the wear during it."
+            )
+    if OPTIMISED in plans and study.max_visits is None and plans[OPTIMISED].visits == MOST_VISITS:
+        yield f"The search stops at {MOST_VISITS} visits, and more might cost less. Plan a shorter horizon."

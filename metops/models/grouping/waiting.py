@@ -1,0 +1,62 @@
+"""The expected wait for a window, by the length of a visit and its date."""
+
+import numpy as np
+
+from metops.core.clock import DAY, HOUR, format_duration, ticks
+from metops.core.errors import KeyedError
+from metops.core.periods import MONTHS
+from metops.core.text import listed
+from metops.models.grouping.inputs import GroupingStudy
+from metops.models.grouping.system import DAYS_A_YEAR, System
+from metops.persistence.spells import Spells
+from metops.persistence.windows import why_no_window
+from metops.petri.experiment import MONTH_STARTS, day_offset
+from metops.stats.samples import StatisticsSettings
+from metops.stats.survival import Floats
+from metops.weather.calendar_limits import DayOfYear
+from metops.weather.study_weather import Weather
+
+_MONTH_STARTS = MONTH_STARTS // DAY
+_MID_MONTHS = _MONTH_STARTS + 15
+
+
+def days_of_year(start: DayOfYear, times: Floats) -> Floats:
+    """Days since 1 January, in years of 365."""
+    return (day_offset(start) // DAY + times) % DAYS_A_YEAR
+
+
+def dates(start: DayOfYear, times: Floats) -> list[DayOfYear]:
+    days = days_of_year(start, times).astype(int)
+    months = np.searchsorted(_MONTH_STARTS, days, "right")
+    return list(map(DayOfYear, months.tolist(), (days - _MONTH_STARTS[months - 1] + 1).tolist()))
+
+
+def with_waiting(system: System, weather: Weather, study: GroupingStudy) -> tuple[System, list[str]]:
+    """The system in this weather, and warnings. Each month's mean wait stands on its 16th, joined by lines."""
+    calms, waiting = weather.calms(study.limits), np.zeros_like(system.waiting)
+    year = np.arange(DAYS_A_YEAR + 1.0)
+    needed = sorted({date.month - 1 for date in dates(study.start, year[year < system.horizon])})
+    windows = np.maximum(np.round(system.lengths * DAY), max(ticks(study.min_window), 1)).astype(np.int64)
+    warnings: list[str] = []
+    for window in np.unique(windows[1:])[::-1].tolist():
+        if not calms.at_least(window):
+            problem = (
+                f"the longest visit never gets a window: {why_no_window(weather, study.limits, window)}."
+            )
+            raise KeyedError(problem, "Relax the limits, or shorten the longest work.", key=("limits",))
+        waits = Spells(weather, calms, window, StatisticsSettings()).waiting()
+        means = np.array([month.mean for month in waits.survival_by(weather.calendar.months)]) * HOUR / DAY
+        known = ~np.isnan(means)
+        if unknown := [MONTHS[month] for month in needed if not known[month]]:
+            raise KeyedError(
+                f"the record does not show how long a visit waits for {format_duration(window)} of "
+                f"{listed(study.limits)} in {listed(unknown)}.",
+                "Use a longer record or one with fewer gaps, relax the limits, or change 'start' and 'horizon'.",
+                key=("limits",),
+            )
+        by_day = np.interp(
+            days_of_year(study.start, year), _MID_MONTHS[known], means[known], period=DAYS_A_YEAR
+        )
+        waiting[1:][windows[1:] == window] = by_day
+        warnings = warnings or waits.censoring_warnings()
+    return system._replace(waiting=waiting), warnings

@@ -1,0 +1,1 @@
+"""A Petri net that the user writes."""

@@ -1,0 +1,89 @@
+"""Parts of a net that are written once and made for each of several units."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from string import Template
+from typing import Any
+
+from metops.core.errors import InputError, KeyedError, suggest, under
+from metops.core.model import as_list, refuse_unknown_keys
+from metops.petri.net import SECTIONS
+from metops.weather.study_weather import Key
+
+MOST_MADE = 200_000  # places, transitions and so on
+
+
+def expand_templates(data: dict[str, Any]) -> tuple[dict[str, Any], dict[Key, Key]]:
+    """The net with its `templates` written out, and where in them each new entry was written."""
+    expanded = {key: value for key, value in data.items() if key != "templates"}
+    origins: dict[Key, Key] = {}
+    templates: Any = as_list(data.get("templates")) or ()
+    for index, template in enumerate(templates):
+        here = ("templates", index)
+        with under(*here):
+            copies = _copies(template)
+        for section in (name for name in SECTIONS if name in template):
+            made = expanded[section] = dict(_mapping(expanded.get(section, {}), (section,)))
+            entries = _mapping(template[section], (*here, section))
+            if len(origins) + len(copies) * len(entries) > MOST_MADE:
+                raise KeyedError(
+                    f"the templates make over {MOST_MADE:,} entries.", "Model fewer units.", key=here
+                )
+            for values in copies:
+                for written, entry in entries.items():
+                    with under(*here, section, str(written)):
+                        if (name := _filled(str(written), values)) in made:
+                            raise InputError(
+                                f"there are two {section} named '{name}'.", "Put a $name into this one's."
+                            )
+                        made[name] = _filled(entry, values)
+                    origins[section, name] = (*here, section, str(written))
+    return expanded, origins
+
+
+def _mapping(value: Any, key: Key) -> dict[Any, Any]:
+    if not isinstance(value, dict):
+        raise KeyedError(f"found {value!r:.60}.", "It should be a set of 'key: value' pairs.", key=key)
+    return value
+
+
+def _copies(template: Any) -> list[dict[str, Any]]:
+    refuse_unknown_keys(_mapping(template, ()), ["for_each", "defaults", *SECTIONS])
+    if not isinstance(template.get("for_each"), list):
+        raise KeyedError(
+            "'for_each' is missing, or is not a list.", "List the copies, like [{name: a}, {name: b}]."
+        )
+    defaults = _mapping(template.get("defaults", {}), ("defaults",))
+    return [defaults | _mapping(values, ("for_each", i)) for i, values in enumerate(template["for_each"])]
+
+
+def _filled(written: Any, values: dict[str, Any]) -> Any:
+    if isinstance(written, dict):
+        return {_filled(key, values): _filled(value, values) for key, value in written.items()}
+    if isinstance(written, list):
+        return [_filled(item, values) for item in written]
+    if not isinstance(written, str):
+        return written
+    if written.startswith("$") and written[1:] in values:
+        return values[written[1:]]  # whole, so that a number or a law stays one
+    try:
+        return Template(written).substitute(values)
+    except KeyError as missing:
+        raise InputError(
+            f"a copy gives no value for ${missing.args[0]}.", suggest(missing.args[0], map(str, values))
+        ) from None
+    except ValueError:
+        raise InputError(f"'{written:.80}' has a $ with no name after it.", "Write $name.") from None
+
+
+@contextmanager
+def placed_in_templates(origins: dict[Key, Key]) -> Iterator[None]:
+    """Point an error about a copy at the template that it was made from."""
+    try:
+        yield
+    except KeyedError as error:
+        if (origin := origins.get(error.key[:2])) is None:
+            raise
+        raise KeyedError(
+            f"in '{error.key[1]}': {error.problem}", error.remedy, key=(*origin, *error.key[2:])
+        ) from None

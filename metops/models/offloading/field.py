@@ -1,0 +1,125 @@
+"""A field with steady production, run through a record's known weather."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pydantic import model_validator
+
+from metops.core.clock import HOUR, NEVER, ticks
+from metops.core.errors import KeyedError
+from metops.core.intervals import Intervals, Ticks
+from metops.core.model import Seed, as_list
+from metops.models.offloading.inputs import Export, RateText
+from metops.models.offloading.net_builder import ExportNet
+from metops.petri.compiler import CompiledNet, compile_net
+from metops.petri.experiment import Batch, Experiment
+from metops.petri.net import Net
+from metops.vessels.fleet import Fleet
+from metops.weather.study_weather import Key, Weather
+
+MOST_CARGOES = 2_000_000
+_SHORTEST_LOADING = 1 / 60  # hours; the kernel finds a full tank only to the millisecond
+_USUAL_UNIT = "bbl"
+_AMOUNTS = ("production_rate", "transfer_rate", "storage", "capacity", "min_stock")
+_AMOUNT_WITH_UNIT = re.compile(r"([\d_.]++(?:[eE][+-]?\d+)?+) ?(?!per )([^\W\d][^/]*?) ?(/.*| per .*)?")
+
+
+def _without_unit(keys: Any, unit: str, *where: str | int) -> Any:
+    if not isinstance(keys, dict):
+        return keys
+    plain = {}
+    for key in _AMOUNTS:
+        if isinstance(keys.get(key), str) and (parts := _AMOUNT_WITH_UNIT.fullmatch(keys[key].strip())):
+            if parts[2].lower() != unit.lower():
+                raise KeyedError(
+                    f"this is in '{parts[2]:.40}', and the study's amounts are in '{unit}'.",
+                    f"Nothing is converted: give it in {unit}, or change 'unit' and every other amount.",
+                    key=(*where, key),
+                )
+            plain[key] = parts[1] + (parts[3] or "")
+    return keys | plain
+
+
+class Offloading(Export, Fleet):
+    name: str = ""
+    production_rate: RateText
+    unit: str = _USUAL_UNIT  # a label for every volume
+    confidence: bool = True
+    seed: Seed = 0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _amounts_may_name_the_unit(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        unit, tankers = str(data.get("unit", _USUAL_UNIT)), as_list(data.get("tankers"))
+        if isinstance(tankers, list | tuple):
+            data = data | {
+                "tankers": [_without_unit(each, unit, "tankers", i) for i, each in enumerate(tankers)]
+            }
+        return _without_unit(data, unit)
+
+
+class Field:
+    """Its clock counts known weather alone, so it stands still through a gap and takes nothing from it."""
+
+    def __init__(self, study: Offloading, weather: Weather) -> None:
+        self.study, self.weather = study, weather
+        self.tankers = study.each_tanker
+        self.export = ExportNet(study, repr(study.production_rate.per_hour))
+        self.length = weather.known.total
+        self._net = Net.from_input(self.export.sections)
+        self._check_size()
+
+    def _check_size(self) -> None:
+        study, hours = self.study, self.length / HOUR
+        rate = study.production_rate.per_hour
+        fastest = study.transfer_rate.per_hour if study.storage and study.transfer_rate else rate
+        for index, tanker in enumerate(study.tankers):
+            if tanker.capacity / fastest < _SHORTEST_LOADING:
+                remedy = "Check that the capacity and the rates are in the same unit."
+                raise KeyedError(
+                    "this tanker would fill in under a minute.", remedy, key=("tankers", index, "capacity")
+                )
+        trips = sum(self.length / ticks(tanker.round_trip) for tanker in self.tankers)
+        if (
+            most := min(trips, rate * hours / min(tanker.capacity for tanker in self.tankers))
+        ) > MOST_CARGOES:
+            raise KeyedError(
+                f"the record could see {most:,.0f} cargoes; the limit is {MOST_CARGOES:,}.",
+                "Check that the capacity and the rates are in the same unit, or use fewer years.",
+                key=("tankers",),
+            )
+
+    def clock_at(self, times: Ticks) -> Ticks:
+        return self.weather.known.time_before(times)
+
+    def record_time(self, clock: Ticks) -> Ticks:
+        known = self.weather.known
+        begun = self.clock_at(known.start)
+        stretch = np.searchsorted(begun, clock, "right") - 1
+        return known.start[stretch] + clock - begun[stretch]
+
+    def run(
+        self, gauges: Mapping[Key, str], checkpoints: Ticks, logged: Sequence[str] = ()
+    ) -> tuple[CompiledNet, Batch]:
+        """From the record's beginning to the last checkpoint, all on the field's clock."""
+        net = compile_net(self._net, gauges, weather=self.weather, logged=logged)
+        start, end = (
+            self._on_the_clock(times) for times in (net.sources.signal_start, net.sources.signal_end)
+        )
+        # The end of the record is no storm.
+        end[end == self.length] += 1
+        net = replace(net, sources=net.sources._replace(signal_start=start, signal_end=end))
+        return net, Experiment.over(net, int(checkpoints[-1]), checkpoints, seed=0).run(0, 1)
+
+    def _on_the_clock(self, times: Ticks) -> Ticks:
+        return np.where(np.abs(times) < NEVER, self.clock_at(times), times)
+
+    def on_the_record(self, stretches: Intervals) -> Intervals:
+        """Stretches of the field's clock, broken at the gaps."""
+        first, last = self.record_time(stretches.start), self.record_time(stretches.end - 1)
+        return Intervals.of(first, last + 1) & self.weather.known

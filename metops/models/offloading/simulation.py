@@ -1,0 +1,92 @@
+"""`run_offloading`: a record and a field become its downtime."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from metops.core.errors import KeyedError
+from metops.core.periods import MONTHS
+from metops.core.text import counted, listed
+from metops.models.offloading.accounting import Accounts
+from metops.models.offloading.field import Field, Offloading
+from metops.models.offloading.result import OffloadingResult
+from metops.stats.survival import CONFIDENCE_LEVEL, FEWEST_YEARS, RESAMPLES
+from metops.vessels.weather import prepare_weather
+from metops.weather.study_weather import RecordLike, Weather
+
+_FEWEST_CARGOES = 10  # for each tanker; with fewer, how the field began still shows
+_THIN_COVER = 0.75  # of the best-covered month's
+
+_CONVENTIONS = {
+    "production_downtime": "It is the share of potential production that is lost. Weather is the time in which "
+    "limits keep the riser disconnected or the process stopped. All else is other, a tanker's waiting on weather too.",
+    "tanker_downtime": "A tanker is down when it is neither loading nor on its round trip. That is weather while "
+    "it is off the buoy and its limits forbid mooring.",
+    "foresight": "There is none: mooring and reconnection begin when their start limits hold, and are lost if "
+    "the limits fail before they end.",
+    "start": "The field begins with the riser connected, storage empty and every tanker waiting to moor. It "
+    "stands still through a gap, and unknown time counts in no figure.",
+}
+_CONFIDENCE = {
+    "confidence": f"Intervals are {CONFIDENCE_LEVEL * 100:g} %, from {RESAMPLES:,} resamples of whole years, and "
+    f"need {FEWEST_YEARS} years. They cover the record's finite length, not its bias."
+}
+
+
+def run_offloading(record: RecordLike, **keys: Any) -> OffloadingResult:
+    """The downtime of a field that exports through shuttle tankers, in the record's weather.
+
+    `keys` are those of a `kind: offloading` study file: `production_rate`, `tankers`, `riser`,
+    `process`, `storage`, `transfer_rate`, `buoys` and so on.
+    """
+    return simulate(record, Offloading.from_input(keys))
+
+
+def simulate(record: RecordLike, study: Offloading) -> OffloadingResult:
+    tied = study.with_vessels_tied(study)
+    weather = prepare_weather(record, tied.keyed_limits(), tied, tied.seed)
+    if not weather.known:
+        raise KeyedError(
+            f"there is no time at which {listed(weather.values)} are all known.",
+            "Run 'metops inspect' on the record, or put the limits on other variables.",
+            key=("weather",),
+        )
+    accounts = Accounts(Field(tied, weather))
+    return OffloadingResult(
+        study=study,
+        weather=weather,
+        _accounts=accounts,
+        inputs=weather.inputs,
+        conventions=_CONVENTIONS | weather.conventions() | (_CONFIDENCE if study.confidence else {}),
+        seed=study.seed,
+        warnings=[*weather.warnings(), *_field_warnings(accounts), *_season_warnings(weather)],
+    )
+
+
+def _field_warnings(accounts: Accounts) -> Iterator[str]:
+    study, weather, tankers = accounts.field.study, accounts.field.weather, accounts.field.tankers
+    parts = [("The riser", "be reconnected", study.riser), ("The process", "restart", study.process)]
+    for subject, action, part in [*parts, *((f"'{ship.name}'", "moor", ship) for ship in tankers)]:
+        if part and not weather.calms(limits := part.limits + part.start_limits):
+            yield f"{subject} can never {action}: the record has no time with {listed(limits)}."
+    if study.transfer_rate and study.transfer_rate.per_hour < study.production_rate.per_hour:
+        yield (
+            f"The transfer rate, {study.transfer_rate}, is below the production rate, {study.production_rate}, "
+            "so it holds production back in any weather."
+        )
+    if (count := len(accounts.sailings)) < _FEWEST_CARGOES * len(tankers):
+        yield (
+            f"The record sees {counted(count, 'sailing')}, so the figures depend on how the field began: "
+            "with empty tanks and every tanker waiting."
+        )
+
+
+def _season_warnings(weather: Weather) -> Iterator[str]:
+    months = weather.calendar.months
+    cover = np.nan_to_num(months.total(months.time_in(weather.known)) / months.mean_length)
+    if thin := [name for name, years in zip(MONTHS, cover, strict=True) if years < _THIN_COVER * cover.max()]:
+        yield (
+            f"The record knows much less of {listed(thin)} than of {MONTHS[cover.argmax()]}, so the overall "
+            "figures are not those of an average year. Read them by month."
+        )

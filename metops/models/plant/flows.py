@@ -1,0 +1,307 @@
+"""From the wells to the export: what is produced, and what holds it back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from metops.core.clock import HOUR
+from metops.core.errors import KeyedError, under
+from metops.models.offloading import net_builder as offloading
+from metops.models.plant.inputs import unknown
+from metops.models.plant.layout import Block
+from metops.models.plant.loss_attribution import Cause, Culprit, Link, Node
+from metops.models.plant.net_builder import identifier
+from metops.models.plant.process import SLACK
+from metops.models.plant.profiles import Profiles
+from metops.models.plant.states import PLANT_UP, States
+from metops.models.plant.streams import Mixture
+from metops.models.plant.supply import Supply, failure_free_supply
+from metops.models.plant.values import MOST_JOBS
+from metops.stats.survival import Floats
+from metops.weather.study_weather import Key
+
+GAS, EXPORT_GAS, OUTPUT = "gas", "export_gas", "output"
+
+_EXPORT_PARTS = {
+    offloading.RISER_DISCONNECTED: "riser",
+    offloading.RISER_RECONNECTING: "riser",
+    offloading.PROCESS_STOPPED: "process",
+    offloading.PROCESS_RESTARTING: "process",
+}
+
+
+class Duty(NamedTuple):
+    """A block in series with the plant, and what it handles."""
+
+    block: Block
+    mixture: Mixture
+    throughput: float | None  # per hour
+    chokes: bool
+
+
+class Flows:
+    """Shares are of the failure-free rate of the first product. A plant with no wells has one, of 1 an hour."""
+
+    capacity = "plant.capacity"  # the share that the equipment allows
+    share = "plant.share"  # what tanks and the export leave of that
+
+    def __init__(self, states: States) -> None:
+        self._states, self._draft, self._plant = states, states.draft, states.layout.plant
+        self.profiles = Profiles(self._plant)
+        self.main = next(iter(self._plant.products), OUTPUT)
+        self._wells = {title: self._well(title) for title in self._plant.wells}
+        self._supply = Supply(
+            self._plant, self.profiles, self._draft, {t: well.value for t, well in self._wells.items()}
+        )
+        self.giving = np.array(
+            [rates[self.main] > 0 for rates in self.profiles.rates.values()]
+        )  # [well, step]
+        self._serving = {title: self.profiles.in_service(title) for title in self._wells}
+        self.in_service = {
+            states.layout.wells[title]: self._supply.table(steps)
+            for title, steps in self._serving.items()
+            if not steps.all()
+        }
+        self.duties = [self._duty(block) for block in states.layout.line]
+        # The share of the wells' output that each stage holds back when it is sound.
+        self.bottlenecks: dict[str, float] = {}
+        self._passing = self._failure_free()
+        self.planned = self._supply.table(self._passing[self.main])
+        self.failure_free = dict(self._passing)
+        self.rates: dict[str, str] = {}
+        links = self._equipment()
+        links += self._outlets()
+        self.root = Node(self.share, links)
+        self._products()
+
+    def _well(self, title: str) -> Node:
+        layout, lift = self._states.layout, self._plant.wells[title].gas_lift
+        own = self._states.node(layout.wells[title])
+        if not lift:
+            return Node(f"({own.value})", [Link(own)])
+        name, sources = identifier("w", title), [self._states.node(block) for block in layout.lifts[title]]
+        gas = self._draft.formula(
+            f"{name}.gas", self._draft.fold("min", [source.value for source in sources])
+        )
+        lifted = self._draft.formula(f"{name}.lifted", f"1 - {1 - lift.without!r} * (1 - {gas})")
+        opening = self._draft.formula(f"{name}.opening", f"({own.value}) * {lifted}")
+        return Node(opening, [Link(own), Link(Node(lifted, [Link(source) for source in sources]))])
+
+    def _duty(self, block: Block) -> Duty:
+        stage = self._states.layout.stage_of(block)
+        if stage is None or not (stage.stream or stage.throughput or stage.excess == "lost"):
+            return Duty(block, {self.main: 1.0}, None, True)
+        if not self._plant.wells:
+            remedy = "Add 'products' and 'wells'; a well with 'rates' and no equipment is a steady supply."
+            raise KeyedError(
+                "a stream or a throughput needs a flow, and the plant has none.", remedy, key=block.key
+            )
+        mixture, hours = self._supply.streams.measured(stage.stream or [self.main], (*block.key, "stream"))
+        if stage.excess == "lost" and (self.main in mixture or min(mixture.values()) < 1 - SLACK):
+            problem = f"only a stage that handles all of a product other than {self.main} can throw it away."
+            raise KeyedError(
+                problem, "Give it such a 'stream', or take 'excess' out.", key=(*block.key, "excess")
+            )
+        return Duty(block, mixture, stage.throughput and stage.throughput / hours, stage.excess == "choked")
+
+    def _failure_free(self) -> dict[str, Floats]:
+        """What passes the wells' chokes when nothing has failed."""
+        if not self._plant.wells:
+            return {OUTPUT: np.ones(1)}
+        rates = failure_free_supply(self._plant, self.profiles)
+        if not rates[self.main].any():
+            remedy = "Put the product that matters most first, and give the wells some of it."
+            raise KeyedError(
+                f"the wells give no {self.main} within the horizon.", remedy, key=("products", self.main)
+            )
+        passed = {duty.block: _passed(duty, rates) for duty in self.duties if duty.throughput and duty.chokes}
+        offered = rates[self.main] * np.diff(self.profiles.edges)
+        self.bottlenecks = {
+            block.name: cut
+            for block, share in passed.items()
+            if (cut := 1 - share @ offered / offered.sum()) > SLACK
+        }
+        least = np.min([np.ones(offered.size), *passed.values()], axis=0)
+        return {product: rate * least for product, rate in rates.items()}
+
+    def _load(self, mixture: Mixture) -> str:
+        terms = [f"{share!r} * {self._supply.flows[product]}" for product, share in mixture.items()]
+        return self._draft.formula(identifier("load", repr(mixture)), self._draft.fold("sum", terms))
+
+    def _allowed(self, value: str, room: str, mixture: Mixture) -> str:
+        """The share that the wells are choked to, if no more than `room` of a stream can pass."""
+        load = self._load(mixture)
+        return f"{room} * ({value}) / {load} * plant.supplied if {load} > 0 else ({value}) > 0"
+
+    def _equipment(self) -> list[Link]:
+        draft, states, links = self._draft, self._states, []
+        for duty in (duty for duty in self.duties if duty.chokes):
+            node = states.node(duty.block)
+            if duty.throughput or duty.mixture.keys() != {self.main}:
+                room = (
+                    repr(duty.throughput)
+                    if duty.throughput
+                    else self._supply.table(_carried(duty, self._passing))
+                )
+                name = f"{identifier('s', duty.block.name)}.allows"
+                links.append(Link(node, draft.formula(name, self._allowed(node.value, room, duty.mixture))))
+            else:
+                links.append(Link(node))
+        links += map(Link, states.stoppers.get(states.layout.root, ()))
+        values = [link.node.value for link in links]
+        draft.formula("plant.line", draft.fold("min", values, "1"))
+        limits, up = ["plant.line"], "plant.line > 0"
+        if any(link.rank for link in links):
+            limits = [link.rank or link.node.value for link in links]
+        if self._wells:
+            openings = [well.value for well in self._wells.values()]
+            up += f" and {draft.formula('plant.open', draft.fold('max', self._useful_openings()))} > 0"
+            supplied = (
+                f"{self._supply.flows[self.main]} / {self.planned} if {self.planned} > 0 else plant.open > 0"
+            )
+            limits.append(draft.formula("plant.supplied", supplied))
+            rates = self.profiles.rates
+            shares = [
+                Link(well, weight=self._supply.table(rates[t][self.main])) for t, well in self._wells.items()
+            ]
+            links.append(Link(Node(draft.fold("min", openings), shares, parallel=True), "plant.supplied"))
+        draft.formula(PLANT_UP, up)
+        draft.formula(self.capacity, draft.fold("min", ["1", *limits]))
+        return links
+
+    def _useful_openings(self) -> list[str]:
+        """A well with nothing to give does not keep the plant up, unless no well has anything."""
+        return [
+            well.value if steps.all() else f"{self._supply.table(1.0 * steps)} * {well.value}"
+            for well, steps in zip(self._wells.values(), self.giving | ~self.giving.any(axis=0), strict=True)
+        ]
+
+    def _outlets(self) -> list[Link]:
+        draft, plant, links, stored = (
+            self._draft,
+            self._plant,
+            [],
+            {self.main} if self._plant.export else set(),
+        )
+        for title, tank in plant.tanks.items():
+            key, name, product = ("tanks", title), identifier("k", title), tank.product or self.main
+            if product not in plant.products:
+                raise unknown("product", product, plant.products, (*key, "product"))
+            if product in stored:
+                remedy = "Give each product one tank. That of a product which tankers take is the export's 'storage'."
+                raise KeyedError(f"{product} is already stored elsewhere.", remedy, key=key)
+            stored.add(product)
+            hours, peak = plant.products[product].hours, self._passing[product].max()
+            if tank.throughput / hours < peak * (1 - 1e-12):
+                most = f"{peak * hours:,.7g} {plant.products[product].unit}"
+                problem = f"{product} comes in at up to {most}, so the tank would fill with nothing broken."
+                remedy = "Raise this, or limit the flow with a stage's 'throughput'."
+                raise KeyedError(problem, remedy, key=(*key, "throughput"))
+            outlet, room = (
+                self._states.node(self._states.layout.outlets[title]),
+                repr(tank.throughput / hours),
+            )
+            inflow = f"{identifier('f', product)}.passed"
+            level = draft.level(
+                f"{name}.level", rate=f"{inflow} - {room} * ({outlet.value})", min=0, max=tank.volume
+            )
+            full = f"{level} >= {tank.volume!r}"
+            allows = f"({self._allowed(outlet.value, room, {product: 1.0})}) if {full} else 1"
+            links.append(
+                Link(
+                    outlet,
+                    draft.formula(f"{name}.allows", allows),
+                    value=f"({outlet.value}) if {full} else 1",
+                )
+            )
+        offered = draft.fold("min", [self.capacity, *(str(link.rank) for link in links)])
+        if not plant.export:
+            draft.formula(self.share, offered)
+            return links
+        return links + self._export(draft.formula("plant.offered", offered))
+
+    def _export(self, offered: str) -> list[Link]:
+        assert self._plant.export
+        with under("export"):
+            export = self._plant.export.with_vessels_tied(self._plant)
+        peak = self._passing[self.main].max()
+        for index, tanker in enumerate(export.tankers):
+            if self.profiles.edges[-1] / HOUR * peak / tanker.capacity > MOST_JOBS:
+                problem = f"a history could fill this tanker more than {MOST_JOBS:,} times."
+                remedy = f"Check that its capacity is in {self._plant.products[self.main].amount_unit}."
+                raise KeyedError(problem, remedy, key=("export", "tankers", index, "capacity"))
+        part = offloading.ExportNet(export, f"{offered} * {self.planned}")
+        for section, entries in part.sections.items():
+            self._draft.sections[section] |= entries
+        self._draft.formula(self.share, f"{offered} * {part.accepted}")
+        links = []
+        for cause, lost in part.losses.items():
+            culprit = Culprit(_EXPORT_PARTS.get(cause, "tankers"), "export")
+            blamed = Cause.WEATHER if cause in _EXPORT_PARTS else Cause.TANKER
+            links.append(Link(Node(f"1 - {lost}", culprit=culprit, cause=str(blamed)), self.share))
+        self._draft.limits |= {("export", *key): limit for key, limit in export.keyed_limits().items()}
+        return links
+
+    def _products(self) -> None:
+        draft = self._draft
+        opening = f"{self.share} / plant.supplied if plant.supplied > 0 else 0"
+        for product in self._passing:
+            passed = f"{self.share} * {self.planned}"
+            if product != self.main:
+                passed = f"{draft.formula('plant.choke', opening)} * {self._supply.flows[product]}"
+            self.rates[product] = draft.formula(f"{identifier('f', product)}.passed", passed)
+        for product in self._passing:
+            if spills := [duty for duty in self.duties if not duty.chokes and product in duty.mixture]:
+                kept = draft.fold("min", [self._kept(duty) for duty in spills])
+                self.rates[product] = draft.formula(
+                    f"{identifier('f', product)}.kept", f"{self.rates[product]} * {kept}"
+                )
+                ideal = [_passed(duty, self._passing) for duty in spills]
+                self.failure_free[product] = self._passing[product] * np.min(ideal, axis=0)
+        self._export_gas()
+
+    def _kept(self, duty: Duty) -> str:
+        """The share of its stream that a stage does not throw away."""
+        value = self._states.node(duty.block).value
+        if not duty.throughput:
+            return value
+        load = f"(plant.choke * {self._load(duty.mixture)})"
+        return f"min(1, {duty.throughput!r} * ({value}) / {load}) if {load} > 0 else 1"
+
+    def _export_gas(self) -> None:
+        states, plant = self._states, self._plant
+        uses: list[tuple[Floats, str, Key]] = []
+        always = np.ones(self.profiles.edges.size - 1)
+        for unit in states.layout.units:
+            if unit.specification and (fuel := unit.specification.equipment.given.fuel):
+                uses.append((fuel * always, states.runs(unit), unit.specification.equipment.key_of("fuel")))
+        for title, well in plant.wells.items():
+            if well.gas_lift and well.gas_lift.rate:
+                lifting = f"({states.node(states.layout.wells[title]).value}) * {identifier('w', title)}.gas"
+                rates = well.gas_lift.rate * (well.count or 1) * self._serving[title]
+                uses.append((rates, lifting, ("wells", title, "gas_lift", "rate")))
+        if not uses:
+            return
+        if GAS not in plant.products or EXPORT_GAS in plant.products:
+            remedy = f"Give the plant a product '{GAS}' and none called '{EXPORT_GAS}', or take this out."
+            raise KeyedError(f"fuel and lift gas come out of the product '{GAS}'.", remedy, key=uses[0][2])
+        hours = plant.products[GAS].hours
+        used = self._draft.fold(
+            "sum", [f"{self._supply.table(rates / hours)} * {when}" for rates, when, _ in uses]
+        )
+        self.rates[EXPORT_GAS] = self._draft.formula(
+            "plant.export_gas", f"max(0, {self.rates[GAS]} - {used})"
+        )
+        self.failure_free[EXPORT_GAS] = np.maximum(
+            self.failure_free[GAS] - sum(use[0] for use in uses) / hours, 0
+        )
+
+
+def _carried(duty: Duty, rates: dict[str, Floats]) -> Floats:
+    return np.sum([share * rates[product] for product, share in duty.mixture.items()], axis=0)
+
+
+def _passed(duty: Duty, rates: dict[str, Floats]) -> Floats:
+    """The share of its stream that a sound stage can take."""
+    load = _carried(duty, rates)
+    return duty.throughput / np.maximum(load, duty.throughput) if duty.throughput else np.ones(load.size)

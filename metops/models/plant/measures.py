@@ -1,0 +1,165 @@
+"""What is read off each history: volumes, losses, the use of teams and spares, and money."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from metops.core.clock import COMMON_YEAR, HOUR, ticks
+from metops.core.intervals import Ticks
+from metops.models.plant.flows import EXPORT_GAS, GAS, Flows
+from metops.models.plant.inputs import MOST_YEARS, Plant
+from metops.models.plant.jobs import ACCOUNTS, spare_name, team_name
+from metops.models.plant.loss_attribution import CAUSES
+from metops.models.plant.maintenance import Upkeep
+from metops.models.plant.profiles import volumes
+from metops.models.plant.replay import CAPACITY_STEPS, Tallies, Tree, new_scratch, replay
+from metops.models.plant.states import PLANT_UP
+from metops.models.plant.tracking import Tracking
+from metops.petri.experiment import Batch
+from metops.stats.survival import Floats
+from metops.weather.study_weather import Key
+
+COSTS = ("repairs", "preventive", "teams", "spares", "operating", "fixed")
+KEPT = ("availability", "production_availability", "produced", "yearly", "cost", "npv")
+
+
+def gauges(flows: Flows, upkeep: Upkeep) -> dict[Key, str]:
+    plant = upkeep.plant
+    found: dict[Key, str] = {("availability",): f"integral({PLANT_UP})"}
+    found |= {("products", product): f"integral({rate})" for product, rate in flows.rates.items()}
+    found |= {("cost", kind): account for kind, account in zip(COSTS, ACCOUNTS.values(), strict=False)}
+    for title, team in plant.teams.items():
+        name = team_name(title)
+        found["teams", title, "free"] = f"integral({name}.idle > 0)"
+        found["teams", title, "busy"] = f"integral({team.count} - {name}.idle)"
+        found["teams", title, "hired"] = f"integral({team.count} - {name}.idle - {name}.mobilising)"
+        found["teams", title, "calls"] = f"{name}.calls"
+    for title in plant.spares:
+        name = spare_name(title)
+        found["spares", title, "empty"] = f"integral(not {name}.shelf)"
+        found |= {("spares", title, word): f"{name}.{word}" for word in ("demands", "shortages", "used")}
+    for unit, endings in upkeep.preventive.items():
+        found["preventive", unit.name] = f"sum({', '.join(f'count({ending})' for ending in endings)})"
+    return found
+
+
+def year_edges(plant: Plant) -> Ticks:
+    """Of single years or, in a long horizon, of equal runs of years."""
+    horizon = ticks(plant.horizon)
+    return np.append(np.arange(0, horizon, -(-horizon // (MOST_YEARS * COMMON_YEAR)) * COMMON_YEAR), horizon)
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    """Turns a batch of histories into arrays with a row for each."""
+
+    plant: Plant
+    tree: Tree
+    gauges: list[Key]
+    checkpoints: Ticks
+    failure_free: dict[str, Floats]  # each product's volume by each checkpoint
+    culprits: int
+    modes: int
+    types: int
+
+    @classmethod
+    def of(cls, plant: Plant, flows: Flows, tracking: Tracking, tree: Tree, gauges: list[Key]) -> "Measures":
+        bounds = np.array([ticks(bound) for period in plant.periods.values() for bound in period], np.int64)
+        checkpoints = np.union1d(year_edges(plant), bounds)
+        ideal = {
+            name: volumes(flows.profiles.edges, rates, checkpoints)
+            for name, rates in flows.failure_free.items()
+        }
+        return cls(
+            plant,
+            tree,
+            gauges,
+            checkpoints,
+            ideal,
+            len(tracking.culprits),
+            len(tracking.modes),
+            len(tracking.types),
+        )
+
+    def by_year(self, readings: Floats) -> Floats:
+        """What each year adds to a total that is read at the checkpoints, which are the last axis."""
+        return np.diff(readings[..., np.searchsorted(self.checkpoints, year_edges(self.plant))])
+
+    def by_period(self, readings: Floats) -> Floats:
+        bounds = np.array(
+            [list(map(ticks, period)) for period in self.plant.periods.values()], np.int64
+        ).reshape(-1, 2)
+        return np.diff(readings[..., np.searchsorted(self.checkpoints, bounds)])[..., 0]
+
+    @property
+    def prices(self) -> Floats:
+        """Where some gas is burnt or used for lift, only the rest is sold."""
+        prices = {name: product.price for name, product in self.plant.products.items()}
+        if EXPORT_GAS in self.failure_free and EXPORT_GAS not in prices:
+            prices[EXPORT_GAS] = prices.pop(GAS)
+        return np.array([prices.get(name, 0.0) for name in self.failure_free])
+
+    @property
+    def discounts(self) -> Floats:
+        edges = year_edges(self.plant) / COMMON_YEAR
+        return (1 + self.plant.discount_rate) ** -((edges[:-1] + edges[1:]) / 2)
+
+    def __call__(self, batch: Batch) -> dict[str, Floats]:
+        readings = dict(zip(self.gauges, np.moveaxis(batch.readings, 2, 0), strict=True))
+        made = np.stack([readings["products", name] for name in self.failure_free], axis=1)
+        yearly, whole = self.by_year(made), next(iter(self.failure_free.values()))[-1]
+        costs, revenue = self._costs(readings), (self.prices[:, None] * yearly).sum(axis=1)
+        shortages = [self.by_year(readings["spares", name, "shortages"]) > 0 for name in self.plant.spares]
+        short = np.array(shortages).reshape(len(shortages), len(made), yearly.shape[2]).swapaxes(0, 1)
+        return self._replayed(batch) | {
+            "availability": readings["availability",][:, -1] / (self.checkpoints[-1] / HOUR),
+            "production_availability": made[:, 0, -1] / whole,
+            "produced": made[:, :, -1],
+            "yearly": yearly,
+            "periods": self.by_period(made),
+            "gauges": batch.readings[:, -1],
+            "ran_out": 1.0 * short.any(axis=2),
+            "years_short": short.mean(axis=2),
+            "costs": costs.sum(axis=2),
+            "cost": costs.sum(axis=(1, 2)),
+            "revenue": revenue.sum(axis=1),
+            "npv": ((revenue - costs[:, :-1].sum(axis=1)) * self.discounts).sum(axis=1) - costs[:, -1, 0],
+        }
+
+    def _costs(self, readings: dict[Key, Floats]) -> Floats:
+        """As [history, kind, year]. The fixed cost falls at the very start."""
+        plant, years = self.plant, self.checkpoints / COMMON_YEAR
+        so_far = {kind: readings.get(("cost", kind), 0 * readings["availability",]).copy() for kind in COSTS}
+        for name, team in plant.teams.items():
+            so_far["teams"] += (
+                team.day_rate / 24 * readings["teams", name, "hired"]
+                + team.mobilisation_cost * readings["teams", name, "calls"]
+                + team.yearly_cost * team.count * years
+            )
+        for name, spare in plant.spares.items():
+            so_far["spares"] += (
+                spare.cost * readings["spares", name, "used"] + spare.yearly_cost * spare.stock * years
+            )
+        so_far["operating"] += plant.yearly_cost * years
+        so_far["fixed"] += plant.fixed_cost + sum(
+            spare.price * spare.stock for spare in plant.spares.values()
+        )
+        totals = np.stack(list(so_far.values()), axis=1)
+        totals[:, :, 0] = 0  # so that what is spent at the first instant counts in the first year
+        return self.by_year(totals)
+
+    def _replayed(self, batch: Batch) -> dict[str, Floats]:
+        tree, causes = self.tree, len(CAUSES)
+        shapes = [
+            (self.culprits, causes),
+            (12, causes),
+            (CAPACITY_STEPS + 1,),
+            (tree.clocks.size,),
+            (self.modes,),
+            (tree.units.size, 3),
+            (self.types, 12, 2),
+        ]
+        tallies = Tallies(*(np.zeros((batch.ended.size, *shape)) for shape in shapes))
+        replay(tree, new_scratch(tree), batch.log, batch.log_ends, tallies)
+        lost = tallies.lost
+        return tallies._asdict() | {"lost_by_culprit": lost.sum(axis=2), "lost_by_cause": lost.sum(axis=1)}

@@ -1,0 +1,113 @@
+"""A plant as a net, ready to be run on weather."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from metops.core.clock import ticks
+from metops.core.errors import KeyedError
+from metops.core.progress import Progress
+from metops.models.plant.flows import Flows
+from metops.models.plant.inputs import Plant
+from metops.models.plant.layout import Layout
+from metops.models.plant.maintenance import Upkeep
+from metops.models.plant.measures import KEPT, Measures, gauges
+from metops.models.plant.net_builder import Draft
+from metops.models.plant.states import States
+from metops.models.plant.tracking import Tracking
+from metops.petri.compiler import compile_net
+from metops.petri.experiment import NO_YEARS, Experiment, drawn_years
+from metops.petri.histories import MonteCarloSettings, Summary, run_histories
+from metops.vessels.weather import prepare_weather
+from metops.weather.calendar_limits import CalendarLimit
+from metops.weather.study_weather import Weather
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    experiment: Experiment
+    measures: Measures
+    warnings: list[str]
+
+    def run(self, settings: MonteCarloSettings, scheduler: str | None, progress: Progress) -> Summary:
+        options = {
+            "leading": "production_availability",
+            "keep": KEPT,
+            "scheduler": scheduler,
+            "progress": progress,
+        }
+        return run_histories(self.experiment, self.measures, settings, **options)  # type: ignore[arg-type]
+
+
+class PlantModel:
+    """With `perfect_weather`, no job or voyage waits on the weather; the export still does."""
+
+    def __init__(self, plant: Plant, *, perfect_weather: bool = False) -> None:
+        self.plant = plant
+        self.draft = Draft(plant, perfect_weather=perfect_weather)
+        try:
+            self.layout = Layout(plant)
+            states = States(self.layout, self.draft)
+            self.flows = Flows(states)
+            self.upkeep = Upkeep(states, self.flows.in_service)
+            self.tracking = Tracking(states, self.flows)
+        except RecursionError:
+            raise KeyedError(
+                "the chain of what needs what is too long.", "Put such units in series instead."
+            ) from None
+
+    @property
+    def jobs_meet_weather(self) -> bool:
+        return any(key[0] != "export" for key in self.draft.limits)
+
+    def calendar(self) -> Weather | None:
+        """Without a record, tasks can still have limits on the date and the time of day."""
+        for key, limit in self.draft.limits.items():
+            if not isinstance(limit, CalendarLimit):
+                raise KeyedError(
+                    "this depends on the weather, and the study has none.",
+                    "Add 'weather: site.csv'.",
+                    key=key,
+                )
+        if not (self.draft.limits or self.draft.has_tasks):
+            return None
+        # These years have no leap day.
+        days = np.arange("2097-01-01", "2104-02-28", dtype="datetime64[D]")
+        record = xr.Dataset({"hs": ("time", np.zeros(days.size))}, {"time": days.astype("datetime64[s]")})
+        return prepare_weather(record, self.draft.limits, self.plant, self.plant.seed)
+
+    def simulation(self, weather: Weather | None) -> Simulation:
+        plant, wanted = self.plant, gauges(self.flows, self.upkeep)
+        with self.placing_errors():
+            net = compile_net(self.draft.net(), wanted, weather=weather, logged=self.tracking.logged)
+        measures = Measures.of(plant, self.flows, self.tracking, self.tracking.tree(net.logged), net.gauges)
+        years = drawn_years(weather, plant.start) if weather else NO_YEARS
+        experiment = Experiment.over(net, ticks(plant.horizon), measures.checkpoints, plant.seed, years)
+        return Simulation(
+            experiment, measures, list(dict.fromkeys(map(self._in_the_studys_words, net.warnings)))
+        )
+
+    def _in_the_studys_words(self, text: str) -> str:
+        for word in text.split("'"):
+            if word in self.draft.origins:
+                text = text.replace(word, ".".join(map(str, self.draft.origins[word])))
+        return text
+
+    @contextmanager
+    def placing_errors(self) -> Iterator[None]:
+        """The kernel's errors name transitions, which the user has never seen."""
+        try:
+            yield
+        except KeyedError as error:
+            if error.key[:1] != ("transitions",):
+                raise
+            key = self.draft.origins.get(str(error.key[1]), ())
+            if "time stands still" in error.problem:
+                problem = "something here is due again as soon as it is done, without end."
+                raise KeyedError(
+                    problem, "Let the work take time, or let it renew the unit.", key=key
+                ) from None
+            raise KeyedError(error.problem, error.remedy, key=key) from None

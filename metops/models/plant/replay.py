@@ -1,0 +1,227 @@
+"""A history's log, gone through again to find who lost what, and for how long each block ran.
+
+The work for an event does not grow with the plant: each node keeps a list of only those links that
+are short, and a block's running time is read off the clock of the block that holds it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metops.core.clock import HOUR
+from metops.core.compiled import borrowing_kernel, inlined, signed
+from metops.core.intervals import Ticks
+from metops.petri.program import Records
+from metops.stats.survival import Floats
+
+NONE = -1
+CAPACITY_STEPS = 100
+_NOISE = 1e-9  # in a share
+
+
+def _whole(names: str) -> np.dtype:
+    return np.dtype([(name, np.int64) for name in names.split()])
+
+
+# Fields named after a quantity hold its index among the logged values.
+VALUE = _whole("first_link first_clock unit")  # what depends on a logged value
+NODE = _whole("first_link parallel culprit cause short")  # `short` counts its links that are
+LINK = _whole("parent child rank weight next place")  # `place` is in its parent's list, if it is short
+CLOCK = _whole("owner next on total mark")  # runs while its value is above zero and its owner runs
+UNIT = _whole("first_mode type since month")
+
+
+class Tree(NamedTuple):
+    """Node 0 is the root."""
+
+    values: Records
+    nodes: Records
+    links: Records
+    clocks: Records
+    units: Records
+    initial: Floats
+    share: int
+    capacity: int
+    planned: int
+    month_ends: Ticks  # the last is the horizon
+    months: Ticks  # of the year, from 0
+
+
+class Scratch(NamedTuple):
+    values: Floats
+    nodes: Records
+    links: Records
+    clocks: Records
+    units: Records
+    short: Ticks  # each node's short links, from its `first_link`
+    stack: Ticks
+    amounts: Floats
+
+
+class Tallies(NamedTuple):
+    """Each has a row for each history."""
+
+    lost: NDArray[np.float64]  # [culprit, cause]
+    lost_by_month: NDArray[np.float64]  # [month, cause]
+    capacity_hours: NDArray[np.float64]
+    clock_hours: NDArray[np.float64]
+    failures: NDArray[np.float64]  # [mode]
+    outages: NDArray[np.float64]  # [unit, (begun, ended, hours)]
+    outages_by_month: NDArray[np.float64]  # [type, month, (ended, hours)]
+
+
+def new_scratch(tree: Tree) -> Scratch:
+    size = tree.links.size + 1
+    records = tree.nodes.copy(), tree.links.copy(), tree.clocks.copy(), tree.units.copy()
+    return Scratch(
+        tree.initial.copy(), *records, np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size)
+    )
+
+
+@inlined
+def _clock_reading(clocks: Records, index: int, now: int) -> int:
+    reading = 0
+    while index != NONE:
+        clock = clocks[index]
+        if not clock.on:
+            return reading + clock.total
+        reading += clock.total - clock.mark
+        index = clock.owner
+    return reading + now
+
+
+@inlined
+def _set_value(tree: Tree, state: Scratch, what: int, value: float, now: int) -> None:
+    state.values[what] = value
+    index, is_short = tree.values[what].first_link, value < 1 - _NOISE
+    while index != NONE:
+        link = state.links[index]
+        if is_short != (link.place != NONE):
+            parent = state.nodes[link.parent]
+            if is_short:
+                link.place = parent.first_link + parent.short
+                state.short[link.place] = index
+                parent.short += 1
+            else:
+                parent.short -= 1
+                moved = state.short[link.place] = state.short[parent.first_link + parent.short]
+                state.links[moved].place = link.place
+                link.place = NONE
+        index = link.next
+    index = tree.values[what].first_clock
+    while index != NONE:
+        clock = state.clocks[index]
+        if (value > 0) != (clock.on != 0):
+            reading = _clock_reading(state.clocks, clock.owner, now)
+            clock.total += reading - clock.mark if clock.on else 0
+            clock.on, clock.mark = value > 0, reading
+        index = clock.next
+
+
+@inlined
+def _part(state: Scratch, node: Any, link: Any, lowest: float) -> float:
+    rank = state.values[link.rank]
+    if node.parallel:
+        return max(state.values[link.weight], 1e-200) * (1 - rank)
+    return 1.0 * (rank <= lowest + _NOISE)
+
+
+@inlined
+def _blame(state: Scratch, out: Tallies, history: int, month: int, loss: float) -> None:
+    state.stack[0], state.amounts[0], depth = 0, loss, 1
+    while depth:
+        depth -= 1
+        node, amount = state.nodes[state.stack[depth]], state.amounts[depth]
+        if node.culprit != NONE:
+            cause = int(state.values[node.cause])
+            out.lost[history, node.culprit, cause] += amount
+            out.lost_by_month[history, month, cause] += amount
+            continue
+        first, end, lowest, whole = node.first_link, node.first_link + node.short, np.inf, 0.0
+        for i in range(first, end):
+            lowest = min(lowest, state.values[state.links[state.short[i]].rank])
+        for i in range(first, end):
+            whole += _part(state, node, state.links[state.short[i]], lowest)
+        for i in range(first, end):
+            link = state.links[state.short[i]]
+            part = _part(state, node, link, lowest)
+            if part > 0:
+                state.stack[depth], state.amounts[depth] = link.child, amount * (part / whole)
+                depth += 1
+
+
+@inlined
+def _pass_time(tree: Tree, state: Scratch, out: Tallies, history: int, month: int, length: int) -> None:
+    hours, capacity, share = length / HOUR, state.values[tree.capacity], state.values[tree.share]
+    step = int((capacity + _NOISE) * CAPACITY_STEPS + 0.5)  # so that a half always rounds up
+    if _NOISE < capacity < 1 - _NOISE:  # the end classes hold nothing but a full stop and full flow
+        step = min(max(step, 1), CAPACITY_STEPS - 1)
+    out.capacity_hours[history, step] += hours
+    if share < 1 - _NOISE:
+        _blame(state, out, history, month, (1 - share) * state.values[tree.planned] * hours)
+
+
+@inlined
+def _close_outage(state: Scratch, out: Tallies, history: int, index: int, now: int, ended: int) -> None:
+    unit = state.units[index]
+    hours = (now - unit.since) / HOUR
+    out.outages[history, index, 1] += ended
+    out.outages[history, index, 2] += hours
+    out.outages_by_month[history, unit.type, unit.month, 0] += ended
+    out.outages_by_month[history, unit.type, unit.month, 1] += hours
+    unit.since = NONE
+
+
+@inlined
+def _note_state(
+    state: Scratch, out: Tallies, history: int, index: int, mode: int, now: int, month: int
+) -> None:
+    unit = state.units[index]
+    if not mode:
+        _close_outage(state, out, history, index, now, signed(1))
+        return
+    out.failures[history, unit.first_mode + mode - 1] += 1
+    if unit.since == NONE:
+        unit.since, unit.month = now, month
+        out.outages[history, index, 0] += 1
+
+
+@inlined
+def _reset(tree: Tree, state: Scratch) -> None:
+    for i in range(state.nodes.size):
+        state.nodes[i].short = 0
+    for i in range(state.links.size):
+        state.links[i].place = NONE
+    for i in range(state.clocks.size):
+        state.clocks[i] = tree.clocks[i]
+    for i in range(state.values.size):
+        _set_value(tree, state, i, tree.initial[i], signed(0))
+
+
+@borrowing_kernel
+def replay(tree: Tree, state: Scratch, log: Records, log_ends: Ticks, out: Tallies) -> None:
+    first, horizon = 0, tree.month_ends[-1]
+    for history in range(log_ends.size):
+        _reset(tree, state)
+        now, month, end = signed(0), 0, log_ends[history]
+        for i in range(first, end + 1):
+            until = log[i].time if i < end else horizon
+            while now < until:
+                reached = min(until, tree.month_ends[month])
+                _pass_time(tree, state, out, history, tree.months[month], reached - now)
+                now = reached
+                month += now == tree.month_ends[month] and now < horizon
+            if i < end:
+                what, value = log[i].what, log[i].value
+                _set_value(tree, state, what, value, now)
+                if tree.values[what].unit != NONE:
+                    _note_state(
+                        state, out, history, tree.values[what].unit, int(value), now, tree.months[month]
+                    )
+        for i in range(state.clocks.size):
+            out.clock_hours[history, i] = _clock_reading(state.clocks, i, horizon) / HOUR
+        for i in range(state.units.size):
+            if state.units[i].since != NONE:
+                _close_outage(state, out, history, i, horizon, signed(0))
+        first = end

@@ -1,0 +1,121 @@
+"""`run_plant`: a plant, and the weather that it meets, become its availability."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from metops.core.progress import Progress, silent
+from metops.models.plant.flows import EXPORT_GAS
+from metops.models.plant.inputs import Plant
+from metops.models.plant.model import PlantModel
+from metops.models.plant.result import PlantResult
+from metops.petri.experiment import years_statement, years_warnings
+from metops.petri.histories import MonteCarloSettings, Summary
+from metops.vessels.weather import prepare_weather
+from metops.weather.study_weather import RecordLike, Weather
+
+_CONVENTIONS = {
+    "availability": "It is the share of time in which the equipment lets the plant produce at all. Production "
+    "availability is the first product's output over what it would be with no failure, maintenance or export stop.",
+    "losses": "At each instant the loss goes to the stages that set the lowest capacity, equally, and within "
+    "parallel trains in proportion to what each lacks. Its cause is what that unit is then waiting for or undergoing.",
+    "percentiles": "P10 is the figure that a tenth of the histories fall at or below, so it is the low case.",
+    "standard_error": "Histories are independent, and a standard error is their spread over the root of their number.",
+}
+_EXPORT_GAS = {
+    EXPORT_GAS: "It is the gas left after fuel and lift, and a lack of gas stops nothing. A stopped unit frees its "
+    "gas, so where little is left over, export can exceed its failure-free rate."
+}
+_MONEY = {
+    "money": "Each year's revenue and costs are discounted from its middle. There is no tax or inflation."
+}
+
+
+def run_plant(
+    record: RecordLike | None = None,
+    *,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+    **keys: Any,
+) -> PlantResult:
+    """Simulate a plant's failures, maintenance and production.
+
+    `keys` are those of a `kind: plant` study file, such as `units`,
+    `stages`, `teams`, `horizon` and `histories`. `record` is its weather, if it needs any.
+    """
+    return simulate(PlantModel(Plant.from_input(keys)), record, scheduler, progress)
+
+
+def simulate(
+    model: PlantModel, record: RecordLike | None, scheduler: str | None, progress: Progress
+) -> PlantResult:
+    plant, limits = model.plant, model.draft.limits
+    weather = prepare_weather(record, limits, plant, plant.seed) if limits and record is not None else None
+    clock = weather or model.calendar()
+    simulation = model.simulation(clock)
+    with model.placing_errors():
+        summary = simulation.run(plant, scheduler, progress)
+    conventions = _CONVENTIONS | (_MONEY if plant.discount_rate else {})
+    conventions |= _EXPORT_GAS if EXPORT_GAS in model.flows.rates else {}
+    if weather:
+        conventions |= weather.conventions() | years_statement(simulation.experiment.years, plant.start)
+    again = partial(_in_perfect_weather, plant, clock, summary.histories, scheduler)
+    return PlantResult(
+        study=plant,
+        weather=weather,
+        _model=model,
+        _measures=simulation.measures,
+        _summary=summary,
+        _in_perfect_weather=again if model.jobs_meet_weather else None,
+        inputs=weather.inputs if weather else [],
+        conventions=conventions,
+        seed=plant.seed,
+        warnings=[
+            *(weather.warnings() if weather else []),
+            *_idle_parts(model, record is not None),
+            *_bottlenecks(model),
+            *(years_warnings(simulation.experiment.years, weather) if weather else []),
+            *simulation.warnings,
+            *summary.warnings,
+        ],
+    )
+
+
+def _in_perfect_weather(
+    plant: Plant, weather: Weather | None, histories: int, scheduler: str | None
+) -> Summary:
+    simulation = PlantModel(plant, perfect_weather=True).simulation(weather)
+    return simulation.run(MonteCarloSettings(histories=histories), scheduler, silent)
+
+
+def _bottlenecks(model: PlantModel) -> Iterator[str]:
+    for name, cut in model.flows.bottlenecks.items():
+        yield (
+            f"With nothing broken, the throughput of '{name}' holds back {100 * cut:.3g}% of the wells' "
+            f"{model.flows.main}. Production availability is a share of what is left, so compare volumes too."
+        )
+
+
+def _idle_parts(model: PlantModel, has_weather: bool) -> Iterator[str]:
+    """What the study describes and nothing uses, which is most often a key left out."""
+    plant, workshop = model.plant, model.upkeep.workshop
+    if has_weather and not model.draft.limits:
+        yield "The weather is not used, because no repair, voyage or export has limits."
+    for name in (name for name in plant.teams if name not in workshop.used_teams):
+        yield f"No job calls for the team '{name}'. A job with no 'team' begins at once."
+    for name in (name for name in plant.spares if not workshop.claims[name]):
+        yield f"No job calls for the spare '{name}'."
+    based_on = {each.type for each in (*plant.types.values(), *plant.units.values())}
+    made = {unit.specification.type for unit in model.layout.units if unit.specification}
+    for name in (name for name in plant.types if name not in based_on | made):
+        yield f"No unit has the type '{name}'. Name it in a stage, or give it to a unit."
+    for name, campaign in plant.campaigns.items():
+        if not campaign.duration and name not in model.upkeep.awaited:
+            yield f"No repair waits for the campaign '{name}', and it has no work of its own."
+    lifeless = [
+        unit.specification.type
+        for unit in model.layout.units
+        if unit.specification and not unit.specification.modes
+    ]
+    for name in dict.fromkeys(lifeless):
+        yield f"'{name}' never fails, because it has no 'mttf', 'life' or 'failures'."

@@ -1,0 +1,117 @@
+"""What a unit is, once the defaults, its types and its own keys are laid over each other."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar, cast
+
+from metops.core.errors import KeyedError
+from metops.core.model import Model
+from metops.models.plant.equipment import Equipment, Mode, Preventive, Work
+from metops.models.plant.inputs import Plant, unknown
+from metops.weather.study_weather import Key
+
+GOOD = "good"
+ONLY_MODE = "failure"
+_LIVES = ("mttf", "life")
+
+Given = TypeVar("Given", bound=Model)
+
+
+@dataclass(frozen=True, eq=False)
+class Placed(Generic[Given]):
+    """Settings, with where in the study each was written."""
+
+    given: Given
+    key: Key
+    origins: dict[str, Key] | None = None
+
+    def key_of(self, field: str) -> Key:
+        return (*(self.origins or {}).get(field, self.key), field)
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    type: str
+    equipment: Placed[Equipment]
+    modes: dict[str, Placed[Mode]]
+    preventive: list[Placed[Preventive]]
+
+
+def _merged(model: type[Given], layers: Iterable[tuple[Key, Model]], key: Key) -> Placed[Given]:
+    values: dict[str, Any] = {}
+    origins: dict[str, Key] = {}
+    for origin, layer in layers:
+        given = layer.model_fields_set & model.model_fields.keys()
+        if not given.isdisjoint(_LIVES):
+            values |= dict.fromkeys(_LIVES)
+        for field in given:
+            values[field], origins[field] = getattr(layer, field), origin
+    return Placed(cast(Given, model.model_construct(**values)), key, origins)
+
+
+def _lineage(plant: Plant, own: Equipment, key: Key) -> list[tuple[Key, Equipment]]:
+    layers = [(key, own)]
+    while (name := layers[0][1].type) is not None:
+        here = (*layers[0][0], "type")
+        if name not in plant.types:
+            raise unknown("type", name, plant.types, here)
+        if any(origin == ("types", name) for origin, _ in layers):
+            raise KeyedError(f"the type '{name}' is based on itself.", "Take this 'type' out.", key=here)
+        layers.insert(0, (("types", name), plant.types[name]))
+    if plant.defaults.type is not None:
+        raise KeyedError(
+            "the defaults cannot have a type.", "Give it to the units.", key=("defaults", "type")
+        )
+    return [(("defaults",), plant.defaults), *layers]
+
+
+def specify(plant: Plant, own: Equipment, key: Key) -> Specification:
+    """`key` is that of a unit or of a type."""
+    layers = _lineage(plant, own, key)
+    written: dict[str, list[tuple[Key, Model]]] = {}
+    for origin, layer in layers:
+        if layer.mttf or layer.life:
+            written = {ONLY_MODE: []}
+        elif layer.failures and written.get(ONLY_MODE) == []:
+            written = {}
+        for name, mode in layer.failures.items():
+            written.setdefault(name, []).append(((*origin, "failures", name), mode))
+    modes = {}
+    for name, own_layers in written.items():
+        shared = [(origin, _without_life(layer) if own_layers else layer) for origin, layer in layers]
+        modes[name] = _merged(Mode, [*shared, *own_layers], own_layers[-1][0] if own_layers else key)
+    _check_modes(modes)
+    type_name = own.type if key[0] == "units" and own.type else str(key[1])
+    equipment = _merged(Equipment, layers, key)
+    return Specification(type_name, equipment, modes, list(_preventive(equipment)))
+
+
+def _preventive(equipment: Placed[Equipment]) -> Iterator[Placed[Preventive]]:
+    """Of the unit's keys, each plan takes only its team."""
+    plans = equipment.given.preventive
+    team = equipment.key_of("team")[:-1], Work(team=equipment.given.team)
+    for index, plan in enumerate(plans):
+        key = (*equipment.key_of("preventive"), *([index] if len(plans) > 1 else []))
+        yield _merged(Preventive, [team, (key, plan)], key)
+
+
+def _without_life(layer: Equipment) -> Equipment:
+    kept = layer.model_fields_set.difference(_LIVES)
+    return Equipment.model_construct(**{field: getattr(layer, field) for field in kept})
+
+
+def _check_modes(modes: dict[str, Placed[Mode]]) -> None:
+    for name, mode in modes.items():
+        if name == GOOD:
+            raise KeyedError(f"'{GOOD}' is the state with no failure.", "Rename this mode.", key=mode.key)
+        if not (mode.given.mttf or mode.given.life):
+            raise KeyedError(
+                f"'{name}' has no life.", "Add 'mttf: 2y', or a 'life' with its law.", key=mode.key
+            )
+        if mode.given.call_if and not mode.given.capacity:
+            remedy = "Use 'when' to put the repair off until the condition holds."
+            problem = "a unit that has stopped and is not called in would never be mended."
+            raise KeyedError(problem, remedy, key=mode.key_of("call_if"))
+        working = [GOOD, *(other for other in modes if modes[other].given.capacity and other != name)]
+        if mode.given.from_state not in (None, *working):
+            raise unknown("working state", str(mode.given.from_state), working, mode.key_of("from_state"))

@@ -1,0 +1,114 @@
+"""What a plant's net has to log, and the arrays with which `replay` reads that log."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from metops.core.clock import COMMON_YEAR, ticks
+from metops.core.intervals import Ticks
+from metops.models.plant import replay
+from metops.models.plant.flows import Flows
+from metops.models.plant.inputs import Plant
+from metops.models.plant.layout import Block
+from metops.models.plant.loss_attribution import Culprit
+from metops.models.plant.replay import NONE, Tree
+from metops.models.plant.states import States
+from metops.petri.experiment import MONTH_STARTS, day_offset
+from metops.petri.program import Records
+
+
+def _records(rows: Sequence[dict[str, Any]], dtype: np.dtype) -> Records:
+    return np.array([tuple(row.get(name, 0) for name in dtype.names or ()) for row in rows], dtype)
+
+
+def calendar_months(plant: Plant) -> tuple[Ticks, Ticks]:
+    """When each month of a history ends, and which month of the year it is."""
+    horizon, offset = ticks(plant.horizon), day_offset(plant.start)
+    starts = (np.arange(horizon // COMMON_YEAR + 3)[:, None] * COMMON_YEAR + MONTH_STARTS - offset).ravel()
+    kept = np.flatnonzero((starts[1:] > 0) & (starts[:-1] < horizon))
+    return np.minimum(starts[kept + 1], horizon), kept % 12
+
+
+class Tracking:
+    def __init__(self, states: States, flows: Flows) -> None:
+        self._states, layout = states, states.layout
+        self._values: dict[str, dict[str, int]] = {}
+        self._nodes: list[dict[str, int]] = []
+        self._links: list[dict[str, int]] = []
+        self._clocks: list[dict[str, int]] = []
+        self._running: dict[Block, int] = {}
+        self.culprits: dict[Culprit, int] = {}
+        self.types: dict[str, int] = {}
+        self.modes: list[tuple[Block, str]] = []
+        self._leading = [self._value(text)["index"] for text in (flows.share, flows.capacity, flows.planned)]
+        self._walk(flows)
+        self.stages = [layout.named[name][0] for name in (*layout.plant.stages, *layout.plant.wells)]
+        # The clocks of each unit and stage: for the time that it is up, and for the time that it runs.
+        self.unit_clocks = [(self._clock(states.own(unit)), self._runs(unit)) for unit in layout.units]
+        self.stage_clocks = [(self._clock(states.working(stage)), self._runs(stage)) for stage in self.stages]
+        self._units = []
+        for index, unit in enumerate(layout.units):
+            assert unit.specification
+            self._value(states.state(unit))["unit"] = index
+            kind = self.types.setdefault(unit.specification.type, len(self.types))
+            self._units.append({"first_mode": len(self.modes), "type": kind, "since": NONE})
+            self.modes += [(unit, mode) for mode in unit.specification.modes]
+
+    @property
+    def logged(self) -> list[str]:
+        return list(self._values)
+
+    def _value(self, expression: str) -> dict[str, int]:
+        fresh = {"index": len(self._values), "first_link": NONE, "first_clock": NONE, "unit": NONE}
+        return self._values.setdefault(expression, fresh)
+
+    def _walk(self, flows: Flows) -> None:
+        found, numbers = [flows.root], {flows.root: 0}
+        for parent, node in enumerate(found):
+            culprit = self.culprits.setdefault(node.culprit, len(self.culprits)) if node.culprit else NONE
+            row = {"first_link": len(self._links), "parallel": node.parallel, "culprit": culprit}
+            self._nodes.append(row | {"cause": self._value(node.cause)["index"]})
+            for link in node.links:
+                if link.node not in numbers:
+                    numbers[link.node] = len(found)
+                    found.append(link.node)
+                value = self._value(link.value or link.node.value)
+                self._links.append(
+                    {
+                        "parent": parent,
+                        "child": numbers[link.node],
+                        "rank": self._value(link.rank or link.node.value)["index"],
+                        "weight": self._value(link.weight)["index"],
+                        "next": value["first_link"],
+                    }
+                )
+                value["first_link"] = len(self._links) - 1
+
+    def _clock(self, expression: str, owner: int = NONE) -> int:
+        value = self._value(expression)
+        self._clocks.append({"owner": owner, "next": value["first_clock"]})
+        value["first_clock"] = len(self._clocks) - 1
+        return value["first_clock"]
+
+    def _runs(self, block: Block) -> int:
+        if block not in self._running:
+            owner = self._runs(block.owner) if block.owner else NONE
+            self._running[block] = self._clock(self._states.switched_on(block), owner)
+        return self._running[block]
+
+    def tree(self, initial: dict[str, float]) -> Tree:
+        """`initial` has each logged value as the compiled net holds it before a history begins."""
+        share, capacity, planned = self._leading
+        return Tree(
+            _records(list(self._values.values()), replay.VALUE),
+            _records(self._nodes, replay.NODE),
+            _records(self._links, replay.LINK),
+            _records(self._clocks, replay.CLOCK),
+            _records(self._units, replay.UNIT),
+            np.array([initial[text] for text in self._values], float),
+            share,
+            capacity,
+            planned,
+            *calendar_months(self._states.layout.plant),
+        )

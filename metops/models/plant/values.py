@@ -1,0 +1,155 @@
+"""The kinds of value that a plant's keys hold: times, shares, names and conditions."""
+
+import math
+import re
+from datetime import timedelta
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+
+from metops.core.clock import HOUR, parse_duration, parse_rate_with_unit, ticks
+from metops.core.errors import InputError, KeyedError
+from metops.core.model import Duration, Model, Number, as_list
+from metops.petri.delays import Distribution
+from metops.sequencing.tasks import Entries, listed_tasks
+
+MOST_UNITS = 10_000
+MOST_JOBS = 1_000_000  # expected in one history
+
+
+def hours(duration: timedelta | str) -> float:
+    return ticks(duration) / HOUR
+
+
+class Law(Model):
+    """A fixed or random time: a net's `Distribution`, with numbers in place of expressions."""
+
+    law: str
+    duration: Duration | None = None
+    mean: Duration | None = None
+    rate: Annotated[float, BeforeValidator(parse_rate_with_unit), Field(gt=0)] | None = None
+    scale: Duration | None = None
+    shape: Number | None = None
+    cov: Number | None = None
+    min: Duration | None = None
+    max: Duration | None = None
+    values: tuple[Duration, ...] | None = None
+    weights: tuple[Number, ...] | None = None
+
+    @model_validator(mode="after")
+    def _is_a_distribution(self) -> Self:
+        self.distribution()
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise KeyedError("'min' is above 'max'.", "Swap them.", key=("min",))
+        return self
+
+    def distribution(self, age: str = "0") -> Distribution:
+        return Distribution.from_input(
+            {name: value for name, value in self if value is not None} | {"age": age}
+        )
+
+    @property
+    def mean_hours(self) -> float:
+        if self.rate:
+            return 1 / self.rate
+        if self.scale is not None and self.shape:
+            return hours(self.scale) * math.gamma(1 + 1 / self.shape)
+        times = self.values or [
+            time for time in (self.duration, self.mean, self.min, self.max) if time is not None
+        ]
+        weights = self.weights or [1.0] * len(times)
+        return sum(hours(time) * weight for time, weight in zip(times, weights, strict=True)) / sum(weights)
+
+
+class Tasks(Model):
+    """Work that takes as long as the weather makes it."""
+
+    tasks: Entries
+
+    @model_validator(mode="after")
+    def _have_no_rates(self) -> Self:
+        for listed in listed_tasks(self.tasks):
+            for key in listed.task.model_fields_set & {"day_rate", "standby_rate"}:
+                remedy = "Give the team a 'day_rate', or the job a 'cost'."
+                raise KeyedError(
+                    f"a plant's tasks have no '{key}' of their own.", remedy, key=(*listed.key, key)
+                )
+        return self
+
+
+def _parse_law(value: object) -> Law:
+    if isinstance(value, dict):
+        return Law.from_input(value)
+    return value if isinstance(value, Law) else Law(law="fixed", duration=parse_duration(value))
+
+
+def _parse_time(value: object) -> Law | Tasks:
+    if isinstance(value, list):
+        raise InputError("found a list.", "For a task sequence, write {tasks: [...]}.")
+    if isinstance(value, dict) and "tasks" in value:
+        return Tasks.from_input(value)
+    return value if isinstance(value, Tasks) else _parse_law(value)
+
+
+RandomTime = Annotated[Law, PlainValidator(_parse_law)]
+Time = Annotated[Law | Tasks, PlainValidator(_parse_time)]
+Amount = Annotated[Number, Field(ge=0, le=1e15)]
+PositiveAmount = Annotated[Number, Field(ge=1e-9, le=1e15)]
+Title = Annotated[str, Field(min_length=1, max_length=200)]
+Titles = Annotated[tuple[str, ...], BeforeValidator(as_list)]
+
+STATES = ("good", "up", "down", "running", "stopped")
+OTHERWISE = "otherwise"
+_MOST_RULES, _LONGEST_CONDITION = 20, 500
+_CLAUSE = re.compile(rf"(.+?) (?:is|are) (not )?({'|'.join(STATES)})(?: (and|or) (?=.)|$)")
+
+
+class Clause(NamedTuple):
+    subject: str
+    negated: bool
+    state: str
+    then: str  # the word that joins the next clause, if any
+
+
+def clauses(condition: str) -> list[Clause]:
+    text, found, position = " ".join(condition.split()), [], 0
+    while len(text) <= _LONGEST_CONDITION and (match := _CLAUSE.match(text, position)):
+        found.append(Clause(match[1], bool(match[2]), match[3], match[4] or ""))
+        position = match.end()
+    if not found or position < len(text):
+        raise InputError(
+            f"'{condition:.80}' is not a condition.",
+            f"Write 'NAME is STATE' or 'NAME is not STATE', joined by 'and' or 'or'. "
+            f"The states are: {', '.join(STATES)}.",
+        )
+    return found
+
+
+def _checked_condition(text: str) -> str:
+    clauses(text)
+    return text
+
+
+def _as_rules(value: Any) -> Any:
+    if not isinstance(value, dict):
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise InputError(
+                f"found {value!r:.80}.", "Give a number, or rules such as {twin is down: 1, otherwise: 2}."
+            )
+        return {OTHERWISE: value}
+    if len(value) > _MOST_RULES:
+        raise InputError(f"there are more than {_MOST_RULES} rules.", "Join conditions with 'or'.")
+    if OTHERWISE not in value:
+        raise InputError(
+            "no priority is given for when none of these holds.", f"Add '{OTHERWISE}: 2' or the like."
+        )
+    for condition in value.keys() - {OTHERWISE}:
+        try:
+            clauses(str(condition))
+        except InputError as error:
+            raise KeyedError(error.problem, error.remedy, key=(condition,)) from None
+    return value
+
+
+Condition = Annotated[str, AfterValidator(_checked_condition)]
+Priority = Annotated[dict[str, Annotated[Number, Field(ge=-1e15, le=1e15)]], BeforeValidator(_as_rules)]

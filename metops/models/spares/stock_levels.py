@@ -1,0 +1,102 @@
+"""The same field run as a plant, at each stock level, on the same failures and the same weather."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from metops.core.clock import ticks
+from metops.core.progress import Progress
+from metops.models.spares.field import Access, Field, Level, yearly_failures, years_of
+from metops.models.spares.inputs import MOST_STOCK, SparesStudy, days
+
+MOST_TREES = 1_000
+MOST_FAILURES = 50_000  # in one history
+MOST_YEARS = 100
+_LEVELS_BEYOND = 3  # on each side of the cheapest
+_SHOWN_FROM_ONE = 12  # if the cheapest stock is no more than this
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    _levels: dict[tuple[str, int], Level]
+
+    @property
+    def histories(self) -> int:
+        return next(iter(self._levels.values())).costs.size
+
+    @cached_property
+    def by_stock(self) -> pd.DataFrame:
+        """`extra_cost` is over the contract's cheapest stock, history by history, so its error is small."""
+        rows = {}
+        for (contract, stock), level in sorted(
+            self._levels.items(), key=lambda item: (item[0][0] != "owned", item[0])
+        ):
+            extra = level.costs - self._levels[contract, self.cheapest_stock(contract)].costs
+            rows[contract, stock] = {
+                "total_cost": level.costs.mean(),
+                "standard_error": pd.Series(level.costs).sem(),
+                "extra_cost": extra.mean(),
+                "extra_cost_standard_error": pd.Series(extra).sem(),
+                **level.figures,
+            }
+        return pd.DataFrame.from_dict(rows, "index").rename_axis(["contract", "stock"])
+
+    def cheapest_stock(self, contract: str) -> int:
+        """Of equals, the lowest."""
+        return min((level.costs.mean(), key[1]) for key, level in self._levels.items() if key[0] == contract)[
+            1
+        ]
+
+    @property
+    def cheapest(self) -> tuple[str, int]:
+        contract, stock = self.by_stock["total_cost"].idxmin()
+        return contract, int(stock)
+
+    def to_dict(self) -> dict[str, Any]:
+        contract, stock = self.cheapest
+        return {
+            "cheapest": {"contract": contract, "stock": stock, **self.by_stock.loc[self.cheapest].to_dict()},
+            "by_stock": self.by_stock.reset_index().to_dict("records"),
+            "histories": self.histories,
+        }
+
+
+def obstacles(study: SparesStudy, access: Access) -> Iterator[str]:
+    """Why the field cannot be simulated."""
+    if study.trees > MOST_TREES:
+        yield f"it has over {MOST_TREES:,} trees"
+    if years_of(study) > MOST_YEARS:
+        yield f"its life is over {MOST_YEARS} years"
+    if yearly_failures(study) * years_of(study) > MOST_FAILURES:
+        yield f"its life would see over {MOST_FAILURES:,} failures"
+    if not access.windows.at_least(ticks(study.work)):
+        yield f"no window is as long as the {days(study.work):g} days that one tree takes"
+
+
+def simulate(
+    study: SparesStudy, access: Access, guesses: dict[str, int], scheduler: str | None, progress: Progress
+) -> Simulation:
+    """At the study's `stock_levels`, or else round each contract's guess until the cheapest is hemmed in."""
+    levels: dict[tuple[str, int], Level] = {}
+    fields: dict[str, Field] = {}
+
+    def cheapest_with(name: str, stocks: Iterable[int]) -> int:
+        fresh = [s for s in dict.fromkeys(stocks) if 1 <= s <= MOST_STOCK and (name, s) not in levels]
+        for done, stock in enumerate(fresh, 1):
+            if name not in fields or stock > fields[name].most:
+                fields[name] = Field(study, study.contracts[name], access, max(fresh))
+            levels[name, stock] = fields[name].holding(stock, scheduler)
+            progress(f"Stock levels, {name}", len(levels), len(levels) + len(fresh) - done)
+        return Simulation(levels).cheapest_stock(name)
+
+    for name, guess in guesses.items():
+        best = cheapest_with(name, study.stock_levels or [min(guess, MOST_STOCK)])
+        stride = 0 if study.stock_levels else max(best // 4, 1)
+        while stride:
+            near = range(1 if best <= _SHOWN_FROM_ONE else best - _LEVELS_BEYOND, best + _LEVELS_BEYOND + 1)
+            before, best = best, cheapest_with(name, near if stride == 1 else [best - stride, best + stride])
+            stride //= 1 + (best == before)
+    return Simulation(levels)

@@ -1,0 +1,61 @@
+"""Warnings about a record that is too coarse, too broken or too short for the question put to it."""
+
+import numpy as np
+
+from metops.core.clock import DAY, HOUR, format_duration, ticks
+from metops.core.text import counted
+from metops.stats.samples import Sample
+from metops.weather.study_weather import Weather
+
+_SEA_STATE = 3 * HOUR  # a sample stands for this long, however short the work
+_SHOWS_DAILY_CYCLE = 6 * HOUR
+_FEWEST_COARSE_SAMPLES = 4  # in a window
+_HEAVY_CENSORING = 0.2
+_FEWEST_RUNS = 20  # with fewer, P90 is the longest run or the one next to it
+
+
+def run_warnings(weather: Weather, runs: Sample, shortest: int | None) -> list[str]:
+    """`shortest` is the length of the shortest piece of work that the weather can stop, if there is any."""
+    return [
+        *(step_warnings(weather.step, shortest) if shortest and weather.values else []),
+        *(_gap_warnings(weather, runs) or runs.censoring_warnings()),
+        *_count_warnings(runs),
+    ]
+
+
+def step_warnings(step: int, duration: int) -> list[str]:
+    needed = step * (_FEWEST_COARSE_SAMPLES if step > _SHOWS_DAILY_CYCLE else 1)
+    if not _SEA_STATE < step <= DAY or duration >= needed:  # a longer step is warned of as it is read
+        return []
+    return [
+        f"Samples {format_duration(step)} apart are too coarse for work of {format_duration(duration)}: they miss "
+        "the calms and storms between them, so the waits can be far out. Use a record with a step of 3h or less."
+    ]
+
+
+def _gap_warnings(weather: Weather, runs: Sample) -> list[str]:
+    if not runs.censored.any() or len(weather.known) < 2:
+        return []
+    share = np.mean(runs.censored & (runs.starts < weather.known.start[-1]))
+    if share < _HEAVY_CENSORING:
+        return []
+    gaps = weather.known.start[1:] - weather.known.end[:-1]
+    usual, max_gap = int(np.percentile(gaps, 90, method="higher")), ticks(weather.settings.max_gap)
+    remedy = (
+        f"It is {format_duration(max_gap)}; {format_duration(usual)} would fill nine gaps in ten or more."
+        if usual <= 4 * _SEA_STATE
+        else f"It is {format_duration(max_gap)}, but long gaps call for a fuller record."
+    )
+    return [
+        f"{share:.0%} of the runs meet a gap before they finish. Long runs are then seldom seen, so the means are "
+        f"lower bounds and P90 may be too short. A larger max_gap interpolates more. {remedy}"
+    ]
+
+
+def _count_warnings(runs: Sample) -> list[str]:
+    if not 0 < runs.starts.size < _FEWEST_RUNS:
+        return []
+    return [
+        f"The statistics rest on only {counted(runs.starts.size, 'run')}, too few to fix a P90. "
+        "Use a longer record, or start more often and read the results by month."
+    ]

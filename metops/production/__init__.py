@@ -1,1 +1,0 @@
-"""Systems built on the event kernel: parallel sequences, offloading and plants."""

@@ -1,0 +1,1 @@
+"""The reports of an operation and of parallel sequences."""

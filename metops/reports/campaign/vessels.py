@@ -1,0 +1,187 @@
+"""What an operation's report says about its limits, its vessels and its forecasts."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from metops.core.clock import HOUR
+from metops.core.text import counted
+from metops.forecasts.alpha import Alpha
+from metops.models.campaign.operation_result import OperationResult
+from metops.reports.campaign.vessel_charts import (
+    MOST_PANELS,
+    label_of,
+    limiting_compared_chart,
+    limiting_curves_chart,
+    limiting_maps_chart,
+    rao_chart,
+)
+from metops.reports.document import Block, Facts, Section, Table
+from metops.reports.statistics import hours_text
+from metops.vessels.limiting import HIGHEST_HS
+from metops.vessels.weather import VesselWeather, vessel_title
+
+_NEVER_FAILS = "none"
+
+
+def _has_vessel(result: OperationResult) -> bool:
+    return bool(result.study.by_name)
+
+
+def _governing(result: OperationResult) -> pd.DataFrame:
+    return result.limits[result.limits["governs"]].set_index("task_index")
+
+
+def governing_sentence(result: OperationResult) -> str:
+    """Of the variables whose limits govern a task, the one that loses most time."""
+    governing = _governing(result)
+    if not _has_vessel(result) or governing.empty or result.lost_by_cause.empty:
+        return ""
+    governed = governing["variable"].value_counts()
+    shares = result.lost_by_cause.groupby("group")["share"].sum().reindex(governed.index, fill_value=0)
+    variable = shares.idxmax()
+    return (
+        f"Limits on {'Hs' if variable == 'hs' else variable} matter most: they govern "
+        f"{counted(governed[variable], 'task')} of {len(result.task_names)}, "
+        f"and cause {shares[variable]:.0%} of the lost time."
+    )
+
+
+def failures_sentence(result: OperationResult) -> str:
+    if not result.can_fail_to_start or pd.isna(result.failed_starts):
+        return ""
+    return (
+        f"On the trend forecast a run has {result.failed_starts:.2f} failed starts on average, "
+        f"which lose {hours_text(result.lost_work_hours)} of work."
+    )
+
+
+def limit_sections(result: OperationResult) -> list[Section]:
+    sections = [_governing_section(result), _forecast_section(result)]
+    if isinstance(weather := result.weather, VesselWeather):
+        sections += [_vessel_section(result, weather, name) for name in weather.raos]
+    return [section for section in sections if section.blocks]
+
+
+def _governing_section(result: OperationResult) -> Section:
+    limits, title = result.limits, "The limit that governs each task"
+    if not (_has_vessel(result) or limits["task_index"].duplicated().any()) or _governing(result).empty:
+        return Section(title, [])
+    names = {"task": "Task", "limit": "Limit", "fails": "Fails", "fails_alone": "Fails alone"}
+    note = (
+        "Shares of all the known time. The limit that fails most often governs. 'Fails alone' is when the task's "
+        "other limits hold, and so the most time that relaxing this one could gain."
+    )
+    chief, every = (
+        rows[list(names)].rename(columns=names).set_index("Task") for rows in (_governing(result), limits)
+    )
+    return Section(
+        title,
+        [
+            Table("Governing limits", chief, ".1%", note, terminal=_has_vessel(result), sheet=False),
+            Table("How often each limit fails", every, ".1%", note, page=False),
+        ],
+    )
+
+
+def _forecast_section(result: OperationResult) -> Section:
+    blocks: list[Block] = []
+    if result.can_fail_to_start:
+        names = {"failed_starts": "Failed starts", "lost_work_hours": "Lost work (h)"}
+        frame = result.tasks[list(names)].rename(columns=names).rename_axis("Task")
+        frame.loc["Whole sequence"] = result.failed_starts, result.lost_work_hours
+        blocks.append(Table("Failed starts in a mean run", frame, {"Failed starts": ".3f"}, terminal=True))
+    rows = [
+        (
+            name,
+            *(period / HOUR for period in task.forecast.periods(task.span)),
+            ", ".join(map(str, task.limits)),
+        )
+        for name, task in zip(result.task_names, result.listed_tasks, strict=True)
+        if isinstance(task.forecast, Alpha)
+    ]
+    if rows:
+        frame = pd.DataFrame(rows, columns=["Task", "Planned (h)", "Reference (h)", "Limits on the forecast"])
+        note = "For a motion, α is that of the Hs at which it would reach its limit in each sea state."
+        blocks.append(
+            Table(
+                "Alpha factors",
+                frame.set_index("Task"),
+                ",.6g",
+                note * any("α" in str(row[3]) for row in rows),
+                True,
+            )
+        )
+    return Section(
+        "Forecasts", [*blocks, Facts({"Rule": result.conventions["foresight"]}, True)] if blocks else []
+    )
+
+
+def _vessel_section(result: OperationResult, weather: VesselWeather, name: str) -> Section:
+    title, entries = vessel_title(name), [entry for entry in result.limiting_hs if entry.vessel == name]
+    blocks: list[Block] = []
+    if entries:
+        shown = entries[:MOST_PANELS]
+        blocks += [
+            "These are the highest seas in which a task's limits on waves and motions hold, without scatter and "
+            f"up to {HIGHEST_HS:g} m. Limits on wind and on station keeping are left out."
+            + " Alpha factors are applied."
+            * any(isinstance(task.forecast, Alpha) for task in result.listed_tasks)
+            + " The workbook has the tasks that are not drawn." * (len(entries) > len(shown)),
+            limiting_curves_chart(shown, weather, title),
+            limiting_maps_chart(shown, title),
+        ]
+        grids = [entry.table.rename(columns="{:g}°".format).reset_index(names="Tp (s)") for entry in entries]
+        frame = pd.concat(grids, keys=map(label_of, entries), names=["Task"]).droplevel(1)
+        blocks.append(
+            Table(
+                f"Limiting Hs (m), {name}", frame, ".2f", "By wave heading; 180° is a head sea.", page=False
+            )
+        )
+    stated = weather.conditions.stated
+    basis = {
+        ("RAOs" if len(weather.raos) == 1 else f"RAOs of {title}"): weather.rao_statement(name),
+        "Waves": " ".join(
+            stated[key] for key in ("spectrum", "wave_period", "wave_direction") if key in stated
+        ),
+    }
+    return Section(
+        f"Limiting Hs of {title}", [*blocks, rao_chart(weather.raos[name], title), Facts(basis, True)]
+    )
+
+
+def compared_limits(results: Mapping[str, OperationResult]) -> list[Section]:
+    """Why the alternatives differ, where they have vessels or forecasts."""
+    if not any(_has_vessel(result) or result.study.forecast for result in results.values()):
+        return []
+    columns, facts = {}, {}
+    for label, result in results.items():
+        governing = _governing(result)
+        words = [f"{row.limit} ({row.fails:.1%})" for row in governing.itertuples()]
+        by_task = pd.Series(words, governing.index, object).reindex(
+            range(len(result.task_names)), fill_value=_NEVER_FAILS
+        )
+        columns[label] = by_task.set_axis(pd.MultiIndex.from_tuples(list(enumerate(result.task_names))))
+        facts[label] = " ".join(filter(None, (governing_sentence(result), failures_sentence(result))))
+    frame = pd.DataFrame(columns).droplevel(0).rename_axis("Task")
+    blocks: list[Block] = [
+        Table("Governing limit (time that it fails)", frame, terminal=True),
+        Facts({label: text for label, text in facts.items() if text}, terminal=True),
+    ]
+    if chart := limiting_compared_chart(results):
+        blocks.append(chart)
+    return [Section("What governs", blocks)]
+
+
+def differing_assumptions(results: Mapping[str, OperationResult]) -> list[Section]:
+    """The closing section of a comparison has only those that all its cases share."""
+    facts = {
+        label: "\n".join(
+            f"{name.replace('_', ' ').capitalize()}: {text}"
+            for name, text in result.conventions.items()
+            if any(other.conventions.get(name) != text for other in results.values())
+        )
+        for label, result in results.items()
+    }
+    facts = {label: text for label, text in facts.items() if text}
+    return [Section("Assumptions that differ", [Facts(facts)])] if facts else []

@@ -1,0 +1,125 @@
+"""The charts of a grouped maintenance report."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from metops.models.grouping.components import Action, days
+from metops.models.grouping.result import HOURS_A_DAY, GroupingResult
+from metops.reports.document import Chart
+from metops.reports.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE, colour, percent_axis, short
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MARKS = {Action.OPPORTUNITY: ("o", GREEN), Action.PARTIAL: ("^", ORANGE), Action.PERFECT: ("s", BLUE)}
+_MOST_DUE_MARKS = 200  # in a row; more would make a solid line
+_COST_RANGE = 1.6  # times the least cost; dearer plans would flatten the part that matters
+
+
+def plan_chart(result: GroupingResult, name: str) -> Chart:
+    schedule, actions = result.schedule(name), result.actions(name).to_numpy()
+    times, names = schedule["time_hours"].to_numpy() / HOURS_A_DAY, result.study.names
+    horizon = days(result.study.horizon)
+
+    def draw(figure: "Figure") -> None:
+        heights = [0.3 * len(names) + 0.3, *([1.2] if result.weather else [])]
+        panels = figure.subplots(len(heights), squeeze=False, sharex=True, height_ratios=heights)[:, 0]
+        axes = panels[0]
+        for panel in panels:
+            panel.vlines(times, 0, 1, PALE_BLUE, transform=panel.get_xaxis_transform(), linewidth=2, zorder=1)
+            panel.grid(axis="x", visible=False)
+        due = [
+            (hours / HOURS_A_DAY, row)
+            for row, own in enumerate(result.due_hours.values())
+            if own and len(own) <= _MOST_DUE_MARKS
+            for hours in own
+        ]
+        if due:
+            axes.plot(
+                *np.array(due).T,
+                "|",
+                color=GREY,
+                markersize=7,
+                label="Due, if kept on its own with its lightest work",
+            )
+        for action, (marker, shade) in _MARKS.items():
+            rows, visits = np.nonzero(actions == action.key)
+            if rows.size:
+                label = f"{action.key.capitalize()} work"
+                axes.plot(times[visits], rows, marker, color=shade, label=label, clip_on=False)
+        axes.set(yticks=range(len(names)), yticklabels=map(short, names), ylim=(len(names) - 0.4, -0.6))
+        panels[-1].set(xlim=(0, horizon), xlabel="days from the start")
+        if result.weather:
+            _draw_waiting(panels[1], result, name)
+        if axes.lines:
+            figure.legend(loc="outside upper center", ncols=4)
+
+    waiting = " Below, the mean wait on weather of its longest visit, on any date." if result.weather else ""
+    return Chart(
+        f"{name}: the work at each visit.{waiting}", draw, 1.2 + 0.24 * len(names) + 1.2 * bool(waiting)
+    )
+
+
+def _draw_waiting(axes: "Axes", result: GroupingResult, name: str) -> None:
+    waits = result._longest_visit_waits(name)
+    axes.fill_between(waits.index, waits, color=GREY, alpha=0.5, linewidth=0)
+    axes.set(ylabel="wait (h)", ylim=(0, None), xlabel=f"days from {result.study.start}")
+
+
+def visits_chart(curves: Mapping[str, pd.DataFrame], floors: set[float | None], cost_label: str) -> Chart:
+    """Each curve is a part of `by_visits`."""
+    shown = {}
+    for label, curve in curves.items():
+        least = (
+            curve["cost"][curve["meets_floor"]].min() if curve["meets_floor"].any() else curve["cost"].min()
+        )
+        shown[label] = curve[curve["cost"] <= _COST_RANGE * least]
+    most = max(curve["visits"].max() for curve in shown.values() if len(curve))
+
+    def draw(figure: "Figure") -> None:
+        from matplotlib.ticker import MaxNLocator
+
+        panels, lines = figure.subplots(1, 2, sharex=True), []
+        for index, curve in enumerate(shown.values()):
+            below, style = curve[~curve["meets_floor"]], {"color": colour(index), "zorder": 3 - index / 1000}
+            for axes, quantity in zip(panels, ("cost", "availability"), strict=True):
+                line = axes.plot(curve["visits"], curve[quantity], "o-", markersize=4, **style)[0]
+                axes.plot(
+                    below["visits"], below[quantity], "o", markersize=4, markerfacecolor="white", **style
+                )
+            lines.append(line)
+        for axes, label in zip(panels, (cost_label, "availability"), strict=True):
+            axes.set(xlabel="visits", ylabel=label, xlim=(None, most + 0.5))
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        panels[0].yaxis.set_major_formatter("{x:,.10g}")
+        percent_axis(panels[1].yaxis)
+        for floor in filter(None, floors):
+            panels[1].axhline(floor, color=INK, linewidth=0.9, linestyle=":")
+        figure.legend(lines, map(short, shown), loc="outside upper center", ncols=3)
+
+    hollow = " Hollow points miss the availability floor, and are the nearest found." if any(floors) else ""
+    caption = (
+        f"The cheapest plan found for each number of visits, up to {_COST_RANGE:g} times the least cost."
+    )
+    return Chart(caption + hollow, draw, 3.4 + 0.07 * len(curves))
+
+
+def costs_chart(costs: pd.DataFrame, cost_label: str) -> Chart:
+    """Stacked bars, from a row for each plan and a column for each part of its cost."""
+
+    def draw(figure: "Figure") -> None:
+        axes, rows, ends = figure.subplots(), range(len(costs)), costs.cumsum(axis=1)
+        for part, amounts in costs.items():
+            bars = axes.barh(rows, amounts, 0.68, ends[part] - amounts, label=part)
+        axes.bar_label(bars, [f"{total:,.0f}" for total in ends.iloc[:, -1]], padding=4)
+        axes.set(yticks=rows, yticklabels=map(short, costs.index), xlabel=cost_label)
+        axes.set(xlim=(0, 1.12 * ends.to_numpy().max() or 1), ylim=(len(costs) - 0.4, -0.6))
+        axes.xaxis.set_major_formatter("{x:,.10g}")
+        axes.grid(axis="y", visible=False)
+        figure.legend(loc="outside upper center", ncols=6)
+
+    return Chart("What each plan's cost is made of.", draw, 1.2 + 0.3 * len(costs))

@@ -1,0 +1,199 @@
+"""The charts of an offloading report."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from metops.core.clock import DAY
+from metops.models.offloading import net_builder as builder
+from metops.models.offloading.inputs import PRODUCTION
+from metops.models.offloading.result import OffloadingResult
+from metops.models.offloading.timeline import PRODUCING
+from metops.reports.coverage import date_text
+from metops.reports.document import Chart
+from metops.reports.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE, colour, percent_axis, short
+from metops.reports.statistics import CONFIDENCE, MONTH_LABELS
+from metops.weather.limits import Threshold
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+DOWNTIMES = {"production_downtime": "Production", "tanker_downtime": "Tankers"}
+_DAYS_SHOWN = 45
+_MOST_YEAR_LABELS = 8
+_TANKS_NAMED = 6
+
+_CAUSE_COLOURS = {
+    builder.RISER_DISCONNECTED.name: ORANGE,
+    builder.PROCESS_STOPPED.name: "#7a5ea8",
+    builder.RISER_RECONNECTING.name: "#f5d5a5",
+    builder.PROCESS_RESTARTING.name: "#cbbde3",
+    builder.TRANSFER_RATE.name: "#d47fb0",
+    builder.TANKER_MOORING.name: GREEN,
+    builder.TANKER_OFF.name: "#96490c",
+    builder.NO_TANKER.name: "#44525f",
+}
+# A tanker's state and the loss that it causes share a colour and a label.
+_SHARED_LABELS = {
+    PRODUCING: "producing, loading",
+    builder.LOADING: "producing, loading",
+    builder.MOORING: builder.TANKER_MOORING.name,
+    builder.ON_WEATHER: builder.TANKER_OFF.name,
+}
+_STATE_COLOURS = {
+    _SHARED_LABELS[PRODUCING]: BLUE,
+    **_CAUSE_COLOURS,
+    builder.IDLE: PALE_BLUE,
+    builder.QUEUING: "#e3e7eb",
+    builder.ROUND_TRIP: GREY,
+}
+
+
+def share_format(total: float) -> str:
+    """Enough decimals for a downtime of this size, and for its parts."""
+    return ".3%" if 0 < total < 0.005 else ".2%" if 0 < total < 0.03 else ".1%"
+
+
+def _draw_downtime(axes: "Axes", table: pd.DataFrame, name: str, width: float) -> None:
+    x, weather = np.arange(len(table)), table[f"{name}.weather"]
+    axes.bar(x, weather, width, color=ORANGE, label="weather")
+    axes.bar(x, table[f"{name}.other"], width, weather, color=PALE_BLUE, label="other")
+    if f"{name}.total_low" in table and table[f"{name}.total_low"].notna().any():
+        low, high = table[f"{name}.total_low"], table[f"{name}.total_high"]
+        axes.vlines(x, low, high, color=INK, linewidth=0.9, label=f"{CONFIDENCE} interval of the total")
+    axes.set_ylim(0, max(axes.get_ylim()[1], 0.001))
+    axes.grid(axis="x", visible=False)
+    percent_axis(axes.yaxis)
+
+
+def monthly_chart(by_month: pd.DataFrame) -> Chart:
+    def draw(figure: "Figure") -> None:
+        panels = figure.subplots(1, 2)
+        for axes, (name, title) in zip(panels, DOWNTIMES.items(), strict=True):
+            _draw_downtime(axes, by_month, name, 0.7)
+            axes.set(title=title, xticks=range(12), xticklabels=MONTH_LABELS, xlim=(-0.6, 11.6))
+        panels[0].set_ylabel("downtime")
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+
+    return Chart("Downtime by month.", draw)
+
+
+def yearly_chart(by_year: pd.DataFrame) -> Chart:
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        _draw_downtime(axes, by_year, "production_downtime", 0.75 if len(by_year) < 80 else 1)
+        labelled = range(0, len(by_year), len(by_year) // _MOST_YEAR_LABELS + 1)
+        axes.set(xticks=labelled, xticklabels=by_year.index[labelled], ylabel="production downtime")
+        axes.set_xlim(-0.6, len(by_year) - 0.4)
+        figure.legend(loc="outside upper center", ncols=2)
+
+    return Chart("Production downtime in each year of which at least nine tenths is known.", draw, 2.8)
+
+
+def causes_compared_chart(results: Mapping[str, OffloadingResult], spec: str) -> Chart:
+    lost = pd.DataFrame([result.lost_by_cause.set_index("cause")["downtime"] for result in results.values()])
+    lost = lost.fillna(0)
+
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        rows, left = np.arange(len(lost)), np.zeros(len(lost))
+        for cause in (name for name in _CAUSE_COLOURS if name in lost and lost[name].any()):
+            axes.barh(rows, lost[cause], 0.68, left, color=_CAUSE_COLOURS[cause], label=cause)
+            left = left + lost[cause].to_numpy()
+        for row, total in zip(rows, left, strict=True):
+            axes.annotate(f"{total:{spec}}", (total, row), (4, 0), textcoords="offset points", va="center")
+        axes.set(yticks=rows, yticklabels=map(short, results), ylim=(len(lost) - 0.4, -0.6))
+        axes.set(xlabel="production downtime", xlim=(0, 1.08 * left.max() or 1))
+        axes.grid(axis="y", visible=False)
+        percent_axis(axes.xaxis)
+        if left.any():
+            figure.legend(loc="outside upper center", ncols=4)
+
+    return Chart("Why production is lost.", draw, 1.3 + 0.3 * len(lost))
+
+
+def timeline_chart(result: OffloadingResult, start: pd.Timestamp, description: str) -> Chart:
+    origin = int(np.datetime64(start, "ms").astype("int64"))
+    days = min(_DAYS_SHOWN, (result.weather.end - origin) / DAY)
+    parts = [PRODUCTION, *result.tankers.index]
+    values = result.weather.values
+    traced = ["hs"] if "hs" in values else list(values)[:1]
+    heights = [*[1.3] * len(traced), 1.1, 0.3 + 0.24 * len(parts)]
+
+    def draw(figure: "Figure") -> None:
+        *traces, tanks, bars = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+        for axes, variable in zip(traces, traced, strict=True):
+            _draw_weather(axes, result, variable, origin)
+        _draw_tanks(tanks, result, result.contents(start, f"{_DAYS_SHOWN}d"))
+        handles = _draw_states(bars, result.timeline(start, f"{_DAYS_SHOWN}d"), parts)
+        bars.set(xlim=(0, days), xlabel=f"days from {date_text(origin)}")
+        figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=4)
+
+    return Chart(f"{description}: the {days:.3g} days from {date_text(origin)}.", draw, sum(heights) + 1.3)
+
+
+def _legend_beside(axes: "Axes", lines: list, labels: list[str]) -> None:
+    if lines:
+        axes.legend(lines, labels, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8.5)
+
+
+def _draw_weather(axes: "Axes", result: OffloadingResult, variable: str, origin: int) -> None:
+    weather, study = result.weather, result.study
+    trace = weather.trace(variable, origin, origin + _DAYS_SHOWN * DAY)
+    axes.step(trace.index / 24, trace, where="post", color=INK, linewidth=1)
+    parts = [
+        ("riser", ORANGE, study.riser),
+        ("process", _CAUSE_COLOURS[builder.PROCESS_STOPPED.name], study.process),
+    ]
+    lines = {}
+    for name, hue, part in [
+        *parts,
+        *(("tanker", _CAUSE_COLOURS[builder.TANKER_OFF.name], tanker) for tanker in study.tankers),
+    ]:
+        for kind, style, limits in (
+            (("limit", "-", part.limits), ("start", "--", part.start_limits)) if part else ()
+        ):
+            for limit in limits:
+                if isinstance(limit, Threshold) and limit.variable == variable:
+                    level = limit.in_record_units(limit.level, weather.units)
+                    lines[f"{name} {kind}"] = axes.axhline(level, color=hue, linewidth=0.9, linestyle=style)
+    unit = f" ({weather.units[variable]})" if variable in weather.units else ""
+    axes.set_ylabel(short("Hs" if variable == "hs" else variable, 14) + unit)
+    axes.set_ylim(bottom=min(0, trace.min()))
+    _legend_beside(axes, list(lines.values()), list(lines))
+
+
+def _draw_tanks(axes: "Axes", result: OffloadingResult, contents: pd.DataFrame) -> None:
+    tanks = range(not result.study.storage, contents.shape[1])
+    lines = [
+        axes.plot(contents.index / 24, contents.iloc[:, i], color=colour(i - 1), linewidth=1.4)[0]
+        for i in tanks
+    ]
+    storage, holds = result.study.storage, {tanker.capacity for tanker in result.study.tankers}
+    marks = [("storage full", storage, "--")] * bool(storage) + [
+        ("tanker full", size, ":") for size in sorted(holds)
+    ]
+    full = {
+        label: axes.axhline(size, color=INK, linewidth=0.8, linestyle=style) for label, size, style in marks
+    }
+    axes.set(ylabel=short(result.study.unit, 14), ylim=(0, 1.08 * max(storage, *holds)))
+    axes.yaxis.set_major_formatter("{x:,.10g}")
+    names = [short(contents.columns[i], 16) for i in tanks]
+    _legend_beside(axes, [*lines[:_TANKS_NAMED], *full.values()], [*names[:_TANKS_NAMED], *full])
+
+
+def _draw_states(axes: "Axes", rows: pd.DataFrame, parts: list[str]) -> dict:
+    handles, labels = {}, rows["state"].replace(_SHARED_LABELS)
+    for label, hue in _STATE_COLOURS.items():
+        for part, spans in rows[labels == label].groupby("part"):
+            stretches = list(zip(spans["after_hours"] / 24, spans["hours"] / 24, strict=True))
+            handles[label] = axes.broken_barh(
+                stretches, (parts.index(part) - 0.35, 0.7), color=hue, linewidth=0
+            )
+    axes.set(yticks=range(len(parts)), yticklabels=[short(part, 20) for part in parts])
+    axes.set_ylim(len(parts) - 0.4, -0.6)
+    axes.grid(axis="y", visible=False)
+    return handles

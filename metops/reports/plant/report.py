@@ -1,0 +1,295 @@
+"""The report of a plant."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from metops.core.clock import COMMON_YEAR, format_duration, ticks
+from metops.core.text import counted
+from metops.models.plant.loss_attribution import CAUSES
+from metops.models.plant.result import PlantResult
+from metops.reports.coverage import coverage_section, record_line
+from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table
+from metops.reports.plant.analytic import analytic_section
+from metops.reports.plant.charts import (
+    losses_chart,
+    monthly_chart,
+    restoration_chart,
+    spread_chart,
+    yearly_chart,
+)
+from metops.reports.statistics import in_currency, money_text, with_readable_periods
+
+_HEADLINE = {
+    "production_availability.mean": ("Production availability", ".2%"),
+    "production_availability.standard_error": ("Standard error", ".3%"),
+    "availability.mean": ("Availability", ".2%"),
+    "cost.mean": ("Cost", ",.0f"),
+    "npv.mean": ("Net present value", ",.0f"),
+}
+_MOST_BARS, _MOST_IN_BRIEF, _MOST_ROWS, _MOST_LINES = 15, 10, 100, 8
+
+# Each column's heading and format, in the order shown.
+_COLUMNS = {
+    "type": ("Type", ""),
+    "share": ("Share", ".1%"),
+    "lost": ("Lost", ".3%"),
+    "mean": ("Production availability", ".2%"),
+    "production_availability": ("Production availability", ".2%"),
+    "standard_error": ("Standard error", ".3%"),
+    **{f"p{p}": (f"P{p}", ".2%") for p in (10, 50, 90)},
+    **{cause: (cause.capitalize(), ".3%") for cause in CAUSES},
+    "produced": ("Produced", ",.0f"),
+    "failure_free": ("Failure-free", ",.0f"),
+    "unit": ("In", ""),
+    "rate": ("Mean rate", ",.1f"),
+    "availability": ("Availability", ".2%"),
+    "running": ("Running", ".2%"),
+    "failures": ("Failures", ",.2f"),
+    "restoration_hours": ("Hours to restore", ",.1f"),
+    "preventive_jobs": ("Preventive jobs", ",.1f"),
+    "utilisation": ("Utilisation", ".1%"),
+    "call_outs": ("Call-outs", ",.1f"),
+    "days": ("Days on hire", ",.1f"),
+    "demands": ("Demands", ",.2f"),
+    "shortages": ("Shortages", ",.2f"),
+    "fill_rate": ("Met from stock", ".1%"),
+    "empty": ("Shelf empty", ".1%"),
+    "runs_out": ("Runs out", ".1%"),
+    "runs_out_in_a_year": ("In a given year", ".1%"),
+}
+
+
+def _table(title: str, frame: pd.DataFrame, label: str, **options: Any) -> Table:
+    """Leaves out the causes that have no part in it, and keeps a long table to the workbook."""
+    kept = [name for name in _COLUMNS if name in frame and (name not in CAUSES or frame[name].sum() > 0)]
+    named = frame[kept].rename(columns={name: _COLUMNS[name][0] for name in kept}).rename_axis(label)
+    options.setdefault("page", len(frame) <= _MOST_ROWS)
+    return Table(title, named, dict(_COLUMNS[name] for name in kept), **options)
+
+
+def headline_columns(result: PlantResult) -> dict[str, tuple[str, str]]:
+    name, unit = next(iter(result.products["unit"].items()))
+    money = {
+        key: (_HEADLINE[key][0] + in_currency(result.study.currency), ",.0f")
+        for key in ("cost.mean", "npv.mean")
+    }
+    return (
+        _HEADLINE | money | {f"products.{name}.produced": (f"{name[:1].upper()}{name[1:]} ({unit})", ",.0f")}
+    )
+
+
+def _product(name: str) -> str:
+    return name.replace("export_gas", "export gas")
+
+
+def document(result: PlantResult) -> Document:
+    sections = [_production(result), _losses(result), _weather(result), _equipment(result), _money(result)]
+    sections.append(analytic_section(result))
+    sections += [coverage_section(result.weather)] if result.weather else []
+    sections.append(Section("The plant", [Facts(result.structure)]))
+    sections += [
+        Section(f"{title} as understood", [Facts(facts)])
+        for title, facts in result._inputs_in_words.items()
+        if facts
+    ]
+    horizon = ticks(result.study.horizon)
+    length = (
+        f"{round(horizon / COMMON_YEAR, 1):,g} years"
+        if horizon >= 2 * COMMON_YEAR
+        else format_duration(horizon)
+    )
+    subtitle = f"{counted(result.histories, 'history', 'histories')} of {length}"
+    subtitle += f". {record_line(result.weather)}" if result.weather else ""
+    title = result.study.name or "Production availability"
+    return Document(
+        title, _answer(result), _key_figures(result), [each for each in sections if each.blocks], subtitle
+    )
+
+
+def _answer(result: PlantResult) -> str:
+    figures = result.production_availability
+    of = f" of {result.products.index[0]}" if result.study.products else ""
+    error = (
+        ""
+        if np.isnan(figures["standard_error"])
+        else f", with a standard error of {100 * figures['standard_error']:.3f} points"
+    )
+    sentences = [
+        f"Production availability{of} is {figures['mean']:.2%}{error}.",
+        f"The plant is up {result.availability['mean']:.2%} of the time.",
+    ]
+    if len(result.losses):
+        unit, cause = result.losses.iloc[0], result.losses_by_cause.iloc[0]
+        sentences.append(f"'{unit.name}' has the largest share of the loss, {unit['share']:.0%}.")
+        if len(result.losses_by_cause) > 1:
+            sentences.append(f"The largest cause is '{cause.name}', with {cause['share']:.0%}.")
+    if (fixed := result.with_fixed_times) is not None:
+        row = fixed.loc["production_availability"]
+        sentences.append(
+            f"Fixed repair times would give {row['mean']:.2%}, which is {100 * row['overstated']:.2f} points too high."
+        )
+    return " ".join(sentences)
+
+
+def _signed_money(amount: float, currency: str = "") -> str:
+    return "−" * bool(amount < 0) + money_text(abs(amount), currency)
+
+
+def _key_figures(result: PlantResult) -> list[KeyFigure]:
+    figures = [
+        KeyFigure(label, f"{spread['mean']:.2%}", f"P10 {spread['p10']:.2%}, P90 {spread['p90']:.2%}")
+        for label, spread in (
+            ("Production availability", result.production_availability),
+            ("Availability", result.availability),
+        )
+    ]
+    if (fixed := result.with_fixed_times) is not None:
+        row = fixed.loc["production_availability"]
+        figures.append(
+            KeyFigure(
+                "With fixed repair times",
+                f"{row['mean']:.2%}",
+                f"{100 * row['overstated']:.2f} points too high",
+            )
+        )
+    if result.revenue or result.cost["mean"]:
+        label, money = ("Net present value", result.npv) if result.revenue else ("Cost", result.cost)
+        detail = f"P10 {_signed_money(money['p10'])}\nP90 {_signed_money(money['p90'])}"
+        figures.append(
+            KeyFigure(label + in_currency(result.study.currency), _signed_money(money["mean"]), detail)
+        )
+    return figures
+
+
+def _production(result: PlantResult) -> Section:
+    products, has_flow = result.products, bool(result.study.products)
+    blocks: list[Block] = []
+    if has_flow:
+        note = (
+            "Volumes are means over the horizon. P10 is the low case: a tenth of the histories do no better."
+        )
+        blocks.append(_table("Products", products.rename(_product), "Product", note=note, terminal=True))
+    for number, (name, unit) in enumerate(products["unit"].items()):
+        years = result.by_year.loc[name]
+        if len(years) > 1 and years["failure_free"].any():
+            blocks.append(yearly_chart(years, _product(name), unit if has_flow else ""))
+        years = years if has_flow else years.drop(columns=["produced", "failure_free"])
+        title = f"{_product(name).capitalize()} by year"
+        blocks.append(_table(title, years, "Year", page=number == 0 and len(years) <= 40))
+    if len(periods := result.by_period):
+        periods = periods.set_axis([f"{_product(product)}, {period}" for product, period in periods.index])
+        blocks.append(_table("Periods", periods, "Period", note="Rates are in each product's own unit."))
+    blocks.append(spread_chart(result.capacity, result.per_history["production_availability"]))
+    levels = (
+        result.capacity.iloc[::-1]
+        .rename(lambda level: f"{level:.0%}")
+        .set_axis(["Share of time", "Standard error"], axis=1)
+    )
+    blocks.append(Table("Capacity", levels.rename_axis("Capacity"), ".3%", page=len(levels) <= 12))
+    return Section("Production", blocks)
+
+
+def _losses(result: PlantResult) -> Section:
+    losses, types = result.losses, result.losses_by_type
+    if losses.empty:
+        return Section("Losses", ["No history lost any production."])
+    note = "Lost is a share of the failure-free output. In each table it adds up to the whole loss."
+    brief = losses.head(_MOST_IN_BRIEF)[["share", "lost", "standard_error"]]
+    largest = f"The {_MOST_BARS} largest losses" if len(losses) > _MOST_BARS else "Losses"
+    blocks: list[Block] = [
+        _table("Losses by cause", result.losses_by_cause, "Cause", note=note, terminal=True),
+        losses_chart(losses.head(_MOST_BARS), f"{largest} by unit, and their causes."),
+        _table("Largest losses", brief, "Unit", terminal=True, sheet=False),
+    ]
+    if len(types) < len(losses):
+        blocks.append(_table("Losses by type", types, "Type"))
+    by_unit = _table("Losses by unit", losses, "Unit", page=False)
+    return Section("Losses", [*blocks, by_unit])
+
+
+def _weather(result: PlantResult) -> Section:
+    fixed, blocks = result.with_fixed_times, list[Block]()
+    if fixed is not None:
+        rows = {
+            "In the weather": fixed["mean"] - fixed["overstated"],
+            "With fixed times": fixed["mean"],
+            "Overstated by": fixed["overstated"],
+            "Its standard error": fixed["overstated_standard_error"],
+        }
+        frame = pd.DataFrame(rows).rename(lambda name: _HEADLINE[f"{name}.mean"][0]).T
+        formats = dict.fromkeys(frame.columns, ".3%") | {_HEADLINE["npv.mean"][0]: ",.0f"}
+        note = "The same histories again, with every repair and voyage taking its bare duration."
+        note += " Export still waits." * bool(result.study.export)
+        blocks.append(Table("What fixed repair times hide", frame, formats, note, terminal=True))
+    if fixed is not None or result.weather or result.study.campaigns:
+        blocks += [
+            monthly_chart(result.by_month),
+            _table("By month", with_readable_periods(result.by_month), "Month"),
+        ]
+    if fixed is not None:
+        hours = result.restoration_by_month
+        types = result.losses_by_type.query("weather > 0").index
+        if exposed := [name for name in types if name in hours][:_MOST_LINES]:
+            blocks.append(restoration_chart(hours[exposed]))
+        blocks.append(Table("Hours to restore by month", with_readable_periods(hours), page=False))
+    return Section("Weather and seasons", blocks)
+
+
+def _equipment(result: PlantResult) -> Section:
+    units = (
+        result.units
+        if result.units["preventive_jobs"].any()
+        else result.units.drop(columns="preventive_jobs")
+    )
+    teams = "Availability is the share of time in which one is free at its base. Utilisation counts from the call, "
+    teams += "and days on hire from sailing. Counts are for one history."
+    spares = "A stock runs out when a demand finds the shelf empty; the chance is that of at least once in the horizon."
+    running = "A unit is available unless its own failure or maintenance stops it. "
+    running += "It runs when its train, its stage and the plant do too."
+    modes = result.failures.set_axis([f"{unit}: {mode}" for unit, mode in result.failures.index])
+    tables = [
+        _table("Teams", result.teams, "Team", note=teams, terminal=True),
+        _table("Spares", result.spares, "Spare", note=spares, terminal=True),
+        _table("Stages and wells", result.stages, "Stage"),
+        _table("Units", units, "Unit", note=running),
+        _table("Failures by mode", modes.to_frame("failures"), "Mode", page=False),
+    ]
+    return Section("Equipment and maintenance", [table for table in tables if len(table.frame)])
+
+
+def _money(result: PlantResult) -> Section:
+    if not (result.revenue or result.cost["mean"]):
+        return Section("Money", [])
+    names = {"fixed": "at the start, with the stock of spares" if result.study.spares else "at the start"}
+    amounts = {f"Cost: {names.get(kind, kind)}": cost for kind, cost in result.cost_by_kind.items() if cost}
+    amounts["Cost in all"] = result.cost["mean"]
+    if result.revenue:
+        amounts |= {"Revenue": result.revenue, "Revenue lost": result.lost_revenue}
+    amounts[f"Net present value at {100 * result.study.discount_rate:g}%"] = result.npv["mean"]
+    frame = pd.Series(amounts).rename_axis("Item").to_frame(f"Mean{in_currency(result.study.currency)}")
+    note = "Over the horizon. Only the net present value is discounted."
+    return Section("Money", [Table("Money", frame, ",.0f", note, terminal=True)])
+
+
+def difference(results: Mapping[str, PlantResult]) -> str:
+    if not all(result.revenue for result in results.values()):
+        return ""
+    return (
+        f"The net present value is highest with {max(results, key=lambda label: results[label].npv['mean'])}."
+    )
+
+
+def compared(results: Mapping[str, PlantResult]) -> list[Section]:
+    """The sections that a comparison adds to its table of headline figures."""
+    lost = pd.DataFrame(
+        {label: result.losses_by_cause["lost"] for label, result in results.items()}
+    ).T.fillna(0)
+    blocks: list[Block] = [_table("Losses by cause", lost, "Alternative")]
+    if len(lost) <= 3 * _MOST_BARS:
+        blocks.insert(0, losses_chart(lost, "Lost production in each alternative, and its causes."))
+    label, first = next(iter(results.items()))
+    sections = [Section("Losses", blocks), Section(f"The plant, with {label}", [Facts(first.structure)])]
+    return sections + ([coverage_section(first.weather)] if first.weather else [])

@@ -1,0 +1,232 @@
+"""The report on spare trees and vessel contracts."""
+
+from typing import Any
+
+import pandas as pd
+
+from metops.core.text import counted, listed
+from metops.models.spares.inputs import days
+from metops.models.spares.result import SparesResult
+from metops.reports.coverage import coverage_section, record_line
+from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table
+from metops.reports.spares.charts import closures_chart, curves_charts, demand_chart, stock_chart
+from metops.reports.statistics import in_currency, money_text
+
+HEADLINE = {
+    "total_cost": ("Total cost", ",.0f"),
+    "stock": ("Stock", ",.0f"),
+    "closure_hours": ("Closure (h)", ",.0f"),
+    "contracts.owned.vessel_and_downtime_cost": ("Owned + downtime", ",.0f"),
+    "contracts.hired.vessel_and_downtime_cost": ("Hired + downtime", ",.0f"),
+    "simulation.cheapest.stock": ("Cheapest stock", ",.0f"),
+    "simulation.cheapest.total_cost": ("Its expected cost", ",.0f"),
+}
+
+# Each column's heading and format.
+_SIMULATED = {
+    "total_cost": ("Expected cost", ",.0f"),
+    "extra_cost": ("Over the cheapest", ",.0f"),
+    "extra_cost_standard_error": ("Its standard error", ",.0f"),
+    "runs_out_in_a_year": ("Runs out in a year", ".1%"),
+    "runs_out": ("In its life", ".1%"),
+    "fill_rate": ("Met from stock", ".1%"),
+}
+_PARTS = {
+    "inventory_cost": ("Inventory", ",.0f"),
+    "repair_cost": ("Repairs", ",.0f"),
+    "downtime_cost": ("Downtime", ",.0f"),
+    "fixed_vessel_cost": ("Vessel's yearly charge", ",.0f"),
+    "total_cost": ("Expected cost", ",.0f"),
+    "standard_error": ("Standard error", ",.0f"),
+    "production_availability": ("Production availability", ".2%"),
+}
+_WITH = {"owned": "an owned vessel", "hired": "a hired vessel"}
+_CLEARLY = 2  # standard errors
+
+_ROWS = {
+    "closure_hours": "Closure and wait for the vessel (h)",
+    "closure_failures": "Failures in that time",
+    "yearly_failures": "Failures in the year",
+    "stock": "Stock",
+    "downtime_hours": "Downtime of trees (h)",
+    "vessel_hours": "Vessel time (h)",
+    "single_repair_cost": "A trip for one tree",
+    "grouped_repair_cost": "The trip after the closure",
+    "inventory_cost": "Inventory",
+    "repair_cost": "Repairs",
+    "downtime_cost": "Downtime",
+    "fixed_vessel_cost": "Vessel's yearly charge",
+    "total_cost": "Total cost",
+    "vessel_cost": "Vessel, with its day rate",
+    "vessel_and_downtime_cost": "Vessel and downtime",
+}
+
+
+def document(result: SparesResult) -> Document:
+    sections = [*_simulated(result), _by_formulas(result), _demand(result), *_weather(result), _field(result)]
+    subtitle = record_line(result.site.weather) if result.site else ""
+    return Document(
+        result.study.name or "Spare trees", _answer(result), _key_figures(result), sections, subtitle
+    )
+
+
+def compared(cases: dict[str, SparesResult]) -> list[Section]:
+    return [Section("Cost and stock", [*curves_charts(list(cases.values()))])]
+
+
+def _answer(result: SparesResult) -> str:
+    study = result.study
+    text = (
+        f"By the formulas, {counted(study.trees, 'tree')} and a closure of {result.closure_hours / 24:,.0f} days "
+        f"call for {counted(result.stock, 'spare')} at a service level of {study.service_level * 100:.10g}%, and "
+        f"a year costs {money_text(result.total_cost, study.currency)} with an owned vessel."
+    )
+    return " ".join(filter(None, [_advice(result), text, _contracts_by_formulas(result), _caution(result)]))
+
+
+def _contracts_by_formulas(result: SparesResult) -> str:
+    if not result.study.hired:
+        return ""
+    owned, hired = result.contracts["vessel_and_downtime_cost"]
+    gap = money_text(abs(hired - owned), result.study.currency)
+    return f"In vessel and downtime, they make hiring {gap} {'dearer' if hired >= owned else 'cheaper'}."
+
+
+def _caution(result: SparesResult) -> str:
+    omissions = ["charge the closure to one tree", "never run out of spares"]
+    if any(contract.mobilisation for contract in result.study.contracts.values()):
+        omissions.append("wait for mobilisation only once a year")
+    if any(contract.standby_rate for contract in result.study.contracts.values()):
+        omissions.append("pay no standby")
+    lead = "Go by the simulation" if result.simulation else "These are not expected costs"
+    return f"{lead}: the formulas {listed(omissions)}."
+
+
+def _advice(result: SparesResult) -> str:
+    if not result.simulation:
+        return ""
+    contract, stock = result.simulation.cheapest
+    levels, currency = result.simulation.by_stock.loc[contract], result.study.currency
+    best, others = levels.loc[stock], levels.drop(stock)
+    text = (
+        f"Simulated, the cheapest is to hold {counted(stock, 'spare')} with {_WITH[contract]}: a year is expected "
+        f"to cost {money_text(best['total_cost'], currency)}, with a {best['runs_out_in_a_year']:.1%} chance of "
+        "running out."
+    )
+    by_formulas = int(result.contracts["stock"][contract])
+    close = others.index[others["extra_cost"] < _CLEARLY * others["extra_cost_standard_error"]]
+    if by_formulas in others.index.difference(close):
+        extra = money_text(others["extra_cost"][by_formulas], currency)
+        text += f" Holding the formulas' {by_formulas:,} would cost {extra} a year more."
+    if len(close):
+        text += f" These histories cannot tell its cost from that of holding {listed(close)}."
+    for other in result.study.contracts.keys() - {contract}:
+        least = money_text(result.simulation.by_stock["total_cost"][other].min(), currency)
+        text += f" With {_WITH[other]}, the least is {least}."
+    return text
+
+
+def _simulated(result: SparesResult) -> list[Section]:
+    if not (simulation := result.simulation):
+        return []
+
+    def table(title: str, frame: pd.DataFrame, columns: dict[str, tuple[str, str]], **options: Any) -> Table:
+        named = frame[list(columns)].rename(columns=lambda key: columns[key][0]).rename_axis("Stock")
+        return Table(title + in_currency(result.study.currency), named, dict(columns.values()), **options)
+
+    blocks: list[Block] = [
+        f"{counted(simulation.histories, 'history', 'histories')} of {days(result.study.life) / 365:g} years at each "
+        "stock level. Costs are means for one year. The stock runs out when a failure finds no spare on the shelf.",
+        stock_chart(result, simulation),
+    ]
+    for contract in result.study.contracts:
+        levels, leads = simulation.by_stock.loc[contract], contract == simulation.cheapest[0]
+        blocks.append(table(f"Stock, {contract} vessel", levels, _SIMULATED, terminal=leads))
+        blocks.append(table(f"Costs, {contract} vessel", levels, _PARTS, page=leads))
+    return [Section("By simulation", blocks)]
+
+
+def _key_figures(result: SparesResult) -> list[KeyFigure]:
+    study = result.study
+    figures = [
+        KeyFigure(
+            "Stock by the formulas", f"{result.stock:,}", f"{study.service_level * 100:.10g}% service level"
+        ),
+        KeyFigure(
+            "A year by the formulas", money_text(result.total_cost, study.currency), "with an owned vessel"
+        ),
+    ]
+    if result.simulation:
+        contract, stock = result.simulation.cheapest
+        best = result.simulation.by_stock.loc[contract, stock]
+        figures[:0] = [
+            KeyFigure(
+                "Cheapest stock, simulated",
+                f"{stock:,}",
+                f"runs out in {best['runs_out_in_a_year']:.1%} of years",
+            ),
+            KeyFigure(
+                "Expected cost of a year",
+                money_text(best["total_cost"], study.currency),
+                f"with {_WITH[contract]}",
+            ),
+        ]
+    return figures
+
+
+def _by_formulas(result: SparesResult) -> Section:
+    frame = result.contracts[list(_ROWS)].rename(columns=_ROWS, index=str.capitalize).T
+    note = (
+        "Failures are counted at the service level. The total is inventory, repairs, downtime and the vessel's "
+        "yearly charge; repairs include its day rate. The last row is the paper's measure for comparing contracts."
+    )
+    title = f"A year by the formulas{in_currency(result.study.currency)}"
+    return Section(
+        "By the formulas", [Table(title, frame.rename_axis(columns=None), ",.0f", note, terminal=True)]
+    )
+
+
+def _demand(result: SparesResult) -> Section:
+    frame = result.demand.rename(columns=lambda span: f"In the {span}").rename_axis("Failures, at most")
+    return Section("Demand for spares", [demand_chart(result), Table("Demand", frame, ".3%", page=False)])
+
+
+def _weather(result: SparesResult) -> list[Section]:
+    if not (site := result.site):
+        return []
+    study = result.study
+    text = (
+        f"A window is at least {days(study.window):g} days of {listed(study.limits)}. The longest stretch of a year "
+        f"without one lasts {site.hours / 24:,.1f} days on average{' over the grid' * bool(site.grid)}."
+    )
+    if study.closure is not None:
+        text += f" The formulas use the study's own figure, {days(study.closure):g} days."
+    table = Table("Closure by year", site.by_year.rename_axis("Year").to_frame("Closure (h)"), page=False)
+    return [
+        Section("The closure", [text, closures_chart(site, result.closure_hours), table]),
+        coverage_section(site.weather),
+    ]
+
+
+def _field(result: SparesResult) -> Section:
+    study = result.study
+
+    def money(amount: float) -> str:
+        return f"{study.currency} {amount:,.12g}".strip()
+
+    facts = {
+        "Trees": f"{study.trees:,}, each failing {study.failure_rate * 8760:.4g} times a year and producing "
+        f"{study.production * 24:,.12g} a day at {money(study.price)}",
+        "Times": f"{days(study.transit):g} days of transit each way; for each tree {days(study.inspection):g} of "
+        f"inspection, {days(study.replacement):g} of replacement and {days(study.refurbishment):g} of refurbishment",
+        "Spares": f"{money(study.spare_price)} each, written off over {days(study.life) / 365:g} years and held at "
+        f"{study.holding_rate * 100:g}% a year; the warehouse costs {money(study.warehouse_cost)} a year",
+        "Repairs": f"{money(study.refurbishment_cost)} a tree, {money(study.trip_cost)} a trip, and "
+        f"{money(study.technician_day_rate)} a day on site for technicians",
+    }
+    for name, contract in study.contracts.items():
+        facts[f"{name.capitalize()} vessel"] = (
+            f"{money(contract.day_rate)} a day at work, {money(contract.standby_rate)} a day waiting and "
+            f"{money(contract.yearly_cost)} a year; {days(contract.mobilisation):g} days to mobilise"
+        )
+    return Section("The field", [Facts(facts)])

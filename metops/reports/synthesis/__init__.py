@@ -1,0 +1,1 @@
+"""The reports of synthetic weather and of Weibull fits."""

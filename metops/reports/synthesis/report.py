@@ -1,0 +1,191 @@
+"""The report on a synthetic record: how it compares with its source."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from metops.core.clock import format_duration
+from metops.core.files import replacing
+from metops.core.text import counted
+from metops.records.record import time_axis
+from metops.records.write import writer_for
+from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table, shown
+from metops.reports.provenance import provenance
+from metops.reports.statistics import with_readable_periods
+from metops.reports.synthesis import charts
+from metops.synthesis.fidelity import NOTABLE_ERROR, Fidelity
+from metops.synthesis.result import SynthesisResult
+
+_SIDES = {"source": "Source", "synthetic": "Synthetic"}
+_NOTABLE_POINTS = 0.03  # between two chances
+
+
+def write_with_comparison(result: SynthesisResult, path: Path, folder: Path | None) -> Path:
+    """Write the record only together with its comparison: a report in `folder`, or else a page beside it."""
+    from metops.reports.page import page
+    from metops.reports.write import write_report
+
+    inputs = [file["path"] for file in result.inputs]
+    with replacing(path, inputs) as draft:
+        writer_for(path)(result.record, draft)
+        if folder:
+            return write_report(result, folder)
+        content = document(result)
+        content.sections.append(provenance(result))
+        beside = path.with_name(f"{path.name}.comparison.html")
+        with replacing(beside, inputs) as page_draft:
+            page_draft.write_text(page(content, result.warnings), "utf-8", "replace")
+    return beside
+
+
+def document(result: SynthesisResult) -> Document:
+    comparison = result.comparison
+    hs, error = comparison.hs, comparison.waiting_error
+    figures = [
+        KeyFigure(label, f"{hs.loc[name, 'synthetic']:.2f} m", _of_source(hs.loc[name, "source"]))
+        for name, label in (("mean", "Mean Hs"), ("max", "Highest Hs"))
+    ]
+    if error["cases"]:
+        cases = f"over {counted(error['cases'], 'case')}"
+        figures[:0] = [
+            KeyFigure(f"{name.capitalize()} error in waiting", shown(error[name], ".1%"), cases)
+            for name in ("median", "worst")
+        ]
+    means = hs.loc["mean"]
+    compared = (
+        f"; the first {comparison.years:,} years are compared" if comparison.years < result.years else ""
+    )
+    return Document(
+        f"Synthetic sea states: {counted(result.years, 'year')} by the {result.method} method",
+        f"Mean Hs is {means['synthetic']:.2f} m, against {means['source']:.2f} m in the source. "
+        + comparison.verdict
+        + _chance_sentence(comparison),
+        figures,
+        [_windows(comparison), _heights(comparison), _spells(comparison), _making(result)],
+        f"Made from {result.source}{compared}",
+    )
+
+
+def _chance_sentence(comparison: Fidelity) -> str:
+    """With no record to wait in, the chance of a window is all that can be compared."""
+    chances = comparison.window_chance.dropna()
+    apart = (chances["synthetic"] - chances["source"]).abs()
+    notable = apart[(apart > _NOTABLE_POINTS) & (apart > NOTABLE_ERROR * chances["source"])]
+    if comparison.has_source_record or notable.empty:
+        return ""
+    level, hours = case = notable.idxmax()
+    source, synthetic = chances.loc[case, ["source", "synthetic"]]
+    basis = (
+        "The source's figure comes from counted calms, so it is the one to believe."
+        if comparison.source_counts_calms
+        else "The source's figure is Kuwashima and Hogben's estimate, not a count, so either may be the nearer; "
+        "take the difference as a measure of the doubt."
+    )
+    return (
+        f" Its chance of {hours:g} h with Hs <= {level:g} m is {synthetic:.1%}, against the source's {source:.1%}. "
+        + basis
+    )
+
+
+def _of_source(height: float) -> str:
+    return "" if pd.isna(height) else f"source: {height:.2f} m"
+
+
+def _by_duration(title: str, values: pd.Series, spec: str, **more: Any) -> Table:
+    """A column for each duration, and a row for each level, or for each period and level."""
+    frame = values.unstack(-1, sort=False).rename(columns="{:g} h".format)
+    labels = [_case(*key) if isinstance(key, tuple) else _case("", key) for key in frame.index]
+    return Table(title, frame.set_axis(pd.Index(labels, name="Limit")), spec, **more)
+
+
+def _case(period: str, level: float) -> str:
+    return f"Hs <= {level:g} m" + {"": "", "all": ", all year"}.get(period, f", {period}")
+
+
+def _paired(title: str, table: pd.DataFrame, spec: str, **more: Any) -> Table:
+    """As `_by_duration`, with the source's row above each synthetic one."""
+    parts = [_by_duration(title, table[side], spec).frame.add_suffix(f": {side}", axis=0) for side in _SIDES]
+    rows = [label for labels in zip(*(part.index for part in parts), strict=True) for label in labels]
+    return Table(title, pd.concat(parts).loc[rows].dropna(how="all"), spec, **more)
+
+
+def _windows(comparison: Fidelity) -> Section:
+    waiting, measured = comparison.waiting, bool(comparison.waiting_error["cases"])
+    blocks: list[Block] = []
+    if measured:
+        note = "Above zero, the synthetic record waits longer. A dash: the source waits less than an hour."
+        error = _by_duration("Error in the mean wait", waiting["error"], "+.1%", note=note, terminal=True)
+        blocks += [charts.waiting(comparison), error]
+    blocks += [
+        _paired("Mean wait in hours", waiting, ",.1f", terminal=not measured),
+        _paired("Chance of a window at once", comparison.window_chance, ".1%", terminal=not measured),
+    ]
+    return Section("Waiting for a window", blocks)
+
+
+def _sides(table: pd.DataFrame, name: str, label: str = "{:g}") -> pd.DataFrame:
+    return table.rename(columns=_SIDES, index=label.format).rename_axis(name)
+
+
+def _heights(comparison: Fidelity) -> Section:
+    names = {"mean": "Mean", "std": "Standard deviation", "max": "Highest"}
+    months = with_readable_periods(comparison.seasonal_cycle.rename(columns=_SIDES))
+    return Section(
+        "Heights",
+        [
+            charts.heights(comparison),
+            Table("Hs in metres", _sides(comparison.hs.rename(index=names), "Statistic", "{}"), ".3f"),
+            Table("Mean Hs by month", months, ".3f", page=False),
+        ],
+    )
+
+
+def _spells(comparison: Fidelity) -> Section:
+    measures = {
+        "Time above (%)": 100 * comparison.exceedance,
+        "Mean storm (h)": comparison.mean_hours("storms"),
+        "Mean calm (h)": comparison.mean_hours("calms"),
+    }
+    frame = pd.concat(measures, axis=1).rename_axis("Hs (m)")
+    frame.columns = pd.Index([f"{name}: {side}" for name, side in frame.columns], name="Above or below")
+    compared = frame[frame.index.isin(comparison.levels)].rename(index="{:g} m".format).T
+    blocks: list[Block] = [
+        charts.mean_durations(comparison),
+        Table("Storms and calms", compared, ",.1f", terminal=True, sheet=False),
+        Table("Storms and calms", frame, ",.3f", page=False),
+        charts.persistence(comparison),
+        *(
+            _paired(
+                f"{kind.capitalize()} a year lasting at least",
+                comparison.persistence(kind),
+                ".3f",
+                page=False,
+            )
+            for kind in ("storms", "calms")
+        ),
+        charts.autocorrelation(comparison),
+        Table("Autocorrelation", _sides(comparison.autocorrelation, "Lag (h)"), ".3f", page=False),
+    ]
+    return Section("Persistence", blocks)
+
+
+def _making(result: SynthesisResult) -> Section:
+    settings = dict(result.settings)
+    blocks: list[Block] = [charts.opening(result.record, result.comparison.levels)]
+    if "bricks" in settings:
+        counts = {"Bricks": settings.pop("bricks"), "Left over": settings.pop("bricks_left_over")}
+        levels = pd.Index([f"{edge:g}" for edge in settings["class_edges"]], name="Hs (m)")
+        blocks.append(Table("Bricks", pd.DataFrame(counts, levels), ",.0f", page=False))
+    facts = {
+        "Step": format_duration(time_axis(result.record)[1]),
+        "Variables": ", ".join(map(str, result.record)),
+    }
+    facts |= {name.replace("_", " ").capitalize(): _setting(value) for name, value in settings.items()}
+    return Section(
+        "How it was made", [*blocks, Facts({"Notes": "\n".join(result.notes)}, terminal=True), Facts(facts)]
+    )
+
+
+def _setting(value: Any) -> str:
+    return ", ".join(map(_setting, value)) if pd.api.types.is_list_like(value) else shown(value, ",.6g")

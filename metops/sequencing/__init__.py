@@ -1,0 +1,1 @@
+"""Tasks in the weather: the task tree, the sequencer, the event log and its accounting."""

@@ -1,0 +1,1 @@
+"""Censored statistics, confidence intervals and Monte Carlo summaries."""

@@ -1,0 +1,1 @@
+"""A study's weather: its sites, variables, calendar and limits."""

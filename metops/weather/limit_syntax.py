@@ -1,0 +1,120 @@
+"""Limits as users write them."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Annotated
+
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator
+
+from metops.core.errors import InputError
+from metops.core.model import as_list
+from metops.core.units import conversion
+from metops.records.vocabulary import VARIABLES
+from metops.weather.calendar_limits import (
+    Daylight,
+    DayOfYear,
+    Season,
+    Shift,
+    Weekdays,
+    parse_time_of_day,
+    parse_weekday,
+)
+from metops.weather.limits import Band, Curve, Limit, Threshold, VariableLimit
+
+_LONGEST_TEXT = 2000
+_REMEDY = (
+    "Write it like: hs <= 2.5, wind < 25 kn, tp in 6..12, wave_dir outside 330..30, "
+    "hs <= table(tp 4:1.5 20:2.5), daylight, time in 07:00..19:00 or date outside 1 Mar..31 May."
+)
+
+_NAME = r"([^\W\d]\w*)"
+_NUMBER = r"([+-]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?)"
+_UNIT = r" ?((?:[a-z°%][\w/°*^-]*(?: s-1)?)?)"
+_OPERATOR = r" ?(<=|>=|<|>|=) ?"
+_BELOW = r" ?(<=|<) ?"
+_SIDE = r" (in|outside|not in) "
+_POINT = rf"[ ,;]+{_NUMBER} ?: ?{_NUMBER}"
+
+
+def _number(text: str) -> float:
+    if not math.isfinite(number := float(text)):
+        raise InputError(f"{text} is too large for a limit.", _REMEDY)
+    return number
+
+
+def _operator(text: str) -> str:
+    return "<=" if text == "=" else text
+
+
+def _threshold(variable: str, operator: str, level: str, unit: str) -> Limit:
+    return Threshold(variable=variable.lower(), operator=_operator(operator), level=_number(level), unit=unit)
+
+
+def _between(low: str, lower: str, variable: str, upper: str, high: str, unit: str) -> Limit:
+    return Band(
+        variable=variable.lower(), low=_number(low), high=_number(high), operators=(lower, upper), unit=unit
+    )
+
+
+def _band(variable: str, side: str, low: str, high: str, unit: str) -> Limit:
+    inside = side.lower() == "in"
+    return Band(variable=variable.lower(), low=_number(low), high=_number(high), inside=inside, unit=unit)
+
+
+def _curve(variable: str, operator: str, over: str, table: str, unit: str) -> Limit:
+    if not re.fullmatch(rf"(?:{_POINT})*[ ,;]*", table):
+        raise InputError(f"'{table.strip()}' is not a list of points.", "Write table(tp 4:1.5 8:2.5 20:2).")
+    points = tuple((_number(position), _number(level)) for position, level in re.findall(_POINT, table))
+    return Curve(
+        variable=variable.lower(), operator=_operator(operator), over=over.lower(), points=points, unit=unit
+    )
+
+
+def _recurring(subject: str, side: str, first: str, last: str) -> Limit:
+    inside = side.lower() == "in"
+    match subject.lower():
+        case "time":
+            return Shift(parse_time_of_day(first), parse_time_of_day(last), inside=inside)
+        case "weekday":
+            return Weekdays(parse_weekday(first), parse_weekday(last), inside=inside)
+        case _:
+            return Season(DayOfYear.parse(first), DayOfYear.parse(last), inside=inside)
+
+
+_FORMS: dict[str, Callable[..., Limit]] = {
+    r"daylight( with twilight)?": lambda twilight: Daylight(bool(twilight)),
+    rf"(time|weekday|date){_SIDE}(.+?) ?\.\. ?(.+)": _recurring,
+    rf"{_NAME}{_OPERATOR}{_NUMBER}{_UNIT}": _threshold,
+    rf"{_NUMBER}{_BELOW}{_NAME}{_BELOW}{_NUMBER}{_UNIT}": _between,
+    rf"{_NAME}{_SIDE}{_NUMBER} ?\.\. ?{_NUMBER}{_UNIT}": _band,
+    rf"{_NAME}{_OPERATOR}table ?\( ?{_NAME}([^()]*)\){_UNIT}": _curve,
+}
+
+
+def parse_limit(value: object) -> Limit:
+    if isinstance(value, Limit):
+        return value
+    text = " ".join(str(value).replace("≤", "<=").replace("≥", ">=").split())
+    for pattern, build in _FORMS.items() if len(text) <= _LONGEST_TEXT else ():
+        if match := re.fullmatch(pattern, text, re.IGNORECASE):
+            limit = build(*match.groups())
+            if isinstance(limit, VariableLimit) and limit.unit and limit.variable in VARIABLES:
+                conversion(limit.unit, VARIABLES[limit.variable].unit)  # refuses a wrong unit early
+            return limit
+    parts = re.split(r" and | ?(?:&&?|;) ?|, ?(?=[a-z])", text[:200], flags=re.IGNORECASE)
+    if len(parts) > 1 and all(re.search(r"[<>=]|\.\.|daylight", part) for part in parts):
+        flags = " ".join(f'--limit "{part}"' for part in parts)
+        raise InputError(
+            f"'{text:.80}' is more than one limit.",
+            f"Write each by itself, and all must hold: {flags}, or in a study [{', '.join(parts)}].",
+        )
+    # In a YAML list, `hs <= 2,5` arrives as `hs <= 2` and the number 5.
+    comma = isinstance(value, int | float) or re.search(r"\d,\d", text)
+    raise InputError(
+        f"'{text:.80}' is not a limit.", "Use a decimal point, not a comma. " * bool(comma) + _REMEDY
+    )
+
+
+LimitText = Annotated[Limit, PlainValidator(parse_limit), PlainSerializer(str)]
+Limits = Annotated[tuple[LimitText, ...], BeforeValidator(as_list)]

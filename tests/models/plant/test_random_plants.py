@@ -1,0 +1,133 @@
+"""Random plants: the books balance, and the accounts kept from the log equal the net's own integrals."""
+
+from random import Random
+
+import numpy as np
+from pytest import approx
+
+from metops import run_plant
+from metops.core.clock import HOUR
+from metops.models.plant.flows import Flows
+from metops.models.plant.layout import Layout
+from metops.models.plant.maintenance import Upkeep
+from metops.models.plant.net_builder import Draft
+from metops.models.plant.states import States
+from metops.petri.compiler import compile_net
+from metops.petri.experiment import Experiment
+
+
+def random_plant(random):
+    def maybe(chance=0.3, **keys):
+        return keys if random.random() < chance else {}
+
+    def work():
+        return maybe(0.6, team=random.choice(["crew", "ship"])) | maybe(
+            spare=random.choice(["new", "mended"])
+        )
+
+    def equipment():
+        life = random.choice(
+            [{"law": "weibull", "shape": 2, "mean": "400h"}, {"law": "exponential", "mean": "600h"}]
+        )
+        failures = {"broken": {"life": life, **work()}}
+        if random.random() < 0.4:
+            failures["worn"] = {
+                "mttf": "300h",
+                "capacity": random.choice([0.5, 1]),
+                **work(),
+                **maybe(campaign="round"),
+            }
+            failures |= maybe(0.5, collapse={"from_state": "worn", "mttf": "50h", **work()})
+        unit = {
+            "failures": failures,
+            "repair": "20h",
+            "priority": {"plant is down": 1, "otherwise": random.randint(1, 3)},
+        }
+        preventive = {"every": "250h", "duration": "8h", "age_removed": 0.5, **work()}
+        return unit | maybe(ageing="running") | maybe(preventive=preventive) | maybe(renews="unit")
+
+    def stage(depth, in_module=False):
+        module = (
+            {} if in_module else maybe(0.2, module={"repair": "30h", **work(), **maybe(after_failures=1)})
+        )
+        members = [
+            stage(depth - 1, in_module or bool(module))
+            if depth and random.random() < 0.4
+            else random.choice("xyz")
+            for _ in range(random.randint(1, 3))
+        ]
+        trains = {"trains": 3, "needed": random.choice([1, 2]), "capacity": random.choice(["1/3", 0.5, 1])}
+        layout = random.choice(
+            [
+                {"series": members},
+                {"parallel": members},
+                {"series": members[0], **trains, **maybe(standby=True)},
+            ]
+        )
+        return layout | module | maybe(0.15, bypass=0.4) | maybe(0.15, needs="power")
+
+    flows = [
+        {},
+        {"stream": "water"},
+        {"stream": ["oil", "water"], "throughput": 150},
+        {"stream": "water", "excess": "lost"},
+    ]
+    return {
+        "types": {name: equipment() for name in "xyz"},
+        "units": {
+            "power": equipment() | maybe(0.5, utility=True),
+            "lift": equipment() | {"needs": "power", "utility": True},
+        },
+        "stages": {f"stage {i}": stage(1) | random.choice(flows) for i in range(random.randint(1, 3))},
+        "products": {"oil": "t/h", "water": "t/h"},
+        "wells": {
+            "a": {
+                "count": 2,
+                "series": "x",
+                "rates": {"oil": {"peak": 40, "ramp": "500h", "decline": 1}, "water": 10},
+            },
+            "b": {
+                "series": "y",
+                "rates": {"oil": 20, "water": 60},
+                "gas_lift": {"needs": "lift", "without": 0.7},
+            },
+        },
+        "teams": {
+            "crew": {"count": 2},
+            "ship": {"voyage": "6h", "count": 3, **maybe(stays=True), **maybe(mobilisation="4h")},
+        },
+        "spares": {"new": {"stock": 1, "lead_time": "40h"}, "mended": {"stock": 2, "refurbishing": "30h"}},
+        "campaigns": {
+            "round": {"every": "700h", **maybe(0.5, duration="9h", stops=random.choice(["plant", "stage 0"]))}
+        },
+        **maybe(manifolds={"m": {"wells": ["a", "b"], "throughput": 120, "choking": "leanest_first"}}),
+        **maybe(tanks={"t": {"volume": 300, "outlet": stage(0), "throughput": 130}}),
+        "horizon": "4000h",
+        "histories": 3,
+    }
+
+
+def integrated_running(plant):
+    layout, draft = Layout(plant), Draft(plant)
+    states = States(layout, draft)
+    Upkeep(states, Flows(states).in_service)
+    gauges = {(unit.name,): f"integral({states.runs(unit)})" for unit in layout.units}
+    horizon = np.array([4000 * HOUR])
+    return (
+        Experiment.over(compile_net(draft.net(), gauges), horizon[0], horizon, 0)
+        .run(0, 3)
+        .readings.mean(axis=0)[0]
+        / 4000
+    )
+
+
+def test_random_plants():
+    for seed in range(10):
+        result = run_plant(**random_plant(Random(seed)))
+        lost = 1 - result.production_availability["mean"]
+        assert 0 < lost < 1
+        for table in (result.losses, result.losses_by_type, result.losses_by_cause):
+            assert table["lost"].sum() == approx(lost, rel=1e-9), seed
+        assert result.capacity["share"].sum() == approx(1)
+        assert result.by_year.produced["oil"].sum() == approx(result.products.produced["oil"])
+        assert result.units["running"].tolist() == approx(integrated_running(result.study).tolist()), seed
