@@ -34,7 +34,7 @@ class NotOneSite(InputError):
 
 
 @contextmanager
-def under(*key: str | int) -> Iterator[None]:
+def error_path(*key: str | int) -> Iterator[None]:
     """Place the errors of a block under a key of the input."""
     try:
         yield

@@ -4,13 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metops.core.clock import NEVER
 from metops.core.compiled import inlined, kernel, signed
-
-Ticks = NDArray[np.int64]
-Mask = NDArray[np.bool_]
+from metops.core.types import Mask, Ticks
 
 
 @inlined

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from metops.core.model import Model
-from metops.weather.study_weather import Key
+from metops.core.types import Key
 
 Part = TypeVar("Part")
 

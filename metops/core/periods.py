@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.errors import InputError, suggest
-from metops.core.intervals import Intervals, Ticks
+from metops.core.intervals import Intervals
+from metops.core.types import Ticks
 
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),

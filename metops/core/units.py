@@ -8,7 +8,7 @@ from metops.core.errors import InputError
 
 
 @dataclass(frozen=True)
-class Unit:
+class PhysicalUnit:
     symbol: str
     dimension: str
     factor: float  # size in the first unit of its dimension
@@ -16,25 +16,27 @@ class Unit:
 
 
 _SPELLINGS = {
-    Unit("m", "length", 1.0): "m, meter, meters, metre, metres",
-    Unit("cm", "length", 0.01): "cm, centimeter, centimeters, centimetre, centimetres",
-    Unit("mm", "length", 0.001): "mm",
-    Unit("km", "length", 1000.0): "km",
-    Unit("ft", "length", 0.3048): "ft, foot, feet",
-    Unit("nmi", "length", 1852.0): "nmi, nm",
-    Unit("m/s", "speed", 1.0): "m/s, m s-1, m/sec, mps, meters/second, meters per second, metres per second",
-    Unit("cm/s", "speed", 0.01): "cm/s, cm s-1",
-    Unit("kn", "speed", 1852 / 3600): "kn, kt, kts, knot, knots",
-    Unit("km/h", "speed", 1 / 3.6): "km/h, km h-1, kph, kmh",
-    Unit("mph", "speed", 0.44704): "mph",
-    Unit("ft/s", "speed", 0.3048): "ft/s",
-    Unit("s", "period", 1.0): "s, sec, secs, second, seconds",
-    Unit("Hz", "frequency", 1.0): "hz, s-1, 1/s",
-    Unit("deg", "angle", 1.0): "deg, degree, degrees, °, degt, degree true, degrees true",
-    Unit("rad", "angle", 180 / math.pi): "rad, radian, radians",
-    Unit("degC", "temperature", 1.0): "degc, °c, c, celsius, degree c, degrees c, degree celsius",
-    Unit("K", "temperature", 1.0, -273.15): "k, kelvin",
-    Unit("degF", "temperature", 5 / 9, -160 / 9): "degf, °f, f, fahrenheit",
+    PhysicalUnit("m", "length", 1.0): "m, meter, meters, metre, metres",
+    PhysicalUnit("cm", "length", 0.01): "cm, centimeter, centimeters, centimetre, centimetres",
+    PhysicalUnit("mm", "length", 0.001): "mm",
+    PhysicalUnit("km", "length", 1000.0): "km",
+    PhysicalUnit("ft", "length", 0.3048): "ft, foot, feet",
+    PhysicalUnit("nmi", "length", 1852.0): "nmi, nm",
+    PhysicalUnit(
+        "m/s", "speed", 1.0
+    ): "m/s, m s-1, m/sec, mps, meters/second, meters per second, metres per second",
+    PhysicalUnit("cm/s", "speed", 0.01): "cm/s, cm s-1",
+    PhysicalUnit("kn", "speed", 1852 / 3600): "kn, kt, kts, knot, knots",
+    PhysicalUnit("km/h", "speed", 1 / 3.6): "km/h, km h-1, kph, kmh",
+    PhysicalUnit("mph", "speed", 0.44704): "mph",
+    PhysicalUnit("ft/s", "speed", 0.3048): "ft/s",
+    PhysicalUnit("s", "period", 1.0): "s, sec, secs, second, seconds",
+    PhysicalUnit("Hz", "frequency", 1.0): "hz, s-1, 1/s",
+    PhysicalUnit("deg", "angle", 1.0): "deg, degree, degrees, °, degt, degree true, degrees true",
+    PhysicalUnit("rad", "angle", 180 / math.pi): "rad, radian, radians",
+    PhysicalUnit("degC", "temperature", 1.0): "degc, °c, c, celsius, degree c, degrees c, degree celsius",
+    PhysicalUnit("K", "temperature", 1.0, -273.15): "k, kelvin",
+    PhysicalUnit("degF", "temperature", 5 / 9, -160 / 9): "degf, °f, f, fahrenheit",
 }
 
 
@@ -45,7 +47,7 @@ def _squeezed(text: str) -> str:
 _BY_SPELLING = {_squeezed(name): unit for unit, names in _SPELLINGS.items() for name in names.split(",")}
 
 
-def find_unit(text: str) -> Unit | None:
+def find_unit(text: str) -> PhysicalUnit | None:
     """The unit that `text` spells, if it is a known one."""
     return _BY_SPELLING.get(_squeezed(text))
 

@@ -11,8 +11,8 @@ from pydantic import Field, model_validator
 
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.errors import InputError, KeyedError
-from metops.core.intervals import Mask
 from metops.core.model import Duration, Model, Number, PositiveDuration
+from metops.core.types import Mask
 from metops.forecasts.alpha_tables import (
     EDITION,
     WIND_FACTORS,
@@ -24,7 +24,7 @@ from metops.forecasts.alpha_tables import (
 )
 from metops.records.vocabulary import is_direction
 from metops.vessels.vessel import MOTION_VARIABLES
-from metops.weather.limits import Band, Curve, Limit, Threshold, Units, Values, VariableLimit
+from metops.weather.limits import Band, Limit, TableLimit, Threshold, Units, Values, VariableLimit
 
 LONGEST_REFERENCE_PERIOD = 96 * HOUR  # from here on, an operation is not normally weather restricted
 _MOTION = re.compile(rf"(.+_)?({'|'.join(MOTION_VARIABLES)})(@.+)?")
@@ -34,9 +34,9 @@ _UNITS = {"hs": "m", "wind": "m/s"}
 Row = TypeVar("Row")
 
 
-def _is_upper_limit(limit: Limit) -> TypeGuard[Threshold | Band | Curve]:
+def _is_upper_limit(limit: Limit) -> TypeGuard[Threshold | Band | TableLimit]:
     """On something that grows with the weather, as periods and directions do not."""
-    if not isinstance(limit, Threshold | Band | Curve):
+    if not isinstance(limit, Threshold | Band | TableLimit):
         return False
     is_upper = limit.inside if isinstance(limit, Band) else limit.operator.startswith("<")
     return is_upper and limit.variable not in ("tp", "tz", "te") and not is_direction(limit.variable)
@@ -56,7 +56,7 @@ class ReducedMotion(VariableLimit):
     A motion grows in step with Hs, so that design Hs is Hs × limit / motion in each sea state.
     """
 
-    limit: Threshold | Band | Curve
+    limit: Threshold | Band | TableLimit
     heights: tuple[float, ...]
     factors: tuple[float, ...]
 
@@ -65,7 +65,7 @@ class ReducedMotion(VariableLimit):
         return (*self.limit.variables, "hs")
 
     def mask(self, values: Values, units: Units) -> Mask:
-        if not isinstance(self.limit, Curve):
+        if not isinstance(self.limit, TableLimit):
             highest = self.limit.high if isinstance(self.limit, Band) else self.limit.level
             level = self.limit.in_record_units(highest, units)
         else:

@@ -49,7 +49,7 @@ def _plain(cell: str) -> str:
     return " ".join(cell.lower().split())[:100]
 
 
-class _Header(NamedTuple):
+class _TableHeader(NamedTuple):
     index_of_line: int
     separator: str
     unit: str  # of the planned times
@@ -57,7 +57,7 @@ class _Header(NamedTuple):
     columns: dict[int, float | str]  # by their places: an Hs, `_WIND` or `_PLANNED`
 
 
-def _header(lines: list[str]) -> _Header:
+def _header(lines: list[str]) -> _TableHeader:
     for separator, (index, text) in product(SEPARATORS, enumerate(lines[:200])):
         cells = list(map(_plain, cells_of(text, separator)))
         planned = next(filter(_PLANNED_HEADING.match, cells), None)
@@ -68,7 +68,7 @@ def _header(lines: list[str]) -> _Header:
             if len(set(columns.values())) < len(columns):
                 raise InputError("two columns have the same heading.", "Keep one of them.")
         unit = re.search(r"[(\[](.*?)[)\]]", planned)
-        return _Header(index, separator, unit[1] if unit else "h", len(cells), columns)
+        return _TableHeader(index, separator, unit[1] if unit else "h", len(cells), columns)
     raise InputError("no row names the planned time and the design Hs of each column.", _FORM)
 
 
@@ -84,7 +84,7 @@ def _column(cell: str) -> float | str | None:
     return number(height[1], "Hs")
 
 
-def _row(cells: list[str], header: _Header) -> tuple[timedelta, dict[float | str, float]]:
+def _row(cells: list[str], header: _TableHeader) -> tuple[timedelta, dict[float | str, float]]:
     if any(cell.strip() for cell in cells[header.width :]):
         remedy = "If the numbers have decimal commas, separate the columns with semicolons."
         raise InputError("this row has more values than there are headings.", remedy)

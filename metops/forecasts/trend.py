@@ -8,10 +8,9 @@ from typing import Literal
 import numpy as np
 
 from metops.core.clock import format_duration, ticks
-from metops.core.intervals import Mask
 from metops.core.model import Model, PositiveDuration
+from metops.core.types import Floats, Mask
 from metops.records.vocabulary import is_direction
-from metops.stats.survival import Floats
 from metops.weather.limits import Threshold, Units, Values, VariableLimit
 
 USUAL_HISTORY = timedelta(hours=3)

@@ -8,10 +8,10 @@ import pandas as pd
 
 from metops.core.clock import HOUR
 from metops.core.errors import InputError, suggest
-from metops.core.intervals import Intervals, Ticks
+from metops.core.intervals import Intervals
 from metops.core.periods import Periods, ratio
+from metops.core.types import Floats, Ticks
 from metops.stats.samples import Sample, StatisticsSettings
-from metops.stats.survival import Floats
 from metops.weather.study_weather import Weather
 
 KINDS = ("calms", "storms", "windows", "inaccessible")

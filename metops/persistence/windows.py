@@ -20,10 +20,11 @@ from metops.core.text import listed
 from metops.persistence.checks import run_warnings
 from metops.persistence.spells import KINDS, Spells
 from metops.persistence.window_table import alternatives, window_table
+from metops.records.read import RecordLike
 from metops.stats.samples import Sample, StatisticsSettings, as_series, stats_dict
 from metops.weather.limit_syntax import Limits
 from metops.weather.limits import Limit
-from metops.weather.study_weather import RecordLike, Weather, WeatherSettings
+from metops.weather.study_weather import Weather, WeatherSettings
 
 _DISTRIBUTION_HOURS = (1, 3, 6, 12, 18, 24, 36, 48, 72, 96, 120, 168, 240, 336, 480, 720)
 

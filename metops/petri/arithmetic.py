@@ -7,8 +7,7 @@ import numpy as np
 
 from metops.core.clock import HOUR
 from metops.core.compiled import inlined
-from metops.petri.program import Records
-from metops.stats.survival import Floats
+from metops.core.types import Floats, Records
 
 Op = IntEnum(
     "Op",

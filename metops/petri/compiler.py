@@ -11,17 +11,18 @@ from typing import Any
 import numpy as np
 
 from metops.core.clock import NEVER
-from metops.core.errors import InputError, KeyedError, nearest, under
+from metops.core.errors import InputError, KeyedError, error_path, nearest
+from metops.core.types import Key, Records
 from metops.petri import program as tables
 from metops.petri.arithmetic import Op
-from metops.petri.delays import Distribution, TaskDelay
+from metops.petri.delays import DelayDistribution, TaskDelay
 from metops.petri.expressions import parse_expression
-from metops.petri.formulas import Block, Formulas
+from metops.petri.formulas import CodeBlock, Formulas
 from metops.petri.net import SECTIONS, Net, Transition
-from metops.petri.program import Effect, Law, Node, Program, Records, Sources
+from metops.petri.program import Effect, Law, NetSources, NodeKind, Program
 from metops.petri.sources import SourceBuilder
 from metops.petri.state import NOTHING
-from metops.weather.study_weather import Key, Weather
+from metops.weather.study_weather import Weather
 
 FEWEST_TAKERS_OF_A_POOL = 24
 
@@ -39,7 +40,7 @@ _RANGES: dict[type[ast.cmpop], Callable[[float], tuple[float, float, bool]]] = {
 @dataclass(frozen=True, eq=False)
 class CompiledNet:
     program: Program
-    sources: Sources
+    sources: NetSources
     transitions: list[str]  # in the kernel's order
     gauges: list[Key]
     logged: dict[str, float]  # each name's value until its first entry in a history's log
@@ -103,7 +104,7 @@ class _Compiler:
             formulas.slot_of[name] = formulas.new_slot()
             with formulas.at("signals", name):
                 formulas.add_node(
-                    Node.SIGNAL, set(), result=formulas.slot_of[name], **self.sources.signal(limits)
+                    NodeKind.SIGNAL, set(), result=formulas.slot_of[name], **self.sources.signal(limits)
                 )
         for name, delay in net.task_delays().items():
             if delay.work in declared:
@@ -153,7 +154,7 @@ class _Compiler:
         transitions = [self._transition(name, self.net.transitions[name]) for name in order]
         with formulas.at("stop"):
             stop_slot = formulas.tracked(stop)
-        reading, gauge_slots = Block(tracked=False), []
+        reading, gauge_slots = CodeBlock(tracked=False), []
         for key, expression in gauges.items():
             with formulas.at(*key):
                 gauge_slots.append(formulas.evaluate(parse_expression(expression), reading))
@@ -166,7 +167,7 @@ class _Compiler:
             log_slots[slot], before_logging[name] = number, formulas.values[slot]
 
         timed_count = sum(row["law"] != Law.IMMEDIATE for row in transitions)
-        timer_nodes = [i for i, node in enumerate(formulas.nodes) if node["kind"] >= Node.AT_LEAST]
+        timer_nodes = [i for i, node in enumerate(formulas.nodes) if node["kind"] >= NodeKind.AT_LEAST]
         for timer, node in enumerate(timer_nodes, timed_count):
             formulas.nodes[node]["timer"] = timer
         slots, watches, readers = self._links(log_slots)
@@ -230,7 +231,7 @@ class _Compiler:
         self.unmet.append(0)
         row = {"memory": int(transition.memory), "first_effect": len(self.effects), "law": int(Law.IMMEDIATE)}
         pool = self._pool_of(transition)
-        with under(*here):
+        with error_path(*here):
             self._arcs(transition, pool)
         if pool:
             row |= {
@@ -240,7 +241,7 @@ class _Compiler:
         with formulas.at(*here, "guard"):
             for condition in _conjuncts(parse_expression(transition.guard)):
                 self._condition(condition)
-        assignments = Block(tracked=False)
+        assignments = CodeBlock(tracked=False)
         for target, expression in transition.assign.items():
             with formulas.at(*here, "assign", target):
                 self._assignment(target, expression, assignments)
@@ -265,7 +266,7 @@ class _Compiler:
                     if transition.delay.work
                     else formulas.new_slot()
                 )
-                with under(*here, "delay"):
+                with error_path(*here, "delay"):
                     row |= {"a": work, **self.sources.tasks(name, transition.delay)}
             elif transition.delay is not None:
                 row |= self._distribution(transition.delay)
@@ -317,7 +318,7 @@ class _Compiler:
             case _:
                 self._watch(formulas.tracked(tree), 0, 0, False)
 
-    def _assignment(self, target: str, expression: str, block: Block) -> None:
+    def _assignment(self, target: str, expression: str, block: CodeBlock) -> None:
         formulas = self.formulas
         if target in self.net.levels:
             effect = {"kind": Effect.SET_LEVEL, "target": formulas.level_of[target]}
@@ -333,8 +334,8 @@ class _Compiler:
         source = formulas.emit(block, Op.COPY, formulas.evaluate(parse_expression(expression), block))
         self.effects.append({**effect, "source": source})
 
-    def _distribution(self, distribution: Distribution) -> dict[str, int]:
-        formulas, block = self.formulas, Block(tracked=False)
+    def _distribution(self, distribution: DelayDistribution) -> dict[str, int]:
+        formulas, block = self.formulas, CodeBlock(tracked=False)
         law, a, b = distribution.parameters()
         slots = {
             name: formulas.followed_mean(text, len(self.unmet) - 1)

@@ -37,7 +37,7 @@ def log_spread(cov: float) -> float:
     return math.sqrt(math.log1p(cov**2))
 
 
-class Distribution(Model):
+class DelayDistribution(Model):
     """A random time. With `age`, it is what is left of one that has lasted that long."""
 
     law: Literal["fixed", "exponential", "weibull", "lognormal", "gamma", "uniform", "empirical"]
@@ -114,14 +114,14 @@ class TaskDelay(Model):
 
 
 def _parse_delay(value: object) -> object:
-    if isinstance(value, Distribution | TaskDelay):
+    if isinstance(value, DelayDistribution | TaskDelay):
         return value
     if isinstance(value, dict):
-        return TaskDelay.from_input(value) if "tasks" in value else Distribution.from_input(value)
+        return TaskDelay.from_input(value) if "tasks" in value else DelayDistribution.from_input(value)
     try:
-        return Distribution.from_input({"law": "fixed", "duration": value})
+        return DelayDistribution.from_input({"law": "fixed", "duration": value})
     except KeyedError as error:
         raise KeyedError(error.problem, error.remedy) from None
 
 
-Delay = Annotated[Distribution | TaskDelay, BeforeValidator(_parse_delay)]
+Delay = Annotated[DelayDistribution | TaskDelay, BeforeValidator(_parse_delay)]

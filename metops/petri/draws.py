@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from metops.core.compiled import inlined
+from metops.core.types import Floats
 from metops.petri.program import Law
-from metops.stats.survival import Floats
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MULTIPLIERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)

@@ -3,26 +3,31 @@
 import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import PlainSerializer, PlainValidator
 
 from metops.core.clock import COMMON_YEAR, DAY, HOUR
 from metops.core.errors import InputError, KeyedError
-from metops.core.intervals import Ticks
 from metops.core.periods import MONTHS
 from metops.core.text import counted, listed
+from metops.core.types import Key, Records, Ticks
 from metops.petri.compiler import CompiledNet
-from metops.petri.kernel import MOST_EVENTS, Job, run_job
-from metops.petri.program import Records, Years
-from metops.petri.state import CULPRIT, EVENTS, FAULT, LOGGED, NOW, Fault, State, new_state
+from metops.petri.kernel import MOST_EVENTS, KernelJob, run_job
+from metops.petri.program import Years
+from metops.petri.state import CULPRIT, EVENTS, FAULT, LOGGED, NOW, Fault, KernelState, new_state
 from metops.stats.survival import FEWEST_YEARS
 from metops.weather.calendar_limits import DayOfYear
-from metops.weather.study_weather import Key, Weather
+from metops.weather.study_weather import Weather
 
 NO_YEARS = Years(np.zeros(0, np.int64), np.zeros(0, np.int64), 0)
 MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30]) * DAY  # in a history's 365-day year
 NEW_YEAR = DayOfYear(1, 1)
+StartDate = Annotated[
+    DayOfYear, PlainValidator(lambda value: DayOfYear.parse(str(value))), PlainSerializer(str)
+]
 
 _MOST_LOG_ENTRIES = 50_000_000
 _CULPRITS_NAMED = 8
@@ -122,7 +127,7 @@ class Experiment:
             np.array(times[part] if times.size > 1 else np.repeat(times, count), np.int64)
             for times in (self.starts, self.ends)
         )
-        job = Job(
+        job = KernelJob(
             seed=int.from_bytes(hashlib.blake2b(str(self.seed).encode(), digest_size=7).digest()),
             first_history=int(first),
             starts=starts,
@@ -159,7 +164,7 @@ class Experiment:
             first, job.readings, job.ended, int(state.tally[EVENTS]), state.log[:log_size], job.log_ends
         )
 
-    def _explain(self, state: State) -> BaseException:
+    def _explain(self, state: KernelState) -> BaseException:
         net, culprit = self.net, int(state.tally[CULPRIT])
         when = f"after {(state.tally[NOW] - state.levels[0]['since']) / HOUR:,.6g} h of a history"
         match Fault(state.tally[FAULT]):

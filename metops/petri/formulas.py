@@ -11,10 +11,10 @@ from functools import reduce
 import numpy as np
 
 from metops.core.errors import InputError, KeyedError, nearest
+from metops.core.types import Key
 from metops.petri.arithmetic import Op, apply
 from metops.petri.expressions import parse_expression
-from metops.petri.program import Node
-from metops.weather.study_weather import Key
+from metops.petri.program import NodeKind
 
 # A long sum or minimum is kept as a tree of short ones, so that a change costs the logarithm of its length.
 _WIDEST = 6
@@ -36,7 +36,7 @@ MIRRORED = {
 
 
 @dataclass
-class Block:
+class CodeBlock:
     """Instructions that run together. A tracked block runs again whenever a slot that it reads changes."""
 
     tracked: bool
@@ -99,7 +99,7 @@ class Formulas:
         """The slot's value if it can never change."""
         return self.values[slot] if slot in self._constant_slots else None
 
-    def add_node(self, kind: Node, reads: set[int], **fields: int) -> int:
+    def add_node(self, kind: NodeKind, reads: set[int], **fields: int) -> int:
         for slot in sorted(reads - self._constant_slots):
             self.readers[slot].append(len(self.nodes))
         self.nodes.append({"kind": kind, **fields})
@@ -111,9 +111,9 @@ class Formulas:
         return len(self.levels) - 1
 
     def set_rate(self, level: int, slot: int) -> None:
-        self.add_node(Node.RATE, {slot}, source=slot, subject=level)
+        self.add_node(NodeKind.RATE, {slot}, source=slot, subject=level)
 
-    def place(self, block: Block) -> tuple[int, int]:
+    def place(self, block: CodeBlock) -> tuple[int, int]:
         """Put a block into the program, and return where it begins and ends."""
         self.code += block.code
         return len(self.code) - len(block.code), len(self.code)
@@ -122,36 +122,36 @@ class Formulas:
         """A slot that always holds the expression's value."""
         tree = parse_expression(expression) if isinstance(expression, str) else expression
         if (identity := ast.dump(tree)) not in self._known:
-            block = Block(tracked=True)
+            block = CodeBlock(tracked=True)
             self._known[identity] = self._kept(block, self.evaluate(tree, block))
         return self._known[identity]
 
     def followed_mean(self, expression: str, transition: int) -> int:
         """A slot with the mean of an exponential delay, which is drawn again whenever that changes."""
-        block = Block(tracked=True, follower=True)
+        block = CodeBlock(tracked=True, follower=True)
         source = self.evaluate(parse_expression(expression), block)
         if self.value_of(source) is not None:
             return source
         (first, end), result = self.place(block), self.new_slot(math.nan)
         reads = block.reads if block.code else {source}
         self.add_node(
-            Node.MEAN, reads, first_op=first, end_op=end, source=source, result=result, subject=transition
+            NodeKind.MEAN, reads, first_op=first, end_op=end, source=source, result=result, subject=transition
         )
         return result
 
     def copy_of(self, slot: int) -> int:
-        block = Block(tracked=True)
+        block = CodeBlock(tracked=True)
         return self._kept(block, self.emit(block, Op.COPY, slot))
 
-    def _kept(self, block: Block, source: int) -> int:
+    def _kept(self, block: CodeBlock, source: int) -> int:
         if not block.code:
             return source
         first, end = self.place(block)
         result = self.new_slot()
-        self.add_node(Node.FORMULA, block.reads, first_op=first, end_op=end, source=source, result=result)
+        self.add_node(NodeKind.FORMULA, block.reads, first_op=first, end_op=end, source=source, result=result)
         return result
 
-    def emit(self, block: Block, op: Op, *operands: int) -> int:
+    def emit(self, block: CodeBlock, op: Op, *operands: int) -> int:
         constants = [self.value_of(slot) for slot in operands]
         if op < Op.PICK and None not in constants:
             with np.errstate(all="ignore"):
@@ -166,7 +166,7 @@ class Formulas:
         block.code.append({"op": op, "result": result, **dict(zip("abc", operands, strict=False))})
         return result
 
-    def evaluate(self, tree: ast.expr, block: Block) -> int:
+    def evaluate(self, tree: ast.expr, block: CodeBlock) -> int:
         """The slot that holds the value once `block` has run."""
         match tree:
             case ast.Constant(value=float(value)):
@@ -195,18 +195,18 @@ class Formulas:
         assert isinstance(tree, ast.Call) and isinstance(tree.func, ast.Name)
         return self._call(block, tree.func.id, tree.args)
 
-    def _fold(self, block: Block, op: Op, operands: list[ast.expr]) -> int:
+    def _fold(self, block: CodeBlock, op: Op, operands: list[ast.expr]) -> int:
         if not block.tracked or len(operands) <= _WIDEST:
             return reduce(
                 lambda a, b: self.emit(block, op, a, b), [self.evaluate(item, block) for item in operands]
             )
         size, slots = -(-len(operands) // _WIDEST), []
         for first in range(0, len(operands), max(size, _WIDEST)):
-            part = Block(tracked=True)
+            part = CodeBlock(tracked=True)
             slots.append(self._kept(part, self._fold(part, op, operands[first : first + max(size, _WIDEST)])))
         return reduce(lambda a, b: self.emit(block, op, a, b), slots)
 
-    def _read(self, name: str, block: Block) -> int:
+    def _read(self, name: str, block: CodeBlock) -> int:
         if name in self._definitions and name not in self.slot_of:
             self._define(name)
         if name in self.slot_of:
@@ -254,7 +254,7 @@ class Formulas:
     def is_level(self, tree: ast.expr) -> bool:
         return isinstance(tree, ast.Name) and tree.id in self.level_of
 
-    def _compare(self, block: Block, left: ast.expr, op: type[ast.cmpop], right: ast.expr) -> int:
+    def _compare(self, block: CodeBlock, left: ast.expr, op: type[ast.cmpop], right: ast.expr) -> int:
         if block.tracked and self.is_level(right) and not self.is_level(left):
             left, op, right = right, MIRRORED[op], left
         if (
@@ -263,21 +263,21 @@ class Formulas:
             and self.is_level(left)
             and op not in (ast.Eq, ast.NotEq)
         ):
-            kind = Node.AT_LEAST if op in (ast.GtE, ast.Lt) else Node.AT_MOST
+            kind = NodeKind.AT_LEAST if op in (ast.GtE, ast.Lt) else NodeKind.AT_MOST
             reached = self._crossing(kind, self.level_of[left.id], self.tracked(right))
             return reached if op in (ast.GtE, ast.LtE) else self.emit(block, Op.NOT, reached)
         if op in (ast.Gt, ast.GtE):
             left, op, right = right, MIRRORED[op], left
         return self.emit(block, _OPERATORS[op], self.evaluate(left, block), self.evaluate(right, block))
 
-    def _crossing(self, kind: Node, level: int, threshold: int) -> int:
+    def _crossing(self, kind: NodeKind, level: int, threshold: int) -> int:
         if (kind, level, threshold) not in self._known:
             result = self._known[kind, level, threshold] = self.new_slot()
             node = self.add_node(kind, {threshold}, source=threshold, subject=level, result=result)
             self.level_readers[level].append(node)
         return self._known[kind, level, threshold]
 
-    def _call(self, block: Block, function: str, arguments: list[ast.expr]) -> int:
+    def _call(self, block: CodeBlock, function: str, arguments: list[ast.expr]) -> int:
         if function in ("min", "max", "sum"):
             return self._fold(block, Op.ADD if function == "sum" else Op[function.upper()], arguments)
         if function == "pick":
@@ -308,7 +308,7 @@ class Formulas:
             )
         return self.transition_of[name]
 
-    def _pick(self, block: Block, index: ast.expr, choices: list[ast.expr]) -> int:
+    def _pick(self, block: CodeBlock, index: ast.expr, choices: list[ast.expr]) -> int:
         constants = [self.value_of(self.evaluate(choice, block)) for choice in choices]
         if None in constants:
             raise InputError(

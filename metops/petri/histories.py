@@ -10,9 +10,9 @@ from pydantic import Field
 
 from metops.core.model import Model, Number, Seed, Whole
 from metops.core.progress import Progress, silent
+from metops.core.types import Floats
 from metops.petri.batches import batches
 from metops.petri.experiment import Batch, Experiment
-from metops.stats.survival import Floats
 
 MOST_HISTORIES = 1_000_000_000
 DEFAULT_HISTORIES = 1_000

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from metops.core.clock import HOUR, NEVER
 from metops.core.compiled import borrowing_kernel, inlined, signed, unsigned
-from metops.core.intervals import Ticks
+from metops.core.types import Ticks
 from metops.petri.arithmetic import area_at, execute, level_at
 from metops.petri.draws import draw_hours, stream_key, uniform
-from metops.petri.program import Effect, Law, Node, Program, Sources, Years
+from metops.petri.program import Effect, Law, NetSources, NodeKind, Program, Years
 from metops.petri.state import (
     END,
     EVENTS,
@@ -30,7 +30,7 @@ from metops.petri.state import (
     STALE,
     TOUCHED,
     Fault,
-    State,
+    KernelState,
     begin_history,
     fail,
     make_stale,
@@ -48,7 +48,7 @@ _NO_TRANSITION: Any = np.uint32(2**32 - 1)
 _LEVEL_TOLERANCE = 1e-14  # relative; a level that should reach a round number exactly, does
 
 
-class Job(NamedTuple):
+class KernelJob(NamedTuple):
     """Some histories to run, and the arrays that get their results."""
 
     seed: int
@@ -71,17 +71,17 @@ def _ticks(hours: float) -> int:
 
 
 @inlined
-def _move_level(program: Program, state: State, level: Any, value: float) -> None:
+def _move_level(program: Program, state: KernelState, level: Any, value: float) -> None:
     level.area, level.value, level.since = area_at(level, state.tally[NOW]), value, state.tally[NOW]
     for i in range(level.first_reader, level.end_reader):
         make_stale(state, program.readers[i])
 
 
 @inlined
-def _compare_level(node: Any, state: State) -> tuple[bool, int]:
+def _compare_level(node: Any, state: KernelState) -> tuple[bool, int]:
     """Whether the level is at or past its threshold, and when that will change."""
     level, threshold, now = state.levels[node.subject], state.values[node.source], state.tally[NOW]
-    side = 1.0 if node.kind == Node.AT_LEAST else -1.0
+    side = 1.0 if node.kind == NodeKind.AT_LEAST else -1.0
     slack = _LEVEL_TOLERANCE * min(max(1.0, abs(threshold)), 1e300)
     margin, rate = side * (level_at(level, now) - threshold) + slack, side * level.rate
     holds = margin >= 0
@@ -92,13 +92,13 @@ def _compare_level(node: Any, state: State) -> tuple[bool, int]:
 
 
 @inlined
-def _forget_delay(state: State, index: int) -> None:
+def _forget_delay(state: KernelState, index: int) -> None:
     state.clocks[index].enabled, state.clocks[index].remaining = 0, NOTHING
     touch(state, index)
 
 
 @inlined
-def _update_nodes(program: Program, sources: Sources, years: Years, state: State) -> None:
+def _update_nodes(program: Program, sources: NetSources, years: Years, state: KernelState) -> None:
     """Lowest first: a formula has a higher number than everything that it reads."""
     tally = state.tally
     while tally[STALE]:
@@ -111,7 +111,7 @@ def _update_nodes(program: Program, sources: Sources, years: Years, state: State
         tally[LOWEST_STALE] = word
         index = word * np.uint64(64) + trailing_zeros(bits)  # type: ignore[call-arg]
         node = program.nodes[index]
-        if node.kind == Node.RATE:
+        if node.kind == NodeKind.RATE:
             level = state.levels[node.subject]
             _move_level(program, state, level, level_at(level, tally[NOW]))
             level.rate = state.values[node.source]
@@ -119,12 +119,12 @@ def _update_nodes(program: Program, sources: Sources, years: Years, state: State
                 fail(state, Fault.BAD_NODE, index)
                 level.rate = 0.0
             continue
-        if node.kind <= Node.MEAN:
+        if node.kind <= NodeKind.MEAN:
             execute(
                 program.code, node.first_op, node.end_op, state.values, state.levels, state.clocks, tally[NOW]
             )
             value = state.values[node.source]
-            if node.kind == Node.MEAN:
+            if node.kind == NodeKind.MEAN:
                 # The law has no memory, so a new draw is exact. A senseless mean is a fault only if it is drawn from.
                 if value != state.values[node.result]:
                     state.values[node.result] = value
@@ -134,7 +134,7 @@ def _update_nodes(program: Program, sources: Sources, years: Years, state: State
                 fail(state, Fault.BAD_NODE, index)
                 continue
         else:
-            if node.kind == Node.SIGNAL:
+            if node.kind == NodeKind.SIGNAL:
                 holds, again = signal_state(node, sources, years, tally[KEY], tally[NOW])
             else:
                 holds, again = _compare_level(node, state)
@@ -144,7 +144,7 @@ def _update_nodes(program: Program, sources: Sources, years: Years, state: State
 
 
 @inlined
-def _new_delay(program: Program, sources: Sources, years: Years, state: State, index: int) -> int:
+def _new_delay(program: Program, sources: NetSources, years: Years, state: KernelState, index: int) -> int:
     transition, clock, tally = program.transitions[index], state.clocks[index], state.tally
     if transition.law >= Law.TASKS_END:
         delay, work = tasks_delay(
@@ -162,7 +162,7 @@ def _new_delay(program: Program, sources: Sources, years: Years, state: State, i
 
 
 @inlined
-def _update_transitions(program: Program, sources: Sources, years: Years, state: State) -> None:
+def _update_transitions(program: Program, sources: NetSources, years: Years, state: KernelState) -> None:
     tally = state.tally
     for i in range(tally[TOUCHED]):
         index = state.touched[i]
@@ -197,7 +197,7 @@ def _update_transitions(program: Program, sources: Sources, years: Years, state:
 
 
 @inlined
-def _fire(program: Program, state: State, index: int) -> None:
+def _fire(program: Program, state: KernelState, index: int) -> None:
     transition, now = program.transitions[index], state.tally[NOW]
     state.clocks[index].fired += 1
     if index < program.timed_count:
@@ -225,7 +225,7 @@ def _fire(program: Program, state: State, index: int) -> None:
 
 
 @inlined
-def _precedence(program: Program, state: State, one: int, other: int) -> float:
+def _precedence(program: Program, state: KernelState, one: int, other: int) -> float:
     """Positive if `one` has the higher priority. Priorities are lists, compared entry by entry."""
     first, second = program.transitions[one], program.transitions[other]
     i, j = np.int64(first.first_priority), np.int64(second.first_priority)
@@ -239,7 +239,7 @@ def _precedence(program: Program, state: State, one: int, other: int) -> float:
 
 
 @inlined
-def _choose_immediate(program: Program, state: State) -> int:
+def _choose_immediate(program: Program, state: KernelState) -> int:
     """The highest priority, then the first listed; if that has a weight, a draw among its weighted equals."""
     best = _NO_TRANSITION
     for i in range(state.tally[READY]):
@@ -263,7 +263,9 @@ def _choose_immediate(program: Program, state: State) -> int:
 
 
 @inlined
-def _read_gauges(program: Program, state: State, job: Job, history: int, checkpoint: int, time: int) -> None:
+def _read_gauges(
+    program: Program, state: KernelState, job: KernelJob, history: int, checkpoint: int, time: int
+) -> None:
     first, end = unsigned(program.first_gauge_op), unsigned(program.end_gauge_op)
     execute(program.code, first, end, state.values, state.levels, state.clocks, time)
     for gauge in range(program.gauges.size):
@@ -272,7 +274,7 @@ def _read_gauges(program: Program, state: State, job: Job, history: int, checkpo
 
 @inlined
 def _run_history(
-    program: Program, sources: Sources, years: Years, state: State, job: Job, history: int
+    program: Program, sources: NetSources, years: Years, state: KernelState, job: KernelJob, history: int
 ) -> None:
     tally, start, end = state.tally, job.starts[history], job.ends[history]
     checkpoint, countdown, last_checked, runaway = signed(0), _EVENTS_BETWEEN_CHECKS, start, False
@@ -324,7 +326,7 @@ def _run_history(
 
 
 @borrowing_kernel
-def run_job(program: Program, sources: Sources, years: Years, state: State, job: Job) -> None:
+def run_job(program: Program, sources: NetSources, years: Years, state: KernelState, job: KernelJob) -> None:
     for history in range(job.starts.size):
         key = stream_key(job.seed, job.first_history + history)
         begin_history(program, state, key, job.starts[history], job.ends[history])

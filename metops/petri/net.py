@@ -7,12 +7,12 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.errors import KeyedError
 from metops.core.model import Model, Number, Whole, as_list
+from metops.core.types import Key
 from metops.petri.delays import Delay, TaskDelay
 from metops.petri.expressions import Expression, Name
 from metops.sequencing.tasks import keyed_limits, listed_tasks
 from metops.weather.limit_syntax import Limits
 from metops.weather.limits import Limit
-from metops.weather.study_weather import Key
 
 
 def _as_arcs(value: object) -> object:

@@ -7,16 +7,13 @@ visits only its own watches and the nodes that read it.
 """
 
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from metops.core.intervals import Ticks
+from metops.core.types import Floats, Records, Ticks
 from metops.sequencing.sequencer import Plan
-from metops.stats.survival import Floats
-
-Records = NDArray[Any]
 
 
 def _record(*, index: str = "", whole: str = "", real: str = "") -> np.dtype:
@@ -60,7 +57,7 @@ class Effect(IntEnum):
     RESET = 3
 
 
-class Node(IntEnum):
+class NodeKind(IntEnum):
     FORMULA = 0
     RATE = 1
     MEAN = 2  # of an exponential delay
@@ -92,7 +89,7 @@ class Program(NamedTuple):
     clocks: Records
 
 
-class Sources(NamedTuple):
+class NetSources(NamedTuple):
     """What delays and signals are drawn from."""
 
     tables: Floats  # of empirical laws: the values, then their cumulative shares

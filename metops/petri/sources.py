@@ -7,16 +7,16 @@ import numpy as np
 from metops.core.clock import HOUR, NEVER, ticks
 from metops.core.errors import InputError
 from metops.core.intervals import Intervals
-from metops.petri.delays import Distribution, TaskDelay, log_spread
-from metops.petri.program import TASK_STEP, Law, Sources
+from metops.petri.delays import DelayDistribution, TaskDelay, log_spread
+from metops.petri.program import TASK_STEP, Law, NetSources
 from metops.sequencing.sequencer import pack
 from metops.sequencing.steps import ALWAYS, Step, StepBuilder
 from metops.sequencing.tasks import Task
-from metops.sequencing.work_rate import Pace
+from metops.sequencing.work_rate import WorkClock
 from metops.weather.limits import Limit
 from metops.weather.study_weather import Weather
 
-_STEADY = Pace(np.array([-NEVER, NEVER]), np.array([-NEVER, NEVER]), np.ones(2))
+_STEADY = WorkClock(np.array([-NEVER, NEVER]), np.array([-NEVER, NEVER]), np.ones(2))
 
 
 class SourceBuilder:
@@ -45,7 +45,7 @@ class SourceBuilder:
         self._signals.append(self.weather.calms(limits).closed)
         return {"first": first, "last": first + len(self._signals[-1]) - 1}
 
-    def table(self, distribution: Distribution) -> dict[str, int]:
+    def table(self, distribution: DelayDistribution) -> dict[str, int]:
         hours = [ticks(value) / HOUR for value in distribution.values or ()]
         shares = np.cumsum(distribution.weights or [1.0] * len(hours))
         first = len(self._tables)
@@ -67,8 +67,8 @@ class SourceBuilder:
                 )
         return {"law": Law[f"TASKS_{delay.until.upper()}"], **self._sequences[identity]}
 
-    def build(self) -> Sources:
-        return Sources(
+    def build(self) -> NetSources:
+        return NetSources(
             np.array(self._tables, np.float64),
             np.concatenate([signal.start for signal in self._signals]),
             np.concatenate([signal.end for signal in self._signals]),

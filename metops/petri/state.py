@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 
 from metops.core.clock import NEVER
 from metops.core.compiled import inlined, signed
-from metops.core.intervals import Ticks
+from metops.core.types import Floats, Records, Ticks
 from metops.petri.draws import stream_key
-from metops.petri.program import Program, Records, Sources
+from metops.petri.program import NetSources, Program
 from metops.sequencing.sequencer import fresh_guesses
-from metops.stats.survival import Floats
 
 # The counters of `State.tally`.
 NOW, END, KEY, TOUCHED, READY, STALE, LOWEST_STALE, LOGGED, FAULT, CULPRIT, EVENTS = range(11)
@@ -31,7 +30,7 @@ class Fault(IntEnum):
     BAD_WEIGHT = 6
 
 
-class State(NamedTuple):
+class KernelState(NamedTuple):
     values: Floats
     levels: Records
     clocks: Records
@@ -46,9 +45,9 @@ class State(NamedTuple):
     tally: Ticks
 
 
-def new_state(program: Program, sources: Sources, log_size: int) -> State:
+def new_state(program: Program, sources: NetSources, log_size: int) -> KernelState:
     leaves = 1 << max(program.timed_count + program.timer_nodes.size - 1, 1).bit_length()
-    return State(
+    return KernelState(
         program.values.copy(),
         program.levels.copy(),
         program.clocks.copy(),
@@ -64,7 +63,7 @@ def new_state(program: Program, sources: Sources, log_size: int) -> State:
 
 
 @inlined
-def begin_history(program: Program, state: State, key: int, start: int, end: int) -> None:
+def begin_history(program: Program, state: KernelState, key: int, start: int, end: int) -> None:
     tally = state.tally
     tally[NOW], tally[END], tally[KEY] = start, end, key
     tally[TOUCHED] = tally[READY] = tally[STALE] = tally[LOWEST_STALE] = 0
@@ -86,7 +85,7 @@ def begin_history(program: Program, state: State, key: int, start: int, end: int
 
 
 @inlined
-def set_timer(state: State, timer: int, due: int) -> None:
+def set_timer(state: KernelState, timer: int, due: int) -> None:
     one = np.uint64(1)
     place = np.uint64(state.due.size >> 1) + np.uint64(timer)
     winner = np.uint32(timer)
@@ -100,7 +99,7 @@ def set_timer(state: State, timer: int, due: int) -> None:
 
 
 @inlined
-def touch(state: State, transition: int) -> None:
+def touch(state: KernelState, transition: int) -> None:
     if not state.clocks[transition].touched:
         state.clocks[transition].touched = 1
         state.touched[np.uint64(state.tally[TOUCHED])] = transition
@@ -108,7 +107,7 @@ def touch(state: State, transition: int) -> None:
 
 
 @inlined
-def make_stale(state: State, node: int) -> None:
+def make_stale(state: KernelState, node: int) -> None:
     word, bit = np.uint64(node) >> np.uint64(6), np.uint64(1) << (np.uint64(node) & np.uint64(63))
     state.tally[STALE] += (state.stale[word] & bit) == 0
     state.stale[word] |= bit
@@ -116,7 +115,7 @@ def make_stale(state: State, node: int) -> None:
 
 
 @inlined
-def note(state: State, what: int, value: float) -> None:
+def note(state: KernelState, what: int, value: float) -> None:
     """Log a change. Entries that do not fit are still counted, so that the caller can try again."""
     if state.tally[LOGGED] < state.log.size:
         entry = state.log[state.tally[LOGGED]]
@@ -125,7 +124,7 @@ def note(state: State, what: int, value: float) -> None:
 
 
 @inlined
-def write(program: Program, state: State, slot: Any, new: float) -> None:
+def write(program: Program, state: KernelState, slot: Any, new: float) -> None:
     old = state.values[slot]
     if new == old:
         return
@@ -147,6 +146,6 @@ def write(program: Program, state: State, slot: Any, new: float) -> None:
 
 
 @inlined
-def fail(state: State, fault: Fault, culprit: int) -> None:
+def fail(state: KernelState, fault: Fault, culprit: int) -> None:
     if not state.tally[FAULT]:
         state.tally[FAULT], state.tally[CULPRIT] = fault.value, culprit

@@ -9,7 +9,7 @@ from metops.core.clock import COMMON_YEAR, NEVER
 from metops.core.compiled import inlined, signed
 from metops.core.intervals import seek
 from metops.petri.draws import lognormal, stream_key
-from metops.petri.program import Law, Sources, Years
+from metops.petri.program import Law, NetSources, Years
 from metops.sequencing.sequencer import perform
 
 
@@ -25,7 +25,7 @@ def frame(years: Years, key: int, time: int) -> tuple[int, int, int]:
 
 
 @inlined
-def signal_state(node: Any, sources: Sources, years: Years, key: int, now: int) -> tuple[bool, int]:
+def signal_state(node: Any, sources: NetSources, years: Years, key: int, now: int) -> tuple[bool, int]:
     """Whether a signal holds, and when to look again."""
     offset, until, _ = frame(years, key, now)
     first, last = signed(node.first), signed(node.last)
@@ -39,7 +39,7 @@ def signal_state(node: Any, sources: Sources, years: Years, key: int, now: int) 
 def tasks_delay(
     transition: Any,
     clock: Any,
-    sources: Sources,
+    sources: NetSources,
     guesses: NDArray[np.int64],
     years: Years,
     key: int,

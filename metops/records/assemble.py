@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from metops.core.clock import DAY, HOUR, SECOND, format_duration, ticks
 from metops.core.errors import InputError
 from metops.core.text import counted, listed
-from metops.records.axis import Axis, Ticks, date_text, fit_axis, is_finer, is_regular, steady_intervals
-from metops.records.merge import Series, merged, ticks_of, with_common_names
+from metops.core.types import Floats, Ticks
+from metops.records.axis import Axis, date_text, fit_axis, is_finer, is_regular, steady_intervals
+from metops.records.merge import MergedSeries, merged, ticks_of, with_common_names
 from metops.records.options import ReadOptions, option
-from metops.records.part import Part
-from metops.records.plausibility import Floats, extremes, screened, stuck_sensor
+from metops.records.part import RecordPart
+from metops.records.plausibility import extremes, screened, stuck_sensor
 from metops.records.record import Reading
 from metops.records.sites import common_position
 from metops.records.synthetic import warnings_for
@@ -34,7 +35,7 @@ _SAMPLES_PER_ROW = 50
 _USUAL_MAX_GAP = 3 * HOUR
 
 
-def assemble(parts: list[Part], options: ReadOptions) -> xr.Dataset:
+def assemble(parts: list[RecordPart], options: ReadOptions) -> xr.Dataset:
     """One record from parts in any order. Its `Reading` holds their notes and warnings, and its own."""
     where = parts[0].source if len(parts) == 1 else ""
     parts = [screened(part, options) for part in map(_with_known_times, parts) if part.times.size]
@@ -60,7 +61,7 @@ def assemble(parts: list[Part], options: ReadOptions) -> xr.Dataset:
     return _dataset(times, {name: values[name] for name in names}, units, position, reading)
 
 
-def _mark_synthetic(reading: Reading, parts: list[Part]) -> None:
+def _mark_synthetic(reading: Reading, parts: list[RecordPart]) -> None:
     if statement := next((part.synthetic for part in parts if part.synthetic), ""):
         reading.synthetic = statement
         reading.notes.append(statement)
@@ -140,7 +141,7 @@ def _dataset(
     return reading.attach(xr.Dataset(variables, {"time": pd.DatetimeIndex(times, copy=False), **place}))
 
 
-def _with_known_times(part: Part) -> Part:
+def _with_known_times(part: RecordPart) -> RecordPart:
     known = ~np.isnat(part.times)
     if known.all():
         return part
@@ -149,7 +150,7 @@ def _with_known_times(part: Part) -> Part:
     return replace(part, times=part.times[known], values=values, warnings=warnings)
 
 
-def _gathered(parts: list[Part], kind: str) -> list[str]:
+def _gathered(parts: list[RecordPart], kind: str) -> list[str]:
     """What holds for every file is said once; the rest names its files."""
     sources = defaultdict(list)
     for part in parts:
@@ -162,7 +163,7 @@ def _gathered(parts: list[Part], kind: str) -> list[str]:
     return said
 
 
-def _names_to_keep(parts: list[Part], reading: Reading, where: str) -> list[str]:
+def _names_to_keep(parts: list[RecordPart], reading: Reading, where: str) -> list[str]:
     """The variables, the one whose times the axis follows first."""
     found = dict.fromkeys(name for part in parts for name in part.values)
     names = [name for name in VARIABLES if name in found] + [name for name in found if name not in VARIABLES]
@@ -181,7 +182,7 @@ def _names_to_keep(parts: list[Part], reading: Reading, where: str) -> list[str]
     return [name for name in names if name not in empty] + ["hs"] * ("hs" in empty)
 
 
-def _as_they_are(parts: list[Part], names: list[str], options: ReadOptions) -> Columns | None:
+def _as_they_are(parts: list[RecordPart], names: list[str], options: ReadOptions) -> Columns | None:
     """The parts end to end or side by side, if that gives a regular axis. A lone part is not even copied."""
     first = parts[0]
     if sum(len(part.values) for part in parts) == len({name for part in parts for name in part.values}):
@@ -203,7 +204,7 @@ def _as_they_are(parts: list[Part], names: list[str], options: ReadOptions) -> C
     return None if sparse and not options.step else (axis, values)
 
 
-def _resampled(parts: list[Part], names: list[str], options: ReadOptions, reading: Reading) -> Columns:
+def _resampled(parts: list[RecordPart], names: list[str], options: ReadOptions, reading: Reading) -> Columns:
     every_row = np.sort(np.concatenate([ticks_of(part) for part in parts]), kind="stable")
     rows = every_row[np.diff(every_row, prepend=every_row[0] - 1) > 0]
     if rows.size < 2:
@@ -247,7 +248,7 @@ def _check_length(axis: Axis, rows: Ticks, reading: Reading) -> None:
         reading.warnings.append(f"Most of the record is one gap: {jump}. Check those dates.")
 
 
-def _on_axis(series: Series, axis: Axis) -> Floats:
+def _on_axis(series: MergedSeries, axis: Axis) -> Floats:
     """Each sample takes the nearest value within half a step. None is averaged, and none used twice."""
     slots = axis.slots(series.times)
     chosen = np.flatnonzero((slots >= 0) & (slots < axis.size))
@@ -261,7 +262,7 @@ def _on_axis(series: Series, axis: Axis) -> Floats:
 
 
 def _tell_of_thinning(
-    series: dict[str, Series], values: dict[str, Floats], axis: Axis, reading: Reading, *, told: bool
+    series: dict[str, MergedSeries], values: dict[str, Floats], axis: Axis, reading: Reading, *, told: bool
 ) -> None:
     lost = {
         name: np.isfinite(each.values).sum() - np.isfinite(values[name]).sum()
@@ -288,7 +289,7 @@ def _tell_of_moves(name: str, times: Ticks, axis: Axis, reading: Reading) -> Non
             reading.notes.append(text)
 
 
-def _tell_of_sparseness(series: dict[str, Series], axis: Axis, reading: Reading) -> None:
+def _tell_of_sparseness(series: dict[str, MergedSeries], axis: Axis, reading: Reading) -> None:
     """Values that come less often than the step leave gaps, which may be too long to be filled."""
     for name in (name for name in series if name in VARIABLES):
         steady = steady_intervals(series[name].times)

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.clock import HOUR, MINUTE, SECOND
-
-Ticks = NDArray[np.int64]
+from metops.core.types import Ticks
 
 _ROUND_STEPS = np.array(
     [count * unit for unit in (SECOND, MINUTE) for count in (1, 2, 3, 5, 6, 10, 12, 15, 20, 30)]

@@ -15,8 +15,8 @@ import numpy as np
 
 from metops.core.errors import InputError, suggest
 from metops.core.text import listed
-from metops.core.units import Unit
-from metops.records.headings import Heading as Heading
+from metops.core.units import PhysicalUnit
+from metops.records.headings import ColumnHeading as ColumnHeading
 from metops.records.headings import identifier, sense_of, split_unit, unit_of
 from metops.records.options import ReadOptions, option
 from metops.records.recognition import Match, is_total_sea, recognise
@@ -28,7 +28,7 @@ _ECMWF_NAMES = {"swh", "pp1d", "mwd", "t2m", "msl", "sp", "u10"}
 
 
 @dataclass(frozen=True)
-class Meaning:
+class ColumnMapping:
     """One variable of the record. It holds only numbers and text, so it can be sent to a worker."""
 
     name: str
@@ -57,7 +57,7 @@ class Meaning:
 
 @dataclass
 class Interpretation:
-    variables: list[Meaning] = field(default_factory=list)
+    variables: list[ColumnMapping] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -69,7 +69,11 @@ class AbsentHeading(InputError):
 
 
 def interpret(
-    headings: Sequence[Heading], options: ReadOptions, where: str = "", *, elsewhere: Sequence[Heading] = ()
+    headings: Sequence[ColumnHeading],
+    options: ReadOptions,
+    where: str = "",
+    *,
+    elsewhere: Sequence[ColumnHeading] = (),
 ) -> Interpretation:
     """Decide which heading gives which variable; the others keep their own names.
 
@@ -79,7 +83,7 @@ def interpret(
     return _Interpreter(headings, options, where, elsewhere).run()
 
 
-def headings_called(wanted: str, headings: Sequence[Heading]) -> list[int]:
+def headings_called(wanted: str, headings: Sequence[ColumnHeading]) -> list[int]:
     """The positions of the headings that a user's words pick out, by the strictest test that any passes."""
     for spellings in (
         lambda heading: [heading.name],
@@ -94,14 +98,18 @@ def headings_called(wanted: str, headings: Sequence[Heading]) -> list[int]:
     return []
 
 
-def label(heading: Heading, among: Sequence[Heading]) -> str:
+def label(heading: ColumnHeading, among: Sequence[ColumnHeading]) -> str:
     repeated = sum(other.name == heading.name for other in among) > 1
     return f"'{heading.name}'" + (f" (column {heading.column})" if repeated and heading.column else "")
 
 
 class _Interpreter:
     def __init__(
-        self, headings: Sequence[Heading], options: ReadOptions, where: str, elsewhere: Sequence[Heading]
+        self,
+        headings: Sequence[ColumnHeading],
+        options: ReadOptions,
+        where: str,
+        elsewhere: Sequence[ColumnHeading],
     ) -> None:
         self.headings, self.where, self.elsewhere = headings, where, elsewhere
         self.columns = {_record_name(name): heading for name, heading in options.columns.items()}
@@ -131,7 +139,7 @@ class _Interpreter:
         self._refuse_idle_units()
         return self.found
 
-    def _recognise(self, heading: Heading) -> Match | None:
+    def _recognise(self, heading: ColumnHeading) -> Match | None:
         if heading.name == "tp" and not heading.unit and self._has_any({"pp1d", "t2m", "msl"}):
             return None  # ECMWF's total precipitation
         is_mwp = plain(split_unit(heading.name)[0]) == "mwp"
@@ -228,7 +236,7 @@ class _Interpreter:
         declared = "" if plain(heading.unit) in ("", "1", "none", "unknown", "n a") else heading.unit
         return declared or split_unit(heading.name)[1] or ("°" if "°" in heading.unit else ""), False
 
-    def _unit(self, name: str, index: int, target: str) -> Unit | None:
+    def _unit(self, name: str, index: int, target: str) -> PhysicalUnit | None:
         """The unit that a heading's values are in, or None if it cannot be the target's kind of quantity."""
         written, by_user = self._written_unit(name, index)
         match = self.matches[index]
@@ -289,7 +297,7 @@ class _Interpreter:
         if name == "wind" and (match := self.matches[index]) and match.height != 10:
             remarks.append(", not adjusted for height")
         self.used.add(index)
-        self.found.variables.append(Meaning(name, target, (index,), (unit.factor,), form))
+        self.found.variables.append(ColumnMapping(name, target, (index,), (unit.factor,), form))
         self.found.notes.append(f"{name} is {self._label(index)}{''.join(remarks)}.")
 
     def _add_components(self, flow: str) -> None:
@@ -301,7 +309,7 @@ class _Interpreter:
             if len(units) != 2 or pair[1] not in north:
                 continue
             turn = "direction from" if flow == "wind" else "direction to"
-            speed = Meaning(flow + suffix, "m/s", pair, tuple(unit.factor for unit in units), "speed")
+            speed = ColumnMapping(flow + suffix, "m/s", pair, tuple(unit.factor for unit in units), "speed")
             both = speed, replace(speed, name=f"{flow}_dir{suffix}", unit="deg", form=turn)
             if new := [meaning for meaning in both if meaning.name not in self._names()]:
                 self.found.variables += new
@@ -326,7 +334,7 @@ class _Interpreter:
         written, by_user = self._written_unit(name, index)
         unit = unit_of(written)
         symbol = unit.symbol if unit and unit.symbol.casefold() != written.casefold() else written
-        self.found.variables.append(Meaning(name, symbol, (index,)))
+        self.found.variables.append(ColumnMapping(name, symbol, (index,)))
         if given or by_user:
             self.found.notes.append(
                 f"{name} is {self._label(index)}{f', in {symbol}' * bool(symbol)}, as told."

@@ -3,12 +3,12 @@
 import re
 from dataclasses import dataclass, replace
 
-from metops.core.units import Unit, find_unit
+from metops.core.units import PhysicalUnit, find_unit
 from metops.records.synonyms import plain, without_accents
 
 
 @dataclass(frozen=True)
-class Heading:
+class ColumnHeading:
     name: str  # as written, with any unit: `Hs (cm)`
     unit: str = ""
     standard_name: str = ""
@@ -32,12 +32,12 @@ _MORE_SPELLINGS = {
 }
 _SYMBOLS = {name.strip(): symbol for symbol, names in _MORE_SPELLINGS.items() for name in names.split(",")}
 _MORE_UNITS = {
-    "dm": Unit("dm", "length", 0.1),
-    "inch": Unit("in", "length", 0.0254),
-    "inches": Unit("in", "length", 0.0254),
-    "in": Unit("in", "length", 0.0254),
-    "mm s": Unit("mm/s", "speed", 0.001),
-    **{name: Unit(name, name, 1.0) for name in ("hpa", "mb", "mbar", "pa", "psu", "bft", "beaufort")},
+    "dm": PhysicalUnit("dm", "length", 0.1),
+    "inch": PhysicalUnit("in", "length", 0.0254),
+    "inches": PhysicalUnit("in", "length", 0.0254),
+    "in": PhysicalUnit("in", "length", 0.0254),
+    "mm s": PhysicalUnit("mm/s", "speed", 0.001),
+    **{name: PhysicalUnit(name, name, 1.0) for name in ("hpa", "mb", "mbar", "pa", "psu", "bft", "beaufort")},
 }
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f\u200b\ufeff]")
@@ -57,7 +57,7 @@ def tidied(cell: str) -> str:
     return " ".join(_INVISIBLE.sub(" ", cell.translate(_FULL_WIDTH)).split())
 
 
-def unit_of(text: str) -> Unit | None:
+def unit_of(text: str) -> PhysicalUnit | None:
     """The unit that `text` spells, in any of the usual languages and with any scale: `0.1 m/s`."""
     text = _SENSE.sub("", text.strip().strip("()[]{}").strip().replace("º", "°").replace("˚", "°"))
     words = plain(text).removeprefix("in ")

@@ -9,7 +9,8 @@ import xarray as xr
 
 from metops.core.clock import HOUR
 from metops.core.result import Result
-from metops.records.plausibility import Floats, extremes
+from metops.core.types import Floats
+from metops.records.plausibility import extremes
 from metops.records.read import RecordLike, read_record
 from metops.records.record import Reading, position_of, time_axis
 from metops.records.vocabulary import is_direction

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from metops.core.errors import InputError
 from metops.core.text import counted, listed
-from metops.records.axis import Ticks, date_text
+from metops.core.types import Floats, Ticks
+from metops.records.axis import date_text
 from metops.records.headings import unit_of
 from metops.records.options import option
-from metops.records.part import Part
-from metops.records.plausibility import Floats
+from metops.records.part import RecordPart
 from metops.records.record import Reading
 from metops.records.vocabulary import VARIABLES, is_direction
 
@@ -21,16 +21,16 @@ _ROUNDING = 0.011  # two copies of a value may differ by this, or by half a per 
 _MOST_CONFLICTS = 0.25  # of the times; more means that two different series were mixed
 
 
-class Series(NamedTuple):
+class MergedSeries(NamedTuple):
     times: Ticks  # sorted and distinct
     values: Floats  # NaN only where the parts disagree
 
 
-def ticks_of(part: Part) -> Ticks:
+def ticks_of(part: RecordPart) -> Ticks:
     return part.times.astype("datetime64[ms]", copy=False).view(np.int64)
 
 
-def with_common_names(parts: list[Part], reading: Reading) -> tuple[list[Part], dict[str, str]]:
+def with_common_names(parts: list[RecordPart], reading: Reading) -> tuple[list[RecordPart], dict[str, str]]:
     """Give each variable one spelling and one unit in all parts; returns the parts and those units."""
     spellings: dict[str, str] = {}
     units = {name: variable.unit for name, variable in VARIABLES.items()}
@@ -60,14 +60,14 @@ def disagree(name: str, low: Floats, high: Floats) -> NDArray[np.bool_]:
     return high - low > np.maximum(_ROUNDING, 0.005 * np.abs(high))
 
 
-def merged(name: str, parts: list[Part], reading: Reading, *, leading: bool) -> Series:
+def merged(name: str, parts: list[RecordPart], reading: Reading, *, leading: bool) -> MergedSeries:
     holders = [part for part in parts if name in part.values]
     times = np.concatenate([ticks_of(part) for part in holders])
     values = np.concatenate([part.values[name] for part in holders])
     known = ~np.isnan(values)
     times, values = times[known], values[known]
     if (times[1:] > times[:-1]).all():
-        return Series(times, values)
+        return MergedSeries(times, values)
     order = np.lexsort((values, times))  # so that the order of the files cannot matter
     times, values = times[order], values[order]
     first = np.flatnonzero(np.diff(times, prepend=times[0] - 1))
@@ -93,4 +93,4 @@ def merged(name: str, parts: list[Part], reading: Reading, *, leading: bool) -> 
             f"{problem} Those times are taken as unknown. {zone if leading else ''}".strip()
         )
         high[conflicts] = np.nan
-    return Series(times[first], high)
+    return MergedSeries(times[first], high)

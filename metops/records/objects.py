@@ -6,20 +6,20 @@ import xarray as xr
 
 from metops.core.errors import InputError, NotOneSite
 from metops.core.text import listed
-from metops.records.headings import Heading
+from metops.records.headings import ColumnHeading
 from metops.records.options import ReadOptions
-from metops.records.part import Part
+from metops.records.part import RecordPart
 from metops.records.recognition import recognise
 from metops.records.synthetic import is_statement
 from metops.records.tables.frames import table_of_frame
 from metops.records.tables.series import part_of
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 from metops.records.tables.time_columns import role_of
 
 _SOURCE = "the record"
 
 
-def parts_of_object(data: object, options: ReadOptions) -> list[Part]:
+def parts_of_object(data: object, options: ReadOptions) -> list[RecordPart]:
     for name in ("sheet", "encoding"):
         if getattr(options, name):
             raise InputError(f"'{name}' is an option for reading files.", "Leave it out for data in memory.")
@@ -39,7 +39,7 @@ def parts_of_object(data: object, options: ReadOptions) -> list[Part]:
     )
 
 
-def _parts_of_dataset(data: xr.Dataset, options: ReadOptions) -> list[Part]:
+def _parts_of_dataset(data: xr.Dataset, options: ReadOptions) -> list[RecordPart]:
     try:
         part = part_of(_table_of_dataset(data), options)
     except NotOneSite:
@@ -54,12 +54,12 @@ def _parts_of_dataset(data: xr.Dataset, options: ReadOptions) -> list[Part]:
     return [part]
 
 
-def _heading(name: object, array: xr.Variable) -> Heading:
+def _heading(name: object, array: xr.Variable) -> ColumnHeading:
     unit, standard, long = (str(array.attrs.get(key, "")) for key in ("units", "standard_name", "long_name"))
-    return Heading(str(name), unit, standard, long)
+    return ColumnHeading(str(name), unit, standard, long)
 
 
-def _table_of_dataset(data: xr.Dataset) -> Table:
+def _table_of_dataset(data: xr.Dataset) -> RawTable:
     clocks = [
         name
         for name, array in data.variables.items()
@@ -83,8 +83,8 @@ def _table_of_dataset(data: xr.Dataset) -> Table:
             "Take one point with .sel(...), or with metops.read_record(grid, at=(lat, lon)).",
             where=_SOURCE,
         )
-    table = Table(
-        _SOURCE, [Heading("time", str(data[clock].attrs.get("units", "")))], [data[clock].to_index()]
+    table = RawTable(
+        _SOURCE, [ColumnHeading("time", str(data[clock].attrs.get("units", "")))], [data[clock].to_index()]
     )
     table.columns[0] = pd.Series(table.columns[0], copy=False)
     place = {}

@@ -11,7 +11,7 @@ from metops.records.options import ReadOptions
 
 
 @dataclass
-class Part:
+class RecordPart:
     source: str  # the file, or the member of an archive, as messages name it
     times: NDArray[np.datetime64]  # UTC, in any order, repeats allowed
     values: dict[str, NDArray[np.float64]]  # NaN where unknown
@@ -29,4 +29,4 @@ class Format:
 
     name: str
     recognises: Callable[[Path, bytes], bool]  # given the file's first bytes
-    read: Callable[[list[Path], ReadOptions], list[Part]]
+    read: Callable[[list[Path], ReadOptions], list[RecordPart]]

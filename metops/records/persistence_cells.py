@@ -19,15 +19,15 @@ _HEAD_BYTES = 2**16
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-class Line(NamedTuple):
+class CellLine(NamedTuple):
     place: str
     cells: list[str]
 
 
 class Cells(NamedTuple):
-    preamble: list[Line]
-    header: Line
-    body: list[Line]  # without blank lines and comments
+    preamble: list[CellLine]
+    header: CellLine
+    body: list[CellLine]  # without blank lines and comments
     separator: str
 
 
@@ -75,7 +75,8 @@ def _of_text(content: bytes, path: Path) -> Cells | None:
     texts = re.split(r"\r*\n|\r", text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a"))
     for separator in ",;\t| ":
         lines = [
-            Line(f"{path}, line {number}", _split(line, separator)) for number, line in enumerate(texts, 1)
+            CellLine(f"{path}, line {number}", _split(line, separator))
+            for number, line in enumerate(texts, 1)
         ]
         if found := _around_header(lines, separator):
             return found
@@ -92,14 +93,14 @@ def _split(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _sheets(path: Path) -> Iterator[tuple[str, list[Line]]]:
+def _sheets(path: Path) -> Iterator[tuple[str, list[CellLine]]]:
     from metops.records.tables.workbook import load_sheets
 
     for name, rows in load_sheets(path, None)[0].items():
         yield (
             name,
             [
-                Line(
+                CellLine(
                     f"{path} [{name}], row {number}",
                     [f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip() for cell in row],
                 )
@@ -108,7 +109,7 @@ def _sheets(path: Path) -> Iterator[tuple[str, list[Line]]]:
         )
 
 
-def _around_header(lines: list[Line], separator: str) -> Cells | None:
+def _around_header(lines: list[CellLine], separator: str) -> Cells | None:
     lines = [line for line in lines if any(line.cells)]
     top = next((index for index, line in enumerate(lines[:200]) if is_header(line.cells)), None)
     if top is None:
@@ -117,5 +118,5 @@ def _around_header(lines: list[Line], separator: str) -> Cells | None:
     header = lines[top]
     if body and all(_UNIT.fullmatch(cell) for cell in body[0].cells):
         names = zip_longest(header.cells, body.pop(0).cells, fillvalue="")
-        header = Line(header.place, [with_unit(name, unit) for name, unit in names])
+        header = CellLine(header.place, [with_unit(name, unit) for name, unit in names])
     return Cells(lines[:top], header, body, separator)

@@ -12,12 +12,12 @@ import pandas as pd
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.errors import InputError
 from metops.core.files import fingerprint, replacing
+from metops.core.types import Floats
 from metops.core.units import conversion
-from metops.records.persistence_cells import Cells, Line, read_cells
+from metops.records.persistence_cells import CellLine, Cells, read_cells
 from metops.records.persistence_headings import FORM, Column, columns_of
 from metops.records.persistence_table import Bands, PersistenceTable, Rows
 from metops.records.tables.numbers import decimal_mark, looks_like_number, to_numbers
-from metops.stats.survival import Floats
 
 MOST_LEVELS = 80
 _HIGHEST_HS = 30.0
@@ -32,7 +32,7 @@ def read_persistence_table(path: Path) -> PersistenceTable:
         columns = columns_of(header.cells)
     except InputError as error:
         raise InputError(error.problem, error.remedy, where=header.place) from None
-    periods: dict[str, list[tuple[Line, Floats]]] = {}
+    periods: dict[str, list[tuple[CellLine, Floats]]] = {}
     spellings: dict[str, str] = {}
     for label, line, numbers in _entries(cells, columns):
         periods.setdefault(spellings.setdefault(label.casefold(), label), []).append((line, numbers))
@@ -46,7 +46,7 @@ def read_persistence_table(path: Path) -> PersistenceTable:
     return PersistenceTable(rows, _step(cells.preamble), str(path), [fingerprint(path)])
 
 
-def _step(preamble: list[Line]) -> int | None:
+def _step(preamble: list[CellLine]) -> int | None:
     for line in preamble:
         if found := _STEP.match(" ".join(line.cells)):
             try:
@@ -59,7 +59,7 @@ def _step(preamble: list[Line]) -> int | None:
     return None
 
 
-def _entries(table: Cells, columns: list[Column]) -> Iterator[tuple[str, Line, Floats]]:
+def _entries(table: Cells, columns: list[Column]) -> Iterator[tuple[str, CellLine, Floats]]:
     """Each row's period and its numbers. A blank period is that of the row above, as under a merged cell."""
     roles = [column.role for column in columns]
     lines = _data_lines(table, columns)
@@ -78,11 +78,11 @@ def _entries(table: Cells, columns: list[Column]) -> Iterator[tuple[str, Line, F
         yield label, line, row
 
 
-def _data_lines(table: Cells, columns: list[Column]) -> list[Line]:
+def _data_lines(table: Cells, columns: list[Column]) -> list[CellLine]:
     """As wide as the headings; without repeats of them, or the remarks under the last row of numbers."""
     numeric = [place for place, column in enumerate(columns) if column.role not in ("period", "unused")]
     lines = [
-        Line(place, cells + [""] * (len(columns) - len(cells)))
+        CellLine(place, cells + [""] * (len(columns) - len(cells)))
         for place, cells in table.body
         if cells != table.header.cells
     ]
@@ -96,7 +96,7 @@ def _data_lines(table: Cells, columns: list[Column]) -> list[Line]:
     return lines
 
 
-def _numbers(lines: list[Line], place: int, column: Column, decimal: str) -> Floats:
+def _numbers(lines: list[CellLine], place: int, column: Column, decimal: str) -> Floats:
     """In metres, hours or fractions."""
     if column.role in ("period", "unused"):
         return np.full(len(lines), np.nan)
@@ -130,7 +130,7 @@ def _numbers(lines: list[Line], place: int, column: Column, decimal: str) -> Flo
     return values
 
 
-def _rows(entries: list[tuple[Line, Floats]], columns: list[Column]) -> Rows:
+def _rows(entries: list[tuple[CellLine, Floats]], columns: list[Column]) -> Rows:
     roles = [column.role for column in columns]
     entries = sorted(entries, key=lambda entry: entry[1][roles.index("hs")])
     places, numbers = [line.place for line, _ in entries], np.array([row for _, row in entries])

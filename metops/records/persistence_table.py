@@ -8,8 +8,7 @@ import numpy as np
 
 from metops.core.errors import InputError
 from metops.core.files import Fingerprint
-from metops.core.intervals import Mask
-from metops.stats.survival import Floats
+from metops.core.types import Floats, Mask
 
 # Published figures are rounded, and spells are counted across the ends of a period in more than one way.
 _DISAGREEMENT = 1.5

@@ -8,13 +8,12 @@ from numpy.typing import NDArray
 
 from metops.core.errors import InputError
 from metops.core.text import counted, listed
+from metops.core.types import Floats
 from metops.records.axis import date_text
 from metops.records.options import ReadOptions, option
-from metops.records.part import Part
+from metops.records.part import RecordPart
 from metops.records.synonyms import parse
 from metops.records.vocabulary import VARIABLES, is_direction
-
-Floats = NDArray[np.float64]
 
 _CODE = re.compile(r"-?(9{2,}(\.9+)?|3276[78]|65535|[\d.]+e\+(09|[1-9]\d+)|inf)|-9\.9+|9\.99+")
 _LIKELY_UNITS = {"hs": "cm", "wind": "km/h", "current": "cm/s"}
@@ -82,7 +81,7 @@ def _is_heaped(values: Floats, code: float) -> bool:
     return bool(count >= 5 and count > 0.8 * np.count_nonzero(np.abs(values - code) < 0.03 * code))
 
 
-def screened(part: Part, options: ReadOptions) -> Part:
+def screened(part: RecordPart, options: ReadOptions) -> RecordPart:
     """The part with what cannot be weather made unknown. Its own arrays are left as they are."""
     clean = replace(part, values={}, notes=list(part.notes), warnings=list(part.warnings))
     told = {name.casefold() for name in options.units}
@@ -105,7 +104,7 @@ def _some(values: Floats) -> Floats:
     return spread[np.isfinite(spread)]
 
 
-def _has_a_possible_unit(name: str, values: Floats, part: Part) -> bool:
+def _has_a_possible_unit(name: str, values: Floats, part: RecordPart) -> bool:
     variable, some = VARIABLES[name], _some(values)
     too_high = some[some > variable.highest]
     # Faults repeat a few values; a wrong unit gives many different ones.
@@ -123,7 +122,7 @@ def _has_a_possible_unit(name: str, values: Floats, part: Part) -> bool:
     return False
 
 
-def _within_bounds(name: str, values: Floats, part: Part) -> Floats:
+def _within_bounds(name: str, values: Floats, part: RecordPart) -> Floats:
     variable, (low, high) = VARIABLES[name], extremes(values)
     lowest = variable.lowest
     if variable.unit == "deg" and low < 0 and np.any((values > 180) & (values <= 360)):
@@ -138,7 +137,7 @@ def _within_bounds(name: str, values: Floats, part: Part) -> Floats:
     return np.where(values < 0, values + 360, values) if lowest < 0 and low < 0 else values
 
 
-def _doubt_the_unit(name: str, part: Part) -> None:
+def _doubt_the_unit(name: str, part: RecordPart) -> None:
     some, unit = _some(part.values[name]), VARIABLES[name].unit
     if some.size < _ENOUGH_FOR_A_MEAN or some.min() == some.max():
         return
@@ -175,7 +174,7 @@ def stuck_sensor(times: NDArray[np.datetime64], hs: Floats) -> list[str]:
     ]
 
 
-def _doubt_the_total(part: Part) -> None:
+def _doubt_the_total(part: RecordPart) -> None:
     """The whole sea is at least as high as its swell, and lower than its highest wave."""
     for name, values in part.values.items() if "hs" in part.values else ():
         ideas, is_hmax = parse(name).ideas, name.casefold() == "hmax"
@@ -193,7 +192,7 @@ def _doubt_the_total(part: Part) -> None:
             )
 
 
-def _doubt_the_wave_direction(part: Part) -> None:
+def _doubt_the_wave_direction(part: RecordPart) -> None:
     if not {"wind", "wind_dir", "wave_dir"} <= set(part.values):
         return
     every = slice(None, None, part.times.size // _SAMPLE + 1)

@@ -12,7 +12,7 @@ from metops.records.assemble import InMemory, as_record, assemble
 from metops.records.column_mapping import AbsentHeading
 from metops.records.gridded.formats import FORMATS as GRIDDED_FORMATS
 from metops.records.options import ReadOptions
-from metops.records.part import Format, Part
+from metops.records.part import Format, RecordPart
 from metops.records.record import Reading
 from metops.records.sources import Files as Files
 from metops.records.sources import head_of, opened_sources
@@ -61,7 +61,7 @@ def read_record(files: RecordLike, **options: Any) -> xr.Dataset:
     return replace(reading, inputs=inputs, notes=sources.notes + reading.notes).attach(record)
 
 
-def _read_all(by_format: dict[Format, list[Path]], options: ReadOptions) -> list[Part]:
+def _read_all(by_format: dict[Format, list[Path]], options: ReadOptions) -> list[RecordPart]:
     """An option that names a column need suit only one of the formats."""
     parts = []
     refusals: dict[tuple[str, str], int] = defaultdict(int)

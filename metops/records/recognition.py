@@ -3,8 +3,8 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from metops.records.headings import Heading, split_unit
-from metops.records.synonyms import Parsed, parse, plain
+from metops.records.headings import ColumnHeading, split_unit
+from metops.records.synonyms import ParsedHeading, parse, plain
 
 _ANY = "spectral mean"
 _SENSES = "from to to?"
@@ -57,7 +57,7 @@ class Match(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def recognise(heading: Heading) -> Match | None:
+def recognise(heading: ColumnHeading) -> Match | None:
     """The standard name is believed before the long name, and that before the name."""
     standard = parse(_STANDARD_NAMES.get(heading.standard_name, heading.standard_name))
     long, short = (parse(split_unit(text)[0]) for text in (heading.long_name, heading.name))
@@ -96,7 +96,7 @@ def is_total_sea(name: str) -> bool:
     return bool(is_height and {"total", "tot", "totale", "combined", "resultant"} & set(plain(bare).split()))
 
 
-def _match(parsed: Parsed) -> Match | None:
+def _match(parsed: ParsedHeading) -> Match | None:
     # A stray number or letter is more often a partition or a sensor (`hs_1`, `hs_w`) than a remark.
     if any(len(word) < 3 or word.isdecimal() for word in parsed.unknown):
         return None

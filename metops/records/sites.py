@@ -7,7 +7,7 @@ from metops.core.errors import InputError
 from metops.core.text import format_position
 from metops.records.gridded.places import distance_km
 from metops.records.options import ReadOptions, option
-from metops.records.part import Part
+from metops.records.part import RecordPart
 from metops.records.record import Reading
 
 SAME_SITE_KM = 10.0  # a buoy is moored again within this
@@ -19,7 +19,9 @@ def kilometres(one: tuple[float, float], other: tuple[float, float]) -> float:
     return float(distance_km(*one, other))
 
 
-def common_position(parts: list[Part], options: ReadOptions, reading: Reading) -> tuple[float, float] | None:
+def common_position(
+    parts: list[RecordPart], options: ReadOptions, reading: Reading
+) -> tuple[float, float] | None:
     """Where the waves are. Files of different sites are refused, unless `at` says that they are one."""
     kinds = {
         (
@@ -46,7 +48,7 @@ def common_position(parts: list[Part], options: ReadOptions, reading: Reading) -
     return next((part for part in placed if "hs" in part.values), placed[0]).position
 
 
-def _difference(one: Part, other: Part) -> tuple[bool, str] | None:
+def _difference(one: RecordPart, other: RecordPart) -> tuple[bool, str] | None:
     """Whether two parts are surely of different sites, and how they differ."""
     names = Path(one.source).name, Path(other.source).name
     alike = not one.values.keys().isdisjoint(other.values)

@@ -40,7 +40,7 @@ _NOT_DATA = re.compile(
 
 
 @dataclass
-class Sources:
+class SourceFiles:
     given: list[Path] = field(default_factory=list)  # the user's own files, each once
     paths: list[Path] = field(default_factory=list)  # what to read: those, or what was unpacked from them
     names: dict[str, str] = field(default_factory=dict)  # what users call each unpacked file
@@ -56,9 +56,9 @@ class Sources:
 
 
 @contextmanager
-def opened_sources(files: Files) -> Iterator[Sources]:
+def opened_sources(files: Files) -> Iterator[SourceFiles]:
     """Unpacked files last as long as the block, and errors raised in it name the user's own files."""
-    sources = Sources()
+    sources = SourceFiles()
     _find(files, sources)
     with ExitStack() as stack:
         try:
@@ -95,7 +95,7 @@ def is_zipped_workbook(path: Path) -> bool:
         return False
 
 
-def _find(files: Files, sources: Sources) -> None:
+def _find(files: Files, sources: SourceFiles) -> None:
     names = list(files) if isinstance(files, Iterable) and not isinstance(files, str) else [files]
     if not names or not all(isinstance(name, str | os.PathLike) and os.fspath(name) for name in names):
         raise InputError(
@@ -144,7 +144,7 @@ def _matching(name: str, notes: list[str]) -> list[Path]:
 class _Unpacker:
     """Opens one of the user's files, and whatever is packed inside it, within one budget of bytes."""
 
-    def __init__(self, path: Path, sources: Sources, stack: ExitStack) -> None:
+    def __init__(self, path: Path, sources: SourceFiles, stack: ExitStack) -> None:
         self._sources, self._stack = sources, stack
         self._limit = self._left = unpacking_limit(path)
         self._members = 0

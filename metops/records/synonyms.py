@@ -117,7 +117,7 @@ _BY_WORD = {word: frozenset(ideas.split()) for ideas, words in _WORDS.items() fo
 _BY_CODE = {code: frozenset(ideas.split()) for ideas, codes in _CODES.items() for code in codes.split()}
 
 
-class Parsed(NamedTuple):
+class ParsedHeading(NamedTuple):
     ideas: frozenset[str]
     unknown: tuple[str, ...]  # the words that mean nothing here
     height: float | None  # metres
@@ -134,7 +134,7 @@ def plain(text: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def parse(text: str) -> Parsed:
+def parse(text: str) -> ParsedHeading:
     whole = _parse_words(plain(text))
     if not whole.unknown:
         return whole
@@ -142,7 +142,7 @@ def parse(text: str) -> Parsed:
     return camel_case if camel_case.ideas > whole.ideas else whole
 
 
-def _parse_words(text: str) -> Parsed:
+def _parse_words(text: str) -> ParsedHeading:
     for pattern, replacement in _PHRASES.items():
         text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
     height = _HEIGHT.search(text)
@@ -153,8 +153,8 @@ def _parse_words(text: str) -> Parsed:
         ideas |= found or set()
         unknown += [word] if found is None else []
     if height is None and "wind" in ideas and len(unknown) == 1 and unknown[0].isdecimal():
-        return Parsed(frozenset(ideas), (), float(unknown[0]))
-    return Parsed(frozenset(ideas), tuple(unknown), float(height[1]) if height else None)
+        return ParsedHeading(frozenset(ideas), (), float(unknown[0]))
+    return ParsedHeading(frozenset(ideas), tuple(unknown), float(height[1]) if height else None)
 
 
 @lru_cache(maxsize=4096)

@@ -8,7 +8,7 @@ from metops.core.text import counted
 from metops.reports.build import document_for, headline_columns
 from metops.reports.document import Block, Chart, Document, Facts, Section, Table, shown
 from metops.reports.figures import BLUE, INK, ORANGE, percent_axis, short
-from metops.studies.sensitivity import Ranking
+from metops.studies.sensitivity import SensitivityResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _LEADERS = 20
 
 
-def document(ranking: Ranking) -> Document:
+def document(ranking: SensitivityResult) -> Document:
     heading, spec = headline_columns(ranking.base).get(ranking.by, (ranking.by, ",.6g"))
     step, base = f"{100 * ranking.step:g}%", ranking.base.headline()[ranking.by]
     names = {
@@ -53,7 +53,7 @@ def document(ranking: Ranking) -> Document:
     return Document(study.title, answer, [], sections, study.subtitle)
 
 
-def _tornado(ranking: Ranking, heading: str, spec: str, step: str) -> Chart:
+def _tornado(ranking: SensitivityResult, heading: str, spec: str, step: str) -> Chart:
     leaders, base = ranking.table.iloc[:_LEADERS], ranking.base.headline()[ranking.by]
 
     def draw(figure: "Figure") -> None:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from metops.core.clock import HOUR, ticks
-from metops.core.intervals import Intervals, Mask, Ticks
-from metops.models.campaign.replications import Passage, Runs
+from metops.core.intervals import Intervals
+from metops.core.types import Mask, Ticks
+from metops.models.campaign.replications import OperationRuns, Passage
 from metops.sequencing.causes import FAILED_START, RESTART_DELAY, SLOW_WORK, Cause, WaitingTally, cause_of
 from metops.sequencing.steps import Step
 
@@ -26,7 +27,7 @@ class Account:
     lost_to: dict[Cause, float] = field(default_factory=lambda: defaultdict(float))  # ticks, over all runs
 
 
-def accounts(runs: Runs, names: list[str]) -> list[Account]:
+def accounts(runs: OperationRuns, names: list[str]) -> list[Account]:
     found: dict[int, Account] = {}
     tallies = {step: WaitingTally(step) for step in set(runs.sequence)}
     for passage in runs.passages():

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from metops.core.clock import NEVER
-from metops.core.intervals import Intervals, Ticks
+from metops.core.intervals import Intervals
+from metops.core.types import Floats, Ticks
 from metops.forecasts.trend import Foreseen
 from metops.sequencing.steps import Blocker, Step
-from metops.stats.survival import Floats
 from metops.weather.limits import Limit
 
 

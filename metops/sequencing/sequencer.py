@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from metops.core.clock import NEVER, ticks
 from metops.core.compiled import borrowing_kernel, inlined, signed
-from metops.core.intervals import Ticks, seek
+from metops.core.intervals import seek
+from metops.core.types import Ticks
 from metops.sequencing.steps import Step
-from metops.sequencing.work_rate import Pace, time_at, work_at, work_between
+from metops.sequencing.work_rate import WorkClock, time_at, work_at, work_between
 
 # The columns of `Plan.steps`. A pair of FIRST and LAST says which entries of the other arrays are a step's.
 FIRST_OPENING, LAST_OPENING, FIRST_SESSION, LAST_SESSION, FIRST_PACE, LAST_PACE = range(6)
@@ -31,7 +32,7 @@ class Plan(NamedTuple):
     work_before: Ticks
     work_reached: Ticks
     most_reached: Ticks  # the running maximum of `work_reached`, which can be searched
-    pace: Pace
+    pace: WorkClock
 
 
 def pack(steps: Sequence[Step]) -> Plan:
@@ -55,7 +56,7 @@ def pack(steps: Sequence[Step]) -> Plan:
         np.concatenate([before for before, _ in totals]),
         np.concatenate([reached for _, reached in totals]),
         np.concatenate([np.maximum.accumulate(reached) for _, reached in totals]),
-        Pace(*map(np.concatenate, zip(*(step.pace for step in steps), strict=True))),
+        WorkClock(*map(np.concatenate, zip(*(step.pace for step in steps), strict=True))),
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from metops.core.clock import NEVER, ticks
 from metops.core.errors import KeyedError
 from metops.core.intervals import Intervals
+from metops.core.types import Key
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.trend import Foreseen, Trend
 from metops.sequencing.tasks import (
@@ -22,9 +23,9 @@ from metops.sequencing.tasks import (
     children,
     listed_tasks,
 )
-from metops.sequencing.work_rate import Pace, pace_of, starts_that_end_in, starts_that_fit
+from metops.sequencing.work_rate import WorkClock, starts_that_end_in, starts_that_fit, work_clock_of
 from metops.weather.limits import Limit, VariableLimit
-from metops.weather.study_weather import Key, Weather
+from metops.weather.study_weather import Weather
 
 ALWAYS = Intervals.between(-NEVER, NEVER)
 NO_TIME = Intervals.between(0, 0)
@@ -42,7 +43,7 @@ class Blocker(NamedTuple):
 class Step:
     owner: int  # its place among the tasks as written
     task: Task
-    pace: Pace
+    pace: WorkClock
     openings: Intervals  # the instants at which it may first begin
     look_ahead: int = 0  # how much calm it needs in order to begin
     # Of each calm, the part from the first instant at which an interruptible task may begin again.
@@ -79,7 +80,7 @@ class StepBuilder:
             )
         self._weather = weather
         self._owners = {listed.key: owner for owner, listed in enumerate(self.tasks)}
-        self._paces = [pace_of(listed.task.reduced_rate, weather) for listed in self.tasks]
+        self._paces = [work_clock_of(listed.task.reduced_rate, weather) for listed in self.tasks]
         self.sequence = list(self._steps(entries, ("tasks",)))
 
     def _steps(self, entries: Sequence[Entry], key: Key) -> Iterator[Step]:

@@ -7,8 +7,9 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.clock import format_duration, ticks
-from metops.core.errors import KeyedError, under
+from metops.core.errors import KeyedError, error_path
 from metops.core.model import Duration, Model, Money, Number, PositiveDuration, Share, Whole, as_list
+from metops.core.types import Key
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.rules import Forecast
 from metops.forecasts.trend import Trend
@@ -16,7 +17,6 @@ from metops.vessels.fleet import Fleet
 from metops.weather.headings import HeadingText
 from metops.weather.limit_syntax import Limits
 from metops.weather.limits import Limit, VariableLimit
-from metops.weather.study_weather import Key
 
 MOST_TASKS = 10_000  # counting every repeat
 
@@ -160,7 +160,7 @@ class ListedTask(NamedTuple):
         """The task's own or, with an alpha factor, the lower ones that take their place."""
         if not isinstance(alpha := self.forecast, Alpha):
             return self.task.limits
-        with under(*self.key):
+        with error_path(*self.key):
             planned, _ = alpha.periods(self.span)
             if planned < self.span and self.task.mode == "single_pass":
                 raise KeyedError(
@@ -200,7 +200,7 @@ def keyed_limits(tasks: Sequence[ListedTask]) -> dict[Key, Limit]:
     return found
 
 
-def ready_to_run(
+def bind_tasks(
     entries: Sequence[Entry],
     fleet: Fleet,
     vessel: str | None = None,
@@ -214,21 +214,21 @@ def ready_to_run(
     ready: list[Entry] = []
     for index, entry in enumerate(entries):
         if isinstance(entry, Repeat):
-            tasks = ready_to_run(entry.tasks, fleet, vessel, forecast, (*key, index, "tasks"))
+            tasks = bind_tasks(entry.tasks, fleet, vessel, forecast, (*key, index, "tasks"))
             ready.append(entry.model_copy(update={"tasks": tasks}))
         elif isinstance(entry, Linked):
-            members = ready_to_run(entry.linked, fleet, vessel, None, (*key, index, "linked"))
-            with under(*key, index):
+            members = bind_tasks(entry.linked, fleet, vessel, None, (*key, index, "linked"))
+            with error_path(*key, index):
                 ready.append(Linked(name=entry.name, linked=members, forecast=entry.forecast or forecast))
         else:
-            with under(*key, index, "vessel"):
+            with error_path(*key, index, "vessel"):
                 ready.append(_aboard(entry, fleet, entry.vessel or vessel, entry.forecast or forecast))
     return tuple(ready)
 
 
 def _aboard(task: Task, fleet: Fleet, vessel: str | None, forecast: Forecast) -> Task:
     def tied(limits: Sequence[Limit]) -> tuple[Limit, ...]:
-        return fleet.aboard(limits, vessel, task.heading)
+        return fleet.bind_vessel(limits, vessel, task.heading)
 
     changes = {
         "limits": tied(task.limits),
@@ -239,3 +239,18 @@ def _aboard(task: Task, fleet: Fleet, vessel: str | None, forecast: Forecast) ->
         "forecast": None if task.mode == "wait" else forecast,
     }
     return task.model_copy(update=changes)
+
+
+def without_limits(entries: Sequence[Entry]) -> tuple[Entry, ...]:
+    """The same work in perfect weather, in which each task takes its bare duration."""
+
+    def bare(entry: Entry) -> Entry:
+        if isinstance(entry, Task):
+            return entry.model_copy(
+                update={"limits": (), "start_limits": (), "reduced_rate": (), "forecast": None}
+            )
+        if isinstance(entry, Linked):
+            return entry.model_copy(update={"linked": without_limits(entry.linked), "forecast": None})
+        return entry.model_copy(update={"tasks": without_limits(entry.tasks)})
+
+    return tuple(map(bare, entries))

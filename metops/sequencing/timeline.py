@@ -5,10 +5,10 @@ import pandas as pd
 
 from metops.core.clock import HOUR, ticks
 from metops.core.intervals import Intervals
-from metops.models.campaign.replications import Passage, Runs
+from metops.models.campaign.replications import OperationRuns, Passage
 
 
-def timeline(runs: Runs, run: int, names: list[str]) -> pd.DataFrame:
+def timeline(runs: OperationRuns, run: int, names: list[str]) -> pd.DataFrame:
     """One row for each stretch of `working`, `slow working`, `restart delay`, `failed start` or `waiting`."""
     rows = [
         (passage.step.owner, state, start, end)

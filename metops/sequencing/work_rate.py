@@ -8,16 +8,16 @@ import numpy as np
 
 from metops.core.clock import NEVER
 from metops.core.compiled import inlined, kernel
-from metops.core.intervals import Intervals, Ticks, seek
+from metops.core.intervals import Intervals, seek
+from metops.core.types import Floats, Ticks
 from metops.sequencing.tasks import ReducedRate
-from metops.stats.survival import Floats
 from metops.weather.study_weather import Weather
 
 # Both clocks round towards an earlier finish, so that an exact fit counts; this absorbs float error first.
 _SLACK = 1e-3
 
 
-class Pace(NamedTuple):
+class WorkClock(NamedTuple):
     """From `time[i]` on, when the work clock reads `work[i]`, it runs at `rate[i]`."""
 
     time: Ticks
@@ -26,7 +26,7 @@ class Pace(NamedTuple):
 
 
 @inlined
-def work_at(pace: Pace, first: int, last: int, time: int) -> int:
+def work_at(pace: WorkClock, first: int, last: int, time: int) -> int:
     """The work clock's reading, where entries `first` to `last` of `pace` are this task's."""
     i = seek(pace.time, time, first + 1, first + 1, last) - 1
     passed = time - pace.time[i]
@@ -34,14 +34,14 @@ def work_at(pace: Pace, first: int, last: int, time: int) -> int:
 
 
 @inlined
-def time_at(pace: Pace, first: int, last: int, work: int) -> int:
+def time_at(pace: WorkClock, first: int, last: int, work: int) -> int:
     i = seek(pace.work, work, first + 1, first + 1, last) - 1
     done = work - pace.work[i]
     return pace.time[i] + (done if pace.rate[i] == 1 else math.floor(done / pace.rate[i] + _SLACK))
 
 
 @kernel
-def _read_clock(pace: Pace, readings: Ticks, to_work: bool) -> Ticks:
+def _read_clock(pace: WorkClock, readings: Ticks, to_work: bool) -> Ticks:
     converted = np.empty_like(readings)
     last = pace.time.size - 1
     for i in range(readings.size):
@@ -49,7 +49,7 @@ def _read_clock(pace: Pace, readings: Ticks, to_work: bool) -> Ticks:
     return converted
 
 
-def pace_of(reductions: Sequence[ReducedRate], weather: Weather) -> Pace:
+def work_clock_of(reductions: Sequence[ReducedRate], weather: Weather) -> WorkClock:
     """Where several reductions apply, the slowest holds."""
     slowed = [(weather.calms(reduction.when), reduction.rate) for reduction in reductions]
     edges = [edge for stretches, _ in slowed for edge in (stretches.start, stretches.end)]
@@ -59,28 +59,28 @@ def pace_of(reductions: Sequence[ReducedRate], weather: Weather) -> Pace:
         np.minimum(rate, reduced, out=rate, where=stretches.contains(time) & (time < NEVER))
     lengths = np.diff(time)
     done = np.where(rate[:-1] == 1, lengths, np.ceil(lengths * rate[:-1] - _SLACK).astype(np.int64))
-    return Pace(time, np.append(-NEVER, np.cumsum(done) - NEVER), rate)
+    return WorkClock(time, np.append(-NEVER, np.cumsum(done) - NEVER), rate)
 
 
-def is_steady(pace: Pace) -> bool:
+def is_steady(pace: WorkClock) -> bool:
     return pace.time.size == 2
 
 
-def work_between(pace: Pace, start: Ticks, end: Ticks) -> Ticks:
+def work_between(pace: WorkClock, start: Ticks, end: Ticks) -> Ticks:
     return end - start if is_steady(pace) else _read_clock(pace, end, True) - _read_clock(pace, start, True)
 
 
-def starts_that_end_in(pace: Pace, work: int, ends: Intervals) -> Intervals:
+def starts_that_end_in(pace: WorkClock, work: int, ends: Intervals) -> Intervals:
     """The instants from which unbroken work is done at an instant of `ends`."""
     return Intervals.of(first_start(pace, work, ends.start), first_start(pace, work, ends.end))
 
 
-def starts_that_fit(pace: Pace, work: int, calms: Intervals) -> Intervals:
+def starts_that_fit(pace: WorkClock, work: int, calms: Intervals) -> Intervals:
     """The instants from which unbroken work is done within the same calm."""
     return Intervals.of(calms.start, np.minimum(first_start(pace, work, calms.end + 1), calms.end))
 
 
-def first_start(pace: Pace, work: int, ends: Ticks) -> Ticks:
+def first_start(pace: WorkClock, work: int, ends: Ticks) -> Ticks:
     """The first instant from which unbroken work is done no sooner than each of `ends`."""
     late_enough = ends - work
     if is_steady(pace):

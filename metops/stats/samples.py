@@ -9,16 +9,15 @@ import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from metops.core.intervals import Mask, Ticks
 from metops.core.model import Model, Number, Seed, as_list
 from metops.core.periods import MONTHS, Calendar, Periods
 from metops.core.text import listed
+from metops.core.types import Floats, Mask, Ticks
 from metops.stats.survival import (
     CONFIDENCE_LEVEL,
     FEWEST_YEARS,
     PERCENTILES,
     RESAMPLES,
-    Floats,
     Stats,
     Survival,
     confidence_intervals,

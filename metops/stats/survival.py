@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.compiled import kernel
+from metops.core.types import Floats
 
-Floats = NDArray[np.float64]
 Stats = dict[str, float]
 
 PERCENTILES = (10.0, 50.0, 90.0)

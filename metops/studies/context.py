@@ -11,7 +11,7 @@ import xarray as xr
 from metops.core.errors import KeyedError
 from metops.core.files import expanded
 from metops.core.progress import Progress
-from metops.weather.study_weather import Key
+from metops.core.types import Key
 
 
 @dataclass

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from metops.core.periods import MONTHS
+from metops.core.types import Key
 from metops.studies.overrides import named_entries
-from metops.weather.study_weather import Key
 
 # These say how the answer is found, or put things in order; they are not amounts.
 _NOT_AMOUNTS = {

@@ -4,8 +4,8 @@ import copy
 from typing import Any
 
 from metops.core.errors import InputError, suggest
+from metops.core.types import Key
 from metops.studies.source import parse_yaml
-from metops.weather.study_weather import Key
 
 _OPENING, _CLOSING = "([{", ")]}"
 

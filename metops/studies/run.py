@@ -12,12 +12,12 @@ from typing import Any
 from metops.core.errors import InputError, KeyedError
 from metops.core.progress import Progress, silent
 from metops.core.result import Result
+from metops.core.types import Key
 from metops.studies.comparison import Case, Comparison
 from metops.studies.context import Context
 from metops.studies.kinds import run_kind
 from metops.studies.overrides import override
 from metops.studies.source import StudyFile, read_study_file
-from metops.weather.study_weather import Key
 
 MOST_CASES = 200
 

@@ -22,7 +22,7 @@ MOST_INPUTS = 500
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class Ranking(Result):
+class SensitivityResult(Result):
     """`table` has a row for each input, the largest `swing` first."""
 
     kind = "ranking"
@@ -52,7 +52,7 @@ def rank_inputs(
     set: Mapping[str, Any] | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
-) -> Ranking:
+) -> SensitivityResult:
     """Make each number of a study file smaller and larger by the share `step`, on the same random numbers.
 
     `keys` picks inputs by dotted key, with `*` for any text. `by` is the headline figure to rank by; the
@@ -95,7 +95,7 @@ def rank_inputs(
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("input")
     # A figure that a change makes unknown, as when the work can no longer finish, is the largest effect of all.
     table = table.sort_values("swing", key=abs, ascending=False, na_position="first", kind="stable")
-    return Ranking(
+    return SensitivityResult(
         base=base,
         by=by,
         step=step,

@@ -11,7 +11,7 @@ from ruamel.yaml import YAML, MappingNode, Node, ScalarNode, SequenceNode, YAMLE
 
 from metops.core.errors import InputError
 from metops.core.files import Fingerprint, fingerprint
-from metops.weather.study_weather import Key
+from metops.core.types import Key
 
 LARGEST_FILE = 5_000_000  # bytes
 MOST_VALUES = 500_000  # with every alias written out

@@ -6,22 +6,22 @@ from metops.core.errors import KeyedError, NotOneSite
 from metops.core.result import Result
 from metops.models.spares.analysis import answer, check_weather
 from metops.models.spares.closure import Closure, closure_of, map_options, typical_position
-from metops.models.spares.inputs import SparesStudy
+from metops.models.spares.inputs import SparesInput
 from metops.studies.context import Context
 from metops.studies.weather import WeatherSource, load_weather, split_off_weather
 
-STUDY = SparesStudy
+STUDY = SparesInput
 
 
 def run(data: dict[str, Any], context: Context) -> Result:
     source, settings = split_off_weather(data) if "weather" in data else (None, data)
-    study = SparesStudy.from_input(settings)
+    study = SparesInput.from_input(settings)
     check_weather(study, given=source is not None)
     site = _closure(study, source, context) if source else None
     return answer(study, site, context.scheduler, context.progress)
 
 
-def _closure(study: SparesStudy, source: WeatherSource, context: Context) -> Closure:
+def _closure(study: SparesInput, source: WeatherSource, context: Context) -> Closure:
     try:
         return closure_of(study, load_weather(source, context, study.limits))
     except NotOneSite:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 import xarray as xr
 from pydantic import BeforeValidator, Field, model_validator
 
-from metops.core.errors import InputError, KeyedError, suggest, under
+from metops.core.errors import InputError, KeyedError, error_path, suggest
 from metops.core.model import Number, as_list
 from metops.core.text import listed
 from metops.records.assemble import as_record
@@ -57,7 +57,7 @@ def split_off_weather(data: dict[str, Any]) -> tuple[WeatherSource, dict[str, An
     if data.get("weather") is None:
         raise KeyedError("'weather' is missing.", "Add a line such as 'weather: site.csv'.")
     written = data["weather"]
-    with under("weather"):
+    with error_path("weather"):
         source = WeatherSource.from_input(written if isinstance(written, dict) else {"files": written})
     return source, {key: value for key, value in data.items() if key != "weather"} | {
         "max_gap": source.max_gap
@@ -94,7 +94,7 @@ def _generated(
     # The limits are no part of this, so that alternatives meet the same weather: that made for the first.
     identity = repr((id(record), options))
     if identity not in context.records:
-        with under("weather"):
+        with error_path("weather"):
             levels = options.get("levels", _hs_levels(limits, source))
             result = synthesize(record, **options | {"levels": levels})
         reading = Reading.of(result.record)

@@ -7,10 +7,9 @@ import numpy as np
 from metops.core.clock import DAY, HOUR, YEAR
 from metops.core.compiled import kernel
 from metops.core.errors import InputError
-from metops.core.intervals import Mask, Ticks
-from metops.stats.survival import Floats
+from metops.core.types import Floats, Mask, Ticks
 from metops.synthesis.counted import run_ahead
-from metops.synthesis.seasons import Axis
+from metops.synthesis.seasons import SyntheticAxis
 
 NEAREST_DAYS = 7
 _CANDIDATES = 40
@@ -33,7 +32,7 @@ class Blocks(NamedTuple):
 
 
 def choose_blocks(
-    hs: Floats, usable: Mask, source: Axis, axis: Axis, block: int, rng: np.random.Generator
+    hs: Floats, usable: Mask, source: SyntheticAxis, axis: SyntheticAxis, block: int, rng: np.random.Generator
 ) -> Blocks:
     """Blocks of about `block` ticks that hold only usable samples and keep the day of the year and the hour."""
     ahead, behind = run_ahead(usable), run_ahead(usable[::-1])[::-1]

@@ -11,9 +11,9 @@ from scipy.special import ndtr, ndtri
 from metops.core.clock import DAY
 from metops.core.compiled import kernel
 from metops.core.errors import InputError
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.synthesis.counted import CountedClimate
-from metops.synthesis.seasons import Axis, Seasons
+from metops.synthesis.seasons import Seasons, SyntheticAxis
 
 _SCORES = np.linspace(-5.5, 5.5, 4401)
 _FEWEST_TERMS = 200  # behind each coefficient
@@ -103,7 +103,9 @@ def fit_periods(climate: CountedClimate, order: int) -> list[Floats]:
     return [weights if weights.size >= whole_year.size else whole_year for weights in fitted]
 
 
-def gaussian_process(weights: list[Floats], axis: Axis, seasons: Seasons, rng: np.random.Generator) -> Floats:
+def gaussian_process(
+    weights: list[Floats], axis: SyntheticAxis, seasons: Seasons, rng: np.random.Generator
+) -> Floats:
     """One noise, filtered month by month by FFT, which costs the same at any order. Months fade into each other."""
     responses = [_impulse_response(each) for each in weights]
     bounds, months = axis.pieces(Seasons.by("month"))
@@ -122,7 +124,9 @@ def gaussian_process(weights: list[Floats], axis: Axis, seasons: Seasons, rng: n
     return scores[fade : fade + axis.size]
 
 
-def autoregressive_hs(climate: CountedClimate, axis: Axis, order: int, rng: np.random.Generator) -> Simulated:
+def autoregressive_hs(
+    climate: CountedClimate, axis: SyntheticAxis, order: int, rng: np.random.Generator
+) -> Simulated:
     weights = fit_periods(climate, order)
     if not all(map(len, weights)):
         raise InputError(

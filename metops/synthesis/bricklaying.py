@@ -5,7 +5,8 @@ import heapq
 import numpy as np
 
 from metops.core.compiled import inlined, kernel
-from metops.core.intervals import Intervals, Ticks
+from metops.core.intervals import Intervals
+from metops.core.types import Ticks
 
 
 def lay(below: Intervals, lengths: Ticks, least: Ticks, rng: np.random.Generator) -> Intervals:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metops.core.intervals import Intervals, Ticks
+from metops.core.intervals import Intervals
+from metops.core.types import Floats, Ticks
 from metops.records.persistence_table import Bands
-from metops.stats.survival import Floats
 from metops.synthesis.bricklaying import lay
 from metops.synthesis.climate import Classes, Climate
-from metops.synthesis.seasons import Axis
+from metops.synthesis.seasons import SyntheticAxis
 
 _USUAL_PLACE = 0.45  # of a mean length within its band, as shorter spells are the commoner
 
@@ -26,7 +26,7 @@ class Wall(NamedTuple):
 
 
 def brick_classes(
-    climate: Climate, edges: Floats, axis: Axis, years: int, inverted: bool, rng: np.random.Generator
+    climate: Climate, edges: Floats, axis: SyntheticAxis, years: int, inverted: bool, rng: np.random.Generator
 ) -> Wall:
     """One wall for each period, as long as all its years together, which is then dealt out among the years.
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.clock import HOUR
+from metops.core.types import Floats
 from metops.records.persistence_table import Bands
-from metops.stats.survival import Floats
 from metops.synthesis.seasons import Seasons
 
 Classes = NDArray[np.uint8]  # of each sample, from 0 below the lowest edge

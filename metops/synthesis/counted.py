@@ -8,14 +8,13 @@ import xarray as xr
 
 from metops.core.clock import DAY, YEAR
 from metops.core.errors import InputError
-from metops.core.intervals import Mask, Ticks
 from metops.core.periods import ratio
 from metops.core.text import listed
+from metops.core.types import Floats, Mask, Ticks
 from metops.records.persistence_table import Bands
 from metops.records.record import time_axis
-from metops.stats.survival import Floats
 from metops.synthesis.climate import Climate
-from metops.synthesis.seasons import Axis, Seasons
+from metops.synthesis.seasons import Seasons, SyntheticAxis
 from metops.weather.limits import TOLERANCE
 
 FEWEST_DAYS = 20
@@ -33,12 +32,12 @@ def run_ahead(mask: Mask) -> Ticks:
     return np.minimum.accumulate(np.where(mask, mask.size, index)[::-1])[::-1] - index
 
 
-def axis_of(record: xr.Dataset) -> Axis:
-    return Axis(*time_axis(record), record.sizes["time"])
+def axis_of(record: xr.Dataset) -> SyntheticAxis:
+    return SyntheticAxis(*time_axis(record), record.sizes["time"])
 
 
 class CountedClimate(Climate):
-    def __init__(self, hs: Floats, axis: Axis, seasons: Seasons, name: str = "the record") -> None:
+    def __init__(self, hs: Floats, axis: SyntheticAxis, seasons: Seasons, name: str = "the record") -> None:
         self.hs, self.axis, self.seasons, self.step = hs, axis, seasons, axis.step
         edges, periods = axis.pieces(seasons)
         pieces = np.split(hs, edges[1:-1])

@@ -14,7 +14,8 @@ from metops.core.errors import KeyedError
 from metops.core.model import PositiveDuration, as_list
 from metops.core.periods import ratio
 from metops.core.result import Result
-from metops.stats.survival import Floats
+from metops.core.types import Floats
+from metops.records.read import RecordLike
 from metops.synthesis.climate import round_spacing
 from metops.synthesis.counted import CountedClimate
 from metops.synthesis.fidelity import WINDOW_HOURS
@@ -23,7 +24,6 @@ from metops.synthesis.kuwashima_hogben import durations
 from metops.synthesis.options import MOST_LEVELS, check_levels
 from metops.synthesis.stated import RAREST, UNCONFIRMED
 from metops.synthesis.weibull import Weibull
-from metops.weather.study_weather import RecordLike
 
 _CONVENTIONS = {
     "durations": f"Estimated from the Weibull law of Hs, after Kuwashima and Hogben (1986). {UNCONFIRMED}",

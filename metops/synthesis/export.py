@@ -12,12 +12,12 @@ from metops.core.periods import ratio
 from metops.core.text import one_cell
 from metops.records.persistence_file import write_table
 from metops.records.persistence_table import Bands, PersistenceTable, Rows
+from metops.records.read import RecordLike
 from metops.synthesis.climate import Climate, round_spacing
 from metops.synthesis.counted import CountedClimate
 from metops.synthesis.options import Generator
 from metops.synthesis.sources import open_source
 from metops.synthesis.weibull import HIGHEST_HS
-from metops.weather.study_weather import RecordLike
 
 TABLE_OPTIONS = ("weibull", "table", "by", "levels", "step", "max_gap")
 

@@ -10,11 +10,10 @@ import pandas as pd
 import xarray as xr
 
 from metops.core.clock import HOUR, YEAR
-from metops.core.intervals import Ticks
 from metops.core.periods import ALL_YEAR, SEASONS, ratio
+from metops.core.types import Floats, Ticks
 from metops.persistence.spells import Spells
 from metops.stats.samples import StatisticsSettings
-from metops.stats.survival import Floats
 from metops.synthesis.climate import Climate, round_spacing
 from metops.synthesis.counted import CountedClimate, axis_of
 from metops.synthesis.seasons import Seasons, months_of

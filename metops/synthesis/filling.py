@@ -3,9 +3,9 @@
 import numpy as np
 
 from metops.core.compiled import kernel
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.synthesis.climate import Classes, Climate
-from metops.synthesis.seasons import Axis
+from metops.synthesis.seasons import SyntheticAxis
 from metops.synthesis.weibull import HIGHEST_HS
 
 _BINS = 512
@@ -14,7 +14,12 @@ _WALK_DIVISOR = 1.5
 
 
 def fill(
-    classes: Classes, edges: Floats, climate: Climate, axis: Axis, filling: str, rng: np.random.Generator
+    classes: Classes,
+    edges: Floats,
+    climate: Climate,
+    axis: SyntheticAxis,
+    filling: str,
+    rng: np.random.Generator,
 ) -> Floats:
     """Hs that stays in each sample's class and, within each class and period, has the source's distribution."""
     periods = axis.periods(climate.seasons)

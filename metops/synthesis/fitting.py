@@ -9,6 +9,7 @@ from metops.core.clock import HOUR
 from metops.core.errors import InputError
 from metops.core.model import refuse_unknown_keys
 from metops.records.persistence_file import read_persistence_table
+from metops.records.read import RecordLike
 from metops.records.record import Reading
 from metops.synthesis.counted import CountedClimate
 from metops.synthesis.options import SourceOptions
@@ -16,7 +17,6 @@ from metops.synthesis.seasons import hours_in
 from metops.synthesis.sources import counted_source
 from metops.synthesis.stated import DEFAULT_STEP, described
 from metops.synthesis.weibull import FitMethod, Weibull, fit_exceedance, fit_samples
-from metops.weather.study_weather import RecordLike
 
 
 class Fitting(SourceOptions):

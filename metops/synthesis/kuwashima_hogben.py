@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gamma, gammaincc
 
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.synthesis.weibull import Weibull
 
 

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.compiled import kernel
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.synthesis.climate import Classes, Climate
-from metops.synthesis.seasons import Axis
+from metops.synthesis.seasons import SyntheticAxis
 
 _MOMENTA = np.linspace(0, 1, 11)
 _MOST_RAISED = 8  # a level that is crossed at nearly every step would ask for flows without limit
@@ -109,7 +109,7 @@ def _among_held(shares: Floats, wanted: Floats, momentum: float) -> Chain:
 
 
 def markov_classes(
-    climate: Climate, edges: Floats, axis: Axis, momentum: float, rng: np.random.Generator
+    climate: Climate, edges: Floats, axis: SyntheticAxis, momentum: float, rng: np.random.Generator
 ) -> History:
     exceedance = climate.exceedance(edges)
     crossings = climate.storms_per_hour(edges) * axis.step_hours

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import BeforeValidator, Field, PlainValidator
 
-from metops.core.errors import InputError, KeyedError, under
+from metops.core.errors import InputError, KeyedError, error_path
 from metops.core.model import Duration, Model, Number, PositiveDuration, Seed, Whole, as_list
 from metops.core.periods import ALL_YEAR
 from metops.core.text import listed
@@ -38,7 +38,7 @@ def parse_laws(value: Any) -> dict[str, Weibull]:
         return {ALL_YEAR: _possible(Weibull.parse(value))}
     laws = {}
     for label, law in value.items():
-        with under(str(label)):
+        with error_path(str(label)):
             laws[str(label)] = _possible(Weibull.parse(law))
     laws = {label: laws[label] for label in Seasons.parts_of(laws)}
     Seasons.named(laws)

@@ -10,10 +10,11 @@ import xarray as xr
 from metops.core.clock import DAY, format_duration, ticks
 from metops.core.errors import InputError, KeyedError
 from metops.core.text import counted, listed
+from metops.core.types import Floats
 from metops.records import synthetic
+from metops.records.read import RecordLike
 from metops.records.record import Reading
 from metops.records.vocabulary import VARIABLES
-from metops.stats.survival import Floats
 from metops.synthesis.analogue import NEAREST_DAYS, choose_blocks
 from metops.synthesis.autoregressive import autoregressive_hs
 from metops.synthesis.bricks import brick_classes
@@ -23,10 +24,9 @@ from metops.synthesis.filling import fill
 from metops.synthesis.markov import fit_momentum, markov_classes
 from metops.synthesis.options import Generator
 from metops.synthesis.result import SynthesisResult
-from metops.synthesis.seasons import Axis
-from metops.synthesis.sources import Source, open_source
+from metops.synthesis.seasons import SyntheticAxis
+from metops.synthesis.sources import SynthesisSource, open_source
 from metops.synthesis.stated import UNCONFIRMED, TableClimate
-from metops.weather.study_weather import RecordLike
 
 MOST_SAMPLES = 300_000_000
 _MOST_ORDER = 5_000
@@ -60,7 +60,7 @@ def generate(record: RecordLike | None, options: Generator) -> SynthesisResult:
         options = _with_best_method(options, climate)
     method = cast(str, options.method)
     options.check_options(method)
-    axis = Axis.of_years(options.years, climate.step)
+    axis = SyntheticAxis.of_years(options.years, climate.step)
     _check_length(axis, len(source.record) if source.record and method == "analogue" else 1)
     if isinstance(climate, CountedClimate):
         climate.require_enough_data(pooling=method != "analogue")
@@ -113,7 +113,7 @@ def _with_best_method(options: Generator, climate: Climate) -> Generator:
     return options.model_copy(update={key: value for key, value in best.items() if key not in given})
 
 
-def _check_length(axis: Axis, variables: int) -> None:
+def _check_length(axis: SyntheticAxis, variables: int) -> None:
     needed = 8 * axis.size * (variables + 3)
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else needed
     if axis.size > MOST_SAMPLES or needed > memory:
@@ -125,7 +125,7 @@ def _check_length(axis: Axis, variables: int) -> None:
         )
 
 
-def _as_record(values: dict[str, Floats], axis: Axis, source: xr.Dataset | None) -> xr.Dataset:
+def _as_record(values: dict[str, Floats], axis: SyntheticAxis, source: xr.Dataset | None) -> xr.Dataset:
     record = xr.Dataset(coords={"time": axis.times()})
     for name, series in values.items():
         unit = VARIABLES[name].unit if name in VARIABLES else source and source[name].attrs.get("units")
@@ -134,7 +134,9 @@ def _as_record(values: dict[str, Floats], axis: Axis, source: xr.Dataset | None)
     return record.assign_coords({name: float(source[name]) for name in place if source})
 
 
-def _markov(source: Source, axis: Axis, options: Generator, rng: np.random.Generator) -> _Made:
+def _markov(
+    source: SynthesisSource, axis: SyntheticAxis, options: Generator, rng: np.random.Generator
+) -> _Made:
     climate = source.climate
     edges = climate.class_edges(options.levels)
     momentum = fit_momentum(climate, edges) if options.momentum is None else options.momentum
@@ -146,7 +148,9 @@ def _markov(source: Source, axis: Axis, options: Generator, rng: np.random.Gener
     )
 
 
-def _bricks(source: Source, axis: Axis, options: Generator, rng: np.random.Generator) -> _Made:
+def _bricks(
+    source: SynthesisSource, axis: SyntheticAxis, options: Generator, rng: np.random.Generator
+) -> _Made:
     climate = source.climate
     # Thin layers hold the storms' shape better, but calms that are laid so close seldom fit.
     edges = climate.class_edges(options.levels, fine=not options.inverted)
@@ -180,7 +184,9 @@ def _class_settings(climate: Climate, edges: Floats, options: Generator) -> dict
     return {"periods": list(climate.seasons.labels), "class_edges": edges, "filling": options.filling}
 
 
-def _autoregressive(source: Source, axis: Axis, options: Generator, rng: np.random.Generator) -> _Made:
+def _autoregressive(
+    source: SynthesisSource, axis: SyntheticAxis, options: Generator, rng: np.random.Generator
+) -> _Made:
     asked = max(ticks(options.memory) // axis.step, 1)
     if asked > _MOST_ORDER:
         remedy = (
@@ -198,7 +204,9 @@ def _autoregressive(source: Source, axis: Axis, options: Generator, rng: np.rand
     return made
 
 
-def _analogue(source: Source, axis: Axis, options: Generator, rng: np.random.Generator) -> _Made:
+def _analogue(
+    source: SynthesisSource, axis: SyntheticAxis, options: Generator, rng: np.random.Generator
+) -> _Made:
     climate, record, block = (
         cast(CountedClimate, source.climate),
         cast(xr.Dataset, source.record),

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from metops.core.clock import HOUR
 from metops.core.errors import InputError
-from metops.core.intervals import Ticks
 from metops.core.periods import ALL_YEAR, MONTHS, SEASONS, Calendar, month_starts, parse_month
 from metops.core.text import listed
-from metops.stats.survival import Floats
+from metops.core.types import Floats, Ticks
 
 FIRST_YEAR = 2001
 
@@ -94,7 +93,7 @@ class Seasons:
 
 
 @dataclass(frozen=True)
-class Axis:
+class SyntheticAxis:
     """A regular time axis, in ticks."""
 
     start: int
@@ -102,7 +101,7 @@ class Axis:
     size: int
 
     @classmethod
-    def of_years(cls, years: int, step: int) -> "Axis":
+    def of_years(cls, years: int, step: int) -> "SyntheticAxis":
         start, end = month_starts(12 * (np.array([0, years]) + FIRST_YEAR - 1970)).tolist()
         return cls(start, step, -((start - end) // step))
 

@@ -11,7 +11,7 @@ from metops.core.errors import InputError, KeyedError
 from metops.core.text import counted, listed
 from metops.records.gaps import fill_short_gaps
 from metops.records.persistence_file import read_persistence_table
-from metops.records.read import read_record
+from metops.records.read import RecordLike, read_record
 from metops.records.record import Reading
 from metops.records.vocabulary import is_direction
 from metops.stats.survival import FEWEST_YEARS
@@ -21,19 +21,18 @@ from metops.synthesis.options import Generator, SourceOptions
 from metops.synthesis.seasons import Seasons
 from metops.synthesis.stated import TableClimate, WeibullClimate
 from metops.synthesis.weibull import HIGHEST_HS
-from metops.weather.study_weather import RecordLike
 
 _STEPS = (MINUTE, DAY)
 
 
 @dataclass
-class Source:
+class SynthesisSource:
     climate: Climate
     reading: Reading = field(default_factory=Reading)
     record: xr.Dataset | None = None  # with its short gaps filled
 
 
-def open_source(record: RecordLike | None, options: Generator) -> Source:
+def open_source(record: RecordLike | None, options: Generator) -> SynthesisSource:
     options.check_source(record is not None)
     if record is not None:
         climate, reading, filled = counted_source(record, options)
@@ -42,7 +41,7 @@ def open_source(record: RecordLike | None, options: Generator) -> Source:
                 f"The source holds only {climate.known_years:.1f} years of known Hs. A synthetic record repeats "
                 "the climate of those years, however unusual they were, and a longer one is no more certain."
             )
-        return Source(climate, reading, filled)
+        return SynthesisSource(climate, reading, filled)
     step = ticks(options.step) if options.step else None
     if step and not _STEPS[0] <= step <= _STEPS[1]:
         remedy = f"Give one from {' to '.join(map(format_duration, _STEPS))}."
@@ -50,9 +49,9 @@ def open_source(record: RecordLike | None, options: Generator) -> Source:
             f"a step of {format_duration(step)} does not suit sea states.", remedy, key=("step",)
         )
     if options.weibull:
-        return Source(WeibullClimate(options.weibull, step))
+        return SynthesisSource(WeibullClimate(options.weibull, step))
     table = read_persistence_table(Path(str(options.table)))
-    return Source(TableClimate(table, step), Reading(table.inputs))
+    return SynthesisSource(TableClimate(table, step), Reading(table.inputs))
 
 
 def source_name(reading: Reading) -> str:

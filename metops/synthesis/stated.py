@@ -10,8 +10,8 @@ from scipy.special import ndtr, ndtri
 
 from metops.core.clock import HOUR
 from metops.core.errors import InputError
+from metops.core.types import Floats
 from metops.records.persistence_table import Bands, PersistenceTable, Rows
-from metops.stats.survival import Floats
 from metops.synthesis.climate import Climate
 from metops.synthesis.kuwashima_hogben import Durations, duration_shape, mean_storm_hours
 from metops.synthesis.seasons import Seasons

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from metops.core.errors import InputError
 from metops.core.model import Model, Number
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 
 FitMethod = Literal["moments", "likelihood"]
 

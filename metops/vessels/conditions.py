@@ -8,7 +8,7 @@ import numpy as np
 from metops.core.clock import format_duration, ticks
 from metops.core.errors import InputError
 from metops.core.text import counted
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.vessels.response import SeaStates, in_a_turn
 from metops.vessels.sea import USUAL_COV, Sea
 from metops.vessels.spectra import gamma_of, peak_period

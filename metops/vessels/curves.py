@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.errors import KeyedError
 from metops.core.model import Model, Number
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.vessels.sea import Cov
 
 Size = Annotated[Number, Field(ge=0, le=1e12)]

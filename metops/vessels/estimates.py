@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from metops.core.model import Model, Number
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.vessels.rao import Rao
 from metops.vessels.spectra import GRAVITY, WATER_DENSITY, wave_number
 

@@ -5,7 +5,7 @@ A study's settings inherit from `Fleet`, and it gets its weather from `prepare_w
     class Plant(Fleet): ...
 
     plant = with_rao_files(Plant.from_input(data), context)  # metops.studies.vessels
-    process = plant.aboard(plant.process_limits, "fpso")  # roll <= 3 becomes fpso_roll <= 3
+    process = plant.bind_vessel(plant.process_limits, "fpso")  # roll <= 3 becomes fpso_roll <= 3
     repair = ready_to_run(plant.repair_tasks, plant, "dsv")  # metops.sequencing.tasks; a task's own vessel wins
     weather = prepare_weather(record, keyed_limits(...) | ..., plant, plant.seed)  # metops.vessels.weather
     weather.calms(process), StepBuilder(repair, weather)
@@ -23,13 +23,14 @@ from pydantic import BeforeValidator, model_validator
 
 from metops.core.errors import InputError, KeyedError, suggest
 from metops.core.nesting import with_each
+from metops.core.types import Key
 from metops.forecasts.trend import split_forecast
 from metops.vessels.formats.options import NamedFile
 from metops.vessels.sea import Sea
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING, Curves, Vessel
 from metops.weather.headings import Heading, parse_heading
-from metops.weather.limits import Curve, Limit, VariableLimit
-from metops.weather.study_weather import Key, WeatherSettings
+from metops.weather.limits import Limit, TableLimit, VariableLimit
+from metops.weather.study_weather import WeatherSettings
 
 THE_VESSEL = "vessel"  # the name of one that is described in place
 
@@ -125,7 +126,7 @@ class Fleet(WeatherSettings):
             )
         return VesselVariable(self.default_vessel, written, parse_heading(heading) if heading else None)
 
-    def aboard(
+    def bind_vessel(
         self, limits: Iterable[Limit], vessel: str | None = None, heading: Heading | None = None
     ) -> tuple[Limit, ...]:
         """The limits, with those on a vessel's variables tied to the named vessel and to a heading."""
@@ -150,6 +151,6 @@ class Fleet(WeatherSettings):
 
 
 def _renamed(limit: Limit, rename: Callable[[str], str]) -> Limit:
-    if isinstance(limit, Curve):
+    if isinstance(limit, TableLimit):
         return replace(limit, variable=rename(limit.variable), over=rename(limit.over))
     return replace(limit, variable=rename(limit.variable)) if isinstance(limit, VariableLimit) else limit

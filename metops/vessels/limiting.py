@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.vessels.fleet import VesselVariable
 from metops.vessels.motions import motion
 from metops.vessels.spectra import share_of_peak_period

@@ -7,7 +7,7 @@ import numpy as np
 from metops.core.clock import SECOND, ticks
 from metops.core.errors import InputError
 from metops.core.text import counted, listed
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.vessels.rao import WIDEST_HEADING_STEP, Rao
 from metops.vessels.response import Response, SeaStates, energy_outside
 from metops.vessels.sea import Sea

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from metops.core.files import Fingerprint
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.vessels.spectra import wave_number
 
 MOTIONS = {"heave": "m", "roll": "deg", "pitch": "deg"}

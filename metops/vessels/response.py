@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.vessels.rao import Rao
 from metops.vessels.spectra import jonswap, spreading_weights
 

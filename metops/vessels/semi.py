@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from metops.core.errors import KeyedError
 from metops.core.model import Model, Whole
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.vessels.estimates import FREQUENCIES, HEADINGS, Damping, Metres, sinc
 from metops.vessels.rao import Rao
 from metops.vessels.spectra import GRAVITY, wave_number

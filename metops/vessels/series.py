@@ -9,11 +9,11 @@ import xarray as xr
 
 from metops.core.errors import InputError
 from metops.core.model import Seed
+from metops.records.read import RecordLike
 from metops.vessels.fleet import THE_VESSEL, Fleet
 from metops.vessels.vessel import MOTION_VARIABLES
 from metops.vessels.weather import prepare_weather
 from metops.weather.limits import Threshold
-from metops.weather.study_weather import RecordLike
 
 
 class _Settings(Fleet):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 
 GRAVITY = 9.81
 WATER_DENSITY = 1025.0

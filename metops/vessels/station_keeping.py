@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.errors import KeyedError
 from metops.core.model import Model, Number
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.vessels.conditions import Conditions
 from metops.vessels.curves import Points, Size
 from metops.vessels.response import FREQUENCIES, root_of_integral

@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 
 from metops.core.clock import format_duration, ticks
-from metops.core.errors import InputError, under
+from metops.core.errors import InputError, error_path
 from metops.core.files import Fingerprint, fingerprint
 from metops.core.nesting import every
 from metops.core.text import counted, listed
+from metops.core.types import Floats, Key
 from metops.core.units import conversion
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.alpha_tables import AlphaFile
 from metops.forecasts.trend import Trend, extrapolated, split_forecast
+from metops.records.read import RecordLike
 from metops.records.vocabulary import VARIABLES
-from metops.stats.survival import Floats
 from metops.vessels.conditions import Conditions
 from metops.vessels.curves import HsCurve, scattered
 from metops.vessels.fleet import THE_VESSEL, Fleet, VesselVariable
@@ -24,7 +25,7 @@ from metops.vessels.rao import MOTIONS, Rao
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING
 from metops.weather.headings import Heading, parse_heading
 from metops.weather.limits import Limit
-from metops.weather.study_weather import Key, RecordLike, Weather
+from metops.weather.study_weather import Weather
 
 Derived = tuple[Floats, str]  # the values and their unit
 
@@ -55,12 +56,12 @@ class VesselWeather(Weather):
 
     def _load_raos(self, limit: Limit, key: Key) -> None:
         """First of all, so that a faulty file is blamed on its vessel and not on a limit."""
-        with under(*key):
+        with error_path(*key):
             owned = [self.fleet.vessel_variable(split_forecast(name)[0]) for name in limit.variables]
         for name, quantity, _ in filter(None, owned):
             vessel = self.fleet.by_name[name]
             if vessel.rao and quantity in MOTION_VARIABLES - vessel.curves.keys() and name not in self.raos:
-                with under(*self.fleet.key_of(name), "rao"):
+                with error_path(*self.fleet.key_of(name), "rao"):
                     self.raos[name] = vessel.load_rao()
 
     def series(self, variable: str, needed_by: str) -> Floats:

@@ -13,9 +13,10 @@ import pandas as pd
 
 from metops.core.clock import DAY, HOUR, MINUTE
 from metops.core.errors import InputError
-from metops.core.intervals import Intervals, Ticks
+from metops.core.intervals import Intervals
 from metops.core.model import parse_timezone
 from metops.core.periods import MONTHS, month_of, month_starts, parse_month
+from metops.core.types import Ticks
 from metops.weather.limits import Limit
 from metops.weather.sun import CIVIL_TWILIGHT_ELEVATION, SUNRISE_ELEVATION, sun_above
 
@@ -24,7 +25,7 @@ _LONGEST_MONTHS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _GREGORIAN_CYCLE = 146_097 * DAY  # 400 years, after which dates and weekdays repeat
 
 
-class Site(NamedTuple):
+class Location(NamedTuple):
     position: tuple[float, float] | None = None
     timezone: str = "UTC"
 
@@ -82,7 +83,7 @@ def parse_weekday(text: str) -> int:
 
 class CalendarLimit(Limit, ABC):
     @abstractmethod
-    def holds(self, site: Site, start: int, end: int) -> Intervals:
+    def holds(self, site: Location, start: int, end: int) -> Intervals:
         """When the limit holds; right at least from `start` to `end`."""
 
 
@@ -90,7 +91,7 @@ class CalendarLimit(Limit, ABC):
 class Daylight(CalendarLimit):
     twilight: bool = False
 
-    def holds(self, site: Site, start: int, end: int) -> Intervals:
+    def holds(self, site: Location, start: int, end: int) -> Intervals:
         if site.position is None:
             raise InputError(
                 "daylight depends on the position, and the record does not give one.",
@@ -112,7 +113,7 @@ class Recurring(CalendarLimit):
     @abstractmethod
     def _local_stretches(self, start: int, end: int) -> tuple[Ticks, Ticks]: ...
 
-    def holds(self, site: Site, start: int, end: int) -> Intervals:
+    def holds(self, site: Location, start: int, end: int) -> Intervals:
         stretches = Intervals.of(*map(site.to_utc, self._local_stretches(start, end)))
         return stretches if self.inside else ~stretches
 

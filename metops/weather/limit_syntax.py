@@ -20,7 +20,7 @@ from metops.weather.calendar_limits import (
     parse_time_of_day,
     parse_weekday,
 )
-from metops.weather.limits import Band, Curve, Limit, Threshold, VariableLimit
+from metops.weather.limits import Band, Limit, TableLimit, Threshold, VariableLimit
 
 _LONGEST_TEXT = 2000
 _REMEDY = (
@@ -66,7 +66,7 @@ def _curve(variable: str, operator: str, over: str, table: str, unit: str) -> Li
     if not re.fullmatch(rf"(?:{_POINT})*[ ,;]*", table):
         raise InputError(f"'{table.strip()}' is not a list of points.", "Write table(tp 4:1.5 8:2.5 20:2).")
     points = tuple((_number(position), _number(level)) for position, level in re.findall(_POINT, table))
-    return Curve(
+    return TableLimit(
         variable=variable.lower(), operator=_operator(operator), over=over.lower(), points=points, unit=unit
     )
 

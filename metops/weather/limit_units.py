@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from metops.core.units import find_unit
-from metops.weather.limits import Band, Curve, Limit, Threshold, Units, Values
+from metops.weather.limits import Band, Limit, TableLimit, Threshold, Units, Values
 
 _HARDLY_EVER, _OFTEN = 0.005, 0.02  # shares of the time in which a limit fails
 
 
 def with_unit(limit: Limit, units: Units) -> Limit:
     """The same limit, with its variable's unit written out."""
-    if isinstance(limit, Threshold | Band | Curve) and not limit.unit:
+    if isinstance(limit, Threshold | Band | TableLimit) and not limit.unit:
         return replace(limit, unit=units.get(limit.variable, ""))
     return limit
 

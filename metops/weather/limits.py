@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.errors import InputError
-from metops.core.intervals import Mask
+from metops.core.types import Mask
 from metops.core.units import conversion
 from metops.records.vocabulary import is_direction
 
@@ -117,7 +117,7 @@ class Band(VariableLimit):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Curve(VariableLimit):
+class TableLimit(VariableLimit):
     """A limit that depends on another variable: linear between points, and not met beyond them."""
 
     operator: str

@@ -11,23 +11,21 @@ import xarray as xr
 from pydantic import PlainValidator
 
 from metops.core.clock import HOUR, format_duration, ticks
-from metops.core.errors import InputError, nearest, under
+from metops.core.errors import InputError, error_path, nearest
 from metops.core.files import Fingerprint
-from metops.core.intervals import Intervals, Mask, Ticks
+from metops.core.intervals import Intervals
 from metops.core.model import Duration, Model, Position, TimeZone
 from metops.core.periods import MONTHS, Calendar, default_year_start, parse_month, ratio
 from metops.core.text import counted, format_position, listed
+from metops.core.types import Key, Mask, Ticks
 from metops.records.gaps import fill_short_gaps
-from metops.records.read import RecordLike as RecordLike
-from metops.records.read import read_record
+from metops.records.read import RecordLike, read_record
 from metops.records.record import Reading, position_of, time_axis
 from metops.records.synthetic import has_seasons
 from metops.records.vocabulary import VARIABLES, is_direction
-from metops.weather.calendar_limits import CalendarLimit, Daylight, Site
+from metops.weather.calendar_limits import CalendarLimit, Daylight, Location
 from metops.weather.limit_units import knots_warnings, unconverted_warnings, with_unit
-from metops.weather.limits import Curve, Limit, VariableLimit
-
-Key = tuple[str | int, ...]
+from metops.weather.limits import Limit, TableLimit, VariableLimit
 
 DEFAULT_MAX_GAP = timedelta(hours=3)
 
@@ -51,7 +49,7 @@ class Weather:
         self.start, self.step = time_axis(self.record)
         self.size = self.record.sizes["time"]
         self.end = self.start + self.size * self.step
-        self.site = Site(settings.position or position_of(self.record), settings.local_timezone)
+        self.site = Location(settings.position or position_of(self.record), settings.local_timezone)
         latitude = self.site.position[0] if self.site.position else None
         self.calendar = Calendar(self.start, self.end, settings.year_start or default_year_start(latitude))
 
@@ -60,7 +58,7 @@ class Weather:
         self.interpolated: dict[str, int] = {}
         self._holds: dict[Limit, Intervals] = {}
         for key, limit in limits.items():
-            with under(*key):
+            with error_path(*key):
                 for variable in limit.variables:
                     self.series(variable, f"the limit '{limit}'")
                 self._where_met(limit)
@@ -188,7 +186,7 @@ class Weather:
                 f"There is no time at which {listed(self.values)} are all known, so nothing was run."
             )
         for limit in self.limits:
-            if isinstance(limit, Curve) and (
+            if isinstance(limit, TableLimit) and (
                 outside := (self._known_samples & ~limit.covers(self.values)).sum()
             ):
                 found.append(

@@ -5,12 +5,11 @@ from numpy.typing import NDArray
 
 from metops.core.clock import DAY, SECOND
 from metops.core.intervals import Intervals
+from metops.core.types import Floats
 
 SUNRISE_ELEVATION = -0.833  # degrees: the upper limb on the horizon, with refraction
 CIVIL_TWILIGHT_ELEVATION = -6.0
 _J2000 = 10957.5  # noon of 1 January 2000, in days since 1970
-
-Floats = NDArray[np.floating]
 
 
 def _declination_and_lead(days: Floats) -> tuple[Floats, Floats]:
@@ -28,7 +27,7 @@ def _declination_and_lead(days: Floats) -> tuple[Floats, Floats]:
 def sun_above(elevation: float, position: tuple[float, float], start: int, end: int) -> Intervals:
     """The times, to the second, at which the sun's centre is higher than `elevation` degrees."""
     latitude = np.radians(np.clip(position[0], -89.999, 89.999))
-    midnights = np.arange(start // DAY - 2, end // DAY + 4) - position[1] / 360
+    midnights = np.arange(start // DAY - 2, end // DAY + 4, dtype=np.float64) - position[1] / 360
     midnights -= _declination_and_lead(midnights)[1]
     noons = (midnights[:-1] + midnights[1:]) / 2
 

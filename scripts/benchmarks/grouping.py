@@ -11,13 +11,13 @@ import numpy as np
 from numba import njit
 from scipy.optimize import differential_evolution
 
-from metops.models.grouping.inputs import NO_OPPORTUNITY, OPTIMISED, PERIODIC, GroupingStudy
+from metops.core.types import Floats
+from metops.models.grouping.inputs import NO_OPPORTUNITY, OPTIMISED, PERIODIC, GroupingInput
 from metops.models.grouping.kernel import Sheet
-from metops.models.grouping.plan import Plan
-from metops.models.grouping.search import Found, Search, Task, by_swarm
+from metops.models.grouping.plan import VisitPlan
+from metops.models.grouping.search import Found, Search, SearchCase, by_swarm
 from metops.models.grouping.swarm import BROKEN, THRESHOLD, THRESHOLD_STEPS, TIME, Problem, score
 from metops.models.grouping.system import build_system
-from metops.stats.survival import Floats
 from metops.studies.examples import example_path
 from metops.studies.source import read_study_file
 from scripts.benchmarks.harness import Finding, seconds_text
@@ -48,7 +48,7 @@ def scores(problem: Problem, plans: Floats, sheet: Sheet) -> Floats:
     return found
 
 
-def by_evolution(task: Task, spent: list[float]) -> Found:
+def by_evolution(task: SearchCase, spent: list[float]) -> Found:
     started = time.process_time()
     by_swarm(task)
     began = time.process_time()
@@ -93,7 +93,7 @@ def by_evolution(task: Task, spent: list[float]) -> Found:
     return min(runs, key=lambda run: run.score)
 
 
-def _timed_swarm(task: Task, spent: list[float]) -> Found:
+def _timed_swarm(task: SearchCase, spent: list[float]) -> Found:
     started = time.process_time()
     found = by_swarm(task)
     spent.append(time.process_time() - started)
@@ -109,10 +109,10 @@ def _best_costs(
     spent: list[float] = []
     found = []
     for seed in seeds:
-        study = GroupingStudy.from_input(keys | changes | {"seed": seed})
+        study = GroupingInput.from_input(keys | changes | {"seed": seed})
         found.append(Search(build_system(study), study, partial(minimise, spent=spent)).run())
 
-    def least(plans: dict[int, Plan]) -> float:
+    def least(plans: dict[int, VisitPlan]) -> float:
         return min(
             (plan.cost for plan in plans.values() if plan.meets(study.min_availability)), default=np.inf
         )

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import metops
-from metops.models.plant.inputs import Plant
+from metops.models.plant.inputs import PlantInput
 from metops.models.plant.model import PlantModel
 from metops.studies.examples import example_path
 from metops.studies.source import read_study_file
@@ -41,16 +41,16 @@ def _against_simpy() -> Finding:
     return Finding(what, seconds_text(ours), against, peer["seconds"] / ours, 10, unit="× as fast")
 
 
-def platforms(count: int, **more: Any) -> Plant:
+def platforms(count: int, **more: Any) -> PlantInput:
     study = copy.deepcopy(read_study_file(example_path("topside-separation")).data)
     del study["kind"]
     stages = [stage if isinstance(stage, dict) else {"series": stage} for stage in study["stages"].values()]
     study["stages"] = {"platforms": {"trains": count, "capacity": 1 / count, "series": stages}}
     study["wells"] = {name: well | {"count": count} for name, well in study["wells"].items()}
-    return Plant.from_input(study | more)
+    return PlantInput.from_input(study | more)
 
 
-def _seconds_an_event(plant: Plant, histories: int) -> float:
+def _seconds_an_event(plant: PlantInput, histories: int) -> float:
     simulation = PlantModel(plant).simulation(None)
     settings = plant.model_copy(update={"histories": histories})
     events = simulation.run(settings, None, lambda *_: None).events

@@ -5,7 +5,7 @@ from typing import Any
 
 import metops
 from metops.models.spares.formulas import a_year
-from metops.models.spares.inputs import SparesStudy
+from metops.models.spares.inputs import SparesInput
 from scripts.validation.harness import Check, Samples, Section, example, figures, yes
 
 TITLE = "Spare trees"
@@ -76,7 +76,7 @@ def other_fields() -> Iterator[Check]:
 
 def _hired_less_owned(trees: Iterable[int], changes: dict[str, Any]) -> dict[int, float]:
     """Straight from the formulas, since a study for each size of field would take long."""
-    base, gaps = SparesStudy.from_input(example("spare-trees", WITHOUT_WEATHER | changes)), {}
+    base, gaps = SparesInput.from_input(example("spare-trees", WITHOUT_WEATHER | changes)), {}
     for count in trees:
         study = base.model_copy(update={"trees": count})
         owned, hired = (

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import metops
 from metops.models.plant.analytic.plant import solve
-from metops.models.plant.inputs import Plant
+from metops.models.plant.inputs import PlantInput
 from metops.models.plant.model import PlantModel
 from scripts.validation.harness import Check, Samples, Section, example, figures, rounding, run_example
 
@@ -81,7 +81,7 @@ Found = list[tuple[float, float] | None]
 
 def solved(plant: dict[str, Any]) -> Any:
     """The analytic route alone, which a study gives only beside its simulation."""
-    model = PlantModel(Plant.from_input({"horizon": "1y"} | plant))
+    model = PlantModel(PlantInput.from_input({"horizon": "1y"} | plant))
     return solve(model.layout, model.flows)
 
 

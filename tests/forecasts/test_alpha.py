@@ -1,4 +1,4 @@
-"""Alpha factors against the published tables, and weather-restricted work against a slow twin."""
+"""Alpha factors against the published tables, and weather-restricted work against a slow reference."""
 
 import numpy as np
 import pytest

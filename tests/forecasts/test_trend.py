@@ -50,7 +50,7 @@ def random_task(random):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_every_start_equals_the_twin(seed):
+def test_every_start_equals_the_reference(seed):
     random = np.random.default_rng(seed)
     hs, history = persistent_hs(240, seed, 0.9), random.integers(1, 5)
     hs[random.integers(240, size=seed % 3)] = np.nan

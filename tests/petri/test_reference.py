@@ -1,4 +1,4 @@
-"""Random nets against a slow twin, and against their Markov chains."""
+"""Random nets against a slow reference, and against their Markov chains."""
 
 import itertools
 from random import Random
@@ -54,7 +54,7 @@ def random_net(random):
 
 
 @pytest.mark.parametrize("takers_of_a_pool", [1, 24])
-def test_every_firing_of_random_nets_equals_the_twins(takers_of_a_pool, monkeypatch):
+def test_every_firing_of_random_nets_equals_the_reference(takers_of_a_pool, monkeypatch):
     monkeypatch.setattr("metops.petri.compiler.FEWEST_TAKERS_OF_A_POOL", takers_of_a_pool)
     random, hours, firings = Random(1), 60, 0
     for _ in range(300):

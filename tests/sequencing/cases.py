@@ -1,4 +1,4 @@
-"""Random records and sequences, each written twice: for metops, and for the tick-by-tick twin."""
+"""Random records and sequences, each written twice: for metops, and for the tick-by-tick reference."""
 
 from fractions import Fraction
 
@@ -53,32 +53,34 @@ class Case:
 
     def _task(self, mode, may_slow=True):
         self.names.append(f"T{len(self.names)}")
-        twin = {
+        reference = {
             "name": self.names[-1],
             "mode": mode,
             "duration": self._ticks(9 if mode == "interruptible" else 3),
         }
-        twin |= {"limits": {}, "start_limits": {}, "slow": [], "restart_delay": 0, "min_window": 0}
-        written = {"name": twin["name"], "mode": mode}
+        reference |= {"limits": {}, "start_limits": {}, "slow": [], "restart_delay": 0, "min_window": 0}
+        written = {"name": reference["name"], "mode": mode}
         if mode != "wait":
-            twin["limits"] = self._limits(0.7)
-            twin["start_limits"] = {k: v for k, v in self._limits(0.25).items() if k not in twin["limits"]}
+            reference["limits"] = self._limits(0.7)
+            reference["start_limits"] = {
+                k: v for k, v in self._limits(0.25).items() if k not in reference["limits"]
+            }
             written |= {
-                "limits": list(twin["limits"]),
-                "start_limits": list(twin["start_limits"]),
+                "limits": list(reference["limits"]),
+                "start_limits": list(reference["start_limits"]),
                 "reduced_rate": [],
             }
             for level, rate in ((1, Fraction(1, 2)), (2, Fraction(1, 4))):
                 if may_slow and self.random.random() < 0.25:
                     text, test = self._threshold("hs", ">", level)
-                    twin["slow"].append((test, rate))
+                    reference["slow"].append((test, rate))
                     written["reduced_rate"].append({"when": text, "rate": float(rate)})
         if mode == "interruptible":
-            twin["restart_delay"] = self._ticks(2) * int(self.random.random() < 0.6)
-            twin["min_window"] = self._ticks(5) * int(self.random.random() < 0.6)
+            reference["restart_delay"] = self._ticks(2) * int(self.random.random() < 0.6)
+            reference["min_window"] = self._ticks(5) * int(self.random.random() < 0.6)
         for key in ("duration", "restart_delay", "min_window"):
-            written[key] = f"{twin[key] / TICKS_PER_HOUR}h"
-        return written, twin
+            written[key] = f"{reference[key] / TICKS_PER_HOUR}h"
+        return written, reference
 
     def _entry(self, depth=0):
         draw = self.random.random()
@@ -91,11 +93,11 @@ class Case:
                 g for _, groups in pairs for g in groups
             ] * times
         if draw < 0.35 and self.linking:
-            # The twin tries starts on whole ticks only, which misses none if only the last member slows.
+            # The reference tries starts on whole ticks only, which misses none if only the last member slows.
             count = int(self.random.integers(2, 4))
             pairs = [self._task("single_pass", may_slow=i == count - 1) for i in range(count)]
-            return {"linked": [written for written, _ in pairs]}, [[twin for _, twin in pairs]]
-        written, twin = self._task(
+            return {"linked": [written for written, _ in pairs]}, [[reference for _, reference in pairs]]
+        written, reference = self._task(
             str(self.random.choice(["single_pass", "interruptible", "wait"], p=[0.35, 0.55, 0.1]))
         )
-        return written, [[twin]]
+        return written, [[reference]]

@@ -1,4 +1,4 @@
-"""The sequencer equals the tick-by-tick twin."""
+"""The sequencer equals the tick-by-tick reference."""
 
 import math
 from collections import Counter
@@ -8,7 +8,7 @@ import pytest
 
 from metops import run_operation
 from tests.making import record
-from tests.sequencing import reference as twin
+from tests.sequencing import reference
 from tests.sequencing.cases import TICKS_PER_HOUR, Case
 
 MILLISECOND = 1 / 3_600_000
@@ -25,15 +25,15 @@ def assert_same_runs(result, expected):
     assert list(result.runs["censored"]) == [not finished for _, finished in expected.values()]
 
 
-def twin_runs(case, interval):
+def reference_runs(case, interval):
     starts = [tick for tick in range(0, len(case.known), interval) if case.known[tick]]
-    return {start: twin.run(case.groups, case.known, start) for start in starts}
+    return {start: reference.run(case.groups, case.known, start) for start in starts}
 
 
 @pytest.mark.parametrize("seed", range(100))
 def test_every_start_and_each_task(seed):
     case = Case(seed)
-    result, expected = run_case(case), twin_runs(case, case.step)
+    result, expected = run_case(case), reference_runs(case, case.step)
     assert_same_runs(result, expected)
 
     order = [task["name"] for group in case.groups for task in group]
@@ -57,7 +57,7 @@ def test_every_start_and_each_task(seed):
 @pytest.mark.parametrize("seed", range(1000, 1025))
 def test_starts_between_samples(seed):
     case = Case(seed)
-    assert_same_runs(run_case(case, starts="1.75h"), twin_runs(case, 7))
+    assert_same_runs(run_case(case, starts="1.75h"), reference_runs(case, 7))
 
 
 @pytest.mark.parametrize("seed", range(2000, 2060))
@@ -65,7 +65,7 @@ def test_back_to_back(seed):
     case, expected, now = Case(seed), {}, 0
     while now < len(case.known):
         if case.known[math.floor(now)]:
-            expected[now] = twin.run(case.groups, case.known, now)
+            expected[now] = reference.run(case.groups, case.known, now)
             now = expected[now][0].now
         else:
             now = math.floor(now) + 1
@@ -77,7 +77,7 @@ def test_causes_standby_and_timeline(seed):
     case = Case(seed, gaps=False, linking=False)
     # One start, so that the shares are those of one run; a rate of 24 a day makes the cost count hours.
     result = run_case(case, starts="1000h", day_rate=0, standby_rate=24)
-    state, finished = twin.run(case.groups, case.known, 0)
+    state, finished = reference.run(case.groups, case.known, 0)
     spent = {key: float(ticks) / TICKS_PER_HOUR for key, ticks in state.spent.items() if ticks}
     waited = sum(hours for (_, what), hours in spent.items() if what not in NOT_WAITING)
     assert result.runs["cost"].item() == pytest.approx(waited, abs=1e-3)
@@ -98,7 +98,7 @@ def test_the_cases_reach_every_option():
     seen = Counter()
     for seed in range(120):
         case = Case(seed)
-        state, finished = twin.run(case.groups, case.known, 0)
+        state, finished = reference.run(case.groups, case.known, 0)
         seen.update({what.split()[-1] for (_, what), ticks in state.spent.items() if ticks and finished})
         seen.update(
             {"censored": not finished, "linked": finished and any(len(group) > 1 for group in case.groups)}
@@ -108,15 +108,15 @@ def test_the_cases_reach_every_option():
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 6, 7, 8])
 def test_a_slowed_linked_group_begins_at_the_first_instant_that_fits(seed):
-    """The best start may lie between ticks, so here the twin runs on minutes and bounds it from both sides."""
+    """The best start may lie between ticks, so here the reference runs on minutes and bounds it from both sides."""
     hs = np.random.default_rng(seed).choice([1.0, 2.0, 3.0], 40, p=[0.45, 0.4, 0.15])
     minutes = np.repeat(hs, 60)
-    slow = [((minutes > 1).__getitem__, twin.Fraction(1, 2))]
+    slow = [((minutes > 1).__getitem__, reference.Fraction(1, 2))]
     group = [
         {"duration": 90, "limits": {"": (minutes <= 3).__getitem__}, "start_limits": {}, "slow": slow},
         {"duration": 100, "limits": {"": (minutes <= 1).__getitem__}, "start_limits": {}, "slow": []},
     ]
-    state, finished = twin.run(
+    state, finished = reference.run(
         [[{**task, "name": "", "mode": "single_pass"} for task in group]], [True] * 2400, 0
     )
     linked = [

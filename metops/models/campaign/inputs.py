@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from metops.core.errors import KeyedError, under
+from metops.core.errors import KeyedError, error_path
 from metops.core.model import Model, Money, PositiveDuration, as_list
 from metops.forecasts.rules import Forecast
 from metops.models.campaign.starts import Every, Starts
@@ -40,7 +40,7 @@ class Work(Model):
     @model_validator(mode="after")
     def _every_task_has_a_rate(self) -> Self:
         for listed in listed_tasks(self.tasks) if self.day_rate is None and self.is_costed else ():
-            with under(*listed.key, "vessel"):
+            with error_path(*listed.key, "vessel"):
                 givers = self._rate_givers(listed.task)
             if all(giver.day_rate is None for giver in givers):
                 raise KeyedError(
@@ -57,7 +57,7 @@ class Work(Model):
         return day_rate, _first_given(*(giver.standby_rate for giver in givers), day_rate)
 
 
-class Repetition(Fleet, StatisticsSettings):
+class RunSettings(Fleet, StatisticsSettings):
     """How work is tried out in a record."""
 
     starts: Starts = Every()
@@ -69,7 +69,7 @@ class Repetition(Fleet, StatisticsSettings):
     def is_costed(self) -> bool: ...
 
 
-class Operation(Work, Repetition):
+class OperationInput(Work, RunSettings):
     prices_vessels = True
 
     def _rate_givers(self, task: Task) -> list[Task | Vessel | Work]:

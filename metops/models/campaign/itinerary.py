@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 
 from metops.core.errors import KeyedError, suggest
 from metops.core.text import listed
-from metops.models.campaign.parallel_inputs import PARTS, Parallel, TiedBlock, TiedEntry
-from metops.sequencing.tasks import Entry, Linked, ListedTask, Repeat, Task, listed_tasks, ready_to_run
-from metops.weather.study_weather import Key
+from metops.core.types import Key
+from metops.models.campaign.parallel_inputs import PARTS, ParallelInput, TiedBlock, TiedEntry
+from metops.sequencing.tasks import Entry, Linked, ListedTask, Repeat, Task, bind_tasks, listed_tasks
 
 
 class Pool(NamedTuple):
@@ -78,7 +78,7 @@ class Itinerary:
         return [listed.task.name or f"Task {number}" for number, listed in enumerate(self.tasks, 1)]
 
 
-def supplies(study: Parallel) -> dict[Pool, int]:
+def supplies(study: ParallelInput) -> dict[Pool, int]:
     """What there is of each pool at the start. A store without a capacity has no pool of room."""
     found = {Pool("resource", name): resource.count for name, resource in study.resources.items()}
     for name, store in study.stores.items():
@@ -88,13 +88,13 @@ def supplies(study: Parallel) -> dict[Pool, int]:
     return found
 
 
-def itineraries(study: Parallel) -> list[Itinerary]:
+def itineraries(study: ParallelInput) -> list[Itinerary]:
     planner = _Planner(study)
     return [planner.itinerary(index) for index in range(len(study.sequences))]
 
 
 class _Planner:
-    def __init__(self, study: Parallel) -> None:
+    def __init__(self, study: ParallelInput) -> None:
         self.study, self.supplies = study, supplies(study)
         self.parts: dict[Key, Part] = {}
         self._legs: dict[object, Leg] = {}
@@ -150,7 +150,7 @@ class _Planner:
     def itinerary(self, index: int) -> Itinerary:
         sequence, key = self.study.sequences[index], ("sequences", index)
         forecast = sequence.forecast or self.study.forecast
-        entries = ready_to_run(sequence.tasks, self.study, sequence.vessel, forecast, (*key, "tasks"))
+        entries = bind_tasks(sequence.tasks, self.study, sequence.vessel, forecast, (*key, "tasks"))
         tasks = list(listed_tasks(entries, (*key, "tasks")))
         owners = {listed.key: owner for owner, listed in enumerate(tasks)}
         return Itinerary(

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from metops.core.clock import HOUR, ticks
 from metops.core.errors import KeyedError
 from metops.models.campaign.itinerary import After, Itinerary, Leg, Part, Pool, supplies
-from metops.models.campaign.parallel_inputs import Parallel, Sequence
+from metops.models.campaign.parallel_inputs import ParallelInput, Sequence
 from metops.petri.compiler import CompiledNet, compile_net
 from metops.petri.net import Net
 from metops.sequencing.tasks import Task, listed_tasks
@@ -33,7 +33,7 @@ class Line(NamedTuple):
     itinerary: Itinerary
 
 
-def lines_of(study: Parallel, itineraries: list[Itinerary]) -> list[Line]:
+def lines_of(study: ParallelInput, itineraries: list[Itinerary]) -> list[Line]:
     lines = [
         Line(
             f"{title} {copy + 1}" if sequence.count > 1 else title, index, copy, sequence, itineraries[index]
@@ -57,7 +57,7 @@ def draw_name(line: int, position: int) -> str:
     return f"s{line}.draw{position}"
 
 
-def build_net(study: Parallel, lines: list[Line], weather: Weather | None) -> CompiledNet:
+def build_net(study: ParallelInput, lines: list[Line], weather: Weather | None) -> CompiledNet:
     """Logs each line's `doing`, then each store's stock. Without weather, every task takes its duration."""
     builder = _Builder(study, lines, perfect=weather is None)
     logged = [f"s{index}.doing" for index in range(len(lines))]
@@ -66,7 +66,7 @@ def build_net(study: Parallel, lines: list[Line], weather: Weather | None) -> Co
 
 
 class _Builder:
-    def __init__(self, study: Parallel, lines: list[Line], *, perfect: bool) -> None:
+    def __init__(self, study: ParallelInput, lines: list[Line], *, perfect: bool) -> None:
         self.perfect, self.stages = perfect, stage_count(lines)
         self.pools = {pool: f"pool{index}" for index, pool in enumerate(supplies(study))}
         self.places = {self.pools[pool]: amount for pool, amount in supplies(study).items()}

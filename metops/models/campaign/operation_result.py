@@ -10,16 +10,16 @@ import pandas as pd
 
 from metops.core.clock import DAY, HOUR, ticks
 from metops.core.errors import InputError, suggest
-from metops.core.intervals import Mask
+from metops.core.types import Floats, Mask
 from metops.models.campaign.governing import limit_shares
-from metops.models.campaign.inputs import Operation
-from metops.models.campaign.replications import Runs
+from metops.models.campaign.inputs import OperationInput
+from metops.models.campaign.replications import OperationRuns
 from metops.models.campaign.result import ElapsedResult, curve_of, finished_by
 from metops.sequencing.accounting import Account, accounts, failures
 from metops.sequencing.tasks import ListedTask
 from metops.sequencing.timeline import timeline
 from metops.stats.samples import Sample, as_series, shifted, stats_dict
-from metops.stats.survival import Floats, Survival
+from metops.stats.survival import Survival
 from metops.vessels.limiting import LimitingHs, limiting_hs
 from metops.vessels.weather import VesselWeather
 from metops.weather.study_weather import Weather
@@ -31,9 +31,9 @@ class OperationResult(ElapsedResult):
 
     kind = "operation"
 
-    study: Operation
+    study: OperationInput
     weather: Weather
-    _runs: Runs
+    _runs: OperationRuns
 
     @property
     def _is_random(self) -> bool:

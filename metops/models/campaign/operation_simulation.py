@@ -6,15 +6,15 @@ from typing import Any
 from metops.core.clock import format_duration, ticks
 from metops.core.text import listed
 from metops.models.campaign.foresight import foresight_statement, foresight_warnings
-from metops.models.campaign.inputs import Operation
+from metops.models.campaign.inputs import OperationInput
 from metops.models.campaign.operation_result import OperationResult
-from metops.models.campaign.replications import Runs
+from metops.models.campaign.replications import OperationRuns
 from metops.persistence.checks import run_warnings
 from metops.persistence.windows import why_no_window
+from metops.records.read import RecordLike
 from metops.sequencing.steps import Step
-from metops.sequencing.tasks import Entry, keyed_limits, listed_tasks, ready_to_run, shortest_exposed
+from metops.sequencing.tasks import Entry, bind_tasks, keyed_limits, listed_tasks, shortest_exposed
 from metops.vessels.weather import prepare_weather
-from metops.weather.study_weather import RecordLike
 
 _CONVENTIONS = {
     "lost_time": "Lost time is elapsed time less the duration. An hour of waiting is shared equally among the "
@@ -31,13 +31,13 @@ def run_operation(
     other `keys` are those of a study file: `starts`, `max_gap`, `within`, `day_rate`, `percentiles`,
     `confidence`, `seed`, `vessel`, `forecast` and so on.
     """
-    return simulate(record, Operation.from_input({"tasks": tasks, **keys}))
+    return simulate(record, OperationInput.from_input({"tasks": tasks, **keys}))
 
 
-def simulate(record: RecordLike, operation: Operation) -> OperationResult:
-    entries = ready_to_run(operation.tasks, operation, forecast=operation.forecast)
+def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
+    entries = bind_tasks(operation.tasks, operation, forecast=operation.forecast)
     weather = prepare_weather(record, keyed_limits(list(listed_tasks(entries))), operation, operation.seed)
-    runs = Runs(entries, weather, operation.starts, operation.seed)
+    runs = OperationRuns(entries, weather, operation.starts, operation.seed)
     starts = {"starts": f"The sequence is begun {operation.starts.rule}."}
     foresight = {"foresight": foresight_statement(runs.tasks, weather.step)}
     result = OperationResult(
@@ -61,14 +61,14 @@ def simulate(record: RecordLike, operation: Operation) -> OperationResult:
     return result
 
 
-def _why_no_run_finishes(runs: Runs, names: list[str]) -> str:
+def _why_no_run_finishes(runs: OperationRuns, names: list[str]) -> str:
     # A task that can never begin is the one to mend, even if no run got as far as it.
     stuck = next((step for step in runs.sequence if not step.openings), None)
     stuck = stuck or next(passage.step for passage in runs.passages() if not passage.finished.any())
     return f"No run finishes, so the statistics are null. Task '{names[stuck.owner]}' {_obstacle(stuck, runs, names)}."
 
 
-def _obstacle(step: Step, runs: Runs, names: list[str]) -> str:
+def _obstacle(step: Step, runs: OperationRuns, names: list[str]) -> str:
     weather = runs.weather
     owners = sorted({blocker.owner for blocker in step.blocked} | {step.owner})
     for owner in owners if not step.openings else ():

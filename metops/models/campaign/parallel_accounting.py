@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from metops.core.clock import DAY
-from metops.core.errors import under
-from metops.core.intervals import Mask, Ticks
+from metops.core.errors import error_path
+from metops.core.types import Floats, Mask, Ticks
 from metops.models.campaign.itinerary import Itinerary, Leg, Pool
 from metops.models.campaign.net_builder import BUSY, Line, stage_count
 from metops.models.campaign.replications import Passage
@@ -17,7 +17,6 @@ from metops.models.campaign.spans import Spans, refuse_deadlock, spans_of
 from metops.petri.experiment import Batch
 from metops.sequencing.sequencer import advance, fresh_guesses, pack
 from metops.sequencing.steps import StepBuilder
-from metops.stats.survival import Floats
 from metops.weather.study_weather import Weather
 
 
@@ -25,7 +24,7 @@ class Schedule:
     """An itinerary's steps in the weather. The kernel says when a leg began; this says what happened inside it."""
 
     def __init__(self, itinerary: Itinerary, weather: Weather, index: int) -> None:
-        with under("sequences", index):
+        with error_path("sequences", index):
             self.steps = StepBuilder(itinerary.entries, weather).sequence
         ends = np.cumsum([leg.step_count for leg in itinerary.legs])
         self.steps_of = {

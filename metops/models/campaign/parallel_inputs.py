@@ -5,10 +5,10 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.clock import LONGEST_DURATION, ticks
-from metops.core.errors import KeyedError, under
+from metops.core.errors import KeyedError, error_path
 from metops.core.model import Model, Money, Number, Whole, as_list
 from metops.forecasts.rules import Forecast
-from metops.models.campaign.inputs import Repetition, Work
+from metops.models.campaign.inputs import RunSettings, Work
 from metops.sequencing.tasks import MOST_TASKS, Linked, Repeat, Task, listed_tasks
 
 MOST_SEQUENCES = 100
@@ -121,7 +121,7 @@ def _as_resource(value: Any) -> Any:
 CountOrResource = Annotated[Resource, BeforeValidator(_as_resource)]
 
 
-class Parallel(Repetition):
+class ParallelInput(RunSettings):
     name: str = ""
     resources: Annotated[dict[str, CountOrResource], BeforeValidator(_as_amounts)] = {}  # noqa: RUF012
     stores: dict[str, Annotated[Store, BeforeValidator(lambda value: value or {})]] = {}  # noqa: RUF012
@@ -173,6 +173,6 @@ class Parallel(Repetition):
             if work > LONGEST_DURATION:
                 remedy = "Check the units of the durations."
                 raise KeyedError("this is over 100,000 years of work.", remedy, key=("sequences", index))
-            with under("sequences", index, "vessel"):
-                self.aboard((), sequence.vessel)
+            with error_path("sequences", index, "vessel"):
+                self.bind_vessel((), sequence.vessel)
         return self

@@ -8,19 +8,18 @@ import numpy as np
 
 from metops.core.clock import DAY, HOUR, NEVER
 from metops.core.errors import KeyedError
-from metops.core.intervals import Mask, Ticks
 from metops.core.progress import Progress
+from metops.core.types import Floats, Mask, Ticks
 from metops.models.campaign.itinerary import Pool
 from metops.models.campaign.net_builder import Line, build_net, draw_name, stage_count
 from metops.models.campaign.parallel_accounting import Ledger, Schedule
-from metops.models.campaign.parallel_inputs import Parallel
+from metops.models.campaign.parallel_inputs import ParallelInput
 from metops.models.campaign.replications import drawn_work
 from metops.models.campaign.spans import refuse_deadlock, spans_of
 from metops.models.campaign.starts import AtInterval, BackToBack
 from metops.petri.batches import batches
 from metops.petri.experiment import Batch, Experiment
 from metops.sequencing.steps import Step
-from metops.stats.survival import Floats
 from metops.weather.study_weather import Weather
 
 MOST_LEGS = 2_000_000_000  # over all runs
@@ -30,7 +29,7 @@ _DRAWS_AT_ONCE = 4_000_000
 _NO_CHECKPOINTS = np.zeros(0, np.int64)
 
 
-def perfect_duration(study: Parallel, lines: list[Line]) -> int:
+def perfect_duration(study: ParallelInput, lines: list[Line]) -> int:
     """With no weather, and random waits at their means. It finds the deadlocks that need no bad luck."""
     batch = Experiment.over(build_net(study, lines, None), NEVER - 1, _NO_CHECKPOINTS, seed=0).run(0, 1)
     lasts = [spans.last_of_each_run() for spans in spans_of(batch, lines)]
@@ -50,8 +49,8 @@ class Outcome(NamedTuple):
     hired: Ticks  # [run, priced resource]
 
 
-class Runs:
-    def __init__(self, study: Parallel, lines: list[Line], weather: Weather) -> None:
+class ParallelRuns:
+    def __init__(self, study: ParallelInput, lines: list[Line], weather: Weather) -> None:
         self.study, self.lines, self.weather = study, lines, weather
         self.schedules = [Schedule(line.itinerary, weather, line.written) for line in lines if not line.copy]
         self.net = build_net(study, lines, weather)

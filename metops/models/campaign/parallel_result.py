@@ -10,16 +10,15 @@ import pandas as pd
 
 from metops.core.clock import DAY, HOUR
 from metops.core.errors import InputError
-from metops.core.intervals import Mask, Ticks
+from metops.core.types import Floats, Mask, Ticks
 from metops.models.campaign.itinerary import Pool
 from metops.models.campaign.net_builder import BUSY, FIRST_WAIT, ON_WEATHER
-from metops.models.campaign.parallel_inputs import Parallel
-from metops.models.campaign.parallel_replications import Outcome, Runs
+from metops.models.campaign.parallel_inputs import ParallelInput
+from metops.models.campaign.parallel_replications import Outcome, ParallelRuns
 from metops.models.campaign.parallel_timeline import WEATHER, cause_of, contents, timeline
 from metops.models.campaign.result import ElapsedResult
 from metops.sequencing.tasks import keyed_limits, listed_tasks
 from metops.stats.samples import Sample
-from metops.stats.survival import Floats
 from metops.weather.study_weather import Weather
 
 
@@ -29,10 +28,10 @@ class ParallelResult(ElapsedResult):
 
     kind = "parallel"
 
-    study: Parallel
+    study: ParallelInput
     weather: Weather
     duration_hours: float  # in perfect weather, with random waits at their means
-    _runs: Runs
+    _runs: ParallelRuns
     _starts: Ticks
     _outcome: Outcome
 

@@ -10,13 +10,13 @@ from metops.core.text import listed
 from metops.models.campaign.foresight import foresight_statement, foresight_warnings
 from metops.models.campaign.itinerary import itineraries
 from metops.models.campaign.net_builder import lines_of
-from metops.models.campaign.parallel_inputs import Parallel
-from metops.models.campaign.parallel_replications import Outcome, Runs, perfect_duration
+from metops.models.campaign.parallel_inputs import ParallelInput
+from metops.models.campaign.parallel_replications import Outcome, ParallelRuns, perfect_duration
 from metops.models.campaign.parallel_result import ParallelResult
 from metops.persistence.checks import run_warnings
+from metops.records.read import RecordLike
 from metops.sequencing.tasks import keyed_limits, shortest_exposed
 from metops.vessels.weather import prepare_weather
-from metops.weather.study_weather import RecordLike
 
 _CONVENTIONS = {
     "sharing": "A task begins at the first instant at which its weather and all that it needs are there together. "
@@ -40,17 +40,17 @@ def run_parallel(
     `sequences` and the other `keys` are as in a `kind: parallel` study file: `resources`, `stores`,
     `starts`, `within`, `seed`, `vessels` and so on.
     """
-    return simulate(record, Parallel.from_input({"sequences": sequences, **keys}), scheduler, progress)
+    return simulate(record, ParallelInput.from_input({"sequences": sequences, **keys}), scheduler, progress)
 
 
 def simulate(
-    record: RecordLike, study: Parallel, scheduler: str | None, progress: Progress
+    record: RecordLike, study: ParallelInput, scheduler: str | None, progress: Progress
 ) -> ParallelResult:
     plans = itineraries(study)
     lines, tasks = lines_of(study, plans), [task for plan in plans for task in plan.tasks]
     duration = perfect_duration(study, lines)
     weather = prepare_weather(record, keyed_limits(tasks), study, study.seed)
-    runs = Runs(study, lines, weather)
+    runs = ParallelRuns(study, lines, weather)
     if not (starts := runs.starts(duration, progress)).size:
         raise KeyedError(
             f"no start ({study.starts}) falls in known weather.",
@@ -76,7 +76,7 @@ def simulate(
     return result
 
 
-def _why_no_run_finishes(runs: Runs, outcome: Outcome) -> Iterator[str]:
+def _why_no_run_finishes(runs: ParallelRuns, outcome: Outcome) -> Iterator[str]:
     if outcome.finished.all(axis=1).any():
         return
     reason = "Every run meets a gap or the end of the record first."

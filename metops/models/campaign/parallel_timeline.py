@@ -10,7 +10,7 @@ from metops.models.campaign.itinerary import After, Leg
 from metops.models.campaign.net_builder import BUSY, FIRST_WAIT, ON_WEATHER, Line
 from metops.models.campaign.parallel_accounting import Schedule
 from metops.models.campaign.parallel_inputs import PARTS
-from metops.models.campaign.parallel_replications import Runs
+from metops.models.campaign.parallel_replications import ParallelRuns
 from metops.models.campaign.spans import Spans, spans_of
 from metops.petri.experiment import Batch
 from metops.sequencing.timeline import states_of
@@ -28,7 +28,7 @@ def cause_of(leg: Leg, stage: int) -> tuple[str, str]:
     return str(wait), "resource" if wait.kind == "resource" else "store"
 
 
-def timeline(runs: Runs, batch: Batch, origin: int) -> pd.DataFrame:
+def timeline(runs: ParallelRuns, batch: Batch, origin: int) -> pd.DataFrame:
     """The states are those of a lone sequence, and `waiting` has a `cause`."""
     rows = [
         (line.name, line.itinerary.task_names[owner], owner, state, cause, start, end)
@@ -60,7 +60,7 @@ def _stretches(line: Line, schedule: Schedule, spans: Spans) -> Iterator[tuple[i
                         yield first, last, passage.step.owner, state, WEATHER if state == "waiting" else ""
 
 
-def contents(runs: Runs, batch: Batch, origin: int) -> pd.DataFrame:
+def contents(runs: ParallelRuns, batch: Batch, origin: int) -> pd.DataFrame:
     """What can be taken from each store, from each time at which that changes."""
     log, columns = batch.log, {}
     for number, (name, store) in enumerate(runs.study.stores.items(), len(runs.lines)):

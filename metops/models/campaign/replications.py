@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from metops.core.clock import LONGEST_DURATION
-from metops.core.intervals import Mask, Ticks
+from metops.core.types import Mask, Ticks
 from metops.models.campaign.starts import BackToBack, StartRule, check_run_count
 from metops.sequencing.sequencer import advance, back_to_back, fresh_guesses, pack
 from metops.sequencing.steps import Step, StepBuilder
@@ -40,7 +40,7 @@ class Passage(NamedTuple):
         return np.where((self.stop < self.resume) & self.step.loses_work, last_chance, self.begin)
 
 
-class Runs:
+class OperationRuns:
     def __init__(self, entries: Sequence[Entry], weather: Weather, rule: StartRule, seed: int) -> None:
         builder = StepBuilder(entries, weather)
         self.weather, self.seed = weather, seed

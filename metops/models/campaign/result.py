@@ -12,7 +12,7 @@ from metops.core.clock import HOUR, ticks
 from metops.core.errors import InputError
 from metops.core.periods import parse_month
 from metops.core.result import Result
-from metops.models.campaign.inputs import Repetition
+from metops.models.campaign.inputs import RunSettings
 from metops.stats.samples import Sample, as_series, stats_dict
 from metops.stats.survival import Survival
 from metops.weather.study_weather import Weather
@@ -35,7 +35,7 @@ def finished_by(curve: Survival) -> pd.Series:
 class ElapsedResult(Result):
     """Times are in hours. Each part is computed when it is first used."""
 
-    study: Repetition
+    study: RunSettings
     weather: Weather
 
     @cached_property

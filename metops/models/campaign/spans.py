@@ -6,8 +6,8 @@ import numpy as np
 
 from metops.core.clock import HOUR
 from metops.core.errors import KeyedError
-from metops.core.intervals import Ticks
 from metops.core.text import listed
+from metops.core.types import Ticks
 from metops.models.campaign.itinerary import Pool
 from metops.models.campaign.net_builder import FIRST_WAIT, Line, stage_count
 from metops.petri.experiment import Batch

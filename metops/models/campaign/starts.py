@@ -10,8 +10,8 @@ from pydantic import PlainSerializer, PlainValidator
 
 from metops.core.clock import format_duration, ticks
 from metops.core.errors import InputError, KeyedError
-from metops.core.intervals import Ticks
 from metops.core.periods import MONTHS
+from metops.core.types import Ticks
 from metops.weather.calendar_limits import DayOfYear, format_time_of_day, parse_time_of_day
 from metops.weather.study_weather import Weather
 

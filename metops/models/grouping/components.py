@@ -33,7 +33,7 @@ def days(duration: timedelta) -> float:
     return ticks(duration) / DAY
 
 
-class Job(Model):
+class ComponentJob(Model):
     """A repair or a preventive action on one component."""
 
     duration: PositiveDuration
@@ -58,10 +58,10 @@ class Component(Model):
     mean: PositiveDuration | None = None
     age: Duration = timedelta(0)
     critical: bool = True
-    repair: Job
-    partial: Job | None = None
-    perfect: Job | None = None
-    opportunity: Job | None = None
+    repair: ComponentJob
+    partial: ComponentJob | None = None
+    perfect: ComponentJob | None = None
+    opportunity: ComponentJob | None = None
     interval: PositiveDuration | None = None
     age_reduction: Reduction | None = None
 
@@ -82,7 +82,7 @@ class Component(Model):
         return self
 
     @property
-    def planned_work(self) -> Job | None:
+    def planned_work(self) -> ComponentJob | None:
         """The lightest work that serves when the component is due; none if it is left to fail."""
         return self.partial or self.perfect
 
@@ -94,5 +94,5 @@ class Component(Model):
             else days(self.mean or timedelta(0)) / math.gamma(1 + 1 / self.shape)
         )
 
-    def job(self, action: Action) -> Job | None:
+    def job(self, action: Action) -> ComponentJob | None:
         return getattr(self, action.key)

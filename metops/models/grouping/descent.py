@@ -3,9 +3,9 @@
 import numpy as np
 
 from metops.core.compiled import borrowing_kernel, inlined
+from metops.core.types import Floats
 from metops.models.grouping.kernel import Sheet
 from metops.models.grouping.swarm import Problem, score
-from metops.stats.survival import Floats
 
 _MOST_ROUNDS = 20
 

@@ -8,16 +8,15 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from metops.core.clock import COMMON_YEAR, DAY, format_duration, ticks
-from metops.core.errors import InputError, KeyedError, suggest, under
+from metops.core.errors import InputError, KeyedError, error_path, suggest
 from metops.core.model import Duration, Model, Money, Number, Seed, Share, Whole, as_list
 from metops.core.text import counted, listed
+from metops.core.types import Key
 from metops.models.grouping.components import SYMBOLS, Action, Component, Reduction, days
-from metops.models.net.inputs import StartDate
-from metops.petri.experiment import NEW_YEAR
+from metops.petri.experiment import NEW_YEAR, StartDate
 from metops.vessels.fleet import Fleet
 from metops.weather.limit_syntax import Limits
 from metops.weather.limits import Limit
-from metops.weather.study_weather import Key
 
 MOST_COMPONENTS = 100
 MOST_CUT_SETS = 1000
@@ -64,7 +63,7 @@ def _thresholds(value: Any) -> float | dict[str, float]:
         return _threshold(value)
     found = {}
     for name, threshold in value.items():
-        with under(str(name)):
+        with error_path(str(name)):
             found[str(name)] = _threshold(threshold)
     return found
 
@@ -146,7 +145,7 @@ class GivenPlan(Model):
         return self
 
 
-class GroupingStudy(Fleet):
+class GroupingInput(Fleet):
     name: str = ""
     currency: str = ""
     horizon: Annotated[Duration, AfterValidator(_horizon)]
@@ -264,7 +263,7 @@ class GroupingStudy(Fleet):
     def _check_plans(self) -> Self:
         _refuse_repeats(self.plan_names, "plans")
         for index, plan in enumerate(self.plans):
-            with under("plans", index):
+            with error_path("plans", index):
                 self._check_plan(plan)
         return self
 

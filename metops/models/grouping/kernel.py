@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.compiled import borrowing_kernel, inlined
+from metops.core.types import Floats
 from metops.models.grouping.components import Action
 from metops.models.grouping.system import DAYS_A_YEAR, System
-from metops.stats.survival import Floats
 
 Actions = NDArray[np.int8]
 

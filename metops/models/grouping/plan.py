@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from metops.core.types import Floats
 from metops.models.grouping.components import SYMBOLS, Action, days
 from metops.models.grouping.inputs import MOST_GIVEN_VISITS, GivenPlan
 from metops.models.grouping.kernel import Actions, Sheet, evaluate
 from metops.models.grouping.system import System
-from metops.stats.survival import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class VisitPlan:
     system: System
     sheet: Sheet
     cost: float
@@ -21,17 +21,17 @@ class Plan:
     failure_downtime: float
 
     @classmethod
-    def of(cls, system: System, sheet: Sheet) -> "Plan":
+    def of(cls, system: System, sheet: Sheet) -> "VisitPlan":
         return cls(system, sheet, *evaluate(system, sheet))
 
     @classmethod
-    def with_thresholds(cls, system: System, times: Floats, thresholds: Floats) -> "Plan":
+    def with_thresholds(cls, system: System, times: Floats, thresholds: Floats) -> "VisitPlan":
         sheet = Sheet.blank(len(times), np.ones_like(system.free))
         sheet.times[:], sheet.thresholds[:] = times, thresholds
         return cls.of(system, sheet)
 
     @classmethod
-    def with_actions(cls, system: System, times: Floats, actions: Actions) -> "Plan":
+    def with_actions(cls, system: System, times: Floats, actions: Actions) -> "VisitPlan":
         sheet = Sheet.blank(len(times), np.zeros_like(system.free))
         sheet.times[:], sheet.actions[:] = times, actions
         return cls.of(system, sheet)
@@ -85,20 +85,20 @@ class Plan:
         }
 
 
-def do_nothing(system: System) -> Plan:
-    return Plan.with_actions(system, np.empty(0), np.empty((0, system.shape.size), np.int8))
+def do_nothing(system: System) -> VisitPlan:
+    return VisitPlan.with_actions(system, np.empty(0), np.empty((0, system.shape.size), np.int8))
 
 
-def given_plan(system: System, given: GivenPlan, names: list[str]) -> Plan:
+def given_plan(system: System, given: GivenPlan, names: list[str]) -> VisitPlan:
     times = np.array([days(time) for time in given.times])
     if given.actions is not None:
         rows = [
             [SYMBOLS.index(symbol) for symbol in given.actions.get(name, "-" * times.size)] for name in names
         ]
-        return Plan.with_actions(system, times, np.array(rows, np.int8).T)
+        return VisitPlan.with_actions(system, times, np.array(rows, np.int8).T)
     written = given.thresholds
     thresholds = [written.get(name, 0) if isinstance(written, dict) else written for name in names]
-    return Plan.with_thresholds(system, times, np.array(thresholds))
+    return VisitPlan.with_thresholds(system, times, np.array(thresholds))
 
 
 def due_times(system: System, i: int, action: Action) -> Floats | None:
@@ -118,16 +118,16 @@ def due_times(system: System, i: int, action: Action) -> Floats | None:
     return np.append(times, later[later < system.horizon])
 
 
-def _from_schedules(system: System, schedules: list[tuple[int, Action, Floats]]) -> Plan:
+def _from_schedules(system: System, schedules: list[tuple[int, Action, Floats]]) -> VisitPlan:
     """Components that fall due at the same instant share a visit."""
     times = np.unique(np.concatenate([[], *(times for _, _, times in schedules)]))
     actions = np.zeros((times.size, system.shape.size), np.int8)
     for i, action, own in schedules:
         actions[np.searchsorted(times, own), i] = action
-    return Plan.with_actions(system, times, actions)
+    return VisitPlan.with_actions(system, times, actions)
 
 
-def separate_maintenance(system: System) -> Plan | None:
+def separate_maintenance(system: System) -> VisitPlan | None:
     """A visit whenever a component falls due, with always partial or always perfect work, whichever costs less.
 
     None if that takes too many visits to evaluate.

@@ -17,16 +17,16 @@ from metops.models.grouping.inputs import (
     OPTIMISED,
     PERIODIC,
     SEPARATE,
-    GroupingStudy,
+    GroupingInput,
 )
-from metops.models.grouping.plan import Plan, do_nothing, given_plan, separate_maintenance
+from metops.models.grouping.plan import VisitPlan, do_nothing, given_plan, separate_maintenance
 from metops.models.grouping.result import GroupingResult
 from metops.models.grouping.search import Search
 from metops.models.grouping.system import System, build_system
 from metops.models.grouping.waiting import with_waiting
+from metops.records.read import RecordLike
 from metops.vessels.weather import prepare_weather
 from metops.weather.calendar_limits import Season
-from metops.weather.study_weather import RecordLike
 
 _NOTABLE_REPAIR_SHARE = 0.2
 _NOTABLE_SAVING = 0.05
@@ -58,10 +58,10 @@ def run_grouping(
     `keys` are those of a `kind: grouping` study file, such as `components`,
     `horizon`, `plans` and `min_availability`. `record` is the weather that visits wait on, if they have `limits`.
     """
-    return plan_visits(GroupingStudy.from_input(keys), record, progress)
+    return plan_visits(GroupingInput.from_input(keys), record, progress)
 
 
-def plan_visits(study: GroupingStudy, record: RecordLike | None, progress: Progress) -> GroupingResult:
+def plan_visits(study: GroupingInput, record: RecordLike | None, progress: Progress) -> GroupingResult:
     if record is None and study.limits:
         raise KeyedError(
             "these limits need a record.", "Add a line such as 'weather: site.csv'.", key=("limits",)
@@ -100,16 +100,16 @@ def plan_visits(study: GroupingStudy, record: RecordLike | None, progress: Progr
     )
 
 
-def _searched(system: System, study: GroupingStudy, progress: Progress) -> dict[str, dict[int, Plan]]:
+def _searched(system: System, study: GroupingInput, progress: Progress) -> dict[str, dict[int, VisitPlan]]:
     found = Search(system, study).run(progress)
     no_visit = {} if study.min_visits else {0: do_nothing(system)}
     return {name: no_visit | found[name] for name in (OPTIMISED, PERIODIC, NO_OPPORTUNITY) if name in found}
 
 
-def _best_of(plans: Iterable[Plan], study: GroupingStudy) -> Plan:
+def _best_of(plans: Iterable[VisitPlan], study: GroupingInput) -> VisitPlan:
     """The cheapest that meets the floor, or else the one that comes nearest. The first wins a tie."""
 
-    def rank(plan: Plan) -> tuple[int, float]:
+    def rank(plan: VisitPlan) -> tuple[int, float]:
         if plan.meets(study.min_availability):
             return 0, plan.cost
         return (1, -plan.availability) if plan.is_meaningful else (2, 0)
@@ -117,7 +117,7 @@ def _best_of(plans: Iterable[Plan], study: GroupingStudy) -> Plan:
     return min(plans, key=rank)
 
 
-def _recommended(plans: dict[str, Plan], study: GroupingStudy) -> str:
+def _recommended(plans: dict[str, VisitPlan], study: GroupingInput) -> str:
     most = math.inf if study.max_visits is None else study.max_visits
     names = {
         plan: name
@@ -153,7 +153,7 @@ def _recommended(plans: dict[str, Plan], study: GroupingStudy) -> str:
     return DO_NOTHING if study.optimise and not best.visits else names[best]
 
 
-def _input_warnings(study: GroupingStudy) -> Iterator[str]:
+def _input_warnings(study: GroupingInput) -> Iterator[str]:
     if unworn := [f"'{part.name}'" for part in study.components if part.planned_work and part.shape <= 1]:
         yield (
             f"Preventive work cannot reduce the failures of {listed(unworn)}, with a shape of 1 or less, yet plans "
@@ -163,13 +163,13 @@ def _input_warnings(study: GroupingStudy) -> Iterator[str]:
         yield "Waiting is averaged by month, so a visit can be planned on a barred date. Check the plan's dates."
 
 
-def _stated_rules(study: GroupingStudy) -> str:
+def _stated_rules(study: GroupingInput) -> str:
     keys = [f"'{key}'" for key in ("interval_rule", "reliability") if getattr(study, key)]
     keys += ["'interval'"] * any(part.interval for part in study.components)
     return listed(keys) if keys else ""
 
 
-def _rule_warnings(best: Plan, study: GroupingStudy) -> Iterator[str]:
+def _rule_warnings(best: VisitPlan, study: GroupingInput) -> Iterator[str]:
     maintained = np.isfinite(best.system.interval)
     if not (study.optimise and study.max_visits != 0 and (maintained & ~best.system.free).any()):
         return
@@ -185,7 +185,7 @@ def _rule_warnings(best: Plan, study: GroupingStudy) -> Iterator[str]:
         )
 
 
-def _plan_warnings(plans: dict[str, Plan], best: str, study: GroupingStudy) -> Iterator[str]:
+def _plan_warnings(plans: dict[str, VisitPlan], best: str, study: GroupingInput) -> Iterator[str]:
     if beyond := [f"'{name}'" for name, plan in plans.items() if not plan.is_meaningful]:
         yield f"The figures of {listed(beyond)} are null: the stops would last longer than the horizon."
     if rough := [

@@ -10,8 +10,8 @@ import pandas as pd
 from metops.core.errors import InputError, suggest
 from metops.core.result import Result
 from metops.models.grouping.components import Action
-from metops.models.grouping.inputs import GroupingStudy
-from metops.models.grouping.plan import Plan, due_times
+from metops.models.grouping.inputs import GroupingInput
+from metops.models.grouping.plan import VisitPlan, due_times
 from metops.models.grouping.system import DAYS_A_YEAR, availability_intervals, reliability_intervals
 from metops.models.grouping.waiting import dates
 from metops.weather.study_weather import Weather
@@ -23,13 +23,13 @@ HOURS_A_DAY = 24
 class GroupingResult(Result):
     kind = "grouping"
 
-    study: GroupingStudy
+    study: GroupingInput
     weather: Weather | None
     best_plan: str  # its name in `plans`
-    _plans: dict[str, Plan]
-    _by_visits: dict[str, dict[int, Plan]]
+    _plans: dict[str, VisitPlan]
+    _by_visits: dict[str, dict[int, VisitPlan]]
 
-    def _plan(self, name: str | None = None) -> Plan:
+    def _plan(self, name: str | None = None) -> VisitPlan:
         if name is not None and name not in self._plans:
             raise InputError(f"there is no plan '{name}'.", suggest(name, self._plans))
         return self._plans[name or self.best_plan]
@@ -46,7 +46,7 @@ class GroupingResult(Result):
     def visits(self) -> int:
         return self._plan().visits
 
-    def _figures(self, plan: Plan) -> dict[str, Any]:
+    def _figures(self, plan: VisitPlan) -> dict[str, Any]:
         figures = {
             "cost": plan.cost,
             "availability": plan.availability,

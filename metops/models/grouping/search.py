@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.progress import Progress, silent
+from metops.core.types import Floats
 from metops.models.grouping.components import WORK, Action
 from metops.models.grouping.descent import descend
 from metops.models.grouping.inputs import (
@@ -15,10 +16,10 @@ from metops.models.grouping.inputs import (
     NO_OPPORTUNITY,
     OPTIMISED,
     PERIODIC,
-    GroupingStudy,
+    GroupingInput,
 )
 from metops.models.grouping.kernel import Sheet
-from metops.models.grouping.plan import Plan
+from metops.models.grouping.plan import VisitPlan
 from metops.models.grouping.swarm import (
     BROKEN,
     GAP,
@@ -31,7 +32,6 @@ from metops.models.grouping.swarm import (
     score,
 )
 from metops.models.grouping.system import System
-from metops.stats.survival import Floats
 
 _SWEEPS = 10
 _CLOSING_SPREADS = (0.02, 0.002)
@@ -51,7 +51,7 @@ def time_decimals(horizon: float) -> int:
     return math.ceil(math.log10(10_000 / horizon))
 
 
-class Task(NamedTuple):
+class SearchCase(NamedTuple):
     """One strategy with one number of visits."""
 
     problem: Problem
@@ -70,7 +70,7 @@ class Found(NamedTuple):
     plan: Floats
 
 
-def by_swarm(task: Task) -> Found:
+def by_swarm(task: SearchCase) -> Found:
     """The best of several flights, each from its own start, refined by flights that keep ever closer to it."""
     sheet, trial = task.sheet(), task.starts[0].copy()
     swarms = np.empty((4, len(task.problem.moves), PARTICLES))
@@ -92,7 +92,7 @@ def by_swarm(task: Task) -> Found:
 
 class Search:
     def __init__(
-        self, system: System, study: GroupingStudy, minimise: Callable[[Task], Found] = by_swarm
+        self, system: System, study: GroupingInput, minimise: Callable[[SearchCase], Found] = by_swarm
     ) -> None:
         self.system, self.study, self._minimise = system, study, minimise
         self._floor = study.min_availability or 0.0
@@ -105,7 +105,7 @@ class Search:
         if not system.offered[:, Action.OPPORTUNITY].any():
             del self.found[NO_OPPORTUNITY]
 
-    def run(self, progress: Progress = silent) -> dict[str, dict[int, Plan]]:
+    def run(self, progress: Progress = silent) -> dict[str, dict[int, VisitPlan]]:
         """For each strategy and number of visits, the best plan found that can be carried out.
 
         It is below the availability floor only if none was found above it.
@@ -127,7 +127,7 @@ class Search:
             for strategy, found in self.found.items()
         }
 
-    def rough_best(self) -> Plan:
+    def rough_best(self) -> VisitPlan:
         """In a fraction of the time of `run`: the best periodic plan, with its visits then moved."""
         for visits in self._counts(PERIODIC):
             self._try(PERIODIC, visits, _ROUGH_EFFORT)
@@ -221,7 +221,7 @@ class Search:
         # In order of score, and only one of those that come to the same work.
         starts = starts[np.unique([score(problem, start, sheet) for start in starts], return_index=True)[1]]
         in_detail = actions <= _MOST_ACTIONS_IN_DETAIL * effort
-        found = self._minimise(Task(problem, visits, starts, flights, in_detail, self._random))
+        found = self._minimise(SearchCase(problem, visits, starts, flights, in_detail, self._random))
         known = self.found[strategy].get(visits)
         self.found[strategy][visits] = known if known and known.score <= found.score else found
 
@@ -260,7 +260,7 @@ class Search:
         made = random.random(actions.shape) < random.uniform(0.3, 2, (count, 1, 1))
         return (actions * made * self.system.free[:, None]).reshape(count, -1).astype(float)
 
-    def _as_plan(self, strategy: str, visits: int) -> Plan:
+    def _as_plan(self, strategy: str, visits: int) -> VisitPlan:
         """A whole range of thresholds gives the same work; the roundest stands for it."""
         problem, (best, plan) = self._problem(strategy, visits), self.found[strategy][visits]
         sheet, plan = Sheet.blank(visits, ~self.system.free), plan.copy()
@@ -273,4 +273,4 @@ class Search:
                 if score(problem, plan, sheet) <= best:
                     break
         score(problem, plan, sheet)  # writes the plan on the sheet
-        return Plan.of(self.system, sheet)
+        return VisitPlan.of(self.system, sheet)

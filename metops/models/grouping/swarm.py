@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.compiled import borrowing_kernel, inlined
+from metops.core.types import Floats
 from metops.models.grouping.kernel import Sheet, evaluate
 from metops.models.grouping.system import Indices, System
-from metops.stats.survival import Floats
 
 # A plan that breaks a constraint scores this, times 1 and the size of the breach, so any other beats it.
 BROKEN = 1e100

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from metops.core.types import Floats
 from metops.models.grouping.components import WORK, Action, days
-from metops.models.grouping.inputs import GroupingStudy
-from metops.stats.survival import Floats
+from metops.models.grouping.inputs import GroupingInput
 
 Indices = NDArray[np.int64]
 
@@ -47,20 +47,20 @@ class System(NamedTuple):
     waiting: Floats  # the expected wait on each day of a year that begins with the horizon, and one day more
 
 
-def weibull_laws(study: GroupingStudy) -> tuple[Floats, Floats]:
+def weibull_laws(study: GroupingInput) -> tuple[Floats, Floats]:
     """Shapes and scales, with the study's factor on the hazard."""
     shape = np.array([part.shape for part in study.components])
     scale = np.array([part.scale_days for part in study.components])
     return shape, scale * study.factors.failure_rate ** (-1 / shape)
 
 
-def reliability_intervals(study: GroupingStudy) -> Floats:
+def reliability_intervals(study: GroupingInput) -> Floats:
     """The age to which each new component lasts with the study's `reliability`."""
     shape, scale = weibull_laws(study)
     return scale * (-np.log(study.due_reliability)) ** (1 / shape)
 
 
-def availability_intervals(study: GroupingStudy) -> Floats:
+def availability_intervals(study: GroupingInput) -> Floats:
     """The x that maximises x / (x + preventive time + repair time × H(x)); NaN where there is none."""
     shape, scale = weibull_laws(study)
     ratio = np.array(
@@ -74,7 +74,7 @@ def availability_intervals(study: GroupingStudy) -> Floats:
     return scale * (ratio * study.factors.preventive_duration / study.factors.repair_duration) ** (1 / shape)
 
 
-def _intervals(study: GroupingStudy) -> Floats:
+def _intervals(study: GroupingInput) -> Floats:
     rule = availability_intervals if study.interval_rule == "availability" else reliability_intervals
     return np.array(
         [
@@ -84,14 +84,14 @@ def _intervals(study: GroupingStudy) -> Floats:
     )
 
 
-def _cut_sets(study: GroupingStudy) -> list[list[int]]:
+def _cut_sets(study: GroupingInput) -> list[list[int]]:
     """Those of the study, and one for each critical component that is in none of them."""
     sets = [[study.names.index(name) for name in members] for members in study.cut_sets]
     named = set().union(*sets)
     return sets + [[i] for i, part in enumerate(study.components) if part.critical and i not in named]
 
 
-def _strain(study: GroupingStudy) -> Floats:
+def _strain(study: GroupingInput) -> Floats:
     names = study.names
     strain = np.zeros((len(names), len(names)))
     for _, pair, factor in study.keyed_pairs():
@@ -100,7 +100,7 @@ def _strain(study: GroupingStudy) -> Floats:
     return strain
 
 
-def _work(study: GroupingStudy) -> tuple[Floats, Floats, Floats]:
+def _work(study: GroupingInput) -> tuple[Floats, Floats, Floats]:
     """The length, the cost and the share of age kept, for each component and action."""
     length, cost = np.zeros((2, len(study.components), len(Action)))
     kept = np.ones_like(length)
@@ -113,7 +113,7 @@ def _work(study: GroupingStudy) -> tuple[Floats, Floats, Floats]:
     return length, cost, kept
 
 
-def build_system(study: GroupingStudy) -> System:
+def build_system(study: GroupingInput) -> System:
     """The system in perfect weather."""
     shape, scale = weibull_laws(study)
     sets, strain = _cut_sets(study), _strain(study)

@@ -6,13 +6,13 @@ from metops.core.clock import DAY, HOUR, format_duration, ticks
 from metops.core.errors import KeyedError
 from metops.core.periods import MONTHS
 from metops.core.text import listed
-from metops.models.grouping.inputs import GroupingStudy
+from metops.core.types import Floats
+from metops.models.grouping.inputs import GroupingInput
 from metops.models.grouping.system import DAYS_A_YEAR, System
 from metops.persistence.spells import Spells
 from metops.persistence.windows import why_no_window
 from metops.petri.experiment import MONTH_STARTS, day_offset
 from metops.stats.samples import StatisticsSettings
-from metops.stats.survival import Floats
 from metops.weather.calendar_limits import DayOfYear
 from metops.weather.study_weather import Weather
 
@@ -31,7 +31,7 @@ def dates(start: DayOfYear, times: Floats) -> list[DayOfYear]:
     return list(map(DayOfYear, months.tolist(), (days - _MONTH_STARTS[months - 1] + 1).tolist()))
 
 
-def with_waiting(system: System, weather: Weather, study: GroupingStudy) -> tuple[System, list[str]]:
+def with_waiting(system: System, weather: Weather, study: GroupingInput) -> tuple[System, list[str]]:
     """The system in this weather, and warnings. Each month's mean wait stands on its 16th, joined by lines."""
     calms, waiting = weather.calms(study.limits), np.zeros_like(system.waiting)
     year = np.arange(DAYS_A_YEAR + 1.0)

@@ -2,22 +2,17 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import Field, model_validator
 
 from metops.core.clock import format_duration, ticks
-from metops.core.errors import KeyedError, under
+from metops.core.errors import KeyedError, error_path
 from metops.core.model import Duration, Model, PositiveDuration, Whole
-from metops.petri.experiment import NEW_YEAR
+from metops.petri.experiment import NEW_YEAR, StartDate
 from metops.petri.expressions import Expression
 from metops.petri.histories import MonteCarloSettings
 from metops.petri.net import Names, Net
-from metops.sequencing.tasks import ready_to_run
+from metops.sequencing.tasks import bind_tasks
 from metops.vessels.fleet import Fleet
-from metops.weather.calendar_limits import DayOfYear
-
-StartDate = Annotated[
-    DayOfYear, PlainValidator(lambda value: DayOfYear.parse(str(value))), PlainSerializer(str)
-]
 
 
 class Indicator(Model):
@@ -56,7 +51,7 @@ class Trace(Model):
     events: Annotated[Whole, Field(ge=1, le=100_000)] = 40
 
 
-class PetriStudy(Net, MonteCarloSettings, Fleet):
+class PetriNetInput(Net, MonteCarloSettings, Fleet):
     name: str = ""
     horizon: PositiveDuration
     start: StartDate = NEW_YEAR
@@ -75,11 +70,11 @@ class PetriStudy(Net, MonteCarloSettings, Fleet):
                 )
         return self
 
-    def with_vessels_tied(self) -> Self:
+    def with_vessels_bound(self) -> Self:
         """A copy in which each task's limits name its vessel's variables."""
         transitions = dict(self.transitions)
         for name, delay in self.task_delays().items():
-            with under("transitions", name, "delay"):
-                tied = delay.model_copy(update={"tasks": ready_to_run(delay.tasks, self)})
+            with error_path("transitions", name, "delay"):
+                tied = delay.model_copy(update={"tasks": bind_tasks(delay.tasks, self)})
             transitions[name] = transitions[name].model_copy(update={"delay": tied})
         return self.model_copy(update={"transitions": transitions})

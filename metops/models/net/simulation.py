@@ -9,18 +9,18 @@ import pandas as pd
 
 from metops.core.clock import HOUR, ticks
 from metops.core.errors import InputError, suggest
-from metops.core.intervals import Ticks
 from metops.core.progress import Progress, silent
 from metops.core.result import Result
-from metops.models.net.inputs import Indicator, PetriStudy, Trace
+from metops.core.types import Floats, Key, Ticks
+from metops.models.net.inputs import Indicator, PetriNetInput, Trace
 from metops.models.net.templates import expand_templates, placed_in_templates
 from metops.petri.compiler import compile_net
 from metops.petri.experiment import NO_YEARS, Batch, Experiment, drawn_years, years_statement, years_warnings
 from metops.petri.histories import Summary, run_histories
 from metops.petri.trace import trace
-from metops.stats.survival import Floats
+from metops.records.read import RecordLike
 from metops.vessels.weather import prepare_weather
-from metops.weather.study_weather import Key, RecordLike, Weather
+from metops.weather.study_weather import Weather
 
 _CONVENTIONS = {
     "ties": "At one instant, timed transitions fire first, then weather and levels change, then immediate "
@@ -60,7 +60,7 @@ class _Indicators:
 class PetriResult(Result):
     kind = "petri"
 
-    study: PetriStudy
+    study: PetriNetInput
     weather: Weather | None
     _experiment: Experiment
     _summary: Summary
@@ -137,13 +137,13 @@ def run_petri(
     """
     data, origins = expand_templates(keys)
     with placed_in_templates(origins):
-        return simulate(PetriStudy.from_input(data), record, scheduler, progress)
+        return simulate(PetriNetInput.from_input(data), record, scheduler, progress)
 
 
 def simulate(
-    study: PetriStudy, record: RecordLike | None, scheduler: str | None, progress: Progress
+    study: PetriNetInput, record: RecordLike | None, scheduler: str | None, progress: Progress
 ) -> PetriResult:
-    study, horizon = study.with_vessels_tied(), ticks(study.horizon)
+    study, horizon = study.with_vessels_bound(), ticks(study.horizon)
     weather = None if record is None else prepare_weather(record, study.keyed_limits(), study, study.seed)
     years = drawn_years(weather, study.start) if weather else NO_YEARS
     gauges: dict[Key, str] = {

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from string import Template
 from typing import Any
 
-from metops.core.errors import InputError, KeyedError, suggest, under
+from metops.core.errors import InputError, KeyedError, error_path, suggest
 from metops.core.model import as_list, refuse_unknown_keys
+from metops.core.types import Key
 from metops.petri.net import SECTIONS
-from metops.weather.study_weather import Key
 
 MOST_MADE = 200_000  # places, transitions and so on
 
@@ -20,7 +20,7 @@ def expand_templates(data: dict[str, Any]) -> tuple[dict[str, Any], dict[Key, Ke
     templates: Any = as_list(data.get("templates")) or ()
     for index, template in enumerate(templates):
         here = ("templates", index)
-        with under(*here):
+        with error_path(*here):
             copies = _copies(template)
         for section in (name for name in SECTIONS if name in template):
             made = expanded[section] = dict(_mapping(expanded.get(section, {}), (section,)))
@@ -31,7 +31,7 @@ def expand_templates(data: dict[str, Any]) -> tuple[dict[str, Any], dict[Key, Ke
                 )
             for values in copies:
                 for written, entry in entries.items():
-                    with under(*here, section, str(written)):
+                    with error_path(*here, section, str(written)):
                         if (name := _filled(str(written), values)) in made:
                             raise InputError(
                                 f"there are two {section} named '{name}'.", "Put a $name into this one's."

@@ -6,21 +6,19 @@ import numpy as np
 import pandas as pd
 
 from metops.core.clock import HOUR
-from metops.core.intervals import Ticks
 from metops.core.periods import Periods, ratio
-from metops.models.offloading.field import Field
+from metops.core.types import Floats, Key, Records, Ticks
+from metops.models.offloading.field import OffloadingField
 from metops.models.offloading.net_builder import FULL, LOADING, ON_WEATHER, ROUND_TRIP
-from metops.petri.program import Records
-from metops.stats.survival import CONFIDENCE_LEVEL, FEWEST_YEARS, RESAMPLES, Floats
-from metops.weather.study_weather import Key
+from metops.stats.survival import CONFIDENCE_LEVEL, FEWEST_YEARS, RESAMPLES
 
 _MOST_BLOCKS = 250
 
 
-class Accounts:
+class FieldAccounts:
     """Each array has an entry for each month of the record. Times are in hours."""
 
-    def __init__(self, field: Field) -> None:
+    def __init__(self, field: OffloadingField) -> None:
         self.field = field
         export, self._months = field.export, field.weather.calendar.months
         gauges: dict[Key, str] = {("produced",): f"integral({export.produced})", ("stock",): export.stock}

@@ -10,15 +10,16 @@ from pydantic import model_validator
 
 from metops.core.clock import HOUR, NEVER, ticks
 from metops.core.errors import KeyedError
-from metops.core.intervals import Intervals, Ticks
+from metops.core.intervals import Intervals
 from metops.core.model import Seed, as_list
+from metops.core.types import Key, Ticks
 from metops.models.offloading.inputs import Export, RateText
 from metops.models.offloading.net_builder import ExportNet
 from metops.petri.compiler import CompiledNet, compile_net
 from metops.petri.experiment import Batch, Experiment
 from metops.petri.net import Net
 from metops.vessels.fleet import Fleet
-from metops.weather.study_weather import Key, Weather
+from metops.weather.study_weather import Weather
 
 MOST_CARGOES = 2_000_000
 _SHORTEST_LOADING = 1 / 60  # hours; the kernel finds a full tank only to the millisecond
@@ -43,7 +44,7 @@ def _without_unit(keys: Any, unit: str, *where: str | int) -> Any:
     return keys | plain
 
 
-class Offloading(Export, Fleet):
+class OffloadingInput(Export, Fleet):
     name: str = ""
     production_rate: RateText
     unit: str = _USUAL_UNIT  # a label for every volume
@@ -63,10 +64,10 @@ class Offloading(Export, Fleet):
         return _without_unit(data, unit)
 
 
-class Field:
+class OffloadingField:
     """Its clock counts known weather alone, so it stands still through a gap and takes nothing from it."""
 
-    def __init__(self, study: Offloading, weather: Weather) -> None:
+    def __init__(self, study: OffloadingInput, weather: Weather) -> None:
         self.study, self.weather = study, weather
         self.tankers = study.each_tanker
         self.export = ExportNet(study, repr(study.production_rate.per_hour))

@@ -8,12 +8,12 @@ from typing import Annotated, NamedTuple, Self
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from metops.core.clock import HOUR, ticks
-from metops.core.errors import InputError, KeyedError, under
+from metops.core.errors import InputError, KeyedError, error_path
 from metops.core.model import Duration, Model, Number, PositiveDuration, Share, Whole, as_list
+from metops.core.types import Key
 from metops.vessels.fleet import Fleet
 from metops.weather.limit_syntax import Limits
 from metops.weather.limits import Limit
-from metops.weather.study_weather import Key
 
 MOST_TANKERS = 50
 PRODUCTION, STORAGE = "Production", "Storage"  # these stand beside the tankers in a timeline
@@ -60,15 +60,16 @@ class Exposed(Model):
     start_limits: Limits = ()
     vessel: str | None = None  # whose motions the limits mean
 
-    def aboard(self, fleet: Fleet) -> Self:
-        with under("vessel"):
+    def bind_vessel(self, fleet: Fleet) -> Self:
+        with error_path("vessel"):
             tied = {
-                name: fleet.aboard(getattr(self, name), self.vessel) for name in ("limits", "start_limits")
+                name: fleet.bind_vessel(getattr(self, name), self.vessel)
+                for name in ("limits", "start_limits")
             }
         return self.model_copy(update=tied)
 
 
-class Equipment(Exposed):
+class ExportEquipment(Exposed):
     """The riser, or the process plant."""
 
     limits: Annotated[Limits, Field(min_length=1)]
@@ -88,8 +89,8 @@ class Tanker(Exposed):
 class Export(Model):
     """All that lies between the wells and the port."""
 
-    riser: Equipment | None = None
-    process: Equipment | None = None
+    riser: ExportEquipment | None = None
+    process: ExportEquipment | None = None
     storage: Volume = 0
     transfer_rate: RateText | None = None
     buoys: Annotated[Whole, Field(ge=1, le=MOST_TANKERS)] = 1
@@ -142,12 +143,12 @@ class Export(Model):
             for index, limit in enumerate(getattr(part, option))
         }
 
-    def with_vessels_tied(self, fleet: Fleet) -> Self:
+    def with_vessels_bound(self, fleet: Fleet) -> Self:
         """A copy in which each limit on a motion names its vessel's variable."""
         tied = {}
         for key, part in self._exposed():
-            with under(*key):
-                tied[key] = part.aboard(fleet)
+            with error_path(*key):
+                tied[key] = part.bind_vessel(fleet)
         tankers = tuple(part for key, part in tied.items() if key[0] == "tankers")
         return self.model_copy(
             update={"riser": tied.get(("riser",)), "process": tied.get(("process",)), "tankers": tankers}

@@ -1,6 +1,6 @@
 """An export system becomes part of a net, which takes whatever production it is offered.
 
-    export = export.with_vessels_tied(fleet)  # its `keyed_limits()` go to `prepare_weather`
+    export = export.with_vessels_bound(fleet)  # its `keyed_limits()` go to `prepare_weather`
     part = ExportNet(export, offered="plant.rate")  # an expression, per hour
     net = Net.from_input({name: own.get(name, {}) | part.sections[name] for name in SECTIONS})
     gauges = {key: f"integral(plant.rate * {share})" for key, share in part.losses.items()}
@@ -11,24 +11,24 @@ flow, and in return no oil is lost to clipping.
 
 from typing import Any, NamedTuple
 
-from metops.models.offloading.inputs import Equipment, Export, Exposed, Tanker
+from metops.models.offloading.inputs import Export, ExportEquipment, Exposed, Tanker
 from metops.petri.net import SECTIONS
 
 
-class Cause(NamedTuple):
+class ExportCause(NamedTuple):
     name: str
     group: str  # `weather` or `other`
 
 
 # Why production is lost. Where several apply, the first has the blame.
-RISER_DISCONNECTED = Cause("riser disconnected", "weather")
-PROCESS_STOPPED = Cause("process limits", "weather")
-RISER_RECONNECTING = Cause("riser reconnecting", "other")
-PROCESS_RESTARTING = Cause("process restarting", "other")
-TRANSFER_RATE = Cause("transfer rate", "other")
-TANKER_MOORING = Cause("tanker mooring", "other")
-TANKER_OFF = Cause("tanker waiting on weather", "other")
-NO_TANKER = Cause("no tanker in the field", "other")
+RISER_DISCONNECTED = ExportCause("riser disconnected", "weather")
+PROCESS_STOPPED = ExportCause("process limits", "weather")
+RISER_RECONNECTING = ExportCause("riser reconnecting", "other")
+PROCESS_RESTARTING = ExportCause("process restarting", "other")
+TRANSFER_RATE = ExportCause("transfer rate", "other")
+TANKER_MOORING = ExportCause("tanker mooring", "other")
+TANKER_OFF = ExportCause("tanker waiting on weather", "other")
+NO_TANKER = ExportCause("no tanker in the field", "other")
 
 # What a tanker can be doing.
 LOADING, ROUND_TRIP = "loading", "round trip"
@@ -82,7 +82,7 @@ class ExportNet:
         for signal, limits in (("may_stay", part.limits), ("may_start", part.limits + part.start_limits)):
             self._add("signals" if limits else "formulas", name, **{signal: limits or "true"})
 
-    def _equipment(self, name: str, equipment: Equipment) -> None:
+    def _equipment(self, name: str, equipment: ExportEquipment) -> None:
         running, stopped, restarting = (f"{name}.{place}" for place in ("running", "stopped", "restarting"))
         self._signals(name, equipment)
         self._add("places", name, running=1, stopped=0, restarting=0)
@@ -160,7 +160,7 @@ class ExportNet:
             accepted="export.produced / export.offered if export.offered > 0 else export.intake > 0",
         )
 
-    def _export_causes(self, export: Export) -> dict[Cause, str]:
+    def _export_causes(self, export: Export) -> dict[ExportCause, str]:
         def any_tanker(place: str) -> str:
             return " or ".join(f"{name}.{place}" for name in self._ships)
 
@@ -171,7 +171,7 @@ class ExportNet:
             NO_TANKER: "true",
         }
 
-    def _blame(self, conditions: dict[Cause, str]) -> dict[Cause, str]:
+    def _blame(self, conditions: dict[ExportCause, str]) -> dict[ExportCause, str]:
         ranked = " else ".join(f"{rank} if ({holds})" for rank, holds in enumerate(conditions.values()))
         self._add("formulas", "export", blamed=f"{ranked} else 0")
         shares = {

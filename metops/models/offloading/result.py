@@ -13,8 +13,8 @@ from metops.core.errors import InputError
 from metops.core.intervals import Intervals
 from metops.core.periods import Periods
 from metops.core.result import Result
-from metops.models.offloading.accounting import Accounts
-from metops.models.offloading.field import Offloading
+from metops.models.offloading.accounting import FieldAccounts
+from metops.models.offloading.field import OffloadingInput
 from metops.models.offloading.timeline import timeline
 from metops.weather.study_weather import Weather
 
@@ -28,9 +28,9 @@ class OffloadingResult(Result):
 
     kind = "offloading"
 
-    study: Offloading
+    study: OffloadingInput
     weather: Weather
-    _accounts: Accounts
+    _accounts: FieldAccounts
 
     @property
     def years(self) -> float:

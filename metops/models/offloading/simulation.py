@@ -8,12 +8,13 @@ import numpy as np
 from metops.core.errors import KeyedError
 from metops.core.periods import MONTHS
 from metops.core.text import counted, listed
-from metops.models.offloading.accounting import Accounts
-from metops.models.offloading.field import Field, Offloading
+from metops.models.offloading.accounting import FieldAccounts
+from metops.models.offloading.field import OffloadingField, OffloadingInput
 from metops.models.offloading.result import OffloadingResult
+from metops.records.read import RecordLike
 from metops.stats.survival import CONFIDENCE_LEVEL, FEWEST_YEARS, RESAMPLES
 from metops.vessels.weather import prepare_weather
-from metops.weather.study_weather import RecordLike, Weather
+from metops.weather.study_weather import Weather
 
 _FEWEST_CARGOES = 10  # for each tanker; with fewer, how the field began still shows
 _THIN_COVER = 0.75  # of the best-covered month's
@@ -40,11 +41,11 @@ def run_offloading(record: RecordLike, **keys: Any) -> OffloadingResult:
     `keys` are those of a `kind: offloading` study file: `production_rate`, `tankers`, `riser`,
     `process`, `storage`, `transfer_rate`, `buoys` and so on.
     """
-    return simulate(record, Offloading.from_input(keys))
+    return simulate(record, OffloadingInput.from_input(keys))
 
 
-def simulate(record: RecordLike, study: Offloading) -> OffloadingResult:
-    tied = study.with_vessels_tied(study)
+def simulate(record: RecordLike, study: OffloadingInput) -> OffloadingResult:
+    tied = study.with_vessels_bound(study)
     weather = prepare_weather(record, tied.keyed_limits(), tied, tied.seed)
     if not weather.known:
         raise KeyedError(
@@ -52,7 +53,7 @@ def simulate(record: RecordLike, study: Offloading) -> OffloadingResult:
             "Run 'metops inspect' on the record, or put the limits on other variables.",
             key=("weather",),
         )
-    accounts = Accounts(Field(tied, weather))
+    accounts = FieldAccounts(OffloadingField(tied, weather))
     return OffloadingResult(
         study=study,
         weather=weather,
@@ -64,7 +65,7 @@ def simulate(record: RecordLike, study: Offloading) -> OffloadingResult:
     )
 
 
-def _field_warnings(accounts: Accounts) -> Iterator[str]:
+def _field_warnings(accounts: FieldAccounts) -> Iterator[str]:
     study, weather, tankers = accounts.field.study, accounts.field.weather, accounts.field.tankers
     parts = [("The riser", "be reconnected", study.riser), ("The process", "restart", study.process)]
     for subject, action, part in [*parts, *((f"'{ship.name}'", "moor", ship) for ship in tankers)]:

@@ -5,14 +5,14 @@ import pandas as pd
 
 from metops.core.clock import HOUR
 from metops.core.intervals import Intervals
-from metops.models.offloading.field import Field
+from metops.core.types import Key
+from metops.models.offloading.field import OffloadingField
 from metops.models.offloading.inputs import PRODUCTION, STORAGE
-from metops.weather.study_weather import Key
 
 PRODUCING = "producing"
 
 
-def timeline(field: Field, start: int, end: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+def timeline(field: OffloadingField, start: int, end: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each stretch in which a part is in one state; and what each tank holds, by the hours from `start`."""
     export = field.export
     production = {cause.name: f"{share} > 0" for cause, share in export.losses.items()}
@@ -41,7 +41,7 @@ def timeline(field: Field, start: int, end: int) -> tuple[pd.DataFrame, pd.DataF
     return table, _contents(field, np.append(batch.log["time"], span), start, end)
 
 
-def _contents(field: Field, changes: np.ndarray, start: int, end: int) -> pd.DataFrame:
+def _contents(field: OffloadingField, changes: np.ndarray, start: int, end: int) -> pd.DataFrame:
     """Levels are straight between changes, and can jump at one."""
     known = field.weather.known & Intervals.between(start, end)
     moments = field.record_time(changes)

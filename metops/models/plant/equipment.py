@@ -13,7 +13,7 @@ from metops.models.plant.values import (
     OTHERWISE,
     Amount,
     Condition,
-    Law,
+    Distribution,
     Priority,
     RandomTime,
     Time,
@@ -25,7 +25,7 @@ from metops.weather.calendar_limits import DayOfYear
 Count = Annotated[Whole, Field(ge=1, le=MOST_UNITS)]
 
 
-class Work(Model):
+class MaintenanceWork(Model):
     """What any job can call for."""
 
     team: str | None = None
@@ -35,7 +35,7 @@ class Work(Model):
     when: Condition | None = None
 
 
-class Repair(Work):
+class Repair(MaintenanceWork):
     repair: Time | None = None
     campaign: str | None = None
 
@@ -68,11 +68,11 @@ class Mode(_Failing):
     call_if: Condition | None = None
 
     @property
-    def law(self) -> Law:
-        return self.life or Law(law="exponential", mean=self.mttf)
+    def law(self) -> Distribution:
+        return self.life or Distribution(law="exponential", mean=self.mttf)
 
 
-class Preventive(Work):
+class Preventive(MaintenanceWork):
     every: PositiveDuration
     duration: Time
     age_removed: Share = 1
@@ -155,7 +155,7 @@ def _date_or_duration(value: object) -> DayOfYear | timedelta:
             raise InputError(f"'{value}' is neither a date nor a duration.", "Write 1 Jun, or 2y.") from None
 
 
-class Campaign(Work):
+class Campaign(MaintenanceWork):
     every: PositiveDuration
     first: Annotated[DayOfYear | timedelta, PlainValidator(_date_or_duration)] | None = None
     duration: Time | None = None

@@ -9,11 +9,11 @@ import pandas as pd
 
 from metops.core.clock import COMMON_YEAR, HOUR, ticks
 from metops.core.result import Result
-from metops.models.plant.inputs import MOST_YEARS, Plant
+from metops.core.types import Floats
+from metops.models.plant.inputs import MOST_YEARS, PlantInput
 from metops.models.plant.measures import Measures
 from metops.models.plant.model import PlantModel
 from metops.petri.histories import Summary
-from metops.stats.survival import Floats
 from metops.weather.study_weather import Weather
 
 
@@ -24,7 +24,7 @@ def over(amount: Any, whole: Any) -> Any:
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class EquipmentResult(Result):
-    study: Plant
+    study: PlantInput
     weather: Weather | None
     _model: PlantModel
     _measures: Measures
@@ -63,7 +63,7 @@ class EquipmentResult(Result):
             failures=begun,
             restoration_hours=over(hours, ended),
             preventive_jobs=[
-                self._gauge("preventive", unit.name) if unit in self._model.upkeep.preventive else 0.0
+                self._gauge("preventive", unit.name) if unit in self._model.maintenance.preventive else 0.0
                 for unit in units
             ],
         )

@@ -5,20 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from metops.core.clock import HOUR
-from metops.core.errors import KeyedError, under
+from metops.core.errors import KeyedError, error_path
+from metops.core.types import Floats, Key
 from metops.models.offloading import net_builder as offloading
 from metops.models.plant.inputs import unknown
 from metops.models.plant.layout import Block
-from metops.models.plant.loss_attribution import Cause, Culprit, Link, Node
+from metops.models.plant.loss_attribution import Culprit, Link, LossCause, LossNode
 from metops.models.plant.net_builder import identifier
 from metops.models.plant.process import SLACK
 from metops.models.plant.profiles import Profiles
 from metops.models.plant.states import PLANT_UP, States
 from metops.models.plant.streams import Mixture
-from metops.models.plant.supply import Supply, failure_free_supply
+from metops.models.plant.supply import WellSupply, failure_free_supply
 from metops.models.plant.values import MOST_JOBS
-from metops.stats.survival import Floats
-from metops.weather.study_weather import Key
 
 GAS, EXPORT_GAS, OUTPUT = "gas", "export_gas", "output"
 
@@ -46,12 +45,12 @@ class Flows:
     share = "plant.share"  # what tanks and the export leave of that
 
     def __init__(self, states: States) -> None:
-        self._states, self._draft, self._plant = states, states.draft, states.layout.plant
+        self._states, self._builder, self._plant = states, states.builder, states.layout.plant
         self.profiles = Profiles(self._plant)
         self.main = next(iter(self._plant.products), OUTPUT)
         self._wells = {title: self._well(title) for title in self._plant.wells}
-        self._supply = Supply(
-            self._plant, self.profiles, self._draft, {t: well.value for t, well in self._wells.items()}
+        self._supply = WellSupply(
+            self._plant, self.profiles, self._builder, {t: well.value for t, well in self._wells.items()}
         )
         self.giving = np.array(
             [rates[self.main] > 0 for rates in self.profiles.rates.values()]
@@ -71,21 +70,21 @@ class Flows:
         self.rates: dict[str, str] = {}
         links = self._equipment()
         links += self._outlets()
-        self.root = Node(self.share, links)
+        self.root = LossNode(self.share, links)
         self._products()
 
-    def _well(self, title: str) -> Node:
+    def _well(self, title: str) -> LossNode:
         layout, lift = self._states.layout, self._plant.wells[title].gas_lift
         own = self._states.node(layout.wells[title])
         if not lift:
-            return Node(f"({own.value})", [Link(own)])
+            return LossNode(f"({own.value})", [Link(own)])
         name, sources = identifier("w", title), [self._states.node(block) for block in layout.lifts[title]]
-        gas = self._draft.formula(
-            f"{name}.gas", self._draft.fold("min", [source.value for source in sources])
+        gas = self._builder.formula(
+            f"{name}.gas", self._builder.fold("min", [source.value for source in sources])
         )
-        lifted = self._draft.formula(f"{name}.lifted", f"1 - {1 - lift.without!r} * (1 - {gas})")
-        opening = self._draft.formula(f"{name}.opening", f"({own.value}) * {lifted}")
-        return Node(opening, [Link(own), Link(Node(lifted, [Link(source) for source in sources]))])
+        lifted = self._builder.formula(f"{name}.lifted", f"1 - {1 - lift.without!r} * (1 - {gas})")
+        opening = self._builder.formula(f"{name}.opening", f"({own.value}) * {lifted}")
+        return LossNode(opening, [Link(own), Link(LossNode(lifted, [Link(source) for source in sources]))])
 
     def _duty(self, block: Block) -> Duty:
         stage = self._states.layout.stage_of(block)
@@ -126,7 +125,7 @@ class Flows:
 
     def _load(self, mixture: Mixture) -> str:
         terms = [f"{share!r} * {self._supply.flows[product]}" for product, share in mixture.items()]
-        return self._draft.formula(identifier("load", repr(mixture)), self._draft.fold("sum", terms))
+        return self._builder.formula(identifier("load", repr(mixture)), self._builder.fold("sum", terms))
 
     def _allowed(self, value: str, room: str, mixture: Mixture) -> str:
         """The share that the wells are choked to, if no more than `room` of a stream can pass."""
@@ -134,7 +133,7 @@ class Flows:
         return f"{room} * ({value}) / {load} * plant.supplied if {load} > 0 else ({value}) > 0"
 
     def _equipment(self) -> list[Link]:
-        draft, states, links = self._draft, self._states, []
+        builder, states, links = self._builder, self._states, []
         for duty in (duty for duty in self.duties if duty.chokes):
             node = states.node(duty.block)
             if duty.throughput or duty.mixture.keys() != {self.main}:
@@ -144,29 +143,31 @@ class Flows:
                     else self._supply.table(_carried(duty, self._passing))
                 )
                 name = f"{identifier('s', duty.block.name)}.allows"
-                links.append(Link(node, draft.formula(name, self._allowed(node.value, room, duty.mixture))))
+                links.append(Link(node, builder.formula(name, self._allowed(node.value, room, duty.mixture))))
             else:
                 links.append(Link(node))
         links += map(Link, states.stoppers.get(states.layout.root, ()))
         values = [link.node.value for link in links]
-        draft.formula("plant.line", draft.fold("min", values, "1"))
+        builder.formula("plant.line", builder.fold("min", values, "1"))
         limits, up = ["plant.line"], "plant.line > 0"
         if any(link.rank for link in links):
             limits = [link.rank or link.node.value for link in links]
         if self._wells:
             openings = [well.value for well in self._wells.values()]
-            up += f" and {draft.formula('plant.open', draft.fold('max', self._useful_openings()))} > 0"
+            up += f" and {builder.formula('plant.open', builder.fold('max', self._useful_openings()))} > 0"
             supplied = (
                 f"{self._supply.flows[self.main]} / {self.planned} if {self.planned} > 0 else plant.open > 0"
             )
-            limits.append(draft.formula("plant.supplied", supplied))
+            limits.append(builder.formula("plant.supplied", supplied))
             rates = self.profiles.rates
             shares = [
                 Link(well, weight=self._supply.table(rates[t][self.main])) for t, well in self._wells.items()
             ]
-            links.append(Link(Node(draft.fold("min", openings), shares, parallel=True), "plant.supplied"))
-        draft.formula(PLANT_UP, up)
-        draft.formula(self.capacity, draft.fold("min", ["1", *limits]))
+            links.append(
+                Link(LossNode(builder.fold("min", openings), shares, parallel=True), "plant.supplied")
+            )
+        builder.formula(PLANT_UP, up)
+        builder.formula(self.capacity, builder.fold("min", ["1", *limits]))
         return links
 
     def _useful_openings(self) -> list[str]:
@@ -177,8 +178,8 @@ class Flows:
         ]
 
     def _outlets(self) -> list[Link]:
-        draft, plant, links, stored = (
-            self._draft,
+        builder, plant, links, stored = (
+            self._builder,
             self._plant,
             [],
             {self.main} if self._plant.export else set(),
@@ -202,7 +203,7 @@ class Flows:
                 repr(tank.throughput / hours),
             )
             inflow = f"{identifier('f', product)}.passed"
-            level = draft.level(
+            level = builder.level(
                 f"{name}.level", rate=f"{inflow} - {room} * ({outlet.value})", min=0, max=tank.volume
             )
             full = f"{level} >= {tank.volume!r}"
@@ -210,20 +211,20 @@ class Flows:
             links.append(
                 Link(
                     outlet,
-                    draft.formula(f"{name}.allows", allows),
+                    builder.formula(f"{name}.allows", allows),
                     value=f"({outlet.value}) if {full} else 1",
                 )
             )
-        offered = draft.fold("min", [self.capacity, *(str(link.rank) for link in links)])
+        offered = builder.fold("min", [self.capacity, *(str(link.rank) for link in links)])
         if not plant.export:
-            draft.formula(self.share, offered)
+            builder.formula(self.share, offered)
             return links
-        return links + self._export(draft.formula("plant.offered", offered))
+        return links + self._export(builder.formula("plant.offered", offered))
 
     def _export(self, offered: str) -> list[Link]:
         assert self._plant.export
-        with under("export"):
-            export = self._plant.export.with_vessels_tied(self._plant)
+        with error_path("export"):
+            export = self._plant.export.with_vessels_bound(self._plant)
         peak = self._passing[self.main].max()
         for index, tanker in enumerate(export.tankers):
             if self.profiles.edges[-1] / HOUR * peak / tanker.capacity > MOST_JOBS:
@@ -232,28 +233,28 @@ class Flows:
                 raise KeyedError(problem, remedy, key=("export", "tankers", index, "capacity"))
         part = offloading.ExportNet(export, f"{offered} * {self.planned}")
         for section, entries in part.sections.items():
-            self._draft.sections[section] |= entries
-        self._draft.formula(self.share, f"{offered} * {part.accepted}")
+            self._builder.sections[section] |= entries
+        self._builder.formula(self.share, f"{offered} * {part.accepted}")
         links = []
         for cause, lost in part.losses.items():
             culprit = Culprit(_EXPORT_PARTS.get(cause, "tankers"), "export")
-            blamed = Cause.WEATHER if cause in _EXPORT_PARTS else Cause.TANKER
-            links.append(Link(Node(f"1 - {lost}", culprit=culprit, cause=str(blamed)), self.share))
-        self._draft.limits |= {("export", *key): limit for key, limit in export.keyed_limits().items()}
+            blamed = LossCause.WEATHER if cause in _EXPORT_PARTS else LossCause.TANKER
+            links.append(Link(LossNode(f"1 - {lost}", culprit=culprit, cause=str(blamed)), self.share))
+        self._builder.limits |= {("export", *key): limit for key, limit in export.keyed_limits().items()}
         return links
 
     def _products(self) -> None:
-        draft = self._draft
+        builder = self._builder
         opening = f"{self.share} / plant.supplied if plant.supplied > 0 else 0"
         for product in self._passing:
             passed = f"{self.share} * {self.planned}"
             if product != self.main:
-                passed = f"{draft.formula('plant.choke', opening)} * {self._supply.flows[product]}"
-            self.rates[product] = draft.formula(f"{identifier('f', product)}.passed", passed)
+                passed = f"{builder.formula('plant.choke', opening)} * {self._supply.flows[product]}"
+            self.rates[product] = builder.formula(f"{identifier('f', product)}.passed", passed)
         for product in self._passing:
             if spills := [duty for duty in self.duties if not duty.chokes and product in duty.mixture]:
-                kept = draft.fold("min", [self._kept(duty) for duty in spills])
-                self.rates[product] = draft.formula(
+                kept = builder.fold("min", [self._kept(duty) for duty in spills])
+                self.rates[product] = builder.formula(
                     f"{identifier('f', product)}.kept", f"{self.rates[product]} * {kept}"
                 )
                 ideal = [_passed(duty, self._passing) for duty in spills]
@@ -286,10 +287,10 @@ class Flows:
             remedy = f"Give the plant a product '{GAS}' and none called '{EXPORT_GAS}', or take this out."
             raise KeyedError(f"fuel and lift gas come out of the product '{GAS}'.", remedy, key=uses[0][2])
         hours = plant.products[GAS].hours
-        used = self._draft.fold(
+        used = self._builder.fold(
             "sum", [f"{self._supply.table(rates / hours)} * {when}" for rates, when, _ in uses]
         )
-        self.rates[EXPORT_GAS] = self._draft.formula(
+        self.rates[EXPORT_GAS] = self._builder.formula(
             "plant.export_gas", f"max(0, {self.rates[GAS]} - {used})"
         )
         self.failure_free[EXPORT_GAS] = np.maximum(

@@ -8,21 +8,20 @@ from pydantic import Field, model_validator
 from metops.core.clock import COMMON_YEAR, format_duration, ticks
 from metops.core.errors import KeyedError, nearest, suggest
 from metops.core.model import Duration, Money, PositiveDuration, Share, Whole
-from metops.models.net.inputs import StartDate
+from metops.core.types import Key
 from metops.models.offloading.inputs import Export
 from metops.models.plant.equipment import Campaign, Equipment, Spare, Team, Unit
 from metops.models.plant.process import Manifold, Product, Separator, Stage, Tank, Well
 from metops.models.plant.values import Title
-from metops.petri.experiment import NEW_YEAR
+from metops.petri.experiment import NEW_YEAR, StartDate
 from metops.petri.histories import MonteCarloSettings
 from metops.vessels.fleet import Fleet
-from metops.weather.study_weather import Key
 
 MOST_YEARS = 100  # that are reported one by one
 _MOST_NAMES_LISTED = 30
 
 
-class Plant(MonteCarloSettings, Fleet):
+class PlantInput(MonteCarloSettings, Fleet):
     name: str = ""
     horizon: PositiveDuration
     start: StartDate = NEW_YEAR

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from metops.core.types import Key
 from metops.models.plant.equipment import Team
-from metops.models.plant.inputs import Plant, unknown
-from metops.models.plant.loss_attribution import Cause
-from metops.models.plant.net_builder import Draft, Turn, all_of, any_of, first_of, identifier
+from metops.models.plant.inputs import PlantInput, unknown
+from metops.models.plant.loss_attribution import LossCause
+from metops.models.plant.net_builder import NetBuilder, Turn, all_of, any_of, first_of, identifier
 from metops.models.plant.specification import Placed
-from metops.models.plant.values import Law, Tasks
+from metops.models.plant.values import Distribution, Tasks
 from metops.petri.delays import TaskDelay
-from metops.weather.study_weather import Key
 
-ACCOUNTS = {Cause.REPAIR: "cost.repairs", Cause.PREVENTIVE: "cost.preventive"}
+ACCOUNTS = {LossCause.REPAIR: "cost.repairs", LossCause.PREVENTIVE: "cost.preventive"}
 
 
 def team_name(title: str) -> str:
@@ -31,7 +31,7 @@ class Variant:
 
     name: str
     work: Placed[Any]  # of a kind of `Work`
-    time: Law | Tasks
+    time: Distribution | Tasks
     time_key: Key
     due: str
     released: str = "true"  # false while it waits for a campaign
@@ -57,35 +57,35 @@ class Variant:
 class Workshop:
     """The teams and stocks that all jobs share."""
 
-    def __init__(self, plant: Plant, draft: Draft) -> None:
-        self.plant, self.draft = plant, draft
+    def __init__(self, plant: PlantInput, builder: NetBuilder) -> None:
+        self.plant, self.builder = plant, builder
         self.claims: dict[str, list[str]] = defaultdict(list)  # for each spare, whether each job lacks one
         self.used_teams: set[str] = set()
         for account in ACCOUNTS.values():
-            draft.variable(account)
+            builder.variable(account)
         for title, team in plant.teams.items():
             self._team(title, team)
         for title, spare in plant.spares.items():
             name = spare_name(title)
-            draft.place(f"{name}.shelf", spare.stock)
+            builder.place(f"{name}.shelf", spare.stock)
             for counter in ("demands", "shortages", "used"):
-                draft.variable(f"{name}.{counter}")
+                builder.variable(f"{name}.{counter}")
 
     def _team(self, title: str, team: Team) -> None:
-        draft, name, key = self.draft, team_name(title), ("teams", title)
+        builder, name, key = self.builder, team_name(title), ("teams", title)
         if team.vessel is not None and team.vessel not in self.plant.by_name:
             raise unknown("vessel", team.vessel, self.plant.by_name, (*key, "vessel"))
-        idle, done = draft.place(f"{name}.idle", team.count), f"{name}.done"
-        draft.place(f"{name}.mobilising")
-        draft.variable(f"{name}.calls")
+        idle, done = builder.place(f"{name}.idle", team.count), f"{name}.done"
+        builder.place(f"{name}.mobilising")
+        builder.variable(f"{name}.calls")
         if team.voyage:
             way: dict[str, Any] = {"source": done, "target": idle, "vessel": team.vessel}
-            draft.pipeline(
+            builder.pipeline(
                 f"{name}.home", team.voyage, (*key, "voyage"), slots=team.count, turn=Turn.SAIL_HOME, **way
             )
         elif team.stays:
-            draft.transition(
-                f"{name}.leaves", inputs=draft.place(done), outputs=idle, priority=int(Turn.SAIL_HOME)
+            builder.transition(
+                f"{name}.leaves", inputs=builder.place(done), outputs=idle, priority=int(Turn.SAIL_HOME)
             )
 
     def release_place(self, title: str) -> str:
@@ -95,36 +95,36 @@ class Workshop:
     def replenish(self) -> None:
         """Once every job has been added."""
         for title, spare in self.plant.spares.items():
-            draft, name, key = self.draft, spare_name(title), ("spares", title)
-            shelf, ordered = f"{name}.shelf", draft.place(f"{name}.ordered")
+            builder, name, key = self.builder, spare_name(title), ("spares", title)
+            shelf, ordered = f"{name}.shelf", builder.place(f"{name}.ordered")
             way: dict[str, Any] = {"source": ordered, "target": shelf, "turn": Turn.TAKE_SPARE}
             if spare.refurbishing:
-                draft.pipeline(
+                builder.pipeline(
                     f"{name}.mended", spare.refurbishing, (*key, "refurbishing"), slots=spare.stock, **way
                 )
             elif spare.lead_time:
-                coming, claims = draft.variable(f"{name}.coming"), self.claims[title]
-                draft.transition(
+                coming, claims = builder.variable(f"{name}.coming"), self.claims[title]
+                builder.transition(
                     f"{name}.orders",
                     outputs=ordered,
-                    guard=f"{shelf} + {coming} - {draft.fold('sum', claims)} < {spare.stock}",
+                    guard=f"{shelf} + {coming} - {builder.fold('sum', claims)} < {spare.stock}",
                     assign={coming: f"{coming} + 1"},
                     priority=int(Turn.TAKE_SPARE),
                 )
                 way |= {"slots": spare.stock + len(claims), "assign": {coming: f"{coming} - 1"}}
-                draft.pipeline(f"{name}.delivered", spare.lead_time, (*key, "lead_time"), **way)
+                builder.pipeline(f"{name}.delivered", spare.lead_time, (*key, "lead_time"), **way)
 
 
 class Job:
     """`since` is an expression for when it fell due, and `kind` the cause that its own work counts as."""
 
     def __init__(
-        self, workshop: Workshop, name: str, variants: Sequence[Variant], since: str, kind: Cause
+        self, workshop: Workshop, name: str, variants: Sequence[Variant], since: str, kind: LossCause
     ) -> None:
-        self._workshop, self._draft, self._name = workshop, workshop.draft, name
+        self._workshop, self._builder, self._name = workshop, workshop.builder, name
         self._variants, self._since, self._kind = variants, since, kind
-        self._busy = self._draft.place(f"{name}.busy")
-        self._phases: dict[Cause, list[str]] = defaultdict(list)
+        self._busy = self._builder.place(f"{name}.busy")
+        self._phases: dict[LossCause, list[str]] = defaultdict(list)
         self._check_names()
         for spare in dict.fromkeys(variant.spare for variant in variants if variant.spare is not None):
             self._claim(spare)
@@ -136,8 +136,15 @@ class Job:
     @property
     def cause(self) -> str:
         """Why its subject is not back in order."""
-        order = (self._kind, Cause.WEATHER, Cause.TRAVEL, Cause.MOBILISATION, Cause.SPARE, Cause.TEAM)
-        return first_of([(any_of(self._phases[cause]), cause) for cause in order], Cause.DEFERRED)
+        order = (
+            self._kind,
+            LossCause.WEATHER,
+            LossCause.TRAVEL,
+            LossCause.MOBILISATION,
+            LossCause.SPARE,
+            LossCause.TEAM,
+        )
+        return first_of([(any_of(self._phases[cause]), cause) for cause in order], LossCause.DEFERRED)
 
     def _check_names(self) -> None:
         plant = self._workshop.plant
@@ -150,7 +157,7 @@ class Job:
                     raise unknown(noun, title, known, variant.work.key_of(noun))
 
     def _held(self, spare: str) -> str:
-        return self._draft.place(f"{self._name}.{spare_name(spare)}.held")
+        return self._builder.place(f"{self._name}.{spare_name(spare)}.held")
 
     def _ready(self, variant: Variant) -> list[str]:
         return [
@@ -164,13 +171,13 @@ class Job:
         return [int(turn), f"-({rank})", f"-{self._since}"]
 
     def _claim(self, title: str) -> None:
-        draft, stock, held = self._draft, spare_name(title), self._held(title)
+        builder, stock, held = self._builder, spare_name(title), self._held(title)
         name, shelf = f"{self._name}.{stock}", f"{stock}.shelf"
         variants = [variant for variant in self._variants if variant.spare == title]
-        wanted, short = any_of(variant.due for variant in variants), draft.variable(f"{name}.short")
-        lacks = draft.formula(f"{name}.lacks", f"({wanted}) and not {held}")
+        wanted, short = any_of(variant.due for variant in variants), builder.variable(f"{name}.short")
+        lacks = builder.formula(f"{name}.lacks", f"({wanted}) and not {held}")
         demands, shortages = f"{stock}.demands", f"{stock}.shortages"
-        draft.transition(
+        builder.transition(
             f"{name}.takes",
             inputs=shelf,
             outputs=held,
@@ -178,36 +185,36 @@ class Job:
             assign={short: "0", demands: f"{demands} + 1 - {short}"},
             priority=self._priority(Turn.TAKE_SPARE, variants),
         )
-        draft.transition(
+        builder.transition(
             f"{name}.finds_none",
             guard=f"{lacks} and not {short}",
             assign={short: "1", demands: f"{demands} + 1", shortages: f"{shortages} + 1"},
             priority=int(Turn.NOTE_SHORTAGE),
         )
         unwanted = {"guard": f"not ({wanted}) and not {self._busy}", "priority": int(Turn.FALL_DUE)}
-        draft.transition(f"{name}.gives_back", inputs=held, outputs=shelf, **unwanted)
-        draft.transition(
+        builder.transition(f"{name}.gives_back", inputs=held, outputs=shelf, **unwanted)
+        builder.transition(
             f"{name}.withdraws",
             guard=f"{short} and not {lacks}",
             assign={short: "0"},
             priority=int(Turn.FALL_DUE),
         )
         self._workshop.claims[title].append(lacks)
-        self._phases[Cause.SPARE].append(lacks)
+        self._phases[LossCause.SPARE].append(lacks)
 
     def _route(self, title: str) -> bool:
         """Bring a team to the job, unless it can begin the moment that it is free."""
-        draft, team, pool = self._draft, self._workshop.plant.teams[title], team_name(title)
+        builder, team, pool = self._builder, self._workshop.plant.teams[title], team_name(title)
         variants = [variant for variant in self._variants if variant.team == title]
         wanted = any_of(all_of([*self._ready(variant), variant.when]) for variant in variants)
-        self._phases[Cause.TEAM].append(wanted)
+        self._phases[LossCause.TEAM].append(wanted)
         if not (team.travels or any(variant.waits_for_a_window for variant in variants)):
             return False
         name, key = f"{self._name}.{pool}", ("teams", title)
-        engaged, there = draft.place(f"{name}.engaged"), draft.place(f"{name}.there")
+        engaged, there = builder.place(f"{name}.engaged"), builder.place(f"{name}.there")
         first = [there]
         if team.voyage:
-            waits, sails = draft.spend(
+            waits, sails = builder.spend(
                 f"{name}.arrives",
                 team.voyage,
                 (*key, "voyage"),
@@ -215,17 +222,17 @@ class Job:
                 team.vessel,
                 outputs=first,
             )
-            self._phases[Cause.WEATHER] += waits
-            self._phases[Cause.TRAVEL].append(sails)
+            self._phases[LossCause.WEATHER] += waits
+            self._phases[LossCause.TRAVEL].append(sails)
             first = [f"{name}.sailing"]
         if team.mobilisation:
             ready, called = f"{name}.mobilised", f"{name}.mobilising"
-            draft.spend(ready, team.mobilisation, (*key, "mobilisation"), called, outputs=first)
-            draft.also_takes(ready, f"{pool}.mobilising")
-            self._phases[Cause.MOBILISATION].append(called)
+            builder.spend(ready, team.mobilisation, (*key, "mobilisation"), called, outputs=first)
+            builder.also_takes(ready, f"{pool}.mobilising")
+            self._phases[LossCause.MOBILISATION].append(called)
             first = [called, f"{pool}.mobilising"]
         call = {"inhibitors": [engaged, self._busy], "guard": wanted}
-        draft.transition(
+        builder.transition(
             f"{name}.calls",
             inputs=f"{pool}.idle",
             outputs=[engaged, *first],
@@ -235,10 +242,10 @@ class Job:
         )
         if team.stays:
             priority = self._priority(Turn.MOVE_ON, variants)
-            draft.transition(
+            builder.transition(
                 f"{name}.moves_on", inputs=f"{pool}.done", outputs=[engaged, there], priority=priority, **call
             )
-        draft.transition(
+        builder.transition(
             f"{name}.is_not_needed",
             inputs=[there, engaged],
             outputs=self._workshop.release_place(title),
@@ -248,7 +255,7 @@ class Job:
         return True
 
     def _work(self, variant: Variant) -> str:
-        draft, name, team = self._draft, f"{self._name}.{variant.name}", variant.team
+        builder, name, team = self._builder, f"{self._name}.{variant.name}", variant.team
         guard, inputs, outputs, taken = self._ready(variant), [], [], [self._busy]
         start: dict[str, Any] = {"priority": int(Turn.BEGIN)}
         vessel, assign = None, dict(variant.assign)
@@ -267,21 +274,21 @@ class Job:
         if team not in self._routes:
             guard.append(variant.when)
         if isinstance(variant.time, Tasks) and variant.live:
-            tasks = draft.tasks(variant.time, variant.time_key, vessel)
+            tasks = builder.tasks(variant.time, variant.time_key, vessel)
             start = {"delay": TaskDelay.model_construct(tasks=tasks, until="begin")}
-            draft.origins[f"{name}.begins"] = variant.time_key
-            self._phases[Cause.WEATHER].append(all_of([*guard, *inputs]))
+            builder.origins[f"{name}.begins"] = variant.time_key
+            self._phases[LossCause.WEATHER].append(all_of([*guard, *inputs]))
         if variant.spare is not None:
             stock = spare_name(variant.spare)
             taken.append(self._held(variant.spare))
             assign[f"{stock}.used"] = f"{stock}.used + 1"
-            outputs += [draft.place(f"{stock}.ordered")] * bool(
+            outputs += [builder.place(f"{stock}.ordered")] * bool(
                 self._workshop.plant.spares[variant.spare].refurbishing
             )
         if cost := variant.work.given.cost:
             assign[ACCOUNTS[self._kind]] = f"{ACCOUNTS[self._kind]} + {cost!r}"
         begun = f"{name}.begun"
-        draft.transition(
+        builder.transition(
             f"{name}.begins",
             inputs=inputs,
             outputs=[begun, self._busy],
@@ -290,8 +297,8 @@ class Job:
             **start,
         )
         ending = {"outputs": outputs, "assign": assign, "resets": variant.resets}
-        waits, works = draft.spend(f"{name}.ends", variant.time, variant.time_key, begun, vessel, **ending)
-        draft.also_takes(f"{name}.ends", *taken)
-        self._phases[Cause.WEATHER] += waits
+        waits, works = builder.spend(f"{name}.ends", variant.time, variant.time_key, begun, vessel, **ending)
+        builder.also_takes(f"{name}.ends", *taken)
+        self._phases[LossCause.WEATHER] += waits
         self._phases[self._kind].append(works)
         return f"{name}.ends"

@@ -7,12 +7,12 @@ from functools import cache
 from itertools import pairwise
 
 from metops.core.errors import KeyedError
+from metops.core.types import Key
 from metops.models.plant.equipment import Module
-from metops.models.plant.inputs import Plant, unknown
+from metops.models.plant.inputs import PlantInput, unknown
 from metops.models.plant.process import SLACK, Group, Stage, Well
 from metops.models.plant.specification import Specification, specify
 from metops.models.plant.values import MOST_UNITS
-from metops.weather.study_weather import Key
 
 PLANT, UNIT, TWIN = "plant", "unit", "twin"
 _DEEPEST = 40
@@ -58,7 +58,7 @@ class Block:
 
 
 class Layout:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: PlantInput) -> None:
         self.plant = plant
         self.blocks: list[Block] = []  # each after its members
         self.units: list[Block] = []

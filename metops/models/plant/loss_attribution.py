@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 
-class Cause(IntEnum):
+class LossCause(IntEnum):
     REPAIR = 0
     TRAVEL = 1
     MOBILISATION = 2
@@ -21,7 +21,7 @@ class Cause(IntEnum):
         return str(self.value)
 
 
-CAUSES = [cause.name.lower() for cause in Cause]
+CAUSES = [cause.name.lower() for cause in LossCause]
 
 
 class Culprit(NamedTuple):
@@ -32,7 +32,7 @@ class Culprit(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Node:
+class LossNode:
     """`value` is an expression for the share of its full capacity that it has.
 
     A loss goes to the links that are short of theirs: equally to those of the lowest rank or, in
@@ -47,7 +47,7 @@ class Node:
 
 
 class Link(NamedTuple):
-    node: Node
+    node: LossNode
     rank: str | None = None  # what it leaves of the parent's capacity, if that is not its own value
     weight: str = "1"
     value: str | None = None  # decides whether it is short, in place of the node's own

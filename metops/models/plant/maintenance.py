@@ -11,7 +11,7 @@ from metops.models.plant.equipment import Campaign, Mode
 from metops.models.plant.inputs import unknown
 from metops.models.plant.jobs import Job, Variant, Workshop
 from metops.models.plant.layout import Block
-from metops.models.plant.loss_attribution import Cause
+from metops.models.plant.loss_attribution import LossCause
 from metops.models.plant.net_builder import Turn, all_of, any_of, first_of, identifier
 from metops.models.plant.specification import GOOD, Placed
 from metops.models.plant.states import States, campaign_name, name_of
@@ -30,19 +30,19 @@ class Clocks:
     dues: list[str] = field(default_factory=list)
 
 
-class Upkeep:
+class Maintenance:
     def __init__(self, states: States, in_service: Mapping[Block, str]) -> None:
         """`in_service` says when each well is, if that is not always."""
         self._in_service = in_service
-        self.states, self.draft, self.plant = states, states.draft, states.layout.plant
-        self.workshop = Workshop(self.plant, self.draft)
+        self.states, self.builder, self.plant = states, states.builder, states.layout.plant
+        self.workshop = Workshop(self.plant, self.builder)
         self.preventive: dict[Block, list[str]] = {}  # the transitions that end each unit's preventive jobs
         self.awaited: set[str] = set()  # the campaigns that repairs wait for
         self._clocks: dict[Block, Clocks] = {}
         self._expected_jobs = 0.0
         self._modules = _modules_by_unit(states.layout.blocks)
         self._overhauled = {title: _units_in(blocks) for title, blocks in states.stopped.items()}
-        self.draft.make_room(
+        self.builder.make_room(
             3 * sum(len(unit.specification.modes) for unit in states.layout.units if unit.specification)
         )
         for unit in states.layout.units:
@@ -81,7 +81,7 @@ class Upkeep:
         if (title := work.given.campaign) not in self.plant.campaigns:
             raise unknown("campaign", title, self.plant.campaigns, work.key_of("campaign"))
         self.awaited.add(title)
-        return self.draft.variable(f"{campaign_name(title)}.rounds")
+        return self.builder.variable(f"{campaign_name(title)}.rounds")
 
     def _ageing(self, unit: Block) -> str:
         assert unit.specification
@@ -133,22 +133,27 @@ class Upkeep:
                         ),
                     )
                     variants.append(variant)
-            cause = Job(self.workshop, f"{name}.repair", variants, f"{name}.since", Cause.REPAIR).cause
+            cause = Job(self.workshop, f"{name}.repair", variants, f"{name}.since", LossCause.REPAIR).cause
             if all(_is_immediate(variant) for variant in variants) and len(variants) == len(modes):
-                cause = str(Cause.REPAIR)
-        self.draft.formula(f"{name}.cause", first_of(preventive, cause))
+                cause = str(LossCause.REPAIR)
+        self.builder.formula(f"{name}.cause", first_of(preventive, cause))
 
     def _failure(self, unit: Block, title: str, placed: Placed[Mode], ageing: str) -> None:
         assert unit.specification
-        draft, mode, modes, clocks = self.draft, placed.given, unit.specification.modes, self._clocks[unit]
+        builder, mode, modes, clocks = (
+            self.builder,
+            placed.given,
+            unit.specification.modes,
+            self._clocks[unit],
+        )
         name, state, numbers = name_of(unit), self.states.state(unit), [GOOD, *modes]
         own = f"{name}.{identifier('m', title)}"
         origin = mode.from_state or (GOOD if mode.capacity else None)
         guard = all_of([ageing, "true" if origin is None else f"{state} == {numbers.index(origin)}"])
-        since = draft.variable(f"{name}.since")
+        since = builder.variable(f"{name}.since")
         assign = {state: str(numbers.index(title)), since: f"{since} if {state} else time"}
         if mode.call_if:
-            assign[draft.variable(f"{name}.called")] = self.states.condition(
+            assign[builder.variable(f"{name}.called")] = self.states.condition(
                 mode.call_if, unit, placed.key_of("call_if")
             )
         if mode.campaign is not None and unit not in self._modules:
@@ -158,7 +163,7 @@ class Upkeep:
                 for t, other in modes.items()
                 if other.given.campaign == mode.campaign
             )
-            assign[draft.variable(f"{name}.round")] = (
+            assign[builder.variable(f"{name}.round")] = (
                 f"{name}.round if {any_of(listed)} else {self._rounds(placed)}"
             )
         age = "0"
@@ -167,29 +172,29 @@ class Upkeep:
         else:
             self._expect(mode.law.mean_hours, placed, "mttf" if mode.mttf else "life")
             if mode.law.law != "exponential":
-                age = draft.level(
+                age = builder.level(
                     f"{own}.age", rate=guard, initial=hours(unit.specification.equipment.given.age)
                 )
                 clocks.ages.append(age)
                 clocks.lives.append(f"{own}.occurs")
                 assign |= {age: "0"} if mode.renews != "nothing" else {}
-        draft.transition(
+        builder.transition(
             f"{own}.occurs", guard=guard, memory=True, delay=mode.law.distribution(age), assign=assign
         )
-        draft.origins[f"{own}.occurs"] = placed.key
+        builder.origins[f"{own}.occurs"] = placed.key
 
     def _preventive(self, unit: Block, ageing: str) -> list[tuple[str, str]]:
         """For each of its preventive jobs, whether it is being done, and the cause of the loss then."""
         assert unit.specification
-        draft, clocks = self.draft, self._clocks[unit]
+        builder, clocks = self.builder, self._clocks[unit]
         names, state, causes = self.states.preventive_jobs(unit), self.states.state(unit), []
         for name, work in zip(names, unit.specification.preventive, strict=True):
             plan = work.given
-            due, since = draft.variable(f"{name}.due"), draft.variable(f"{name}.since")
+            due, since = builder.variable(f"{name}.due"), builder.variable(f"{name}.since")
             self._expect(hours(plan.every), work, "every")
             clocks.dues.append(due)
             clocks.intervals.append(
-                draft.transition(
+                builder.transition(
                     f"{name}.falls_due",
                     guard=f"{ageing} and not {state} and not {due}",
                     memory=True,
@@ -201,7 +206,7 @@ class Upkeep:
             effects["assign"][due] = "0"
             ready = all_of([due, f"not {state}", *(f"not {other}.busy" for other in names if other != name)])
             variant = self._variant("work", work, "duration", unit, due=ready, live=True, **effects)
-            job = Job(self.workshop, name, [variant], since, Cause.PREVENTIVE)
+            job = Job(self.workshop, name, [variant], since, LossCause.PREVENTIVE)
             self.preventive.setdefault(unit, []).extend(job.endings)
             causes.append((f"{name}.busy", job.cause))
         return causes
@@ -223,38 +228,38 @@ class Upkeep:
 
     def _module(self, block: Block) -> None:
         assert block.module
-        draft, name, units = self.draft, name_of(block), block.units()
+        builder, name, units = self.builder, name_of(block), block.units()
         work = Placed(block.module, (*block.key, "module"))
-        due, since = draft.variable(f"{name}.due"), draft.variable(f"{name}.since")
+        due, since = builder.variable(f"{name}.due"), builder.variable(f"{name}.since")
         intact = self.states.intact(block, bypassed=False)
         reasons, assign, released = [f"not {intact}"], {due: "1", since: "time"}, "true"
         if most := block.module.after_failures:
             reasons.append(
-                f"{draft.fold('sum', [f'{self.states.state(unit)} > 0' for unit in units])} >= {most}"
+                f"{builder.fold('sum', [f'{self.states.state(unit)} > 0' for unit in units])} >= {most}"
             )
         if block.module.campaign is not None:
-            assign[draft.variable(f"{name}.round")] = self._rounds(work)
+            assign[builder.variable(f"{name}.round")] = self._rounds(work)
             released = f"{self._rounds(work)} > {name}.round"
         guard = f"({any_of(reasons)}) and not {due}"
-        draft.transition(f"{name}.falls_due", guard=guard, assign=assign, priority=int(Turn.FALL_DUE))
+        builder.transition(f"{name}.falls_due", guard=guard, assign=assign, priority=int(Turn.FALL_DUE))
         effects = self._renewal(units)
         effects["assign"][due] = "0"
         variant = self._variant(
             "renewal", work, "repair", block, due=due, released=released, live=bool(most), **effects
         )
-        draft.formula(
-            f"{name}.cause", Job(self.workshop, f"{name}.repair", [variant], since, Cause.REPAIR).cause
+        builder.formula(
+            f"{name}.cause", Job(self.workshop, f"{name}.repair", [variant], since, LossCause.REPAIR).cause
         )
 
     def _campaign(self, title: str, campaign: Campaign) -> None:
-        draft, name, work = self.draft, campaign_name(title), Placed(campaign, ("campaigns", title))
-        rounds, due, since = (draft.variable(f"{name}.{word}") for word in ("rounds", "due", "since"))
+        builder, name, work = self.builder, campaign_name(title), Placed(campaign, ("campaigns", title))
+        rounds, due, since = (builder.variable(f"{name}.{word}") for word in ("rounds", "due", "since"))
         if campaign.first is None or isinstance(campaign.first, timedelta):
             first = ticks(campaign.every if campaign.first is None else campaign.first)
         else:
             first = (day_offset(campaign.first) - day_offset(self.plant.start)) % COMMON_YEAR
         self._expect(hours(campaign.every), work, "every")
-        draft.transition(
+        builder.transition(
             f"{name}.opens",
             delay=f"{hours(campaign.every)!r} if {rounds} else {first / HOUR!r}",
             assign={rounds: f"{rounds} + 1", due: "1", since: "time"},
@@ -263,7 +268,9 @@ class Upkeep:
             effects = self._rejuvenation(self._overhauled[title], campaign.age_removed)
             effects["assign"][due] = "0"
             variant = self._variant("work", work, "duration", None, due=due, live=True, **effects)
-            draft.formula(f"{name}.cause", Job(self.workshop, name, [variant], since, Cause.PREVENTIVE).cause)
+            builder.formula(
+                f"{name}.cause", Job(self.workshop, name, [variant], since, LossCause.PREVENTIVE).cause
+            )
 
 
 def _is_immediate(variant: Variant) -> bool:

@@ -5,26 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from metops.core.clock import COMMON_YEAR, HOUR, ticks
-from metops.core.intervals import Ticks
+from metops.core.types import Floats, Key, Ticks
 from metops.models.plant.flows import EXPORT_GAS, GAS, Flows
-from metops.models.plant.inputs import MOST_YEARS, Plant
+from metops.models.plant.inputs import MOST_YEARS, PlantInput
 from metops.models.plant.jobs import ACCOUNTS, spare_name, team_name
 from metops.models.plant.loss_attribution import CAUSES
-from metops.models.plant.maintenance import Upkeep
+from metops.models.plant.maintenance import Maintenance
 from metops.models.plant.profiles import volumes
 from metops.models.plant.replay import CAPACITY_STEPS, Tallies, Tree, new_scratch, replay
 from metops.models.plant.states import PLANT_UP
 from metops.models.plant.tracking import Tracking
 from metops.petri.experiment import Batch
-from metops.stats.survival import Floats
-from metops.weather.study_weather import Key
 
 COSTS = ("repairs", "preventive", "teams", "spares", "operating", "fixed")
 KEPT = ("availability", "production_availability", "produced", "yearly", "cost", "npv")
 
 
-def gauges(flows: Flows, upkeep: Upkeep) -> dict[Key, str]:
-    plant = upkeep.plant
+def gauges(flows: Flows, maintenance: Maintenance) -> dict[Key, str]:
+    plant = maintenance.plant
     found: dict[Key, str] = {("availability",): f"integral({PLANT_UP})"}
     found |= {("products", product): f"integral({rate})" for product, rate in flows.rates.items()}
     found |= {("cost", kind): account for kind, account in zip(COSTS, ACCOUNTS.values(), strict=False)}
@@ -38,12 +36,12 @@ def gauges(flows: Flows, upkeep: Upkeep) -> dict[Key, str]:
         name = spare_name(title)
         found["spares", title, "empty"] = f"integral(not {name}.shelf)"
         found |= {("spares", title, word): f"{name}.{word}" for word in ("demands", "shortages", "used")}
-    for unit, endings in upkeep.preventive.items():
+    for unit, endings in maintenance.preventive.items():
         found["preventive", unit.name] = f"sum({', '.join(f'count({ending})' for ending in endings)})"
     return found
 
 
-def year_edges(plant: Plant) -> Ticks:
+def year_edges(plant: PlantInput) -> Ticks:
     """Of single years or, in a long horizon, of equal runs of years."""
     horizon = ticks(plant.horizon)
     return np.append(np.arange(0, horizon, -(-horizon // (MOST_YEARS * COMMON_YEAR)) * COMMON_YEAR), horizon)
@@ -53,7 +51,7 @@ def year_edges(plant: Plant) -> Ticks:
 class Measures:
     """Turns a batch of histories into arrays with a row for each."""
 
-    plant: Plant
+    plant: PlantInput
     tree: Tree
     gauges: list[Key]
     checkpoints: Ticks
@@ -63,7 +61,9 @@ class Measures:
     types: int
 
     @classmethod
-    def of(cls, plant: Plant, flows: Flows, tracking: Tracking, tree: Tree, gauges: list[Key]) -> "Measures":
+    def of(
+        cls, plant: PlantInput, flows: Flows, tracking: Tracking, tree: Tree, gauges: list[Key]
+    ) -> "Measures":
         bounds = np.array([ticks(bound) for period in plant.periods.values() for bound in period], np.int64)
         checkpoints = np.union1d(year_edges(plant), bounds)
         ideal = {

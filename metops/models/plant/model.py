@@ -11,11 +11,11 @@ from metops.core.clock import ticks
 from metops.core.errors import KeyedError
 from metops.core.progress import Progress
 from metops.models.plant.flows import Flows
-from metops.models.plant.inputs import Plant
+from metops.models.plant.inputs import PlantInput
 from metops.models.plant.layout import Layout
-from metops.models.plant.maintenance import Upkeep
+from metops.models.plant.maintenance import Maintenance
 from metops.models.plant.measures import KEPT, Measures, gauges
-from metops.models.plant.net_builder import Draft
+from metops.models.plant.net_builder import NetBuilder
 from metops.models.plant.states import States
 from metops.models.plant.tracking import Tracking
 from metops.petri.compiler import compile_net
@@ -27,7 +27,7 @@ from metops.weather.study_weather import Weather
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class PlantSimulation:
     experiment: Experiment
     measures: Measures
     warnings: list[str]
@@ -45,14 +45,14 @@ class Simulation:
 class PlantModel:
     """With `perfect_weather`, no job or voyage waits on the weather; the export still does."""
 
-    def __init__(self, plant: Plant, *, perfect_weather: bool = False) -> None:
+    def __init__(self, plant: PlantInput, *, perfect_weather: bool = False) -> None:
         self.plant = plant
-        self.draft = Draft(plant, perfect_weather=perfect_weather)
+        self.builder = NetBuilder(plant, perfect_weather=perfect_weather)
         try:
             self.layout = Layout(plant)
-            states = States(self.layout, self.draft)
+            states = States(self.layout, self.builder)
             self.flows = Flows(states)
-            self.upkeep = Upkeep(states, self.flows.in_service)
+            self.maintenance = Maintenance(states, self.flows.in_service)
             self.tracking = Tracking(states, self.flows)
         except RecursionError:
             raise KeyedError(
@@ -61,39 +61,39 @@ class PlantModel:
 
     @property
     def jobs_meet_weather(self) -> bool:
-        return any(key[0] != "export" for key in self.draft.limits)
+        return any(key[0] != "export" for key in self.builder.limits)
 
     def calendar(self) -> Weather | None:
         """Without a record, tasks can still have limits on the date and the time of day."""
-        for key, limit in self.draft.limits.items():
+        for key, limit in self.builder.limits.items():
             if not isinstance(limit, CalendarLimit):
                 raise KeyedError(
                     "this depends on the weather, and the study has none.",
                     "Add 'weather: site.csv'.",
                     key=key,
                 )
-        if not (self.draft.limits or self.draft.has_tasks):
+        if not (self.builder.limits or self.builder.has_tasks):
             return None
         # These years have no leap day.
         days = np.arange("2097-01-01", "2104-02-28", dtype="datetime64[D]")
         record = xr.Dataset({"hs": ("time", np.zeros(days.size))}, {"time": days.astype("datetime64[s]")})
-        return prepare_weather(record, self.draft.limits, self.plant, self.plant.seed)
+        return prepare_weather(record, self.builder.limits, self.plant, self.plant.seed)
 
-    def simulation(self, weather: Weather | None) -> Simulation:
-        plant, wanted = self.plant, gauges(self.flows, self.upkeep)
+    def simulation(self, weather: Weather | None) -> PlantSimulation:
+        plant, wanted = self.plant, gauges(self.flows, self.maintenance)
         with self.placing_errors():
-            net = compile_net(self.draft.net(), wanted, weather=weather, logged=self.tracking.logged)
+            net = compile_net(self.builder.net(), wanted, weather=weather, logged=self.tracking.logged)
         measures = Measures.of(plant, self.flows, self.tracking, self.tracking.tree(net.logged), net.gauges)
         years = drawn_years(weather, plant.start) if weather else NO_YEARS
         experiment = Experiment.over(net, ticks(plant.horizon), measures.checkpoints, plant.seed, years)
-        return Simulation(
+        return PlantSimulation(
             experiment, measures, list(dict.fromkeys(map(self._in_the_studys_words, net.warnings)))
         )
 
     def _in_the_studys_words(self, text: str) -> str:
         for word in text.split("'"):
-            if word in self.draft.origins:
-                text = text.replace(word, ".".join(map(str, self.draft.origins[word])))
+            if word in self.builder.origins:
+                text = text.replace(word, ".".join(map(str, self.builder.origins[word])))
         return text
 
     @contextmanager
@@ -104,7 +104,7 @@ class PlantModel:
         except KeyedError as error:
             if error.key[:1] != ("transitions",):
                 raise
-            key = self.draft.origins.get(str(error.key[1]), ())
+            key = self.builder.origins.get(str(error.key[1]), ())
             if "time stands still" in error.problem:
                 problem = "something here is due again as soon as it is done, without end."
                 raise KeyedError(

@@ -7,13 +7,19 @@ from enum import IntEnum
 from typing import Any
 
 from metops.core.errors import KeyedError
-from metops.models.plant.values import Law, Tasks
+from metops.core.types import Key
+from metops.models.plant.values import Distribution, Tasks
 from metops.petri.delays import TaskDelay
 from metops.petri.net import SECTIONS, Net
-from metops.sequencing.tasks import Entry, Linked, Task, children, keyed_limits, listed_tasks, ready_to_run
+from metops.sequencing.tasks import (
+    Entry,
+    bind_tasks,
+    keyed_limits,
+    listed_tasks,
+    without_limits,
+)
 from metops.vessels.fleet import Fleet
 from metops.weather.limits import Limit
-from metops.weather.study_weather import Key
 
 MOST_TRANSITIONS = 120_000
 _LONGEST_CALL = 216  # arguments; keeps an expression short enough to parse
@@ -53,7 +59,7 @@ def first_of(choices: Iterable[tuple[str, object]], otherwise: object) -> str:
     )
 
 
-class Draft:
+class NetBuilder:
     """With `perfect_weather`, tasks lose their limits and so take their bare durations."""
 
     def __init__(self, fleet: Fleet, *, perfect_weather: bool = False) -> None:
@@ -103,8 +109,8 @@ class Draft:
 
     def tasks(self, time: Tasks, key: Key, vessel: str | None) -> tuple[Entry, ...]:
         if (key, vessel) not in self._tied:
-            entries = ready_to_run(time.tasks, self._fleet, vessel, key=(*key, "tasks"))
-            entries = self._tied[key, vessel] = _sheltered(entries) if self._perfect_weather else entries
+            entries = bind_tasks(time.tasks, self._fleet, vessel, key=(*key, "tasks"))
+            entries = self._tied[key, vessel] = without_limits(entries) if self._perfect_weather else entries
             for place, limit in keyed_limits(list(listed_tasks(entries, (*key, "tasks")))).items():
                 # One type's tasks can be done from two vessels.
                 self.limits[place if self.limits.get(place, limit) == limit else (*place, str(vessel))] = (
@@ -113,14 +119,20 @@ class Draft:
         return self._tied[key, vessel]
 
     def spend(
-        self, name: str, time: Law | Tasks, key: Key, source: str, vessel: str | None = None, **ending: Any
+        self,
+        name: str,
+        time: Distribution | Tasks,
+        key: Key,
+        source: str,
+        vessel: str | None = None,
+        **ending: Any,
     ) -> tuple[list[str], str]:
         """A token in `source` goes on after `time`. Returns where it waits on weather, and where it works.
 
         All of a task sequence's waiting is booked before all of its work.
         """
         self.origins[name] = key
-        if isinstance(time, Law):
+        if isinstance(time, Distribution):
             self.transition(name, inputs=self.place(source), delay=time.distribution(), **ending)
             return [], source
         working, work = self.place(f"{name}.working"), f"{name}.work"
@@ -134,7 +146,7 @@ class Draft:
     def pipeline(
         self,
         name: str,
-        time: Law | Tasks,
+        time: Distribution | Tasks,
         key: Key,
         *,
         slots: int,
@@ -162,17 +174,3 @@ class Draft:
 
     def net(self) -> Net:
         return Net.from_input(self.sections)
-
-
-def _sheltered(entries: Sequence[Entry]) -> tuple[Entry, ...]:
-    def sheltered(entry: Entry) -> Entry:
-        if isinstance(entry, Task):
-            return entry.model_copy(
-                update={"limits": (), "start_limits": (), "reduced_rate": (), "forecast": None}
-            )
-        name, inner = children(entry)
-        return entry.model_copy(
-            update={name: _sheltered(inner)} | ({"forecast": None} if isinstance(entry, Linked) else {})
-        )
-
-    return tuple(map(sheltered, entries))

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, ValidationError, model_validator
 
-from metops.core.errors import InputError, KeyedError, suggest, under
+from metops.core.errors import InputError, KeyedError, error_path, suggest
 from metops.core.model import Duration, Model, Money, Share, as_list
 from metops.models.plant.equipment import Count, Module
 from metops.models.plant.values import Amount, PositiveAmount, Title, Titles, hours
@@ -103,7 +103,7 @@ class Product(Model):
         return hours(f"1 {per}") if per.isalpha() else 0
 
 
-class Curve(Model):
+class ProductionCurve(Model):
     """Nothing until `start`, a straight ramp, a plateau at `peak`, then an exponential approach to `towards`."""
 
     peak: Amount
@@ -124,19 +124,19 @@ def _amount(value: object) -> float:
         raise InputError(f"found {value!r:.80}.", "It should be a number from 0 to 1e15.") from None
 
 
-def _parse_profile(value: Any) -> float | tuple[float, ...] | Curve:
-    if isinstance(value, dict | Curve):
-        return Curve.from_input(value)
+def _parse_profile(value: Any) -> float | tuple[float, ...] | ProductionCurve:
+    if isinstance(value, dict | ProductionCurve):
+        return ProductionCurve.from_input(value)
     if isinstance(value, str) or not hasattr(value, "__len__"):
         return _amount(value)
     table = []
     for year, rate in enumerate(value):
-        with under(year):
+        with error_path(year):
             table.append(_amount(rate))
     return tuple(table)
 
 
-Profile = Annotated[float | tuple[float, ...] | Curve, PlainValidator(_parse_profile)]
+Profile = Annotated[float | tuple[float, ...] | ProductionCurve, PlainValidator(_parse_profile)]
 
 
 class GasLift(Model):

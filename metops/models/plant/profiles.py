@@ -4,31 +4,29 @@ import numpy as np
 
 from metops.core.clock import COMMON_YEAR, HOUR, ticks
 from metops.core.errors import KeyedError
-from metops.core.intervals import Ticks
 from metops.core.text import counted
-from metops.models.plant.inputs import Plant, unknown
-from metops.models.plant.process import Curve, Well
-from metops.stats.survival import Floats
-from metops.weather.study_weather import Key
+from metops.core.types import Floats, Key, Ticks
+from metops.models.plant.inputs import PlantInput, unknown
+from metops.models.plant.process import ProductionCurve, Well
 
 _MOST_STEPS = 600  # of a curve; a horizon of up to 50 years gets one a month
 _LONGEST_TABLE = 1_000  # years
 _ROUNDING = 1e-4  # by which printed shares may miss their sum
 
-Profile = float | tuple[float, ...] | Curve
+Profile = float | tuple[float, ...] | ProductionCurve
 
 
 class Profiles:
     """`rates` has each well's rate of each product, per hour, between `edges`."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: PlantInput) -> None:
         self._plant, horizon = plant, ticks(plant.horizon)
         edges = [np.array([0, horizon])]
         for well in plant.wells.values():
             for profile in (*well.rates.values(), *well.shares.values(), well.total):
                 if isinstance(profile, tuple):
                     edges.append(COMMON_YEAR * np.arange(min(len(profile), _LONGEST_TABLE)))
-                elif isinstance(profile, Curve):
+                elif isinstance(profile, ProductionCurve):
                     edges.append(
                         np.cumsum([ticks(part) for part in (profile.start, profile.ramp, profile.plateau)])
                     )
@@ -68,7 +66,7 @@ class Profiles:
         }
 
     def _steps(self, profile: Profile, key: Key) -> Floats:
-        if isinstance(profile, Curve):
+        if isinstance(profile, ProductionCurve):
             return _curve_means(profile, self.edges)
         if not isinstance(profile, tuple):
             return np.full(self.edges.size - 1, profile)
@@ -82,7 +80,7 @@ class Profiles:
         return np.array(profile)[self.edges[:-1] // COMMON_YEAR]
 
 
-def _curve_means(curve: Curve, edges: Ticks) -> Floats:
+def _curve_means(curve: ProductionCurve, edges: Ticks) -> Floats:
     """The curve's corners are among the edges, so each step lies in one of its parts."""
     start, top, bend = np.cumsum([ticks(part) for part in (curve.start, curve.ramp, curve.plateau)])
     begin, end = edges[:-1], edges[1:]
@@ -94,7 +92,7 @@ def _curve_means(curve: Curve, edges: Ticks) -> Floats:
     return np.select([begin < start, begin < top, begin < bend], [0.0, ramp, curve.peak], decline)
 
 
-def common_hours(plant: Plant, products: list[str], key: Key, remedy: str = "") -> float:
+def common_hours(plant: PlantInput, products: list[str], key: Key, remedy: str = "") -> float:
     """The hours in the unit of some products that are to be added up."""
     units = {(plant.products[name].amount_unit, plant.products[name].hours) for name in products}
     if len(units) > 1:

@@ -11,9 +11,7 @@ from numpy.typing import NDArray
 
 from metops.core.clock import HOUR
 from metops.core.compiled import borrowing_kernel, inlined, signed
-from metops.core.intervals import Ticks
-from metops.petri.program import Records
-from metops.stats.survival import Floats
+from metops.core.types import Floats, Records, Ticks
 
 NONE = -1
 CAPACITY_STEPS = 100

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from metops.core.clock import COMMON_YEAR, HOUR, ticks
+from metops.core.types import Floats
 from metops.models.plant.analytic.plant import Analytic, solve
 from metops.models.plant.equipment_result import EquipmentResult, over
 from metops.models.plant.flows import GAS
@@ -18,7 +19,6 @@ from metops.models.plant.profiles import volumes
 from metops.models.plant.replay import CAPACITY_STEPS
 from metops.models.plant.wording import equipment, maintenance, structure
 from metops.petri.histories import Summary
-from metops.stats.survival import Floats
 
 _PERCENTILES = (10, 50, 90)
 

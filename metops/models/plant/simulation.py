@@ -6,13 +6,14 @@ from typing import Any
 
 from metops.core.progress import Progress, silent
 from metops.models.plant.flows import EXPORT_GAS
-from metops.models.plant.inputs import Plant
+from metops.models.plant.inputs import PlantInput
 from metops.models.plant.model import PlantModel
 from metops.models.plant.result import PlantResult
 from metops.petri.experiment import years_statement, years_warnings
 from metops.petri.histories import MonteCarloSettings, Summary
+from metops.records.read import RecordLike
 from metops.vessels.weather import prepare_weather
-from metops.weather.study_weather import RecordLike, Weather
+from metops.weather.study_weather import Weather
 
 _CONVENTIONS = {
     "availability": "It is the share of time in which the equipment lets the plant produce at all. Production "
@@ -43,13 +44,13 @@ def run_plant(
     `keys` are those of a `kind: plant` study file, such as `units`,
     `stages`, `teams`, `horizon` and `histories`. `record` is its weather, if it needs any.
     """
-    return simulate(PlantModel(Plant.from_input(keys)), record, scheduler, progress)
+    return simulate(PlantModel(PlantInput.from_input(keys)), record, scheduler, progress)
 
 
 def simulate(
     model: PlantModel, record: RecordLike | None, scheduler: str | None, progress: Progress
 ) -> PlantResult:
-    plant, limits = model.plant, model.draft.limits
+    plant, limits = model.plant, model.builder.limits
     weather = prepare_weather(record, limits, plant, plant.seed) if limits and record is not None else None
     clock = weather or model.calendar()
     simulation = model.simulation(clock)
@@ -82,7 +83,7 @@ def simulate(
 
 
 def _in_perfect_weather(
-    plant: Plant, weather: Weather | None, histories: int, scheduler: str | None
+    plant: PlantInput, weather: Weather | None, histories: int, scheduler: str | None
 ) -> Summary:
     simulation = PlantModel(plant, perfect_weather=True).simulation(weather)
     return simulation.run(MonteCarloSettings(histories=histories), scheduler, silent)
@@ -98,8 +99,8 @@ def _bottlenecks(model: PlantModel) -> Iterator[str]:
 
 def _idle_parts(model: PlantModel, has_weather: bool) -> Iterator[str]:
     """What the study describes and nothing uses, which is most often a key left out."""
-    plant, workshop = model.plant, model.upkeep.workshop
-    if has_weather and not model.draft.limits:
+    plant, workshop = model.plant, model.maintenance.workshop
+    if has_weather and not model.builder.limits:
         yield "The weather is not used, because no repair, voyage or export has limits."
     for name in (name for name in plant.teams if name not in workshop.used_teams):
         yield f"No job calls for the team '{name}'. A job with no 'team' begins at once."
@@ -110,7 +111,7 @@ def _idle_parts(model: PlantModel, has_weather: bool) -> Iterator[str]:
     for name in (name for name in plant.types if name not in based_on | made):
         yield f"No unit has the type '{name}'. Name it in a stage, or give it to a unit."
     for name, campaign in plant.campaigns.items():
-        if not campaign.duration and name not in model.upkeep.awaited:
+        if not campaign.duration and name not in model.maintenance.awaited:
             yield f"No repair waits for the campaign '{name}', and it has no work of its own."
     lifeless = [
         unit.specification.type

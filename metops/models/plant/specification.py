@@ -6,9 +6,9 @@ from typing import Any, Generic, TypeVar, cast
 
 from metops.core.errors import KeyedError
 from metops.core.model import Model
-from metops.models.plant.equipment import Equipment, Mode, Preventive, Work
-from metops.models.plant.inputs import Plant, unknown
-from metops.weather.study_weather import Key
+from metops.core.types import Key
+from metops.models.plant.equipment import Equipment, MaintenanceWork, Mode, Preventive
+from metops.models.plant.inputs import PlantInput, unknown
 
 GOOD = "good"
 ONLY_MODE = "failure"
@@ -49,7 +49,7 @@ def _merged(model: type[Given], layers: Iterable[tuple[Key, Model]], key: Key) -
     return Placed(cast(Given, model.model_construct(**values)), key, origins)
 
 
-def _lineage(plant: Plant, own: Equipment, key: Key) -> list[tuple[Key, Equipment]]:
+def _lineage(plant: PlantInput, own: Equipment, key: Key) -> list[tuple[Key, Equipment]]:
     layers = [(key, own)]
     while (name := layers[0][1].type) is not None:
         here = (*layers[0][0], "type")
@@ -65,7 +65,7 @@ def _lineage(plant: Plant, own: Equipment, key: Key) -> list[tuple[Key, Equipmen
     return [(("defaults",), plant.defaults), *layers]
 
 
-def specify(plant: Plant, own: Equipment, key: Key) -> Specification:
+def specify(plant: PlantInput, own: Equipment, key: Key) -> Specification:
     """`key` is that of a unit or of a type."""
     layers = _lineage(plant, own, key)
     written: dict[str, list[tuple[Key, Model]]] = {}
@@ -89,7 +89,7 @@ def specify(plant: Plant, own: Equipment, key: Key) -> Specification:
 def _preventive(equipment: Placed[Equipment]) -> Iterator[Placed[Preventive]]:
     """Of the unit's keys, each plan takes only its team."""
     plans = equipment.given.preventive
-    team = equipment.key_of("team")[:-1], Work(team=equipment.given.team)
+    team = equipment.key_of("team")[:-1], MaintenanceWork(team=equipment.given.team)
     for index, plan in enumerate(plans):
         key = (*equipment.key_of("preventive"), *([index] if len(plans) > 1 else []))
         yield _merged(Preventive, [team, (key, plan)], key)

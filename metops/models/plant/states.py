@@ -4,13 +4,13 @@ from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
 
 from metops.core.errors import KeyedError
+from metops.core.types import Key
 from metops.models.plant.inputs import unknown
 from metops.models.plant.layout import PLANT, TWIN, UNIT, Block, Layout
-from metops.models.plant.loss_attribution import Culprit, Link, Node
-from metops.models.plant.net_builder import Draft, all_of, first_of, identifier
+from metops.models.plant.loss_attribution import Culprit, Link, LossNode
+from metops.models.plant.net_builder import NetBuilder, all_of, first_of, identifier
 from metops.models.plant.process import SLACK
 from metops.models.plant.values import OTHERWISE, clauses
-from metops.weather.study_weather import Key
 
 PLANT_UP = "plant.up"
 _MOST_COPIES = 20_000
@@ -29,27 +29,27 @@ def campaign_name(title: str) -> str:
 class States:
     """A job named J is to provide the place `J.busy`, and a unit, module or campaign X the formula `X.cause`."""
 
-    def __init__(self, layout: Layout, draft: Draft) -> None:
-        self.layout, self.draft = layout, draft
-        self.stoppers: dict[Block, list[Node]] = defaultdict(list)  # the campaigns that stop each block
+    def __init__(self, layout: Layout, builder: NetBuilder) -> None:
+        self.layout, self.builder = layout, builder
+        self.stoppers: dict[Block, list[LossNode]] = defaultdict(list)  # the campaigns that stop each block
         self.stopped: dict[str, list[Block]] = {}
         for title, campaign in layout.plant.campaigns.items():
             name, key = campaign_name(title), ("campaigns", title, "stops")
-            leaf = Node(f"not {name}.busy", culprit=Culprit(title, "campaign"), cause=f"{name}.cause")
+            leaf = LossNode(f"not {name}.busy", culprit=Culprit(title, "campaign"), cause=f"{name}.cause")
             self.stopped[title] = (
                 [layout.root] if campaign.stops == (PLANT,) else layout.find(campaign.stops, key)
             )
             for block in self.stopped[title]:
                 self.stoppers[block].append(leaf)
         self._circles = _circles(layout.blocks)
-        self._nodes: dict[tuple[Block, Assumed], tuple[Node, Node]] = {}
+        self._nodes: dict[tuple[Block, Assumed], tuple[LossNode, LossNode]] = {}
 
     def _known(self, name: str) -> bool:
-        return name in self.draft.sections["formulas"]
+        return name in self.builder.sections["formulas"]
 
     def state(self, unit: Block) -> str:
         """0 when it has no failure, and else the number of its mode."""
-        return self.draft.variable(f"{name_of(unit)}.state")
+        return self.builder.variable(f"{name_of(unit)}.state")
 
     def preventive_jobs(self, unit: Block) -> list[str]:
         assert unit.specification
@@ -62,13 +62,13 @@ class States:
         if self._known(name := f"{name_of(block)}.intact"):
             return name
         if not block.specification:
-            return self.draft.formula(
+            return self.builder.formula(
                 name, self._joined(block, [self.intact(member) for member in block.members])
             )
         capacities = [mode.given.capacity for mode in block.specification.modes.values()]
         state = self.state(block)
         table = ", ".join(map(repr, capacities))
-        return self.draft.formula(name, f"pick({state}, 1, {table})" if any(capacities) else f"not {state}")
+        return self.builder.formula(name, f"pick({state}, 1, {table})" if any(capacities) else f"not {state}")
 
     def own(self, unit: Block) -> str:
         """A unit's capacity, whatever the rest of the plant is doing."""
@@ -76,23 +76,23 @@ class States:
         name, jobs = name_of(unit), self.preventive_jobs(unit)
         if any(mode.given.capacity for mode in unit.specification.modes.values()):
             jobs.append(f"{name}.repair")
-        idle = [f"(not {self.draft.place(f'{job}.busy')})" for job in jobs]
-        return self.draft.formula(f"{name}.own", " * ".join([self.intact(unit), *idle]))
+        idle = [f"(not {self.builder.place(f'{job}.busy')})" for job in jobs]
+        return self.builder.formula(f"{name}.own", " * ".join([self.intact(unit), *idle]))
 
     def _joined(self, block: Block, values: list[str]) -> str:
         if not block.capacities:
-            return self.draft.fold("min", values, "1")
+            return self.builder.fold("min", values, "1")
         if len(set(block.capacities)) == 1:
-            total = f"{block.capacities[0]!r} * {self.draft.fold('sum', values)}"
+            total = f"{block.capacities[0]!r} * {self.builder.fold('sum', values)}"
         else:
-            total = self.draft.fold(
+            total = self.builder.fold(
                 "sum", [f"{c!r} * {v}" for c, v in zip(block.capacities, values, strict=True)]
             )
         if block.needed == 1:
             return f"min(1, {total})"
-        return f"min(1, {total}) * ({self.draft.fold('sum', [f'{value} > 0' for value in values])} >= {block.needed})"
+        return f"min(1, {total}) * ({self.builder.fold('sum', [f'{value} > 0' for value in values])} >= {block.needed})"
 
-    def node(self, block: Block, assumed: Assumed = frozenset()) -> Node:
+    def node(self, block: Block, assumed: Assumed = frozenset()) -> LossNode:
         """Its capacity, after its needs, its stoppages and its bypass."""
         return self._pair(block, assumed)[1]
 
@@ -100,7 +100,7 @@ class States:
         """Its capacity without its bypass."""
         return PLANT_UP if block is self.layout.root else self._pair(block, frozenset())[0].value
 
-    def _pair(self, block: Block, assumed: Assumed) -> tuple[Node, Node]:
+    def _pair(self, block: Block, assumed: Assumed) -> tuple[LossNode, LossNode]:
         circle = self._circles.get(block)
         assumed = frozenset(
             other for other in assumed if circle is not None and self._circles.get(other) == circle
@@ -116,29 +116,31 @@ class States:
             )
             working = bypassed = self._working(block, assumed, name)
             if block.bypass:
-                value = self.draft.formula(f"{name}.bypassed", f"max({working.value}, {block.bypass!r})")
-                bypassed = Node(value, [Link(working)])
+                value = self.builder.formula(f"{name}.bypassed", f"max({working.value}, {block.bypass!r})")
+                bypassed = LossNode(value, [Link(working)])
             self._nodes[block, assumed] = working, bypassed
         return self._nodes[block, assumed]
 
-    def _working(self, block: Block, assumed: Assumed, name: str) -> Node:
+    def _working(self, block: Block, assumed: Assumed, name: str) -> LossNode:
         own_name, members = name_of(block), [self.node(member, assumed) for member in block.members]
         links = [Link(member) for member in members]
         if block.specification:
             culprit = Culprit(block.name, block.specification.type)
-            links = [Link(Node(self.own(block), culprit=culprit, cause=f"{own_name}.cause"))]
+            links = [Link(LossNode(self.own(block), culprit=culprit, cause=f"{own_name}.cause"))]
         elif block.capacities:
-            value = self.draft.formula(
+            value = self.builder.formula(
                 f"{name}.trains", self._joined(block, [member.value for member in members])
             )
             shares = [
                 Link(member, weight=repr(c)) for member, c in zip(members, block.capacities, strict=True)
             ]
-            links = [Link(Node(value, shares, parallel=True))]
+            links = [Link(LossNode(value, shares, parallel=True))]
         links += map(Link, self.stoppers.get(block, ()))
         if block.module:  # one that is renewed before it has failed has no failed units to blame
             early = f"not ({own_name}.repair.busy and {self.intact(block, bypassed=False)} > 0)"
-            links.append(Link(Node(early, culprit=Culprit(block.name, "module"), cause=f"{own_name}.cause")))
+            links.append(
+                Link(LossNode(early, culprit=Culprit(block.name, "module"), cause=f"{own_name}.cause"))
+            )
         for need in block.needs:
             if need not in assumed:
                 node = self.node(need, assumed | {need})
@@ -146,7 +148,7 @@ class States:
         if len(links) == 1 and not links[0].rank:
             return links[0].node
         values = [link.rank or link.node.value for link in links]
-        return Node(self.draft.formula(f"{name}.value", self.draft.fold("min", values, "1")), links)
+        return LossNode(self.builder.formula(f"{name}.value", self.builder.fold("min", values, "1")), links)
 
     def on_duty(self, block: Block) -> str:
         """False for a train on standby while those before it can carry the whole flow."""
@@ -159,9 +161,9 @@ class States:
                 name, value = f"{name_of(stage)}.{name_of(train)}", self.node(train).value
                 if train.holders == [stage]:
                     wanted = f"{carried} < {1 - SLACK!r} or {running} < {stage.needed}"
-                    self.draft.formula(f"{name_of(train)}.on_duty", wanted)
-                carried = self.draft.formula(f"{name}.carried", f"{carried} + {share!r} * ({value})")
-                running = self.draft.formula(f"{name}.running", f"{running} + ({value} > 0)")
+                    self.builder.formula(f"{name_of(train)}.on_duty", wanted)
+                carried = self.builder.formula(f"{name}.carried", f"{carried} + {share!r} * ({value})")
+                running = self.builder.formula(f"{name}.running", f"{running} + ({value} > 0)")
         return f"{name_of(block)}.on_duty"
 
     def switched_on(self, block: Block) -> str:
@@ -174,18 +176,18 @@ class States:
             return PLANT_UP
         if self._known(name := f"{name_of(block)}.runs"):
             return name
-        return self.draft.formula(name, f"{self.switched_on(block)} and {self.runs(block.owner)}")
+        return self.builder.formula(name, f"{self.switched_on(block)} and {self.runs(block.owner)}")
 
     def good(self, block: Block) -> str:
         """No unit in it has a failure or is being maintained."""
         if self._known(name := f"{name_of(block)}.good"):
             return name
         if not block.specification:
-            return self.draft.formula(
-                name, self.draft.fold("min", [self.good(unit) for unit in block.units()], "1")
+            return self.builder.formula(
+                name, self.builder.fold("min", [self.good(unit) for unit in block.units()], "1")
             )
         faults = [self.state(block), *(f"{job}.busy" for job in self.preventive_jobs(block))]
-        return self.draft.formula(name, f"not ({' or '.join(faults)})")
+        return self.builder.formula(name, f"not ({' or '.join(faults)})")
 
     def _is(self, block: Block, state: str) -> str:
         if state == "good":
@@ -208,7 +210,7 @@ class States:
                         "unit or stage", clause.subject, [PLANT, UNIT, TWIN, *self.layout.named], key
                     )
                 blocks = [known] if known else self.layout.named[clause.subject]
-                holds = self.draft.fold("min", [self._is(block, clause.state) for block in blocks])
+                holds = self.builder.fold("min", [self._is(block, clause.state) for block in blocks])
             words += [f"(not {holds})" if clause.negated else holds, clause.then]
         return " ".join(words).strip() or "true"
 
@@ -217,7 +219,9 @@ class States:
         if not unit.specification:
             raise KeyedError("only a unit has a twin.", "Name a unit or a stage.", key=key)
         if not self._known(name := f"{name_of(unit.twins[0])}.twins_{state}"):
-            self.draft.formula(name, self.draft.fold("sum", [self._is(twin, state) for twin in unit.twins]))
+            self.builder.formula(
+                name, self.builder.fold("sum", [self._is(twin, state) for twin in unit.twins])
+            )
         return f"({name} - {self._is(unit, state)} == {len(unit.twins) - 1})"
 
     def priority(self, rules: dict[str, float], subject: Block | None, key: Key) -> str:

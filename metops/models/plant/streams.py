@@ -4,16 +4,16 @@ from collections import Counter
 from collections.abc import Sequence
 
 from metops.core.errors import KeyedError
-from metops.models.plant.inputs import Plant, unknown
+from metops.core.types import Key
+from metops.models.plant.inputs import PlantInput, unknown
 from metops.models.plant.process import SLACK
 from metops.models.plant.profiles import common_hours
-from metops.weather.study_weather import Key
 
 Mixture = dict[str, float]  # the share of each product that a stream carries
 
 
 class Streams:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: PlantInput) -> None:
         self._plant = plant
         self._named: dict[str, Mixture] = {name: {name: 1.0} for name in plant.products}
         for title, separator in plant.separators.items():

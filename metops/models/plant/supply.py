@@ -6,27 +6,29 @@ import numpy as np
 
 from metops.core.clock import HOUR
 from metops.core.errors import KeyedError
-from metops.models.plant.inputs import Plant, unknown
-from metops.models.plant.net_builder import Draft, identifier
+from metops.core.types import Floats
+from metops.models.plant.inputs import PlantInput, unknown
+from metops.models.plant.net_builder import NetBuilder, identifier
 from metops.models.plant.process import Manifold
 from metops.models.plant.profiles import Profiles
 from metops.models.plant.streams import Streams
 from metops.petri.compiler import compile_net
 from metops.petri.experiment import Experiment
-from metops.stats.survival import Floats
 
 
-class Supply:
+class WellSupply:
     """`openings` are expressions for the share of its profile that each well can give."""
 
-    def __init__(self, plant: Plant, profiles: Profiles, draft: Draft, openings: Mapping[str, str]) -> None:
+    def __init__(
+        self, plant: PlantInput, profiles: Profiles, builder: NetBuilder, openings: Mapping[str, str]
+    ) -> None:
         self.streams, self.profiles = Streams(plant), profiles
-        self._plant, self._draft, self._openings = plant, draft, openings
-        self._step = draft.variable("profile.step")
+        self._plant, self._builder, self._openings = plant, builder, openings
+        self._step = builder.variable("profile.step")
         if profiles.edges.size > 2:
             lengths = self.table(np.diff(profiles.edges) / HOUR)
             guard = f"{self._step} < {profiles.edges.size - 2}"
-            draft.transition(
+            builder.transition(
                 "profile.steps",
                 guard=guard,
                 delay=f"1h * {lengths}",
@@ -45,13 +47,13 @@ class Supply:
                     )
                 joined[well] = title
             for well, passed in self._choked(title, manifold).items():
-                taken[well] = draft.formula(
+                taken[well] = builder.formula(
                     f"{identifier('w', well)}.taken", f"{openings[well]} * ({passed})"
                 )
         self.flows = {
-            product: draft.formula(
+            product: builder.formula(
                 f"{identifier('f', product)}.supplied",
-                draft.fold(
+                builder.fold(
                     "sum",
                     [
                         f"{self.table(rates[product])} * {taken[well]}"
@@ -68,11 +70,11 @@ class Supply:
         if len(set(values)) == 1:
             return repr(values[0])
         listed = ", ".join(map(repr, values))
-        return self._draft.formula(identifier("table", listed), f"pick({self._step}, {listed})")
+        return self._builder.formula(identifier("table", listed), f"pick({self._step}, {listed})")
 
     def _choked(self, title: str, manifold: Manifold) -> dict[str, str]:
         """The share of each well's flow that the manifold passes."""
-        draft, name, wells = self._draft, identifier("m", title), manifold.wells
+        builder, name, wells = self._builder, identifier("m", title), manifold.wells
         mixture, hours = self.streams.measured(
             manifold.stream or list(self._plant.products), ("manifolds", title, "stream")
         )
@@ -81,14 +83,15 @@ class Supply:
             well: np.sum([share * rates[well][p] for p, share in mixture.items()], axis=0) for well in wells
         }
         loads = {
-            well: draft.formula(
+            well: builder.formula(
                 f"{identifier('w', well)}.load", f"{self.table(full[well])} * {self._openings[well]}"
             )
             for well in wells
         }
         if manifold.choking == "proportional":
             return dict.fromkeys(
-                wells, draft.formula(f"{name}.passed", f"min(1, {room!r} / sum({', '.join(loads.values())}))")
+                wells,
+                builder.formula(f"{name}.passed", f"min(1, {room!r} / sum({', '.join(loads.values())}))"),
             )
         if isinstance(manifold.choking, dict):
             level = self._filled(name, room, {loads[well]: share for well, share in manifold.choking.items()})
@@ -108,7 +111,7 @@ class Supply:
                 ahead = [
                     f"{self.table(1.0 * (places[other] < places[well]))} * {loads[other]}" for other in wells
                 ]
-                allowed[well] = f"max(0, {room!r} - {draft.fold('sum', ahead)})"
+                allowed[well] = f"max(0, {room!r} - {builder.fold('sum', ahead)})"
         return {
             well: f"min(1, {allowed[well]} / {loads[well]}) if {loads[well]} > 0 else 1" for well in wells
         }
@@ -123,16 +126,16 @@ class Supply:
             wanting = ", ".join(
                 f"{share!r} * ({load} > {level} * {share!r})" for load, share in shares.items()
             )
-            wanting = self._draft.formula(f"{name}.wanting{number}", f"sum({wanting})")
+            wanting = self._builder.formula(f"{name}.wanting{number}", f"sum({wanting})")
             more = f"({room!r} - sum({used})) / {wanting} if {wanting} else 0"
-            level = self._draft.formula(f"{name}.level{number}", f"{level} + ({more})")
+            level = self._builder.formula(f"{name}.level{number}", f"{level} + ({more})")
         return level
 
 
-def failure_free_supply(plant: Plant, profiles: Profiles) -> dict[str, Floats]:
+def failure_free_supply(plant: PlantInput, profiles: Profiles) -> dict[str, Floats]:
     """Each product's rate in each step with every well open, by the very formulas that the histories use."""
-    draft = Draft(plant)
-    flows = Supply(plant, profiles, draft, dict.fromkeys(plant.wells, "1")).flows
-    net = compile_net(draft.net(), {("products", product): flow for product, flow in flows.items()})
+    builder = NetBuilder(plant)
+    flows = WellSupply(plant, profiles, builder, dict.fromkeys(plant.wells, "1")).flows
+    net = compile_net(builder.net(), {("products", product): flow for product, flow in flows.items()})
     batch = Experiment.over(net, int(profiles.edges[-1]), profiles.edges[:-1], seed=0).run(0, 1)
     return dict(zip(flows, batch.readings[0].T, strict=True))

@@ -6,23 +6,22 @@ from typing import Any
 import numpy as np
 
 from metops.core.clock import COMMON_YEAR, ticks
-from metops.core.intervals import Ticks
+from metops.core.types import Records, Ticks
 from metops.models.plant import replay
 from metops.models.plant.flows import Flows
-from metops.models.plant.inputs import Plant
+from metops.models.plant.inputs import PlantInput
 from metops.models.plant.layout import Block
 from metops.models.plant.loss_attribution import Culprit
 from metops.models.plant.replay import NONE, Tree
 from metops.models.plant.states import States
 from metops.petri.experiment import MONTH_STARTS, day_offset
-from metops.petri.program import Records
 
 
 def _records(rows: Sequence[dict[str, Any]], dtype: np.dtype) -> Records:
     return np.array([tuple(row.get(name, 0) for name in dtype.names or ()) for row in rows], dtype)
 
 
-def calendar_months(plant: Plant) -> tuple[Ticks, Ticks]:
+def calendar_months(plant: PlantInput) -> tuple[Ticks, Ticks]:
     """When each month of a history ends, and which month of the year it is."""
     horizon, offset = ticks(plant.horizon), day_offset(plant.start)
     starts = (np.arange(horizon // COMMON_YEAR + 3)[:, None] * COMMON_YEAR + MONTH_STARTS - offset).ravel()

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, mod
 from metops.core.clock import HOUR, parse_duration, parse_rate_with_unit, ticks
 from metops.core.errors import InputError, KeyedError
 from metops.core.model import Duration, Model, Number, as_list
-from metops.petri.delays import Distribution
+from metops.petri.delays import DelayDistribution
 from metops.sequencing.tasks import Entries, listed_tasks
 
 MOST_UNITS = 10_000
@@ -21,8 +21,8 @@ def hours(duration: timedelta | str) -> float:
     return ticks(duration) / HOUR
 
 
-class Law(Model):
-    """A fixed or random time: a net's `Distribution`, with numbers in place of expressions."""
+class Distribution(Model):
+    """A fixed or random time: a net's `DelayDistribution`, with numbers in place of expressions."""
 
     law: str
     duration: Duration | None = None
@@ -43,8 +43,8 @@ class Law(Model):
             raise KeyedError("'min' is above 'max'.", "Swap them.", key=("min",))
         return self
 
-    def distribution(self, age: str = "0") -> Distribution:
-        return Distribution.from_input(
+    def distribution(self, age: str = "0") -> DelayDistribution:
+        return DelayDistribution.from_input(
             {name: value for name, value in self if value is not None} | {"age": age}
         )
 
@@ -77,13 +77,17 @@ class Tasks(Model):
         return self
 
 
-def _parse_law(value: object) -> Law:
+def _parse_law(value: object) -> Distribution:
     if isinstance(value, dict):
-        return Law.from_input(value)
-    return value if isinstance(value, Law) else Law(law="fixed", duration=parse_duration(value))
+        return Distribution.from_input(value)
+    return (
+        value
+        if isinstance(value, Distribution)
+        else Distribution(law="fixed", duration=parse_duration(value))
+    )
 
 
-def _parse_time(value: object) -> Law | Tasks:
+def _parse_time(value: object) -> Distribution | Tasks:
     if isinstance(value, list):
         raise InputError("found a list.", "For a task sequence, write {tasks: [...]}.")
     if isinstance(value, dict) and "tasks" in value:
@@ -91,8 +95,8 @@ def _parse_time(value: object) -> Law | Tasks:
     return value if isinstance(value, Tasks) else _parse_law(value)
 
 
-RandomTime = Annotated[Law, PlainValidator(_parse_law)]
-Time = Annotated[Law | Tasks, PlainValidator(_parse_time)]
+RandomTime = Annotated[Distribution, PlainValidator(_parse_law)]
+Time = Annotated[Distribution | Tasks, PlainValidator(_parse_time)]
 Amount = Annotated[Number, Field(ge=0, le=1e15)]
 PositiveAmount = Annotated[Number, Field(ge=1e-9, le=1e15)]
 Title = Annotated[str, Field(min_length=1, max_length=200)]

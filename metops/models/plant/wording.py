@@ -7,9 +7,9 @@ from typing import Any
 from metops.core.clock import format_duration, ticks
 from metops.core.model import Model
 from metops.core.text import listed
-from metops.models.plant.inputs import Plant
+from metops.models.plant.inputs import PlantInput
 from metops.models.plant.layout import Block, Layout
-from metops.models.plant.values import OTHERWISE, Law, Tasks
+from metops.models.plant.values import OTHERWISE, Distribution, Tasks
 from metops.sequencing.tasks import ListedTask, listed_tasks
 
 
@@ -77,7 +77,7 @@ def equipment(layout: Layout) -> dict[str, str]:
     return facts
 
 
-def maintenance(plant: Plant) -> dict[str, str]:
+def maintenance(plant: PlantInput) -> dict[str, str]:
     sections: dict[str, dict[str, Any]] = {
         "team": plant.teams,
         "spare": plant.spares,
@@ -97,16 +97,19 @@ def _settings(given: Model, only: tuple[str, ...] = ()) -> str:
         (name, value) for name, value in given if value != fields[name].default and name in (only or fields)
     ]
     changed.sort(
-        key=lambda item: (item[0] not in ("mttf", "life", "every"), not isinstance(item[1], Law | Tasks))
+        key=lambda item: (
+            item[0] not in ("mttf", "life", "every"),
+            not isinstance(item[1], Distribution | Tasks),
+        )
     )
     return "; ".join(f"{name.replace('_', ' ')} {_value(value)}" for name, value in changed)
 
 
 def _value(value: Any) -> str:
     match value:
-        case Law(law="fixed"):
+        case Distribution(law="fixed"):
             return _value(value.duration)
-        case Law():
+        case Distribution():
             parameters = (
                 f"{name} {_value(each)}{'/h' * (name == 'rate')}"
                 for name, each in value

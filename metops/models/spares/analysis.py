@@ -10,10 +10,10 @@ from metops.core.text import counted
 from metops.models.spares.closure import Closure, closure_of, closure_of_grid
 from metops.models.spares.field import Access, yearly_failures
 from metops.models.spares.formulas import YEAR_DAYS, a_year, failure_chance
-from metops.models.spares.inputs import SparesStudy, days
+from metops.models.spares.inputs import SparesInput, days
 from metops.models.spares.result import SparesResult
-from metops.models.spares.stock_levels import Simulation, obstacles, simulate
-from metops.weather.study_weather import RecordLike
+from metops.models.spares.stock_levels import StockSimulation, obstacles, simulate
+from metops.records.read import RecordLike
 
 _FORMULAS = (
     "The formulas are those of Chen, Duan and Zhang. They count failures at the service level's quantile, so their "
@@ -53,7 +53,7 @@ def run_spares(
     `keys` are those of a `kind: spares` study file. `record` is its weather, if it
     has any: one site's, or a grid's.
     """
-    study = SparesStudy.from_input(keys)
+    study = SparesInput.from_input(keys)
     check_weather(study, given=record is not None)
     try:
         site = None if record is None else closure_of(study, record)
@@ -62,7 +62,7 @@ def run_spares(
     return answer(study, site, scheduler, progress)
 
 
-def check_weather(study: SparesStudy, *, given: bool) -> None:
+def check_weather(study: SparesInput, *, given: bool) -> None:
     if study.limits and not given:
         remedy = (
             "Add 'weather: site.csv' (in Python, a record), or give 'closure' as a duration in their place."
@@ -74,13 +74,13 @@ def check_weather(study: SparesStudy, *, given: bool) -> None:
 
 
 def answer(
-    study: SparesStudy, site: Closure | None, scheduler: str | None, progress: Progress
+    study: SparesInput, site: Closure | None, scheduler: str | None, progress: Progress
 ) -> SparesResult:
     of_record = min(site.hours / 24, YEAR_DAYS) if site else 0
     closure = of_record if study.closure is None else days(study.closure)
     years = {name: a_year(study, closure, contract) for name, contract in study.contracts.items()}
     conventions = {"formulas": _FORMULAS} | ({"reading": _TABLES} if study.reading == "tables" else {})
-    warnings = [*(site.warnings if site else ()), *_doubts(study, closure, site)]
+    warnings = [*(site.warnings if site else ()), *_formula_warnings(study, closure, site)]
     simulation = None
     if study.simulate:
         access = Access.at(site) if site else Access.closed_for(round(closure * DAY))
@@ -90,7 +90,7 @@ def answer(
             guesses = {name: year.stock for name, year in years.items()}
             simulation = simulate(study, access, guesses, scheduler, progress)
             conventions["simulation"] = f"{_SIMULATION} {_DRAWN_YEARS if site else _ONE_CLOSURE}"
-            warnings += _doubts_of_simulation(study, access, simulation)
+            warnings += _simulation_warnings(study, access, simulation)
     return SparesResult(
         study=study,
         closure_hours=closure * 24,
@@ -104,7 +104,7 @@ def answer(
     )
 
 
-def _doubts(study: SparesStudy, closure: float, site: Closure | None) -> Iterator[str]:
+def _formula_warnings(study: SparesInput, closure: float, site: Closure | None) -> Iterator[str]:
     if site and abs(site.hours / 24 - closure) > _NOTABLE_DIFFERENCE * closure:
         yield (
             f"The formulas use the given closure of {closure:,.0f} days, but the record's is {site.hours / 24:,.0f} "
@@ -125,7 +125,7 @@ def _doubts(study: SparesStudy, closure: float, site: Closure | None) -> Iterato
         )
 
 
-def _doubts_of_simulation(study: SparesStudy, access: Access, simulation: Simulation) -> Iterator[str]:
+def _simulation_warnings(study: SparesInput, access: Access, simulation: StockSimulation) -> Iterator[str]:
     needed, open_days = yearly_failures(study) * days(study.work), access.share * YEAR_DAYS
     if needed > _BUSIEST_VESSEL * open_days:
         yield (

@@ -10,12 +10,12 @@ from metops.core.errors import KeyedError
 from metops.core.intervals import Intervals
 from metops.core.progress import Progress
 from metops.core.text import counted, format_position
-from metops.models.spares.inputs import SparesStudy
+from metops.models.spares.inputs import SparesInput
 from metops.persistence.spells import Spells
 from metops.persistence.windows import why_no_window
-from metops.records.read import read_record
+from metops.records.read import RecordLike, read_record
 from metops.stats.samples import StatisticsSettings
-from metops.weather.study_weather import RecordLike, Weather
+from metops.weather.study_weather import Weather
 
 if TYPE_CHECKING:
     from metops.persistence.maps.result import MapResult
@@ -47,7 +47,7 @@ class Closure:
         return self.weather.conventions() | {"closure": statement}
 
 
-def closure_of(study: SparesStudy, record: RecordLike, grid: "MapResult | None" = None) -> Closure:
+def closure_of(study: SparesInput, record: RecordLike, grid: "MapResult | None" = None) -> Closure:
     weather = Weather(record, {("limits", i): limit for i, limit in enumerate(study.limits)}, study)
     spells = Spells(weather, weather.calms(study.limits), ticks(study.window), StatisticsSettings())
     years = weather.calendar.years
@@ -76,7 +76,7 @@ def _no_whole_year() -> KeyedError:
     )
 
 
-def map_options(study: SparesStudy) -> dict[str, Any]:
+def map_options(study: SparesInput) -> dict[str, Any]:
     """What `map_windows` needs besides the grid."""
     shared = {key: getattr(study, key) for key in ("limits", "max_gap", "year_start", "local_timezone")}
     return shared | {"duration": study.window, "waiting": False}
@@ -91,7 +91,7 @@ def typical_position(grid: "MapResult") -> tuple[float, float]:
     return float(cell["latitude"]), float(cell["longitude"])
 
 
-def closure_of_grid(study: SparesStudy, data: Any, progress: Progress) -> Closure:
+def closure_of_grid(study: SparesInput, data: Any, progress: Progress) -> Closure:
     from metops.persistence.maps.mapping import map_windows
 
     grid = map_windows(data, progress=progress, **map_options(study))

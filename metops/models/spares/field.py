@@ -12,12 +12,12 @@ from metops.core.errors import KeyedError
 from metops.core.intervals import Intervals
 from metops.core.periods import MONTHS
 from metops.core.progress import silent
-from metops.models.plant.inputs import Plant
+from metops.core.types import Floats
+from metops.models.plant.inputs import PlantInput
 from metops.models.plant.jobs import spare_name
 from metops.models.plant.model import PlantModel
 from metops.models.spares.closure import Closure
-from metops.models.spares.inputs import MOST_STOCK, Contract, SparesStudy, days
-from metops.stats.survival import Floats
+from metops.models.spares.inputs import MOST_STOCK, Contract, SparesInput, days
 from metops.vessels.weather import prepare_weather
 
 _FAILURES_SIMULATED = 60_000  # at each stock level, unless the study gives `histories`
@@ -58,15 +58,15 @@ class Access:
         return cls.of(known - Intervals.of(begins, begins + closure), known, times, 7)
 
 
-def years_of(study: SparesStudy) -> float:
+def years_of(study: SparesInput) -> float:
     return days(study.life) / 365
 
 
-def yearly_failures(study: SparesStudy) -> float:
+def yearly_failures(study: SparesInput) -> float:
     return study.trees * study.failure_rate * 8760
 
 
-def as_plant(study: SparesStudy, contract: Contract, stock: int, year_start: int) -> dict[str, Any]:
+def as_plant(study: SparesInput, contract: Contract, stock: int, year_start: int) -> dict[str, Any]:
     """A team's day rate runs while it waits too, so it is the standby rate; the rest goes on trips and jobs."""
     at_work = contract.day_rate - contract.standby_rate
     tree = {
@@ -99,28 +99,28 @@ def as_plant(study: SparesStudy, contract: Contract, stock: int, year_start: int
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
+class StockLevel:
     costs: Floats  # a year's, in each history
     figures: dict[str, float]
 
 
-class Field:
+class SparesField:
     """Building the net takes as long as running it, so one serves every stock up to `most`."""
 
-    def __init__(self, study: SparesStudy, contract: Contract, access: Access, stock: int) -> None:
+    def __init__(self, study: SparesInput, contract: Contract, access: Access, stock: int) -> None:
         self._study, self._contract, self.most = study, contract, min(2 * stock + 6, MOST_STOCK)
-        self._plant = Plant.from_input(as_plant(study, contract, self.most, access.year_start))
+        self._plant = PlantInput.from_input(as_plant(study, contract, self.most, access.year_start))
         model = PlantModel(self._plant)
         try:
             self._simulation = model.simulation(
-                prepare_weather(access.record, model.draft.limits, self._plant)
+                prepare_weather(access.record, model.builder.limits, self._plant)
             )
         except KeyedError as error:  # the record has no year without gaps
             raise KeyedError(
                 error.problem, f"{error.remedy} Or set 'simulate: false'.", key=("weather",)
             ) from None
 
-    def holding(self, stock: int, scheduler: str | None) -> Level:
+    def holding(self, stock: int, scheduler: str | None) -> StockLevel:
         study, simulation = self._study, self._simulation
         shelf = {f"{spare_name('tree')}.shelf": np.full(self._plant.most_histories, float(stock))}
         stocked = replace(simulation, experiment=replace(simulation.experiment, given=shelf))
@@ -140,4 +140,4 @@ class Field:
             - gauges["spares", "tree", "shortages"] / (gauges["spares", "tree", "demands"] or 1),
             "production_availability": availability.mean(),
         }
-        return Level(np.asarray(sum(parts.values())), figures)
+        return StockLevel(np.asarray(sum(parts.values())), figures)

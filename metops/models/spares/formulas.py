@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr
 
-from metops.models.spares.inputs import Contract, SparesStudy, days
-from metops.stats.survival import Floats
+from metops.core.types import Floats
+from metops.models.spares.inputs import Contract, SparesInput, days
 
 YEAR_DAYS = 365
 
@@ -32,22 +32,22 @@ class Year(NamedTuple):
     vessel_and_downtime_cost: float
 
 
-def failure_chance(study: SparesStudy, span_days: float) -> float:
+def failure_chance(study: SparesInput, span_days: float) -> float:
     """Of one tree (2)."""
     return -math.expm1(-study.failure_rate * 24 * span_days)
 
 
-def chance_covered(study: SparesStudy, span_days: float) -> Floats:
+def chance_covered(study: SparesInput, span_days: float) -> Floats:
     """For 0, 1, 2 ... spares, the chance that no more trees than that fail in a span (3)."""
     return bdtr(np.arange(study.trees + 1), study.trees, failure_chance(study, span_days))
 
 
-def demand(study: SparesStudy, span_days: float) -> int:
+def demand(study: SparesInput, span_days: float) -> int:
     """The fewest failures that are not exceeded at the service level (4)."""
     return int(np.argmax(chance_covered(study, span_days) >= study.service_level))
 
 
-def a_year(study: SparesStudy, closure_days: float, contract: Contract) -> Year:
+def a_year(study: SparesInput, closure_days: float, contract: Contract) -> Year:
     # Beyond a year, more trees would fail in the closure than in the year.
     closed = min(closure_days + days(contract.mobilisation), YEAR_DAYS)
     grouped, failures = demand(study, closed), demand(study, YEAR_DAYS)

@@ -59,7 +59,7 @@ class Contract(Model):
         return self
 
 
-class SparesStudy(WeatherSettings):
+class SparesInput(WeatherSettings):
     """`docs/spares.md` says what each key means."""
 
     name: str = ""

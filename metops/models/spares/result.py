@@ -10,8 +10,8 @@ import pandas as pd
 from metops.core.result import Result
 from metops.models.spares.closure import Closure
 from metops.models.spares.formulas import YEAR_DAYS, Year, chance_covered
-from metops.models.spares.inputs import SparesStudy
-from metops.models.spares.stock_levels import Simulation
+from metops.models.spares.inputs import SparesInput
+from metops.models.spares.stock_levels import StockSimulation
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -20,10 +20,10 @@ class SparesResult(Result):
 
     kind = "spares"
 
-    study: SparesStudy
+    study: SparesInput
     closure_hours: float
     site: Closure | None
-    simulation: Simulation | None
+    simulation: StockSimulation | None
     _years: dict[str, Year]
 
     @property

@@ -9,8 +9,8 @@ import pandas as pd
 
 from metops.core.clock import ticks
 from metops.core.progress import Progress
-from metops.models.spares.field import Access, Field, Level, yearly_failures, years_of
-from metops.models.spares.inputs import MOST_STOCK, SparesStudy, days
+from metops.models.spares.field import Access, SparesField, StockLevel, yearly_failures, years_of
+from metops.models.spares.inputs import MOST_STOCK, SparesInput, days
 
 MOST_TREES = 1_000
 MOST_FAILURES = 50_000  # in one history
@@ -20,8 +20,8 @@ _SHOWN_FROM_ONE = 12  # if the cheapest stock is no more than this
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
-    _levels: dict[tuple[str, int], Level]
+class StockSimulation:
+    _levels: dict[tuple[str, int], StockLevel]
 
     @property
     def histories(self) -> int:
@@ -64,7 +64,7 @@ class Simulation:
         }
 
 
-def obstacles(study: SparesStudy, access: Access) -> Iterator[str]:
+def obstacles(study: SparesInput, access: Access) -> Iterator[str]:
     """Why the field cannot be simulated."""
     if study.trees > MOST_TREES:
         yield f"it has over {MOST_TREES:,} trees"
@@ -77,20 +77,20 @@ def obstacles(study: SparesStudy, access: Access) -> Iterator[str]:
 
 
 def simulate(
-    study: SparesStudy, access: Access, guesses: dict[str, int], scheduler: str | None, progress: Progress
-) -> Simulation:
+    study: SparesInput, access: Access, guesses: dict[str, int], scheduler: str | None, progress: Progress
+) -> StockSimulation:
     """At the study's `stock_levels`, or else round each contract's guess until the cheapest is hemmed in."""
-    levels: dict[tuple[str, int], Level] = {}
-    fields: dict[str, Field] = {}
+    levels: dict[tuple[str, int], StockLevel] = {}
+    fields: dict[str, SparesField] = {}
 
     def cheapest_with(name: str, stocks: Iterable[int]) -> int:
         fresh = [s for s in dict.fromkeys(stocks) if 1 <= s <= MOST_STOCK and (name, s) not in levels]
         for done, stock in enumerate(fresh, 1):
             if name not in fields or stock > fields[name].most:
-                fields[name] = Field(study, study.contracts[name], access, max(fresh))
+                fields[name] = SparesField(study, study.contracts[name], access, max(fresh))
             levels[name, stock] = fields[name].holding(stock, scheduler)
             progress(f"Stock levels, {name}", len(levels), len(levels) + len(fresh) - done)
-        return Simulation(levels).cheapest_stock(name)
+        return StockSimulation(levels).cheapest_stock(name)
 
     for name, guess in guesses.items():
         best = cheapest_with(name, study.stock_levels or [min(guess, MOST_STOCK)])
@@ -99,4 +99,4 @@ def simulate(
             near = range(1 if best <= _SHOWN_FROM_ONE else best - _LEVELS_BEYOND, best + _LEVELS_BEYOND + 1)
             before, best = best, cheapest_with(name, near if stride == 1 else [best - stride, best + stride])
             stride //= 1 + (best == before)
-    return Simulation(levels)
+    return StockSimulation(levels)

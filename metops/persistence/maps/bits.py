@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.compiled import kernel
-from metops.core.intervals import Mask
+from metops.core.types import Mask
 
 Words = NDArray[np.uint64]  # words by cells; a word's lowest bit is its earliest sample
 Counts = NDArray[np.uint32]
@@ -101,7 +101,7 @@ class Signs:
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class BitBlock:
     """All that is kept of some consecutive samples of a tile's cells."""
 
     steps: int
@@ -111,7 +111,7 @@ class Block:
     signs: Signs
 
     @classmethod
-    def of(cls, steps: int, workable: Words, known: Words, signs: Signs) -> "Block":
+    def of(cls, steps: int, workable: Words, known: Words, signs: Signs) -> "BitBlock":
         complete = always(known, steps)
         if complete.all():
             return cls(steps, workable, complete, None, signs)
@@ -124,7 +124,7 @@ class Block:
         return self.known.take(cells, axis=1)
 
 
-class Series(NamedTuple):
+class BitSeries(NamedTuple):
     """The whole record of some cells, as words by cells. A word at a block's end may be part full."""
 
     workable: Words
@@ -133,7 +133,7 @@ class Series(NamedTuple):
     word_starts: NDArray[np.int64]  # each word's first sample, and then the record's length
 
     @classmethod
-    def join(cls, blocks: list[Block], cells: NDArray[np.intp]) -> "Series":
+    def join(cls, blocks: list[BitBlock], cells: NDArray[np.intp]) -> "BitSeries":
         firsts = np.cumsum([0, *(block.steps for block in blocks)])
         starts = [
             first + np.arange(0, block.steps, WORD) for first, block in zip(firsts, blocks, strict=False)

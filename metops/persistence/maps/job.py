@@ -8,12 +8,13 @@ import dask
 import numpy as np
 from dask.delayed import Delayed
 
+from metops.core.types import Floats
 from metops.persistence.maps import plan, tally
-from metops.persistence.maps.bits import Block
+from metops.persistence.maps.bits import BitBlock
 from metops.persistence.maps.measures import Measured, Meter
 from metops.persistence.maps.screening import Screen
 from metops.records.gridded.fields import Box
-from metops.records.gridded.places import Floats, Indices
+from metops.records.gridded.places import Indices
 
 _MEASURED_SAMPLES = 100_000_000  # of the cells that one task measures
 _CELLS_WITH_CALENDAR_LIMITS = 32
@@ -25,7 +26,7 @@ class Doubts(NamedTuple):
     flat_cells: int
 
 
-class Job:
+class MapJob:
     """The dask tasks of one map. Only the few tiles being worked on are held, and those as bits."""
 
     def __init__(self, screen: Screen, meter: Meter) -> None:
@@ -69,7 +70,7 @@ class Job:
 
 
 def _measure(
-    meter: Meter, cells: Indices, position: tuple[Floats, Floats], *blocks: Block
+    meter: Meter, cells: Indices, position: tuple[Floats, Floats], *blocks: BitBlock
 ) -> tuple[Measured, Doubts]:
     measured = meter.measure(list(blocks), cells, *position)
     sea = cells[~np.isnan(measured["known_fraction"][:, 0])]

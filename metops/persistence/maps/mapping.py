@@ -11,12 +11,12 @@ import xarray as xr
 
 from metops.core.clock import HOUR, ticks
 from metops.core.cluster import cluster_client
-from metops.core.errors import InputError, nearest, under
+from metops.core.errors import InputError, error_path, nearest
 from metops.core.files import fingerprint
 from metops.core.progress import Progress, silent
 from metops.core.text import listed
 from metops.persistence.checks import step_warnings
-from metops.persistence.maps.job import Job
+from metops.persistence.maps.job import MapJob
 from metops.persistence.maps.measures import Meter
 from metops.persistence.maps.result import MapQuestion, MapResult, as_dataset
 from metops.persistence.maps.running import run
@@ -28,7 +28,7 @@ from metops.records.gridded.fields import Contents
 from metops.records.gridded.formats import is_grib, is_netcdf
 from metops.records.gridded.grid import Grid
 from metops.records.options import ReadOptions
-from metops.records.sources import Files, Sources, head_of, opened_sources
+from metops.records.sources import Files, SourceFiles, head_of, opened_sources
 from metops.weather.calendar_limits import CalendarLimit
 from metops.weather.limit_units import unconverted_warnings
 from metops.weather.limits import VariableLimit
@@ -57,7 +57,7 @@ def map_windows(
     with cluster_client(scheduler) as client, _opened(grid, progress) as (sources, files):
         bundles = bundles_of(files, reading)
         screen = _screen(bundles, question)
-        job = Job(screen, _meter(screen.grid, question))
+        job = MapJob(screen, _meter(screen.grid, question))
         checksums = [dask.delayed(fingerprint, pure=False)(path.absolute()) for path in sources.given]
         done = run([*job.measuring, *checksums], job.blocks, client, progress)
         measured, doubts = job.gather(done[: len(job.measuring)])
@@ -90,13 +90,13 @@ def map_windows(
 @contextmanager
 def _opened(
     grid: Files | xr.Dataset | xr.DataArray, progress: Progress
-) -> Iterator[tuple[Sources, list[Contents]]]:
+) -> Iterator[tuple[SourceFiles, list[Contents]]]:
     if isinstance(grid, xr.DataArray):
         if grid.name is None:
             raise InputError("the array has no name.", "Say what it holds, as in array.rename('hs').")
         grid = grid.to_dataset()
     if isinstance(grid, xr.Dataset):
-        yield Sources(), [dataset_contents(grid)]
+        yield SourceFiles(), [dataset_contents(grid)]
         return
     with opened_sources(grid) as sources:
         files = []
@@ -117,7 +117,7 @@ def _screen(bundles: list[Bundle], question: MapQuestion) -> Screen:
     units = {name: meaning.unit for name, meaning in present.items() if meaning.unit}
     limits = []
     for index, limit in enumerate(question.limits):
-        with under("limits", index):
+        with error_path("limits", index):
             for variable in limit.variables:
                 if variable not in present:
                     guess = nearest(variable, present)

@@ -8,13 +8,12 @@ import numpy as np
 import xarray as xr
 
 from metops.core.clock import HOUR
-from metops.core.intervals import Ticks
 from metops.core.periods import ALL_YEAR, Calendar, Periods, default_year_start, ratio
+from metops.core.types import Floats, Ticks
 from metops.persistence.maps import tally
-from metops.persistence.maps.bits import Block, Series
+from metops.persistence.maps.bits import BitBlock, BitSeries
 from metops.persistence.windows import find_windows
 from metops.records.gridded.places import Indices
-from metops.stats.survival import Floats
 from metops.weather.calendar_limits import CalendarLimit
 
 
@@ -54,7 +53,9 @@ class Meter:
     calendar_limits: tuple[CalendarLimit, ...]
     timezone: str
 
-    def measure(self, blocks: list[Block], cells: Indices, latitude: Floats, longitude: Floats) -> Measured:
+    def measure(
+        self, blocks: list[BitBlock], cells: Indices, latitude: Floats, longitude: Floats
+    ) -> Measured:
         """Some cells of a tile, whose positions are given. Land is NaN throughout."""
         sea = np.any([block.signs.sea[cells] for block in blocks], axis=0)
         names = [*MEASURES, *(WAITING_MEASURES if self.waiting else ())]
@@ -63,7 +64,7 @@ class Meter:
             if hemisphere.any():
                 year_start = self.year_start or default_year_start(latitude[hemisphere][0])
                 calendar = Calendar(self.start, self.start + self.size * self.step, year_start)
-                series = Series.join(blocks, cells[hemisphere])
+                series = BitSeries.join(blocks, cells[hemisphere])
                 if self.calendar_limits:
                     positions = zip(latitude[hemisphere], longitude[hemisphere], strict=True)
                     tallies = np.array(
@@ -76,7 +77,7 @@ class Meter:
                     measured[name][hemisphere] = found[name]
         return measured
 
-    def _tally(self, series: Series, calendar: Calendar) -> Floats:
+    def _tally(self, series: BitSeries, calendar: Calendar) -> Floats:
         months = self._pieces(calendar, calendar.months, calendar.months.group + 1)
         years = self._pieces(calendar, calendar.all_year, calendar.all_year.group)
         return tally.tally_cells(series, self.step, self.duration, months, years, self.waiting)
@@ -86,7 +87,7 @@ class Meter:
         return tally.Pieces(edges, -(-edges // self.step), rows, calendar.spans_fully(periods))
 
     def _tally_site(
-        self, series: Series, cell: int, position: tuple[float, float], calendar: Calendar
+        self, series: BitSeries, cell: int, position: tuple[float, float], calendar: Calendar
     ) -> Floats:
         """Daylight and shifts begin between samples, so such a cell is handed to the code for one site."""
         times = (self.start + self.step * np.arange(self.size)).astype("datetime64[ms]")

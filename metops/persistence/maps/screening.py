@@ -6,10 +6,10 @@ from functools import cached_property, reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from metops.core.intervals import Mask
+from metops.core.types import Floats, Mask
 from metops.persistence.maps.bits import (
     WORD,
-    Block,
+    BitBlock,
     Counts,
     Signs,
     Words,
@@ -27,7 +27,6 @@ from metops.records.gridded.grid import Grid
 from metops.records.gridded.site import is_at_sea
 from metops.records.plausibility import without_impossible
 from metops.records.vocabulary import VARIABLES, is_direction
-from metops.stats.survival import Floats
 from metops.weather.limits import Threshold, Units, Values, VariableLimit
 
 _SLAB_VALUES = 2_000_000  # decoded at once, so that a large chunk need not be held in double precision
@@ -46,7 +45,7 @@ class Screen:
     def variables(self) -> list[str]:
         return list(dict.fromkeys(variable for limit in self.limits for variable in limit.variables))
 
-    def block(self, first: int, stop: int, box: Box) -> Block:
+    def block(self, first: int, stop: int, box: Box) -> BitBlock:
         steps, cells = stop - first, cell_count(box)
         names = dict.fromkeys([*self.variables, self.grid.lead])
         excerpts = {name: self.grid.excerpt(name, first, stop, box) for name in names}
@@ -75,7 +74,7 @@ class Screen:
                 )
                 self._fill_bits(values, holds, filled, np.zeros(group.size, np.uint32))
                 workable[:, group], all_known[:, group] = holds, reduce(np.bitwise_and, filled.values())
-        return Block.of(steps, workable, all_known, signs)
+        return BitBlock.of(steps, workable, all_known, signs)
 
     def _find_sea(self, values: NDArray[np.floating], known: Words, signs: Signs) -> None:
         if self.grid.lead == "hs":  # ice lasts, so a few samples show it

@@ -11,9 +11,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from metops.core.compiled import kernel
-from metops.core.intervals import Mask, Ticks
-from metops.persistence.maps.bits import Series, Words
-from metops.stats.survival import Floats
+from metops.core.types import Floats, Mask, Ticks
+from metops.persistence.maps.bits import BitSeries, Words
 
 ROWS = 13
 KNOWN, WORKABLE, ACCESSIBLE, WINDOWS, CLOSURE, CLOSURE_YEARS, YEARS_WITH_GAPS = range(7)
@@ -216,7 +215,7 @@ def _add_waiting(
 
 @kernel
 def tally_cells(
-    series: Series, step: int, duration: int, months: Pieces, years: Pieces, waiting: bool
+    series: BitSeries, step: int, duration: int, months: Pieces, years: Pieces, waiting: bool
 ) -> Floats:
     """Cells by tallies by rows; times are in ticks, and the closure is a sum over its years."""
     workable, known, column, word_starts = series

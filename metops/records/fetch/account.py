@@ -11,7 +11,7 @@ WEBSITE = "https://cds.climate.copernicus.eu"
 
 
 @dataclass(frozen=True)
-class Account:
+class Credentials:
     url: str = field(repr=False)
     key: str = field(repr=False)
     verify: bool = True
@@ -38,7 +38,7 @@ def how_to_set_up() -> str:
     )
 
 
-def find_account() -> Account:
+def find_account() -> Credentials:
     """As cdsapi finds it. No message quotes a setting, because the key may be on the wrong line."""
     from cdsapi.api import get_url_key_verify
 
@@ -54,7 +54,7 @@ def find_account() -> Account:
         url, key = url.strip().rstrip("/"), key.strip()
         fault = _fault_in(url, key)
         if not fault:
-            return Account(url, key, verify)
+            return Credentials(url, key, verify)
     raise InputError(fault, how_to_set_up())
 
 

@@ -25,7 +25,7 @@ from metops.records.fetch.order import Order
 from metops.records.fetch.products import WIND, Request
 from metops.records.fetch.spans import ONE_DAY, Span
 from metops.records.gridded.cf import netcdf_contents
-from metops.records.gridded.fields import Field
+from metops.records.gridded.fields import GridField
 from metops.records.gridded.formats import is_netcdf
 from metops.records.gridded.places import Places, eastward
 
@@ -47,7 +47,7 @@ def examine(path: Path, request: Request, key: str = "") -> Coverage:
     """Raises BadFile for any fault but an early end, which the caller must judge."""
     _refuse_key(path, key)
     with _members(path) as members:
-        fields: dict[str, Field] = {}
+        fields: dict[str, GridField] = {}
         for member in members:
             _refuse_key(member, key)
             with _as_bad_file():
@@ -130,7 +130,7 @@ def _check_place(places: Places, order: Order) -> None:
         raise BadFile(f"the file holds {places.describe()}, not {order.place}.", RUN_AGAIN)
 
 
-def _count_known(field: Field) -> tuple[NDArray[np.int64], int]:
+def _count_known(field: GridField) -> tuple[NDArray[np.int64], int]:
     """The values at each time, and the points that have any. Reading them all also finds damage."""
     shape = (field.times.size, *field.places.shape)
     steps, rows, columns = field.chunks or (1, *field.places.shape)

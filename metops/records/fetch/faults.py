@@ -7,7 +7,7 @@ import requests
 from ecmwf.datastores.processing import DownloadError, ProcessingFailedError
 
 from metops.core.errors import InputError
-from metops.records.fetch.account import WEBSITE, Account, how_to_set_up
+from metops.records.fetch.account import WEBSITE, Credentials, how_to_set_up
 
 RUN_AGAIN = "Run the same command again later; it carries on where it stopped."
 _CHECK_CONNECTION = (
@@ -38,7 +38,7 @@ class BadFile(JobLost):
     """The file is damaged, or is not what was asked for."""
 
 
-def explain(error: Exception, account: Account, dataset: str) -> InputError:
+def explain(error: Exception, account: Credentials, dataset: str) -> InputError:
     """The client's exception as a message. It is a new exception, because the client's may hold the key."""
     host = account.host
     if isinstance(error, requests.HTTPError) and error.response is not None:
@@ -65,7 +65,7 @@ def explain(error: Exception, account: Account, dataset: str) -> InputError:
     )
 
 
-def quoted(text: str, account: Account) -> str:
+def quoted(text: str, account: Credentials) -> str:
     text = " ".join(account.redact(text).split())
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:200]} ... {text[200 - _LONGEST_QUOTE :]}"
 
@@ -78,7 +78,7 @@ def _words_of(response: requests.Response) -> str:
         return ""
 
 
-def _refusal(response: requests.Response, account: Account, dataset: str) -> InputError:
+def _refusal(response: requests.Response, account: Credentials, dataset: str) -> InputError:
     status, words = response.status_code, _words_of(response)
     said = quoted(words or f"HTTP {status}", account)
     words, page = words.lower(), f"{WEBSITE}/datasets/{dataset}"

@@ -24,7 +24,7 @@ WIND = ("u10", "v10")
 
 
 @dataclass(frozen=True)
-class Product:
+class HindcastProduct:
     """Variables that one request can bring together."""
 
     name: str  # part of the file's name
@@ -36,7 +36,7 @@ class Product:
 
 class Request(NamedTuple):
     order: Order
-    product: Product
+    product: HindcastProduct
     span: Span
 
     def __str__(self) -> str:
@@ -106,15 +106,17 @@ def _mars_keys(request: Request) -> dict[str, Any]:
     }
 
 
-def products_for(order: Order) -> list[Product]:
+def products_for(order: Order) -> list[HindcastProduct]:
     if order.dataset == "era-interim":
         return [
-            Product("waves", "reanalysis-era-interim", ("swh", "mwd", "mwp"), _mars_keys),
-            Product("wind", "reanalysis-era-interim", WIND, _mars_keys),
+            HindcastProduct("waves", "reanalysis-era-interim", ("swh", "mwd", "mwp"), _mars_keys),
+            HindcastProduct("wind", "reanalysis-era-interim", WIND, _mars_keys),
         ]
     if order.area:
         return [
-            Product("waves-wind", "reanalysis-era5-single-levels", tuple(_ERA5_NAMES), _single_levels_keys)
+            HindcastProduct(
+                "waves-wind", "reanalysis-era5-single-levels", tuple(_ERA5_NAMES), _single_levels_keys
+            )
         ]
     dataset, variables = "reanalysis-era5-single-levels-timeseries", ("swh", "mwp", "mwd", *WIND)
-    return [Product("waves-wind", dataset, variables, _time_series_keys, priced=False)]
+    return [HindcastProduct("waves-wind", dataset, variables, _time_series_keys, priced=False)]

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import cdsapi
 import requests
 
-from metops.records.fetch.account import Account
+from metops.records.fetch.account import Credentials
 from metops.records.fetch.faults import Passing, explain, quoted
 
 T = TypeVar("T")
@@ -30,7 +30,7 @@ _WAITING = {"accepted": "queued", "running": "being prepared"}
 
 
 class Service:
-    def __init__(self, account: Account, dataset: str, report: Callable[[str], None]) -> None:
+    def __init__(self, account: Credentials, dataset: str, report: Callable[[str], None]) -> None:
         self.account = account
         self.notices: list[str] = []  # what the service wants its users to know
         self._dataset, self._report = dataset, report

@@ -9,7 +9,7 @@ from typing import Any
 from metops.core.errors import InputError
 from metops.core.progress import Progress
 from metops.records.fetch import spans
-from metops.records.fetch.account import Account
+from metops.records.fetch.account import Credentials
 from metops.records.fetch.coverage import examine
 from metops.records.fetch.faults import RUN_AGAIN, BadFile, JobLost, TooLarge, TooRecent
 from metops.records.fetch.folder import JOB_ID, Folder
@@ -24,7 +24,12 @@ PRELIMINARY = timedelta(days=92)
 
 class Transfer:
     def __init__(
-        self, account: Account, folder: Folder, requests: list[Request], held: list[Held], progress: Progress
+        self,
+        account: Credentials,
+        folder: Folder,
+        requests: list[Request],
+        held: list[Held],
+        progress: Progress,
     ) -> None:
         self.held = list(held)
         self.made: list[Request] = []

@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.text import listed
-from metops.records.column_mapping import Heading, Interpretation, Meaning, interpret
+from metops.core.types import Floats
+from metops.records.column_mapping import ColumnMapping, Interpretation, interpret
 from metops.records.gridded.cf import netcdf_contents
-from metops.records.gridded.fields import Contents, Field
+from metops.records.gridded.fields import Contents, GridField
 from metops.records.gridded.formats import is_netcdf
 from metops.records.gridded.grib import grib_contents
-from metops.records.gridded.places import Floats, Indices, Places
+from metops.records.gridded.places import Indices, Places
 from metops.records.options import ReadOptions
 from metops.records.sources import head_of
 from metops.records.vocabulary import VARIABLES
@@ -33,8 +34,8 @@ class Bundle:
     times: NDArray[np.int64]
     places: Places
     files: list[Contents] = field(default_factory=list)
-    fields: list[Field] = field(default_factory=list)
-    variables: dict[str, Meaning] = field(default_factory=dict)
+    fields: list[GridField] = field(default_factory=list)
+    variables: dict[str, ColumnMapping] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -42,7 +43,7 @@ class Bundle:
     def source(self) -> str:
         return listed(file.source for file in self.files)
 
-    def fields_of(self, name: str) -> list[Field]:
+    def fields_of(self, name: str) -> list[GridField]:
         return [self.fields[index] for index in self.variables[name].sources]
 
     def at(self, names: Iterable[str], points: Indices, steps: slice = slice(None)) -> dict[str, Floats]:
@@ -92,7 +93,7 @@ def is_wanted(name: str, options: ReadOptions) -> bool:
     return name in VARIABLES or name in options.columns
 
 
-def _heading(one: Field) -> Heading:
+def _heading(one: GridField) -> Heading:
     return Heading(one.heading, one.unit, one.standard_name, one.long_name, one.height)
 
 
@@ -100,7 +101,7 @@ def _gathered(files: Iterable[Contents]) -> list[Bundle]:
     distinct: list[Places] = []
     alike: dict[tuple[Places, int, int], list[Bundle]] = defaultdict(list)
     for file in files:
-        together: dict[tuple[Places, int, int], list[Field]] = defaultdict(list)
+        together: dict[tuple[Places, int, int], list[GridField]] = defaultdict(list)
         for one in file.fields:
             if not (same := [places for places in distinct if places.same_as(one.places)]):
                 distinct.append(one.places)
@@ -112,7 +113,7 @@ def _gathered(files: Iterable[Contents]) -> list[Bundle]:
     return [bundle for bundles in alike.values() for bundle in bundles]
 
 
-def _add(one: Field, file: Contents, bundles: list[Bundle], headings_in_file: set[str]) -> None:
+def _add(one: GridField, file: Contents, bundles: list[Bundle], headings_in_file: set[str]) -> None:
     """A file joins another's bundle only if it brings other variables, not the same ones again."""
     for bundle in bundles:
         joined = bundle.files[-1] is file

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from metops.core.errors import InputError
 from metops.core.text import listed
 from metops.records.gridded.coordinates import Location, coordinates_of, is_coordinate, locate
-from metops.records.gridded.fields import Contents, Field, refuse_absurd
+from metops.records.gridded.fields import Contents, GridField, refuse_absurd
 from metops.records.gridded.flags import flags_of, is_flag
 from metops.records.gridded.layers import choose_layers, upward_sign
 from metops.records.gridded.packing import Packing
@@ -103,7 +103,7 @@ class _Survey:
         fitting = [time for time in self._clocks if (time.dims or lone) and set(time.dims) <= set(array.dims)]
         return max(fitting, key=merit, default=None)
 
-    def _fields(self, array: Stored, time: Stored) -> list[Field]:
+    def _fields(self, array: Stored, time: Stored) -> list[GridField]:
         location = self._location(array, time)
         axes, flags = location.axes, flags_of(array, time, self._arrays)
         flag_notes = [
@@ -111,7 +111,7 @@ class _Survey:
             for flag in flags
         ]
         return [
-            Field(
+            GridField(
                 heading=array.name + choice.suffix,
                 unit=array.text("units"),
                 standard_name=array.text("standard_name").replace("unknown", ""),

@@ -8,8 +8,9 @@ import numpy as np
 
 from metops.core.errors import InputError
 from metops.core.text import format_position
+from metops.core.types import Floats
 from metops.records.gridded.packing import Packing, decoded
-from metops.records.gridded.places import Floats, Places, distance_km, eastward
+from metops.records.gridded.places import Places, distance_km, eastward
 from metops.records.gridded.slicing import Axes
 from metops.records.gridded.stored import Stored
 

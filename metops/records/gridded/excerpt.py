@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from metops.records.column_mapping import Meaning
+from metops.core.types import Floats
+from metops.records.column_mapping import ColumnMapping
 from metops.records.gridded.fields import Box, Reader
-from metops.records.gridded.places import Floats, Indices
+from metops.records.gridded.places import Indices
 from metops.records.merge import disagree
 from metops.records.plausibility import without_impossible
 from metops.records.vocabulary import VARIABLES, is_direction
@@ -17,10 +18,10 @@ ABSENT = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Supply:
+class VariableShare:
     """One bundle's share of a variable."""
 
-    meaning: Meaning
+    meaning: ColumnMapping
     readers: tuple[Reader, ...]
     samples: NDArray[np.int64]  # the sample nearest to each of its times
     consecutive: bool  # whether those simply count up, as they nearly always do
@@ -41,7 +42,7 @@ class Supply:
 class Piece:
     """What one supply has for an excerpt, still as stored."""
 
-    def __init__(self, supply: Supply, steps: Indices, first: int, box: Box) -> None:
+    def __init__(self, supply: VariableShare, steps: Indices, first: int, box: Box) -> None:
         self._supply = supply
         self._steps = steps - steps[0]
         self.in_order = supply.consecutive

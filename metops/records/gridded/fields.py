@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.errors import InputError
-from metops.records.gridded.places import Floats, Indices, Places
+from metops.core.types import Floats
+from metops.records.gridded.places import Indices, Places
 
 Box = tuple[slice, slice]  # rows and columns
 
@@ -38,7 +39,7 @@ class Reader(Protocol):
 
 
 @dataclass(eq=False)
-class Field:
+class GridField:
     heading: str  # the variable's name in the file
     unit: str
     standard_name: str
@@ -67,7 +68,7 @@ class Contents:
     """What one file holds."""
 
     source: str
-    fields: list[Field]
+    fields: list[GridField]
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     opened: Callable[[], AbstractContextManager[Any]] = nullcontext  # makes many small reads cheaper

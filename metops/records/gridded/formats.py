@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from metops.records.options import ReadOptions
-from metops.records.part import Format, Part
+from metops.records.part import Format, RecordPart
 
 _NETCDF_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 _LONGEST_BULLETIN_HEADER = 256  # weather services put a line of text before a GRIB message
@@ -18,7 +18,7 @@ def is_grib(head: bytes) -> bool:
     return start >= 0 and head[start + 7 : start + 8] in (b"\x01", b"\x02")
 
 
-def _read(paths: list[Path], options: ReadOptions) -> list[Part]:
+def _read(paths: list[Path], options: ReadOptions) -> list[RecordPart]:
     from metops.records.gridded.point import read_point
 
     return read_point(paths, options)

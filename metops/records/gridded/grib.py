@@ -11,8 +11,9 @@ import numpy as np
 from metops.core.clock import HOUR, MINUTE
 from metops.core.errors import InputError
 from metops.core.text import counted
+from metops.core.types import Floats
 from metops.records.gridded import grib1
-from metops.records.gridded.fields import Contents, Field, refuse_absurd
+from metops.records.gridded.fields import Contents, GridField, refuse_absurd
 from metops.records.gridded.grib_messages import (
     GribReader,
     eccodes_for,
@@ -21,7 +22,7 @@ from metops.records.gridded.grib_messages import (
     parsed,
     values_in,
 )
-from metops.records.gridded.places import Floats, Places
+from metops.records.gridded.places import Places
 from metops.records.gridded.stored import FETCH_AGAIN, NO_SPECTRA
 
 _FEW_POINTS = 32  # parsing a message costs more than keeping this many of its values
@@ -73,7 +74,7 @@ class _Series:
         if earlier is None or message.preference > earlier.preference:
             self.messages[time] = message
 
-    def as_field(self, path: Path, source: str, with_level: bool) -> Field:
+    def as_field(self, path: Path, source: str, with_level: bool) -> GridField:
         times = sorted(self.messages)
         messages = [self.messages[time] for time in times]
         kept = None
@@ -85,7 +86,7 @@ class _Series:
             f"{heading} has {counted(self.repeated, 'message')} for times already given; "
             "final values come before preliminary ones, and later forecast runs before earlier ones."
         )
-        return Field(
+        return GridField(
             heading,
             *self.parameter[1:],
             times=np.array(times),

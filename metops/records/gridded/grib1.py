@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metops.records.gridded.places import Floats
+from metops.core.types import Floats
 
 _PRODUCT = 8  # where the product definition begins; offsets are those of WMO FM 92, edition 1
 _HAS_GRID, _HAS_BITMAP = 0x80, 0x40

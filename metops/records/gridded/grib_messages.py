@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.errors import InputError
+from metops.core.types import Floats
 from metops.records.gridded import grib1
 from metops.records.gridded.fields import Box
-from metops.records.gridded.places import Floats
 from metops.records.gridded.stored import FETCH_AGAIN, file_gone
 
 _MISSING = 1e30  # ecCodes' own mark, 9999, could be a visibility

@@ -7,10 +7,11 @@ import numpy as np
 
 from metops.core.clock import format_duration
 from metops.core.errors import InputError
+from metops.core.types import Ticks
 from metops.records.area import Area
-from metops.records.axis import Axis, Ticks, fit_axis, is_regular
+from metops.records.axis import Axis, fit_axis, is_regular
 from metops.records.gridded.bundles import Bundle, lead_of
-from metops.records.gridded.excerpt import ABSENT, Excerpt, Piece, Supply
+from metops.records.gridded.excerpt import ABSENT, Excerpt, Piece, VariableShare
 from metops.records.gridded.fields import Box
 from metops.records.gridded.places import SAME_POINT_KM, Indices, Places, distance_km
 from metops.records.gridded.site import COMPANION_CELLS
@@ -46,7 +47,7 @@ class Grid:
             for name in (self.lead, *names)
         }
 
-    def _supply(self, bundle: Bundle, name: str) -> Supply:
+    def _supply(self, bundle: Bundle, name: str) -> VariableShare:
         timed = bundle.times != NO_TIME
         times = bundle.times if timed.all() else np.where(timed, bundle.times, self.start)
         samples = Axis(self.start, self.step, self.size).slots(times)
@@ -56,7 +57,7 @@ class Grid:
         if bundle.places not in self._points:
             self._points[bundle.places] = self._match(bundle)
         fields = bundle.fields_of(name)
-        return Supply(
+        return VariableShare(
             bundle.variables[name],
             tuple(one.reader for one in fields),
             np.where(timed, samples, ABSENT),
@@ -98,7 +99,7 @@ class Grid:
         """How many values are read for each cell and sample."""
         return sum(max(map(self._values_per_cell, supplies)) for supplies in self._supplies.values())
 
-    def _values_per_cell(self, supply: Supply) -> int:
+    def _values_per_cell(self, supply: VariableShare) -> int:
         if supply.points is None or (supply.points == ABSENT).all():
             return len(supply.readers)
         rows, columns = np.unravel_index(supply.points[supply.points != ABSENT], supply.shape)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from metops.core.types import Floats
 from metops.core.units import find_unit
 from metops.records.gridded.packing import Packing, decoded
-from metops.records.gridded.places import Floats
 from metops.records.gridded.slicing import Axes
 from metops.records.gridded.stored import Stored
 

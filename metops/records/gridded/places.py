@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from metops.core.errors import InputError
 from metops.core.text import format_position
+from metops.core.types import Floats
 from metops.records.area import Area
 
 REACH_IN_CELLS = 3
@@ -15,7 +16,6 @@ ASSUMED_CELL = 0.5  # degrees, where the points give no spacing; that of ERA5's 
 SAME_POINT_KM = 0.05  # single-precision coordinates differ by metres
 _EARTH_RADIUS_KM = 6371.0088
 
-Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 

@@ -9,9 +9,9 @@ from metops.core.text import format_position, listed
 from metops.records.gridded.bundles import Bundle, bundles_of, contents_of, is_wanted, lead_of
 from metops.records.gridded.fields import Contents
 from metops.records.gridded.places import SAME_POINT_KM, distance_km
-from metops.records.gridded.site import Site, choose_site, point_in
+from metops.records.gridded.site import GridSite, choose_site, point_in
 from metops.records.options import ReadOptions
-from metops.records.part import Part
+from metops.records.part import RecordPart
 
 # Values decoded for the sake of variables that nobody asked for: a few seconds' work.
 EXTRAS_BUDGET = 300_000_000
@@ -19,11 +19,11 @@ _VALUES_PER_SEEK = 256  # what fetching one value of an unchunked grid costs
 _NOTABLE_ICE = 0.005
 
 
-def read_point(paths: list[Path], options: ReadOptions) -> list[Part]:
+def read_point(paths: list[Path], options: ReadOptions) -> list[RecordPart]:
     return parts_at_point(map(contents_of, paths), options)
 
 
-def parts_at_point(files: Iterable[Contents], options: ReadOptions) -> list[Part]:
+def parts_at_point(files: Iterable[Contents], options: ReadOptions) -> list[RecordPart]:
     bundles = bundles_of(files, options)
     lead = lead_of(bundles)
     site = choose_site(bundles, lead, options.at)
@@ -56,10 +56,10 @@ def parts_at_point(files: Iterable[Contents], options: ReadOptions) -> list[Part
     return parts
 
 
-def _part(bundle: Bundle, names: list[str], point: int, site: Site, lead: str) -> Part:
+def _part(bundle: Bundle, names: list[str], point: int, site: GridSite, lead: str) -> RecordPart:
     values = {name: series[:, 0] for name, series in bundle.at(names, np.array([point])).items()}
     units = {name: unit for name in names if (unit := bundle.variables[name].unit)}
-    part = Part(bundle.source, bundle.times.view("datetime64[ms]"), values, units, site.position)
+    part = RecordPart(bundle.source, bundle.times.view("datetime64[ms]"), values, units, site.position)
     part.notes, part.warnings = list(bundle.notes), list(bundle.warnings)
     part.synthetic = bundle.files[0].synthetic
     if site.position and bundle.places.located:
@@ -84,7 +84,7 @@ def _cost_of_extras(bundles: list[Bundle], lead: str, options: ReadOptions) -> i
     )
 
 
-def _sea_ice(parts: list[Part]) -> str:
+def _sea_ice(parts: list[RecordPart]) -> str:
     """A model has no outages, so what it leaves out is land or ice."""
     waves = [part for part in parts if "hs" in part.values]
     known = [part.times[~np.isnan(part.values["hs"])] for part in waves]

@@ -20,19 +20,19 @@ _GLIMPSE = slice(8)
 
 
 @dataclass(frozen=True)
-class Site:
+class GridSite:
     position: Position | None
     tolerance_km: float  # how far from it a file of a single site may be
     note: str = ""
     warning: str = ""
 
 
-def choose_site(bundles: list[Bundle], lead: str, at: Position | None) -> Site:
+def choose_site(bundles: list[Bundle], lead: str, at: Position | None) -> GridSite:
     leading = [bundle for bundle in bundles if lead in bundle.variables and bundle.places.located]
     if at is None:
         return _only_site(leading, bundles)
     if not leading:
-        return Site(at, np.inf, f"The file gives no position; it is taken to be {format_position(*at)}.")
+        return GridSite(at, np.inf, f"The file gives no position; it is taken to be {format_position(*at)}.")
     grids = list(dict.fromkeys(bundle.places for bundle in leading))
     found = [
         (float(distance_km(*places.position(point), at)), places.position(point), places, point)
@@ -49,10 +49,10 @@ def choose_site(bundles: list[Bundle], lead: str, at: Position | None) -> Site:
         away > SAME_SITE_KM and (places.layout == "scattered" or _cells(places, point, at) > 0.5)
     )
     warning = note + f" Nearer points have no {lead}: they are land or ice." * bool(passed_over)
-    return Site(position, SAME_SITE_KM, note, warning if far else "")
+    return GridSite(position, SAME_SITE_KM, note, warning if far else "")
 
 
-def point_in(bundle: Bundle, site: Site, lead: str) -> int | None:
+def point_in(bundle: Bundle, site: GridSite, lead: str) -> int | None:
     """A bundle's own point for the site, or None if it has none there."""
     places = bundle.places
     if site.position is None or not places.located:
@@ -78,7 +78,7 @@ def _cells(places: Places, point: int, position: Position) -> float:
     return float(places.cells_away(np.array([point]), *position)[0])
 
 
-def _only_site(leading: list[Bundle], bundles: list[Bundle]) -> Site:
+def _only_site(leading: list[Bundle], bundles: list[Bundle]) -> GridSite:
     for bundle in leading or bundles:
         if (places := bundle.places).size > 1:
             middle = places.position(places.shape[0] // 2 * places.shape[1] + places.shape[1] // 2)
@@ -88,7 +88,7 @@ def _only_site(leading: list[Bundle], bundles: list[Bundle]) -> Site:
                 where=bundle.source,
             )
     if not leading:
-        return Site(None, np.inf)
+        return GridSite(None, np.inf)
     latest = max(leading, key=lambda bundle: bundle.times.max())
     position = latest.places.position(0)
     for bundle in leading:
@@ -99,7 +99,7 @@ def _only_site(leading: list[Bundle], bundles: list[Bundle]) -> Site:
                 f"Give the files of one site, or choose it with {option('at', '{:g},{:g}'.format(*position))}.",
                 where=bundle.source,
             )
-    return Site(position, SAME_SITE_KM)
+    return GridSite(position, SAME_SITE_KM)
 
 
 def _nearest_sea(bundles: list[Bundle], lead: str, at: Position) -> int | None:

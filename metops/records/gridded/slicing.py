@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from metops.core.types import Floats
 from metops.records.gridded.fields import Box
 from metops.records.gridded.packing import Packing
-from metops.records.gridded.places import Floats
 from metops.records.gridded.stored import Stored
 
 _FLOATS = (np.dtype(np.float32), np.dtype(np.float64))

@@ -6,11 +6,12 @@ import numpy as np
 
 from metops.core.clock import DAY
 from metops.core.errors import InputError
-from metops.records.axis import Ticks, date_text
-from metops.records.headings import Heading
+from metops.core.types import Ticks
+from metops.records.axis import date_text
+from metops.records.headings import ColumnHeading
 from metops.records.options import option
 from metops.records.tables.stamps import NO_TIME, Stamps, full_year, midnights
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _LEAP = 20 * DAY  # the wrong order turns the next day into the next month
@@ -21,7 +22,7 @@ class OpenOrder(InputError):
     """The dates make sense in more than one order."""
 
 
-def dates_of(stamps: Stamps, table: Table, column: int, told: str | None, settled: set[str]) -> Ticks:
+def dates_of(stamps: Stamps, table: RawTable, column: int, told: str | None, settled: set[str]) -> Ticks:
     """Each row's date in ticks, or NO_TIME. An order that the dates prove is added to `settled`."""
     if stamps.short_year.any():
         table.notes.append("Years of two digits are taken as 1940 to 2039.")
@@ -92,7 +93,7 @@ def dates_of(stamps: Stamps, table: Table, column: int, told: str | None, settle
     return readings[order]
 
 
-def _stated_order(heading: Heading) -> str:
+def _stated_order(heading: ColumnHeading) -> str:
     """`dmy` from `Date (dd/mm/yyyy)` or `Datum [TT.MM.JJJJ]`."""
     text = f"{heading.name} {heading.unit}".lower()
     if re.search(r"\b(dd?|tt|jj)\Wmm?\W(yy|jj|aa|åå)", text):

@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 
 from metops.core.text import listed
+from metops.core.types import Floats, Mask
 from metops.records.headings import split_unit
-from metops.records.plausibility import Floats
 from metops.records.recognition import recognise
 from metops.records.synonyms import parse, plain
 from metops.records.tables.numbers import to_numbers
-from metops.records.tables.stamps import Mask
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 
 _BAD = re.compile(
     r"(?<!\bno )(?<!\bnot )\b(bad|fail\w*|suspect|questionable|doubtful|dubious|erroneous|error|invalid|reject\w*|"
@@ -27,7 +26,7 @@ def is_flag(name: str) -> bool:
     return "flag" in parse(name).ideas or plain(name) in ("q", "status", "valid")
 
 
-def subjects_of(table: Table, flag: int, columns: list[int], flags: list[int]) -> list[int]:
+def subjects_of(table: RawTable, flag: int, columns: list[int], flags: list[int]) -> list[int]:
     """The column that a flag names; else the one on its left, if each has a flag; else all of them."""
     subject = _subject(table.headings[flag].name)
     if not subject:
@@ -55,7 +54,7 @@ def _subject(name: str) -> str:
     )
 
 
-def rejected_by(table: Table, flag: int) -> tuple[Mask, str] | None:
+def rejected_by(table: RawTable, flag: int) -> tuple[Mask, str] | None:
     """The rows that a flag rejects, and by which of its values; None if its scale is not known."""
     column, name = table.columns[flag], table.headings[flag].name
     remarks = "\n".join([name, *table.preamble]).lower()

@@ -6,18 +6,18 @@ import pandas as pd
 
 from metops.core.errors import InputError
 from metops.records.options import ReadOptions
-from metops.records.part import Format, Part
+from metops.records.part import Format, RecordPart
 from metops.records.sources import head_of
 from metops.records.tables.date_order import OpenOrder
 from metops.records.tables.frames import table_of_frame
 from metops.records.tables.series import part_of
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 from metops.records.tables.text import read_text
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # other zip files have been unpacked by now
 
 
-def _read(paths: list[Path], options: ReadOptions) -> list[Part]:
+def _read(paths: list[Path], options: ReadOptions) -> list[RecordPart]:
     tables = [table for path in paths for table in _tables_in(path, options)]
     headings = list(dict.fromkeys(heading for table in tables for heading in table.headings))
     parts, undecided = [], []
@@ -39,7 +39,7 @@ def _read(paths: list[Path], options: ReadOptions) -> list[Part]:
     return parts
 
 
-def _tables_in(path: Path, options: ReadOptions) -> list[Table]:
+def _tables_in(path: Path, options: ReadOptions) -> list[RawTable]:
     head = head_of(path)
     if head.startswith(_WORKBOOK_SIGNATURES):
         from metops.records.tables.workbook import read_workbook
@@ -51,7 +51,7 @@ def _tables_in(path: Path, options: ReadOptions) -> list[Table]:
         return [read_text(file, str(path), options)]
 
 
-def _read_parquet(path: Path, options: ReadOptions) -> Table:
+def _read_parquet(path: Path, options: ReadOptions) -> RawTable:
     try:
         import pyarrow
     except ImportError:

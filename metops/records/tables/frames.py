@@ -2,16 +2,16 @@
 
 import pandas as pd
 
-from metops.records.headings import Heading
+from metops.records.headings import ColumnHeading
 from metops.records.options import ReadOptions
 from metops.records.tables.layout import find_layout, headings_of, kind_of
 from metops.records.tables.producers import apply_habits
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 
 _HEAD_ROWS = 50
 
 
-def table_of_frame(frame: pd.DataFrame, source: str, options: ReadOptions) -> Table:
+def table_of_frame(frame: pd.DataFrame, source: str, options: ReadOptions) -> RawTable:
     """A frame's index is a column like the others, unless it only counts the rows."""
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     named = [
@@ -21,14 +21,14 @@ def table_of_frame(frame: pd.DataFrame, source: str, options: ReadOptions) -> Ta
     ]
     named += [(name, column.reset_index(drop=True)) for name, column in frame.items()]
     headings = [
-        Heading(" ".join(map(str, name)) if isinstance(name, tuple) else str(name), column=number)
+        ColumnHeading(" ".join(map(str, name)) if isinstance(name, tuple) else str(name), column=number)
         for number, (name, _) in enumerate(named, 1)
     ]
-    table = Table(source, headings, [column for _, column in named], decimal=options.decimal or ".")
+    table = RawTable(source, headings, [column for _, column in named], decimal=options.decimal or ".")
     return _with_whole_header(table) if named and len(frame) else table
 
 
-def _with_whole_header(table: Table) -> Table:
+def _with_whole_header(table: RawTable) -> RawTable:
     """pandas takes one row for the header, and leaves the rest of it, such as the units, among the data."""
     if not any(pd.api.types.is_string_dtype(column.dtype) for column in table.columns):
         return table

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from metops.records.headings import Heading, tidied, unit_of
+from metops.records.headings import ColumnHeading, tidied, unit_of
 from metops.records.recognition import recognise
 from metops.records.synonyms import parse
 from metops.records.tables.numbers import MISSING_WORDS, looks_like_number
@@ -18,7 +18,7 @@ _COMMENT = re.compile(r"^\s*(#+|%|//|!)\s*(?=[^\d\s]|$)")
 
 
 @dataclass
-class Layout:
+class TableLayout:
     start: int  # the first row of data
     size: int  # how many of the rows seen are data
     header: int | None = None
@@ -47,9 +47,9 @@ def is_data(row: list[str]) -> bool:
     return numbers >= 2 and numbers > texts
 
 
-def find_layout(rows: Rows) -> Layout | None:
+def find_layout(rows: Rows) -> TableLayout | None:
     """Notes above a table can hold dates and numbers too, so the rows under the best headings win."""
-    runs: list[Layout] = []
+    runs: list[TableLayout] = []
     above: list[int] = []
     for index, row in enumerate(rows):
         if not is_data(row):
@@ -69,11 +69,11 @@ def find_layout(rows: Rows) -> Layout | None:
     return replace(first, size=sum(run.size for run in runs if run.start >= first.start))
 
 
-def _same(rows: Rows, one: Layout, other: Layout) -> bool:
+def _same(rows: Rows, one: TableLayout, other: TableLayout) -> bool:
     return one.header is not None and other.header is not None and rows[one.header] == rows[other.header]
 
 
-def _under_headings(rows: Rows, start: int, above: list[int]) -> Layout:
+def _under_headings(rows: Rows, start: int, above: list[int]) -> TableLayout:
     kinds = [kind_of(cell) for cell in rows[start]]
     if "date" in kinds:  # the first rows may have a time and only words for values
         column = kinds.index("date")
@@ -84,7 +84,7 @@ def _under_headings(rows: Rows, start: int, above: list[int]) -> Layout:
     def merit(index: int) -> tuple[bool, int, bool, int]:
         cells = [cell for cell in uncommented(rows[index]) if cell]
         known = sum(
-            role_of(cell) not in (None, "latitude", "longitude") or recognise(Heading(cell)) is not None
+            role_of(cell) not in (None, "latitude", "longitude") or recognise(ColumnHeading(cell)) is not None
             for cell in cells[:200]
         )
         fits = (
@@ -96,7 +96,7 @@ def _under_headings(rows: Rows, start: int, above: list[int]) -> Layout:
         (index for index in above if len(rows[index]) > 1 or index == above[-1]), key=merit, default=None
     )
     if header is None or (len(rows[header]) < 2 and not merit(header)[1]):
-        return Layout(start, 1)
+        return TableLayout(start, 1)
     # A first row with a spoilt time is not a remark.
     before = rows[start - 1]
     spoilt = (
@@ -107,7 +107,7 @@ def _under_headings(rows: Rows, start: int, above: list[int]) -> Layout:
     )
     if spoilt and [kind_of(cell) == "number" for cell in before] == [kind == "number" for kind in kinds]:
         start -= "number" in kinds
-    return Layout(start, 1, header, merit(header)[1])
+    return TableLayout(start, 1, header, merit(header)[1])
 
 
 def _trimmed(row: list[str]) -> list[str]:
@@ -123,7 +123,7 @@ def is_units(row: list[str]) -> bool:
     cells = [cell for cell in uncommented(row) if cell]
     return (
         any(unit_of(cell) for cell in cells)
-        and not any(recognise(Heading(cell)) for cell in cells[:200])
+        and not any(recognise(ColumnHeading(cell)) for cell in cells[:200])
         and (
             sum(bool(unit_of(cell)) or role_of(cell) is not None or cell[0] in "([-%" for cell in cells) * 2
             >= len(cells)
@@ -131,10 +131,10 @@ def is_units(row: list[str]) -> bool:
     )
 
 
-def headings_of(rows: Rows, layout: Layout, width: int) -> list[Heading]:
+def headings_of(rows: Rows, layout: TableLayout, width: int) -> list[ColumnHeading]:
     """One heading for each column, with what the rows round the names add: units, groups, descriptions."""
     if layout.header is None:
-        return [Heading(f"column {number}", column=number) for number in range(1, width + 1)]
+        return [ColumnHeading(f"column {number}", column=number) for number in range(1, width + 1)]
 
     def padded(row: list[str]) -> list[str]:
         return [tidied(cell) for cell in [*uncommented(row), *[""] * width][:width]]
@@ -152,7 +152,7 @@ def headings_of(rows: Rows, layout: Layout, width: int) -> list[Heading]:
         unit = units[index] if units else next((cell for cell in under if unit_of(cell)), "")
         unit = unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit
         name = _qualified(name, group, under) if name else over[index] * (over is not units)
-        headings.append(Heading(name, unit, column=index + 1))
+        headings.append(ColumnHeading(name, unit, column=index + 1))
     return headings
 
 
@@ -165,7 +165,7 @@ def _qualified(name: str, group: str, under: list[str]) -> str:
         narrows = "part" in parsed.ideas or (
             not parsed.unknown and parsed.ideas & {"other", "spread", "flag"}
         )
-        alone, together = recognise(Heading(name)), recognise(Heading(longer))
+        alone, together = recognise(ColumnHeading(name)), recognise(ColumnHeading(longer))
         explains = together and not parsed.unknown and (not alone or alone.height != together.height)
         name = longer if narrows or explains else name
     return name

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from metops.core.types import Floats
 from metops.records.headings import unit_of
-from metops.records.plausibility import Floats
 
 MISSING_WORDS = frozenset(
     ("", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nat", "null", "none", "nil", "mm", "missing",

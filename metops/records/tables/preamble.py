@@ -7,7 +7,7 @@ from itertools import pairwise
 from metops.records.headings import split_unit, unit_of
 from metops.records.recognition import recognise
 from metops.records.synonyms import parse, plain
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 from metops.records.tables.zones import LOCAL, zone_in
 
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
@@ -38,7 +38,7 @@ _UNITS = {"hs": r"cm|centimet\w+|ft|feet", "wind": r"knots|kn|kts?|km/h|mph"}
 _FILLERS = {"unit", "units", "all", "are", "is", "given", "values", "speeds", "data"}
 
 
-def read_preamble(table: Table) -> None:
+def read_preamble(table: RawTable) -> None:
     lines = [line[:1000].lstrip("#%! ").strip() for line in table.preamble]
     text = "\n".join([*_paired(lines), *lines])
     table.position = _position(text)
@@ -85,7 +85,7 @@ def _degrees(degrees: str, minutes: str | None, seconds: str | None, side: str |
     return -size if degrees.startswith("-") or (side or "").upper() in ("S", "W") else size
 
 
-def _describe_columns(table: Table, lines: list[str], text: str) -> None:
+def _describe_columns(table: RawTable, lines: list[str], text: str) -> None:
     """Lines such as `swh,-,Significant height,m` (metocean-api) and `HS: wave height in cm`."""
     legend = {}
     for line in lines:
@@ -103,7 +103,7 @@ def _describe_columns(table: Table, lines: list[str], text: str) -> None:
         table.headings[index] = heading
 
 
-def read_unit_remarks(table: Table, text: str) -> None:
+def read_unit_remarks(table: RawTable, text: str) -> None:
     """Give Hs and the wind the units that remarks above or below the table state."""
     for index, heading in enumerate(table.headings):
         match, has_unit = recognise(heading), heading.unit or split_unit(heading.name)[1]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from metops.records.tables.preamble import read_preamble
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 
 # Units and missing-value codes of NDBC's standard meteorological files; the older ones state neither.
 _NDBC = {
@@ -29,7 +29,7 @@ def is_ndbc(names: list[str]) -> bool:
     )
 
 
-def apply_habits(table: Table, headed: int | None = None) -> Table:
+def apply_habits(table: RawTable, headed: int | None = None) -> RawTable:
     """Add what the lines above the table say, and what its producer is known to mean.
 
     `headed` is the number of cells in a text file's line of headings.
@@ -47,7 +47,7 @@ def apply_habits(table: Table, headed: int | None = None) -> Table:
     return table
 
 
-def _ndbc(table: Table) -> None:
+def _ndbc(table: RawTable) -> None:
     for index, heading in enumerate(table.headings):
         name = "PRES" if heading.name == "BAR" else heading.name
         if name in _NDBC:
@@ -60,7 +60,7 @@ def _ndbc(table: Table) -> None:
     table.notes.append("The headings are NDBC's, so its units and missing-value codes apply.")
 
 
-def _nora10(table: Table) -> None:
+def _nora10(table: RawTable) -> None:
     names = [heading.name for heading in table.headings]
     for index, heading in enumerate(table.headings):
         if names.count(heading.name) == len(_NORA10_SEAS):

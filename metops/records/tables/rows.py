@@ -8,9 +8,9 @@ import pandas as pd
 
 from metops.core.errors import InputError
 from metops.core.text import counted, format_position, listed
-from metops.records.axis import Ticks
+from metops.core.types import Mask, Ticks
 from metops.records.gridded.places import distance_km
-from metops.records.headings import Heading, tidied
+from metops.records.headings import ColumnHeading, tidied
 from metops.records.options import ReadOptions, option
 from metops.records.recognition import recognise
 from metops.records.sites import SAME_SITE_KM, kilometres
@@ -18,14 +18,14 @@ from metops.records.synonyms import plain
 from metops.records.tables.layout import is_units, kind_of, uncommented
 from metops.records.tables.numbers import to_numbers
 from metops.records.tables.preamble import read_unit_remarks
-from metops.records.tables.stamps import NO_TIME, Mask
-from metops.records.tables.table import Table
+from metops.records.tables.stamps import NO_TIME
+from metops.records.tables.table import RawTable
 
 _FAR_KM = 50.0
 _STRAYS = 0.01  # the share of rows that may name another place by mistake
 
 
-def with_times(table: Table, times: Ticks, time_columns: list[int]) -> Ticks:
+def with_times(table: RawTable, times: Ticks, time_columns: list[int]) -> Ticks:
     """Drop the rows that have no time, unless one of them looks like data that would be lost or misread."""
     timed = times != NO_TIME
     if not timed.all():
@@ -39,7 +39,7 @@ def with_times(table: Table, times: Ticks, time_columns: list[int]) -> Ticks:
     return times
 
 
-def _judge(table: Table, rows: Ticks, time_columns: list[int], last_timed: int) -> None:
+def _judge(table: RawTable, rows: Ticks, time_columns: list[int], last_timed: int) -> None:
     remarks: list[int] = []
     lost: list[int] = []
     every = zip(rows, *(column.iloc[rows].tolist() for column in table.columns), strict=True)
@@ -69,7 +69,7 @@ def _judge(table: Table, rows: Ticks, time_columns: list[int], last_timed: int) 
         )
 
 
-def _refuse_other_headings(table: Table, cells: list[str], row: int) -> None:
+def _refuse_other_headings(table: RawTable, cells: list[str], row: int) -> None:
     """Files that were joined end to end repeat their headings, and need not agree on them."""
     cells = [tidied(cell) for cell in uncommented(cells)]
     pairs = [(cell, heading) for cell, heading in zip(cells, table.headings, strict=True) if cell]
@@ -83,7 +83,8 @@ def _refuse_other_headings(table: Table, cells: list[str], row: int) -> None:
         )
     else:
         differ = any(
-            recognise(Heading(cell)) and cell.casefold() != heading.name.casefold() for cell, heading in pairs
+            recognise(ColumnHeading(cell)) and cell.casefold() != heading.name.casefold()
+            for cell, heading in pairs
         )
     if differ and not any(
         ", ".join(filter(None, cells))
@@ -97,7 +98,7 @@ def _refuse_other_headings(table: Table, cells: list[str], row: int) -> None:
         )
 
 
-def _refuse_spilt_rows(table: Table) -> None:
+def _refuse_spilt_rows(table: RawTable) -> None:
     for column in table.columns[table.headed :] if table.headed else ():
         if (rows := np.flatnonzero(column.notna().to_numpy())).size:
             raise InputError(
@@ -108,7 +109,7 @@ def _refuse_spilt_rows(table: Table) -> None:
             )
 
 
-def of_one_site(table: Table, places: dict[str, int], options: ReadOptions) -> Mask | None:
+def of_one_site(table: RawTable, places: dict[str, int], options: ReadOptions) -> Mask | None:
     """Set the table's position and station. Returns the rows to keep if it holds several sites."""
     keep = None
     if {"latitude", "longitude"} <= places.keys():
@@ -129,7 +130,7 @@ def of_one_site(table: Table, places: dict[str, int], options: ReadOptions) -> M
     return keep
 
 
-def _one_station(table: Table, column: pd.Series) -> str:
+def _one_station(table: RawTable, column: pd.Series) -> str:
     rows: Counter[str] = Counter()
     for name, count in column.dropna().astype(str).value_counts().items():
         rows[tidied(name).removesuffix(".0")] += count
@@ -148,7 +149,7 @@ def _one_station(table: Table, column: pd.Series) -> str:
 
 
 def _nearest_site(
-    table: Table, north: np.ndarray, east: np.ndarray, placed: Mask, options: ReadOptions
+    table: RawTable, north: np.ndarray, east: np.ndarray, placed: Mask, options: ReadOptions
 ) -> Mask | None:
     sites = pd.Series(north[placed] + 1j * east[placed]).value_counts()
     points = sites.index.to_numpy()

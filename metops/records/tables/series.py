@@ -8,26 +8,30 @@ import numpy as np
 
 from metops.core.errors import InputError
 from metops.core.text import counted, listed
-from metops.records.column_mapping import Meaning, headings_called, interpret
-from metops.records.headings import Heading, split_unit, unit_of
+from metops.core.types import Floats
+from metops.records.column_mapping import ColumnMapping, headings_called, interpret
+from metops.records.headings import ColumnHeading, split_unit, unit_of
 from metops.records.options import ReadOptions, option
-from metops.records.part import Part
-from metops.records.plausibility import Floats, without_codes
+from metops.records.part import RecordPart
+from metops.records.plausibility import without_codes
 from metops.records.recognition import recognise
 from metops.records.synthetic import is_statement
 from metops.records.tables.flags import is_flag, rejected_by, subjects_of
 from metops.records.tables.numbers import to_numbers
 from metops.records.tables.rows import of_one_site, with_times
 from metops.records.tables.stacked import unstacked
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 from metops.records.tables.time_columns import role_of, time_columns
 from metops.records.tables.times import times_of
 from metops.records.vocabulary import VARIABLES, is_direction
 
 
 def part_of(
-    table: Table, options: ReadOptions, elsewhere: Sequence[Heading] = (), orders: set[str] | None = None
-) -> Part:
+    table: RawTable,
+    options: ReadOptions,
+    elsewhere: Sequence[ColumnHeading] = (),
+    orders: set[str] | None = None,
+) -> RecordPart:
     """`elsewhere` are the headings of the record's other files, and `orders` gathers their date orders."""
     table = table.copy()
     synthetic = _take_statement(table)
@@ -66,10 +70,12 @@ def part_of(
         )
     units = {meaning.name: meaning.unit for meaning in found.variables if meaning.unit}
     dates = times.view("datetime64[ms]")
-    return Part(table.source, dates, values, units, table.position, notes, warnings, table.station, synthetic)
+    return RecordPart(
+        table.source, dates, values, units, table.position, notes, warnings, table.station, synthetic
+    )
 
 
-def _take_statement(table: Table) -> str:
+def _take_statement(table: RawTable) -> str:
     """In a synthetic record's CSV file, it heads a column of ones."""
     for index, heading in enumerate(table.headings):
         if is_statement(heading.name):
@@ -78,11 +84,11 @@ def _take_statement(table: Table) -> str:
     return ""
 
 
-def _told(table: Table, options: ReadOptions) -> set[int]:
+def _told(table: RawTable, options: ReadOptions) -> set[int]:
     return {index for name in options.columns.values() for index in headings_called(name, table.headings)}
 
 
-def _converted(meaning: Meaning, arrays: list[Floats], notes: list[str]) -> Floats:
+def _converted(meaning: ColumnMapping, arrays: list[Floats], notes: list[str]) -> Floats:
     sources = [arrays[index] for index in meaning.sources]
     if meaning.form != "value" or meaning.factors != (1,):  # a code is no longer round once it is converted
         name = meaning.name if len(sources) == 1 else "a component"
@@ -91,7 +97,7 @@ def _converted(meaning: Meaning, arrays: list[Floats], notes: list[str]) -> Floa
         return meaning.convert(*sources)
 
 
-def _numeric_columns(table: Table, candidates: list[int], told: set[int]) -> dict[int, Floats]:
+def _numeric_columns(table: RawTable, candidates: list[int], told: set[int]) -> dict[int, Floats]:
     columns, passed, coded = {}, [], []
     for index in candidates:
         heading, column = table.headings[index], table.columns[index]
@@ -112,7 +118,7 @@ def _numeric_columns(table: Table, candidates: list[int], told: set[int]) -> dic
     return columns
 
 
-def _numbers_of(table: Table, index: int, *, told: bool) -> Floats | None:
+def _numbers_of(table: RawTable, index: int, *, told: bool) -> Floats | None:
     """A column's values, or None if it is text. A unit in its cells goes to its heading."""
     heading, column = table.headings[index], table.columns[index]
     match, stated = recognise(heading), unit_of(heading.unit or split_unit(heading.name)[1])
@@ -148,7 +154,7 @@ def _numbers_of(table: Table, index: int, *, told: bool) -> Floats | None:
     return None
 
 
-def _refuse_points_for_thousands(table: Table, heading: Heading, values: Floats) -> None:
+def _refuse_points_for_thousands(table: RawTable, heading: ColumnHeading, values: Floats) -> None:
     """Whole centimetres that climb to 998 and go on with 1.013 would turn a storm into a calm."""
     broken = np.flatnonzero((values > 0) & (values != np.floor(values)))
     if broken.size and 1 < values[broken].min() <= values[broken].max() < 30 and np.nanmax(values) > 700:
@@ -159,7 +165,7 @@ def _refuse_points_for_thousands(table: Table, heading: Heading, values: Floats)
         )
 
 
-def _apply_flags(table: Table, numbers: dict[int, Floats], flags: list[int]) -> None:
+def _apply_flags(table: RawTable, numbers: dict[int, Floats], flags: list[int]) -> None:
     measured = list(numbers)
     for flag in flags:
         name, subjects = table.headings[flag].name, subjects_of(table, flag, measured, flags)

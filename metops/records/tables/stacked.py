@@ -8,11 +8,11 @@ import pandas as pd
 
 from metops.core.errors import InputError
 from metops.core.text import listed
-from metops.records.headings import Heading, split_unit, tidied, unit_of
+from metops.records.headings import ColumnHeading, split_unit, tidied, unit_of
 from metops.records.recognition import recognise
 from metops.records.synonyms import plain
 from metops.records.tables.flags import is_flag
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 
 _VALUE = re.compile(
     r"(obs |measured |mess|meet|numerieke ?)?(value|wert|waarde|valeur|valore?|verdi|varde|result)"
@@ -22,7 +22,7 @@ _UNIT = re.compile(r"\b(units?|uom|einheit|eenheid|enhet|enhed|unite|unidade?|un
 _MOST_CELLS = 50_000_000
 
 
-def unstacked(table: Table, columns: list[int]) -> list[int]:
+def unstacked(table: RawTable, columns: list[int]) -> list[int]:
     """The columns that hold values. A table with a row for each time and parameter gets one for each parameter."""
     names = {index: plain(split_unit(table.headings[index].name)[0]) for index in columns}
     texts = [index for index in columns if table.columns[index].dtype.kind == "O"]
@@ -46,11 +46,11 @@ def _distinct(column: pd.Series) -> list[str]:
 
 
 def _merit(column: pd.Series, name: str) -> tuple[int, bool]:
-    matches = [recognise(Heading(cell)) for cell in _distinct(column)[:100]]
+    matches = [recognise(ColumnHeading(cell)) for cell in _distinct(column)[:100]]
     return sum(bool(match and not match.doubt) for match in matches), bool(_PARAMETER.fullmatch(name))
 
 
-def _spread(table: Table, value: int, parameter: int, unit: int | None) -> range:
+def _spread(table: RawTable, value: int, parameter: int, unit: int | None) -> range:
     heading, values, first = table.headings[value], table.columns[value], len(table.columns)
     blank = pd.Series(heading.unit or split_unit(heading.name)[1], values.index)
     labels = [table.columns[parameter], blank if unit is None else table.columns[unit]]
@@ -63,13 +63,13 @@ def _spread(table: Table, value: int, parameter: int, unit: int | None) -> range
         )
     for code, (name, written) in enumerate(kinds):
         table.missing[len(table.columns)] = table.missing.get(value, [])
-        table.headings.append(Heading(tidied(name), tidied(written), column=len(table.columns) + 1))
+        table.headings.append(ColumnHeading(tidied(name), tidied(written), column=len(table.columns) + 1))
         table.columns.append(values.where(np.asarray(codes == code)))
     table.notes.append(f"'{table.headings[parameter].name}' says what each row's '{heading.name}' is.")
     return range(first, len(table.columns))
 
 
-def _give_unit(table: Table, column: int, subject: str, names: dict[int, str]) -> None:
+def _give_unit(table: RawTable, column: int, subject: str, names: dict[int, str]) -> None:
     """The unit is of the column that its heading names, else of the nearest numbers on its left."""
     written = _distinct(table.columns[column])
     numeric = [index for index in names if index < column and not is_flag(table.headings[index].name)]

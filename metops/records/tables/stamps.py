@@ -15,11 +15,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from metops.core.clock import DAY, HOUR, MINUTE, SECOND
-from metops.records.axis import Ticks
+from metops.core.types import Mask, Ticks
 from metops.records.synonyms import without_accents
 from metops.records.tables.zones import ZONE_HOURS
 
-Mask = NDArray[np.bool_]
 Cells: TypeAlias = pd.Series | NDArray[np.bytes_]
 
 NO_TIME = np.iinfo(np.int64).min  # NaT

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from metops.records.headings import Heading
+from metops.records.headings import ColumnHeading
 
 
 @dataclass
-class Table:
+class RawTable:
     source: str
-    headings: list[Heading]  # one for each column; a name is empty where the file has none
+    headings: list[ColumnHeading]  # one for each column; a name is empty where the file has none
     columns: list[pd.Series]  # numbers, text or times, labelled by their line in the file
     preamble: list[str] = field(default_factory=list)  # the lines above the data, but for the headings
     decimal: str = "."
@@ -26,7 +26,7 @@ class Table:
     zone: str = ""
     missing: dict[int, list[float]] = field(default_factory=dict)  # codes, by the position of the column
 
-    def copy(self) -> "Table":
+    def copy(self) -> "RawTable":
         """One that can be added to; the columns themselves are shared."""
         lists = {name: list(getattr(self, name)) for name in ("headings", "columns", "notes", "warnings")}
         return replace(self, missing=dict(self.missing), **lists)  # type: ignore[arg-type]

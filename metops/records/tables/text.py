@@ -12,11 +12,19 @@ from metops.records.options import ReadOptions, option
 from metops.records.recognition import recognise
 from metops.records.tables.body import Body
 from metops.records.tables.decoding import encoding_of
-from metops.records.tables.layout import Layout, Rows, find_layout, headings_of, is_data, is_units, kind_of
+from metops.records.tables.layout import (
+    Rows,
+    TableLayout,
+    find_layout,
+    headings_of,
+    is_data,
+    is_units,
+    kind_of,
+)
 from metops.records.tables.numbers import decimal_mark
 from metops.records.tables.producers import apply_habits, is_ndbc
 from metops.records.tables.spaces import aligned_header, split_at_spaces
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 from metops.records.tables.time_columns import role_of
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -26,7 +34,7 @@ _NO_BREAK_SPACE = "\xa0".encode()
 _TALLEST_CELL = 6  # lines
 
 
-def read_text(file: IO[bytes], source: str, options: ReadOptions) -> Table:
+def read_text(file: IO[bytes], source: str, options: ReadOptions) -> RawTable:
     encoding = encoding_of(file.read(_HEAD_BYTES), options.encoding, source)
     file.seek(0)
     if encoding != "utf-8":
@@ -56,7 +64,7 @@ def read_text(file: IO[bytes], source: str, options: ReadOptions) -> Table:
     header = rows[layout.header] if layout.header is not None else []
     columns = body.read(max(map(len, [header, *data])), data[0], check_blanks=not is_ndbc(header))
     preamble = [line for index, line in enumerate(lines[: layout.start]) if index != layout.header]
-    table = Table(
+    table = RawTable(
         source, headings_of(rows, layout, len(columns)), columns, preamble, decimal, line_word="line"
     )
     table.notes.append(
@@ -101,8 +109,8 @@ def _split(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _find_table(lines: list[str]) -> tuple[str, Rows, Layout] | None:
-    found: list[tuple[str, Rows, Layout]] = []
+def _find_table(lines: list[str]) -> tuple[str, Rows, TableLayout] | None:
+    found: list[tuple[str, Rows, TableLayout]] = []
     for count in _HEAD_LINES:
         found = []
         for separator in _SEPARATORS:
@@ -135,7 +143,7 @@ def _no_table(lines: list[str], source: str) -> InputError:
 
 
 def _align_header(
-    rows: Rows, layout: Layout, data: list[str], lines: list[str], separator: str, source: str
+    rows: Rows, layout: TableLayout, data: list[str], lines: list[str], separator: str, source: str
 ) -> None:
     if layout.header is None:
         return
@@ -160,7 +168,7 @@ def _align_header(
         header.insert(0, "")  # R writes no heading over the row names
 
 
-def _drop_a_cut_line(table: Table, file: IO[bytes], separator: str, width: int) -> None:
+def _drop_a_cut_line(table: RawTable, file: IO[bytes], separator: str, width: int) -> None:
     """A download that broke off may end in half a number."""
     file.seek(max(file.seek(0, io.SEEK_END) - 4096, 0))
     last = re.split(r"[\r\n]", file.read().decode(errors="replace"))[-1]

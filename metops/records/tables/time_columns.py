@@ -8,7 +8,7 @@ from metops.records.column_mapping import headings_called
 from metops.records.options import ReadOptions, option
 from metops.records.synonyms import plain
 from metops.records.tables.stamps import is_clock, is_date, shape_of
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 from metops.records.tables.zones import ZONE_HOURS
 
 _ROLES = {
@@ -54,7 +54,7 @@ def role_of(name: str) -> str | None:
     return "time" if words in (["utc"], ["gmt"]) else None
 
 
-def time_columns(table: Table, options: ReadOptions) -> dict[str, int]:
+def time_columns(table: RawTable, options: ReadOptions) -> dict[str, int]:
     """The position of the `date` or its fields, of the `clock` or its fields, and of any `half` or `zone`."""
     found = _date_and_clock(table, options)
     for index, (heading, column) in enumerate(zip(table.headings, table.columns, strict=True)):
@@ -73,7 +73,7 @@ def time_columns(table: Table, options: ReadOptions) -> dict[str, int]:
     return found
 
 
-def _date_and_clock(table: Table, options: ReadOptions) -> dict[str, int]:
+def _date_and_clock(table: RawTable, options: ReadOptions) -> dict[str, int]:
     others = [name for key, name in options.columns.items() if key.casefold() != "time"]
     taken = {index for name in others for index in headings_called(name, table.headings)}
     roles = [
@@ -104,7 +104,7 @@ def _date_and_clock(table: Table, options: ReadOptions) -> dict[str, int]:
     return _with_clock({"date": date, **(of_day if "hour" in of_day else {})}, roles, contents, date)
 
 
-def _content(table: Table, index: int) -> str:
+def _content(table: RawTable, index: int) -> str:
     column = table.columns[index]
     if column.dtype.kind in "Miuf":
         return "date" if column.dtype.kind == "M" else "number"
@@ -142,7 +142,7 @@ def _with_clock(
     return found
 
 
-def _choose(table: Table, dates: list[int], roles: list[str | None]) -> int:
+def _choose(table: RawTable, dates: list[int], roles: list[str | None]) -> int:
     def merit(index: int) -> tuple[bool, ...]:
         name = plain(table.headings[index].name)
         timed = (
@@ -169,7 +169,7 @@ def _choose(table: Table, dates: list[int], roles: list[str | None]) -> int:
     return best[0]
 
 
-def _told(table: Table, wanted: str, roles: list[str | None], contents: list[str]) -> dict[str, int]:
+def _told(table: RawTable, wanted: str, roles: list[str | None], contents: list[str]) -> dict[str, int]:
     indices = []
     for name in (
         [wanted] if headings_called(wanted, table.headings) and "+" not in wanted else wanted.split("+")

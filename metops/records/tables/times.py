@@ -8,14 +8,13 @@ import pandas as pd
 from metops.core.clock import DAY, HOUR, MINUTE, SECOND, parse_duration, ticks
 from metops.core.errors import InputError
 from metops.core.text import listed
-from metops.records.axis import Ticks
+from metops.core.types import Floats, Mask, Ticks
 from metops.records.options import ReadOptions, option
-from metops.records.plausibility import Floats
 from metops.records.synonyms import plain
 from metops.records.tables.date_order import dates_of
 from metops.records.tables.numbers import to_numbers
-from metops.records.tables.stamps import NO_TIME, Mask, Stamps, full_year, midnights, plain_times, read_stamps
-from metops.records.tables.table import Table
+from metops.records.tables.stamps import NO_TIME, Stamps, full_year, midnights, plain_times, read_stamps
+from metops.records.tables.table import RawTable
 from metops.records.tables.zones import LOCAL, offsets_in, to_utc, zone_in
 
 # Counts that can be told by their size: the range, the unit in ticks and the count at the start of 1970.
@@ -30,7 +29,7 @@ _MODIFIED_JULIAN_DAYS = (0, 100_000, DAY, 40_587)
 _CLOCK_FIELDS = {"hour": (HOUR, 24), "minute": (MINUTE, 59), "second": (SECOND, 60)}
 
 
-def times_of(table: Table, columns: dict[str, int], options: ReadOptions, orders: set[str]) -> Ticks:
+def times_of(table: RawTable, columns: dict[str, int], options: ReadOptions, orders: set[str]) -> Ticks:
     """NO_TIME for a row whose time cannot be read. Columns that were not needed are taken out of `columns`."""
     reader = _Reader(table, columns, options, orders)
     local = reader.dates() if "date" in columns else reader.dates_from_fields()
@@ -69,7 +68,9 @@ def times_of(table: Table, columns: dict[str, int], options: ReadOptions, orders
 
 
 class _Reader:
-    def __init__(self, table: Table, columns: dict[str, int], options: ReadOptions, orders: set[str]) -> None:
+    def __init__(
+        self, table: RawTable, columns: dict[str, int], options: ReadOptions, orders: set[str]
+    ) -> None:
         self.table, self.columns, self.options, self.orders = table, columns, options, orders
         self.timed = False  # whether the date's own column has the time of day
         self.zoned: Mask | None = None  # the rows that are in UTC already

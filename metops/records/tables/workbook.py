@@ -20,7 +20,7 @@ from metops.records.sources import unpacking_limit
 from metops.records.tables.layout import find_layout, headings_of, is_data, kind_of
 from metops.records.tables.numbers import decimal_mark
 from metops.records.tables.producers import apply_habits
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 from metops.records.tables.text import read_text
 from metops.records.tables.time_columns import role_of
 
@@ -31,7 +31,7 @@ _ROW = re.compile(rb' r="[A-Z]{1,3}(\d{4,10})"[^/>]{0,60}>')
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d{1,10}"[^/>]{0,60}>')
 
 
-def read_workbook(path: Path, options: ReadOptions) -> list[Table]:
+def read_workbook(path: Path, options: ReadOptions) -> list[RawTable]:
     """The one sheet that holds a record, or those that `sheet` names."""
     sheets, every_name = load_sheets(path, options.sheet)
     if not sheets:
@@ -113,7 +113,7 @@ def _refuse_vastness(path: Path) -> None:
             raise InputError(problem, "Delete any stray cells, or save the table as CSV.", where=str(path))
 
 
-def _merit(table: Table, options: ReadOptions) -> tuple[bool, bool, bool]:
+def _merit(table: RawTable, options: ReadOptions) -> tuple[bool, bool, bool]:
     quantities = {match.quantity for heading in table.headings if (match := recognise(heading))}
     told = any(headings_called(name, table.headings) for name in options.columns.values())
     dated = any(role_of(heading.name) in ("time", "date", "year") for heading in table.headings)
@@ -135,7 +135,7 @@ def _text(value: Any) -> str:
     return "" if value is None else f"{value:.15g}" if isinstance(value, float) else value
 
 
-def _table(sheet: list[list[Any]], source: str, options: ReadOptions) -> Table | None:
+def _table(sheet: list[list[Any]], source: str, options: ReadOptions) -> RawTable | None:
     cells = [[_cell(value) for value in row] for row in sheet]
     rows = [[_text(value) for value in row] for row in cells[:_HEAD_ROWS]]
     if not any(cell for row in rows for cell in row[1:]):  # a text file pasted into the first column
@@ -154,4 +154,4 @@ def _table(sheet: list[list[Any]], source: str, options: ReadOptions) -> Table |
     ]
     preamble = ["\t".join(row) for index, row in enumerate(rows[: layout.start]) if index != layout.header]
     decimal = options.decimal or decimal_mark([row for row in rows[layout.start :] if is_data(row)], "\t")
-    return apply_habits(Table(source, headings_of(rows, layout, len(columns)), columns, preamble, decimal))
+    return apply_habits(RawTable(source, headings_of(rows, layout, len(columns)), columns, preamble, decimal))

@@ -8,9 +8,10 @@ import pandas as pd
 
 from metops.core.errors import InputError
 from metops.core.model import parse_timezone
-from metops.records.axis import Ticks, date_text
+from metops.core.types import Ticks
+from metops.records.axis import date_text
 from metops.records.options import option
-from metops.records.tables.table import Table
+from metops.records.tables.table import RawTable
 
 # Abbreviations with one meaning at sea. CST and IST have several, and EST two.
 ZONE_HOURS = {
@@ -61,7 +62,7 @@ def offsets_in(column: pd.Series) -> Ticks | str:
     return np.array(offsets, np.int64)[codes] if len(offsets) == len(zones) else LOCAL
 
 
-def to_utc(local: Ticks, table: Table, declared: str, told: str | None) -> Ticks:
+def to_utc(local: Ticks, table: RawTable, declared: str, told: str | None) -> Ticks:
     """`declared` is the zone that the file names, and `told` the user's, which comes first."""
     name = told or declared
     if name == LOCAL:
@@ -93,7 +94,7 @@ def _zone_or_none(name: str) -> object:
         return None
 
 
-def _across_clock_changes(local: Ticks, table: Table, name: str) -> Ticks:
+def _across_clock_changes(local: Ticks, table: RawTable, name: str) -> Ticks:
     index, known = pd.DatetimeIndex(local.view("datetime64[ms]")), local != _NO_TIME
     fixed = f"If the clocks never change, give their offset, as in {option('timezone', 'UTC+1')}."
     try:

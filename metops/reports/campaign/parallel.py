@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from metops.core.clock import HOUR, ticks
+from metops.core.types import Key
 from metops.models.campaign.parallel_inputs import TiedBlock, TiedEntry
 from metops.models.campaign.parallel_result import ParallelResult
 from metops.reports.campaign import operation
@@ -31,7 +32,6 @@ from metops.reports.statistics import (
     stats_table,
 )
 from metops.sequencing.tasks import listed_tasks
-from metops.weather.study_weather import Key
 
 HEADLINE = operation.HEADLINE | {"duration_hours": ("Perfect weather (h)", ",.1f")}
 

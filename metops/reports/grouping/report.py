@@ -6,8 +6,8 @@ import pandas as pd
 
 from metops.core.clock import format_duration, ticks
 from metops.core.text import counted, listed
-from metops.models.grouping.components import SYMBOLS, WORK, Action, Job, days
-from metops.models.grouping.inputs import DO_NOTHING, OPTIMISED, PERIODIC, GroupingStudy
+from metops.models.grouping.components import SYMBOLS, WORK, Action, ComponentJob, days
+from metops.models.grouping.inputs import DO_NOTHING, OPTIMISED, PERIODIC, GroupingInput
 from metops.models.grouping.result import HOURS_A_DAY, GroupingResult
 from metops.models.grouping.search import time_decimals
 from metops.models.grouping.system import DAYS_A_YEAR
@@ -46,7 +46,7 @@ def document(result: GroupingResult) -> Document:
     return Document(title, _answer(result), _key_figures(result), sections, subtitle)
 
 
-def _cost_label(study: GroupingStudy) -> str:
+def _cost_label(study: GroupingInput) -> str:
     return f"cost ({study.currency})" if study.currency else "cost"
 
 
@@ -179,14 +179,14 @@ def _number_of_visits(result: GroupingResult) -> Section:
     )
 
 
-def _job_text(job: Job | None) -> str:
+def _job_text(job: ComponentJob | None) -> str:
     if job is None:
         return "none"
     length, cost = job.days_and_cost(1)
     return f"{length * HOURS_A_DAY:,.4g} h; {cost:,.0f}"
 
 
-def _assumptions(study: GroupingStudy) -> Facts:
+def _assumptions(study: GroupingInput) -> Facts:
     stated = {
         "Set-up": f"{study.setup_cost:,.10g} a visit",
         "Downtime": f"{study.downtime_rate:,.10g} a day",

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from metops.core.text import listed
+from metops.core.types import Floats
 from metops.petri.net import Net
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, INK, MUTED, PALE_BLUE, RED, WIDTH, short
-from metops.stats.survival import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

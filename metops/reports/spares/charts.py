@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from metops.models.spares.closure import Closure
 from metops.models.spares.inputs import days
 from metops.models.spares.result import SparesResult
-from metops.models.spares.stock_levels import Simulation
+from metops.models.spares.stock_levels import StockSimulation
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, INK, ORANGE, PALE_BLUE, colour, percent_axis, short
 
@@ -39,7 +39,7 @@ def _money_axis(axes: "Axes", label: str, currency: str) -> None:
     axes.set_ylabel(f"{label} ({unit})" if unit else label)
 
 
-def stock_chart(result: SparesResult, simulation: Simulation) -> Chart:
+def stock_chart(result: SparesResult, simulation: StockSimulation) -> Chart:
     def draw(figure: "Figure") -> None:
         (cost, risk), tops = figure.subplots(1, 2), []
         for index, contract in enumerate(result.study.contracts):

@@ -6,7 +6,7 @@ import numpy as np
 
 from metops.core.errors import InputError
 from metops.core.text import listed
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 from metops.vessels.formats.options import AmplitudeUnit
 from metops.vessels.rao import MOTIONS, Rao
 

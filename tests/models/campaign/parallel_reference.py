@@ -42,7 +42,7 @@ class Crew:
         return taken
 
 
-class Twin:
+class Reference:
     def __init__(self, hs, sequences, resources, stores):
         self.hs, self.passes, self.begun, self.done = hs, {}, Counter(), Counter()
         self.free, self.in_use = Counter(resources), Counter()

@@ -16,7 +16,7 @@ RATES = {"day_rate": 2400, "standby_rate": 600, "fixed_cost": 50}
 
 
 def with_more_options(entries, random, in_group=False):
-    """The options that the tick-by-tick twin lacks: random waits, forecasts and tasks' own rates."""
+    """The options that the tick-by-tick reference lacks: random waits, forecasts and tasks' own rates."""
     alpha = {"rule": "alpha", "factor": 0.8}
     for entry in entries:
         if "linked" in entry:

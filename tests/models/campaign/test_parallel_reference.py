@@ -1,4 +1,4 @@
-"""Sequences that share things equal the hour-by-hour twin."""
+"""Sequences that share things equal the hour-by-hour reference."""
 
 from collections import Counter
 
@@ -8,7 +8,7 @@ from pytest import approx
 
 from metops import InputError, run_parallel
 from tests.making import persistent_hs, record
-from tests.models.campaign.parallel_reference import DeadlockError, Twin, count_passes
+from tests.models.campaign.parallel_reference import DeadlockError, Reference, count_passes
 
 HOURS, INTERVAL = 500, 61
 
@@ -58,8 +58,8 @@ class Campaign:
             entry |= {"duration": self._whole(1, 5), "level": self._whole(16, 35) / 10}
         return entry
 
-    def twin(self, hs):
-        return Twin(hs, self.sequences, self.resources, self.stores)
+    def reference(self, hs):
+        return Reference(hs, self.sequences, self.resources, self.stores)
 
     def run(self):
         options = {"resources": self.resources, "stores": self.stores, "starts": f"{INTERVAL}h"}
@@ -76,10 +76,10 @@ def written(entry):
 @pytest.mark.parametrize("seed", range(24))
 def test_random_campaigns(seed):
     campaign = Campaign(seed)
-    twins = {start: campaign.twin(campaign.hs) for start in range(0, HOURS, INTERVAL)}
+    references = {start: campaign.reference(campaign.hs) for start in range(0, HOURS, INTERVAL)}
     try:
-        perfect = max(campaign.twin([0] * 5000).run(0))
-        expected = np.array([twin.run(start) for start, twin in twins.items()], float)
+        perfect = max(campaign.reference([0] * 5000).run(0))
+        expected = np.array([reference.run(start) for start, reference in references.items()], float)
     except DeadlockError:
         with pytest.raises(InputError, match="deadlock"):
             campaign.run()
@@ -87,10 +87,10 @@ def test_random_campaigns(seed):
     result = campaign.run()
     assert result.duration_hours == perfect
     assert result.runs["censored"].tolist() == np.isnan(expected).any(axis=1).tolist()
-    expected = np.where(np.isnan(expected), HOURS - np.array([*twins])[:, None], expected)
+    expected = np.where(np.isnan(expected), HOURS - np.array([*references])[:, None], expected)
     np.testing.assert_array_equal(result.runs.filter(like=".elapsed_hours"), expected)
 
-    in_use = sum((twin.in_use for twin in twins.values()), Counter())
+    in_use = sum((reference.in_use for reference in references.values()), Counter())
     for name, count in campaign.resources.items():
         assert result.resources["in_use"][name] == approx(in_use[name] / count / expected.max(axis=1).sum())
     timeline = result.timeline("2001-01-01").groupby("sequence", sort=False)["hours"].sum()

@@ -1,4 +1,4 @@
-"""The kernel against its twin and against closed forms."""
+"""The kernel against its reference and against closed forms."""
 
 import math
 from collections import Counter
@@ -8,17 +8,17 @@ import pytest
 from pytest import approx
 from scipy.optimize import minimize_scalar
 
-from tests.models.grouping import reference as twin
+from tests.models.grouping import reference
 from tests.models.grouping.cases import evaluated, job, part, random_system, system
 
 
-def test_the_kernel_equals_its_twin_by_rule_and_by_table():
+def test_the_kernel_equals_its_reference_by_rule_and_by_table():
     seen = Counter()
     for seed in range(60):
         study, random = random_system(seed), np.random.default_rng(seed)
         times = (np.sort(random.choice(40, seed % 7, replace=False)) * 10.0).tolist()
         thresholds = {p["name"]: float(random.random()) for p in study["components"] if "opportunity" in p}
-        cost, availability, actions = twin.evaluate(study, times, thresholds)
+        cost, availability, actions = reference.evaluate(study, times, thresholds)
         result = evaluated(study, times, thresholds=thresholds)
         assert (result.cost, result.availability) == approx((cost, availability), rel=1e-11)
         assert result.actions().T.to_dict("list") == actions
@@ -34,7 +34,9 @@ def test_the_kernel_equals_its_twin_by_rule_and_by_table():
             for p in study["components"]
         }
         result = evaluated(study, times, actions={n: "".join(map(symbols.get, r)) for n, r in table.items()})
-        assert (result.cost, result.availability) == approx(twin.evaluate(study, times, actions=table)[:2])
+        assert (result.cost, result.availability) == approx(
+            reference.evaluate(study, times, actions=table)[:2]
+        )
     assert min(seen[key] for key in symbols) > 50
 
 

@@ -7,7 +7,7 @@ import metops
 from scripts.validation import grouping
 from scripts.validation.grouping import ACTIONS, DATA, RECOMPUTED
 from tests.checks import assert_pass
-from tests.models.grouping import reference as twin
+from tests.models.grouping import reference
 from tests.models.grouping.cases import TREE
 
 
@@ -50,7 +50,7 @@ def test_the_search_meets_its_targets(seed):
     assert result.warnings == []
     for plan in result.to_dict()["plans"][:3]:
         times = [visit["time_hours"] / 24 for visit in plan["schedule"]]
-        assert twin.evaluate(TREE, times, plan["thresholds"])[:2] == approx(
+        assert reference.evaluate(TREE, times, plan["thresholds"])[:2] == approx(
             (plan["cost"], plan["availability"])
         )
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import metops
-from tests.models.grouping import reference as twin
+from tests.models.grouping import reference
 from tests.models.grouping.cases import TREE, evaluated, job, part, random_system, system
 
 
@@ -34,7 +34,7 @@ def test_it_is_no_worse_than_a_grid(seed):
     study = random_system(seed)
     result = metops.run_grouping(**study, min_visits=2, max_visits=2)
     grid = (
-        twin.evaluate(study, times, dict.fromkeys("ABCDEF", threshold))
+        reference.evaluate(study, times, dict.fromkeys("ABCDEF", threshold))
         for times in combinations(range(25, 400, 25), 2)
         for threshold in (0, 0.5, 1)
     )
@@ -124,12 +124,12 @@ def test_free_work_is_no_worse_than_any_table_of_actions(seed):
     result = metops.run_grouping(**study, max_visits=3)
     jobs = [["nothing", *sorted({"opportunity", "partial", "perfect"} & each.keys())] for each in parts[:2]]
     least = min(
-        twin.evaluate(study, [100, 200, 300], actions=dict(zip("AB", rows, strict=True)))[0]
+        reference.evaluate(study, [100, 200, 300], actions=dict(zip("AB", rows, strict=True)))[0]
         for rows in product(*(product(own, repeat=3) for own in jobs))
     )
     assert result.plans["cost"]["Best periodic"] <= least * (1 + 1e-9)
     times, actions = result.schedule()["time_hours"] / 24, result.actions().T.to_dict("list")
-    assert twin.evaluate(study, list(times), actions=actions)[0] == approx(result.cost)
+    assert reference.evaluate(study, list(times), actions=actions)[0] == approx(result.cost)
 
 
 def test_searched_visits_do_not_overlap_even_when_they_are_free():

@@ -7,7 +7,7 @@ from pytest import approx
 
 import metops
 from tests import making
-from tests.models.grouping import reference as twin
+from tests.models.grouping import reference
 from tests.models.grouping.cases import EXAMPLE, evaluated, job, part, system
 
 WAITING = {"limits": "hs <= 2", "standby_rate": 500}
@@ -33,7 +33,7 @@ def test_each_visit_waits_for_a_window_of_its_own_length_at_its_date(record):
     assert result.schedule()["date"].tolist() == ["16 Oct", "30 Jan", "31 Dec", "24 May"]
     assert result.schedule()["waiting_hours"].tolist() == approx(waits)
     table = {name: ["perfect" if cell == "2" else "nothing" for cell in row] for name, row in actions.items()}
-    cost, availability, _ = twin.evaluate(study, [15, 121.5, 456.5, 600], actions=table)
+    cost, availability, _ = reference.evaluate(study, [15, 121.5, 456.5, 600], actions=table)
     assert (result.cost, result.availability) == approx((cost + 500 * sum(waits) / 24, availability))
 
 

@@ -6,7 +6,7 @@ from math import inf
 from types import SimpleNamespace
 
 
-class Twin:
+class Reference:
     def __init__(self, hs, rate, equipment, storage, transfer_rate, buoys, tankers):
         self.rate, self.storage, self.pumps, self.buoys = rate, storage, transfer_rate or inf, buoys
         self.equipment = {name: SimpleNamespace(**part, state="running") for name, part in equipment.items()}

@@ -6,13 +6,13 @@ from pytest import approx
 
 from metops import run_offloading
 from tests.making import persistent_hs, record
-from tests.models.offloading.reference import Twin
+from tests.models.offloading.reference import Reference
 
 SECOND = 1 / 3600  # the kernel rounds each filling time up to a millisecond, and those add up
 
 
 def random_field(seed):
-    """The same field for metops and for the twin. Odd amounts keep unrelated events from coinciding."""
+    """The same field for metops and for the reference. Odd amounts keep unrelated events from coinciding."""
     random = np.random.default_rng(seed)
 
     def whole(low, high):
@@ -27,15 +27,20 @@ def random_field(seed):
 
     storage = odd(100, 3000) * whole(0, 2)
     pumps = whole(60, 500) * bool(storage or whole(0, 2))
-    twin = {"rate": 100, "storage": storage, "transfer_rate": pumps, "buoys": whole(1, 4)}
-    written = {"production_rate": "2400/d", "storage": float(storage), "buoys": twin["buoys"], "tankers": []}
+    reference = {"rate": 100, "storage": storage, "transfer_rate": pumps, "buoys": whole(1, 4)}
+    written = {
+        "production_rate": "2400/d",
+        "storage": float(storage),
+        "buoys": reference["buoys"],
+        "tankers": [],
+    }
     written |= {"transfer_rate": f"{pumps}/h"} if pumps else {}
-    twin |= {"equipment": {}, "tankers": []}
+    reference |= {"equipment": {}, "tankers": []}
     for name in ("riser", "process"):
         if whole(0, 3):
             part, keys = limits()
-            twin["equipment"][name] = part | {"delay": Fraction(whole(0, 12), 2)}
-            written[name] = keys | {"restart_delay": f"{float(twin['equipment'][name]['delay'])}h"}
+            reference["equipment"][name] = part | {"delay": Fraction(whole(0, 12), 2)}
+            written[name] = keys | {"restart_delay": f"{float(reference['equipment'][name]['delay'])}h"}
     for _ in range(whole(1, 3)):
         tanker, keys = limits()
         tanker |= {"capacity": odd(500, 4000), "trip": whole(3, 40), "mooring": Fraction(whole(0, 8), 2)}
@@ -46,31 +51,33 @@ def random_field(seed):
         keys |= {"round_trip": f"{tanker['trip']}h", "mooring_time": f"{float(tanker['mooring'])}h"}
         keys |= {"capacity": float(tanker["capacity"]), "min_stock": float(tanker["min_stock"])}
         written["tankers"].append(keys | {"early_departure": float(tanker["early"]), "count": whole(1, 3)})
-        twin["tankers"] += [tanker] * written["tankers"][-1]["count"]
+        reference["tankers"] += [tanker] * written["tankers"][-1]["count"]
     hs = persistent_hs(400, seed, 0.9)
     for gap in random.integers(0, hs.size, whole(0, 4)):
         hs[gap : gap + whole(1, 30)] = np.nan
-    return hs, written, twin
+    return hs, written, reference
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_random_fields_equal_the_twin(seed):
+def test_random_fields_equal_the_reference(seed):
     hs, written, described = random_field(seed)
     result = run_offloading(record(hs=hs, start="2001-01-25"), max_gap="0", **written)
     known = hs[~np.isnan(hs)]
-    twin = Twin(known.tolist(), **described)
+    reference = Reference(known.tolist(), **described)
 
     lost = result.lost_by_cause.set_index("cause")["downtime"] * known.size
-    assert lost.to_dict() == approx({cause: float(twin.lost[cause]) for cause in lost.index}, abs=SECOND)
-    assert result.production_downtime["total"] * known.size == approx(float(twin.lost.total()), abs=SECOND)
-    for (_, found), tanker in zip(result.tankers.iterrows(), twin.tankers, strict=True):
+    assert lost.to_dict() == approx({cause: float(reference.lost[cause]) for cause in lost.index}, abs=SECOND)
+    assert result.production_downtime["total"] * known.size == approx(
+        float(reference.lost.total()), abs=SECOND
+    )
+    for (_, found), tanker in zip(result.tankers.iterrows(), reference.tankers, strict=True):
         for state, share in found.filter(regex="^time").items():
             assert share * known.size == approx(float(tanker.hours[state.removeprefix("time.")]), abs=SECOND)
         assert found["disconnections_per_year"] * result.years == approx(tanker.off)
-    assert (result.stoppages_per_year * result.years).to_dict() == approx(dict(twin.stoppages))
-    assert result.sailings["volume"].tolist() == approx([float(v) for *_, v in twin.sailings], abs=0.1)
-    assert result.sailings["tanker"].tolist() == [result.tankers.index[i] for _, i, _ in twin.sailings]
-    assert result.volumes["in_storage"] == approx(float(twin.stock), abs=0.1)
+    assert (result.stoppages_per_year * result.years).to_dict() == approx(dict(reference.stoppages))
+    assert result.sailings["volume"].tolist() == approx([float(v) for *_, v in reference.sailings], abs=0.1)
+    assert result.sailings["tanker"].tolist() == [result.tankers.index[i] for _, i, _ in reference.sailings]
+    assert result.volumes["in_storage"] == approx(float(reference.stock), abs=0.1)
 
 
 @pytest.mark.parametrize("seed", range(100, 106))

@@ -9,8 +9,8 @@ from metops import run_plant
 from metops.core.clock import HOUR
 from metops.models.plant.flows import Flows
 from metops.models.plant.layout import Layout
-from metops.models.plant.maintenance import Upkeep
-from metops.models.plant.net_builder import Draft
+from metops.models.plant.maintenance import Maintenance
+from metops.models.plant.net_builder import NetBuilder
 from metops.models.plant.states import States
 from metops.petri.compiler import compile_net
 from metops.petri.experiment import Experiment
@@ -108,9 +108,9 @@ def random_plant(random):
 
 
 def integrated_running(plant):
-    layout, draft = Layout(plant), Draft(plant)
+    layout, draft = Layout(plant), NetBuilder(plant)
     states = States(layout, draft)
-    Upkeep(states, Flows(states).in_service)
+    Maintenance(states, Flows(states).in_service)
     gauges = {(unit.name,): f"integral({states.runs(unit)})" for unit in layout.units}
     horizon = np.array([4000 * HOUR])
     return (

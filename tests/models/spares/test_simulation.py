@@ -17,7 +17,7 @@ def figures(stock, field=SMALL, weather=None, **changes):
     return run_spares(weather, **field | changes, stock_levels=stock).simulation.by_stock.loc["owned", stock]
 
 
-def twin(random, stock, wait):
+def reference(random, stock, wait):
     """One history of SMALL in days, event by event: a year's cost, and the share of years with a shortage."""
     horizon, life = 20 * 365, 365 / 0.8
     events = [(random.exponential(life), "fails") for _ in range(6)]
@@ -58,9 +58,9 @@ def twin(random, stock, wait):
 
 
 @pytest.mark.parametrize(("stock", "wait"), [(2, 0), (4, 30)])
-def test_the_simulation_equals_a_plain_twin(stock, wait):
+def test_the_simulation_equals_a_plain_reference(stock, wait):
     random = np.random.default_rng(1)
-    expected = np.array([twin(random, stock, wait) for _ in range(400)])
+    expected = np.array([reference(random, stock, wait) for _ in range(400)])
     found = figures(stock, owned=FIELD["owned"] | {"mobilisation": f"{wait}d"})
     errors = expected.std(axis=0) * math.sqrt(2 / 400)
     assert found["total_cost"] == approx(expected[:, 0].mean(), abs=3.5 * errors[0])

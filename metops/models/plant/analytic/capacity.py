@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from metops.core.clock import ticks
 from metops.core.errors import InputError
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 
 MOST_LEVELS = 1_000_000
 _MOST_SUMS = 5_000_000  # in one merge, before equal ones are joined

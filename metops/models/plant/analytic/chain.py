@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 from scipy.special import gammainc
 
-from metops.stats.survival import Floats
+from metops.core.types import Floats
 
 MOST_STATES = 3_000
 _MOST_STEPS = 20_000  # of uniformisation

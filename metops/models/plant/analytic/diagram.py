@@ -4,30 +4,32 @@ from collections.abc import Callable
 
 import numpy as np
 
+from metops.core.types import Floats
 from metops.models.plant.analytic.chain import NoExactAnswer
-from metops.models.plant.analytic.structure import Least, Mapped, Node, Product, Total
+from metops.models.plant.analytic.structure import CapacityNode, Least, Mapped, ProductNode, Total
 from metops.models.plant.flows import Duty, Flows
 from metops.models.plant.layout import Block, Layout
-from metops.stats.survival import Floats
 
 
-def _mapped(node: Node, function: Callable[[Floats], Floats]) -> Node:
+def _mapped(node: CapacityNode, function: Callable[[Floats], Floats]) -> CapacityNode:
     return Mapped([node], function=function)
 
 
-def _is_up(node: Node) -> Node:
+def _is_up(node: CapacityNode) -> CapacityNode:
     return _mapped(node, np.sign)
 
 
 class Diagram:
     def __init__(self, layout: Layout, flows: Flows) -> None:
         self.layout, self._flows = layout, flows
-        self.own = {unit: Node() for unit in layout.units}  # whatever the rest of the plant is doing
-        self.free = {block: Node() for block in layout.blocks if block.module}  # 0 while it is being renewed
-        self.intact: dict[Block, Node] = {}  # what failures leave of each module
-        self.outputs: dict[Block, Node] = dict(self.own)  # a module's is the less of those two
-        self.working: dict[Block, Node] = {}  # after its needs, and without its bypass
-        self._nodes: dict[Block, Node | None] = {}
+        self.own = {unit: CapacityNode() for unit in layout.units}  # whatever the rest of the plant is doing
+        self.free = {
+            block: CapacityNode() for block in layout.blocks if block.module
+        }  # 0 while it is being renewed
+        self.intact: dict[Block, CapacityNode] = {}  # what failures leave of each module
+        self.outputs: dict[Block, CapacityNode] = dict(self.own)  # a module's is the less of those two
+        self.working: dict[Block, CapacityNode] = {}  # after its needs, and without its bypass
+        self._nodes: dict[Block, CapacityNode | None] = {}
         for block in layout.blocks:
             self._node(block)
         self._duties = {duty.block: duty for duty in flows.duties if duty.chokes}
@@ -38,7 +40,7 @@ class Diagram:
         self.tops = [*self._line.values(), *self._openings.values()]
         self.up = _is_up(Least([*self._line.values(), *[self._any_open] * bool(self._openings)]))
 
-    def _node(self, block: Block) -> Node:
+    def _node(self, block: Block) -> CapacityNode:
         if block in self._nodes:
             if (known := self._nodes[block]) is None:
                 raise NoExactAnswer(f"'{block.name}' and what it needs depend on each other")
@@ -62,14 +64,14 @@ class Diagram:
         self._nodes[block] = node
         return node
 
-    def _opening(self, name: str) -> Node:
+    def _opening(self, name: str) -> CapacityNode:
         own, lift = self._node(self.layout.wells[name]), self.layout.plant.wells[name].gas_lift
         if not lift:
             return own
         gas = Least([self._node(block) for block in self.layout.lifts[name]])
-        return Product([own, _mapped(gas, lambda level: 1 - (1 - lift.without) * (1 - level))])
+        return ProductNode([own, _mapped(gas, lambda level: 1 - (1 - lift.without) * (1 - level))])
 
-    def runs(self, unit: Block, known: dict[Node, float]) -> bool:
+    def runs(self, unit: Block, known: dict[CapacityNode, float]) -> bool:
         nodes = [self.working[block] for block in unit.owners() if block is not self.layout.root]
         return all(node.value(known) > 0 for node in (*nodes, self.up))
 
@@ -109,14 +111,14 @@ class Diagram:
             raise NoExactAnswer(f"what '{duty.block.name}' has to carry depends on which wells are open")
         return duty.throughput / loads.sum() * rates.sum() / planned if duty.throughput else 1
 
-    def up_with(self, loading: tuple[float, ...]) -> Node:
+    def up_with(self, loading: tuple[float, ...]) -> CapacityNode:
         """Only the wells that have something to give keep the plant up."""
         giving = [node for node, share in zip(self._openings.values(), loading, strict=False) if share]
         if len(giving) in (0, len(self._openings)):
             return self.up
         return _is_up(Least([*self._line.values(), Total(giving, shares=[1] * len(giving))]))
 
-    def capacity(self, loading: tuple[float, ...]) -> Node:
+    def capacity(self, loading: tuple[float, ...]) -> CapacityNode:
         shares, reaches = loading[: len(self._openings)], loading[len(self._openings) :]
         rated = [node for block, node in self._line.items() if self._is_rated(block)]
         limits = [

@@ -9,10 +9,10 @@ from scipy import sparse
 from scipy.linalg import expm
 
 from metops.core.clock import HOUR, parse_rate, ticks
-from metops.core.errors import InputError, suggest, under
+from metops.core.errors import InputError, error_path, suggest
+from metops.core.types import Floats
 from metops.models.plant.analytic.capacity import Capacity, amount, weighted
 from metops.models.plant.analytic.chain import time_shares
-from metops.stats.survival import Floats
 
 MOST_STATES = 1_000
 
@@ -39,11 +39,11 @@ class MarkovModel:
         self._number = {state: index for index, state in enumerate(states)}
         self._capacities = np.zeros(len(states))
         for state, capacity in states.items():
-            with under("states", str(state)):
+            with error_path("states", str(state)):
                 self._capacities[self._number[state]] = amount(capacity, "a capacity")
         self._rates = np.zeros((len(states), len(states)))
         for pair, rate in rates.items():
-            with under("rates", str(pair)):
+            with error_path("rates", str(pair)):
                 self._rates[self._ends(pair)] = parse_rate(rate)
 
     def _ends(self, pair: object) -> tuple[int, int]:

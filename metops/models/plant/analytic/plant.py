@@ -15,12 +15,12 @@ from metops.core.text import listed
 from metops.models.plant.analytic.capacity import Capacity, mixture
 from metops.models.plant.analytic.chain import NoExactAnswer
 from metops.models.plant.analytic.diagram import Diagram
-from metops.models.plant.analytic.structure import Merger, Source
+from metops.models.plant.analytic.structure import IndependentNodes, Merger
 from metops.models.plant.analytic.subsystem import Subsystem, ages_only_when_running, modes_of, repairs_of
 from metops.models.plant.flows import Flows
 from metops.models.plant.layout import Block, Layout
 from metops.models.plant.replay import CAPACITY_STEPS
-from metops.models.plant.values import OTHERWISE, Law, Tasks
+from metops.models.plant.values import OTHERWISE, Distribution, Tasks
 
 _NOISE = 1e-9
 _NAMES_LISTED = 3
@@ -130,7 +130,7 @@ def _can_change_its_call(job: Block) -> bool:
     return worsens and (unmended or len({mode.team for mode in modes if mode.repair}) > 1)
 
 
-def _sources(diagram: Diagram, jobs: list[Block]) -> Iterator[Source]:
+def _sources(diagram: Diagram, jobs: list[Block]) -> Iterator[IndependentNodes]:
     teams, solved = diagram.layout.plant.teams, {}
     calls = {job: {work.team for work in repairs_of(job)} - {None} for job in jobs}
     callers = Counter(name for names in calls.values() for name in names)
@@ -141,7 +141,7 @@ def _sources(diagram: Diagram, jobs: list[Block]) -> Iterator[Source]:
         if bond and any(map(diagram.follows_the_wells, (unit for job in group for unit in job.units()))):
             raise NoExactAnswer(f"{bond}, and not all the wells flow throughout")
         if not bond and (up := _availability_alone(job, teams)) is not None:
-            yield Source(nodes, {(1.0,): up, (0.0,): 1 - up})
+            yield IndependentNodes(nodes, {(1.0,): up, (0.0,): 1 - up})
             continue
         kind = job.specification if job.specification and not bond else job  # units of a type are solved once
         if kind not in solved:
@@ -149,7 +149,7 @@ def _sources(diagram: Diagram, jobs: list[Block]) -> Iterator[Source]:
                 solved[kind] = Subsystem(diagram, group).solve().outcomes
             except NoExactAnswer as error:
                 raise NoExactAnswer(f"{_needs_a_model(group, bond)}, and {error}") from None
-        yield Source(nodes, solved[kind])
+        yield IndependentNodes(nodes, solved[kind])
 
 
 def _groups(calls: dict[Block, set[str]]) -> list[tuple[list[Block], str]]:
@@ -181,7 +181,7 @@ def _availability_alone(job: Block, teams: dict[str, Any]) -> float | None:
         return None
     modes, down = list(modes_of(job).values()), 0.0
     for mode in modes:
-        if mode.capacity or mode.from_state or not isinstance(mode.repair, Law):
+        if mode.capacity or mode.from_state or not isinstance(mode.repair, Distribution):
             return None
         if mode.law.law in ("fixed", "empirical") or (
             mode.law.law == "uniform" and mode.law.min == mode.law.max

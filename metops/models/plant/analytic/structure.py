@@ -8,9 +8,9 @@ from functools import reduce
 
 import numpy as np
 
+from metops.core.types import Floats
 from metops.models.plant.analytic.capacity import Capacity, mixture, weighted
 from metops.models.plant.analytic.chain import NoExactAnswer
-from metops.stats.survival import Floats
 
 _MOST_WORK = 40_000_000  # levels handled; a few seconds
 _WORK_OF_A_MERGE = 1_000
@@ -18,12 +18,12 @@ _FINEST = 2_000  # classes in the whole flow, once a sum has more levels than th
 
 
 @dataclass(frozen=True, eq=False)
-class Node:
+class CapacityNode:
     """One with no inputs is given its value from outside."""
 
-    inputs: Sequence["Node"] = ()
+    inputs: Sequence["CapacityNode"] = ()
 
-    def value(self, known: dict["Node", float]) -> float:
+    def value(self, known: dict["CapacityNode", float]) -> float:
         """In one state of the plant. What is worked out is added to `known`."""
         if self not in known:
             known[self] = self.rule([node.value(known) for node in self.inputs])
@@ -36,7 +36,7 @@ class Node:
         """The same rule, for independent distributions."""
         raise KeyError("this node has been given no distribution")
 
-    def cone(self, stops: Mapping["Node", object]) -> set["Node"]:
+    def cone(self, stops: Mapping["CapacityNode", object]) -> set["CapacityNode"]:
         """Itself and all that it depends on, down to the `stops`."""
         found, waiting = {self}, [self]
         for node in waiting:
@@ -46,7 +46,7 @@ class Node:
         return found
 
 
-class Least(Node):
+class Least(CapacityNode):
     def rule(self, values: list[float]) -> float:
         return min([1.0, *values])
 
@@ -54,7 +54,7 @@ class Least(Node):
         return Capacity.series(1, *parts)
 
 
-class Product(Node):
+class ProductNode(CapacityNode):
     def rule(self, values: list[float]) -> float:
         return math.prod(values)
 
@@ -64,7 +64,7 @@ class Product(Node):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Mapped(Node):
+class Mapped(CapacityNode):
     function: Callable[[Floats], Floats]
 
     def rule(self, values: list[float]) -> float:
@@ -75,7 +75,7 @@ class Mapped(Node):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Total(Node):
+class Total(CapacityNode):
     """Trains in parallel, capped at the whole flow."""
 
     shares: Sequence[float]
@@ -106,13 +106,13 @@ def _added(so_far: Capacity, train: Capacity) -> Capacity:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class IndependentNodes:
     """Nodes that are independent of all others, and the chance of each combination of their values."""
 
-    nodes: tuple[Node, ...]
+    nodes: tuple[CapacityNode, ...]
     outcomes: Mapping[tuple[float, ...], float]
 
-    def marginal(self, node: Node) -> Capacity:
+    def marginal(self, node: CapacityNode) -> Capacity:
         index = self.nodes.index(node)
         return weighted([values[index] for values in self.outcomes], list(self.outcomes.values()))
 
@@ -123,19 +123,19 @@ class Merger:
     Nodes that are asked about can be made later, so long as they are built on the `tops` alone.
     """
 
-    def __init__(self, tops: Iterable[Node], sources: Iterable[Source]) -> None:
+    def __init__(self, tops: Iterable[CapacityNode], sources: Iterable[IndependentNodes]) -> None:
         self._ends = {node: source for source in sources for node in source.nodes}
-        self._found: dict[tuple[Node, frozenset[tuple[Node, float]]], Capacity] = {}
-        self._sources: dict[Node, list[Source]] = {}
+        self._found: dict[tuple[CapacityNode, frozenset[tuple[CapacityNode, float]]], Capacity] = {}
+        self._sources: dict[CapacityNode, list[IndependentNodes]] = {}
         self._work = 0
-        outside = Node(list(tops))
+        outside = CapacityNode(list(tops))
         graph = outside.cone(self._ends)
-        self._users: dict[Node, set[Node]] = defaultdict(set)
+        self._users: dict[CapacityNode, set[CapacityNode]] = defaultdict(set)
         for node in graph - self._ends.keys():
             for each in node.inputs:
                 self._users[each].add(node)
 
-    def _stands_alone(self, node: Node) -> bool:
+    def _stands_alone(self, node: CapacityNode) -> bool:
         """Whether the rest of the plant depends on what is under it only through it."""
         if node not in self._users:
             return False
@@ -145,11 +145,11 @@ class Merger:
             each in cone or each not in self._users for each in partners
         )
 
-    def _sources_of(self, node: Node) -> list[Source]:
+    def _sources_of(self, node: CapacityNode) -> list[IndependentNodes]:
         if node not in self._sources:
             if self._stands_alone(node):
                 alone = self._merged(node, {}).to_dict()
-                found = [Source((node,), {(level,): chance for level, chance in alone.items()})]
+                found = [IndependentNodes((node,), {(level,): chance for level, chance in alone.items()})]
             elif node in self._ends:
                 found = [self._ends[node]]
             else:
@@ -157,7 +157,7 @@ class Merger:
             self._sources[node] = found
         return self._sources[node]
 
-    def distribution(self, node: Node, given: Mapping[Node, float] | None = None) -> Capacity:
+    def distribution(self, node: CapacityNode, given: Mapping[CapacityNode, float] | None = None) -> Capacity:
         sources, given = self._sources_of(node), given or {}
         relevant = {each: given[each] for source in sources for each in source.nodes if each in given}
         if (key := (node, frozenset(relevant.items()))) not in self._found:
@@ -169,7 +169,7 @@ class Merger:
                 self._found[key] = self._merged(node, relevant)
         return self._found[key]
 
-    def _merged(self, node: Node, given: Mapping[Node, float]) -> Capacity:
+    def _merged(self, node: CapacityNode, given: Mapping[CapacityNode, float]) -> Capacity:
         if node in self._ends:
             return self._ends[node].marginal(node)
         uses = Counter(each for one in node.inputs for each in self._sources_of(one))

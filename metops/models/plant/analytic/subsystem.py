@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from metops.models.plant.analytic.chain import Move, NoExactAnswer, Time, long_run
 from metops.models.plant.analytic.diagram import Diagram
-from metops.models.plant.analytic.structure import Node, Source
+from metops.models.plant.analytic.structure import CapacityNode, IndependentNodes
 from metops.models.plant.analytic.times import time_of
 from metops.models.plant.equipment import Mode
 from metops.models.plant.layout import Block
@@ -34,7 +34,7 @@ def ages_only_when_running(unit: Block) -> bool:
     return bool(unit.specification.modes) and unit.specification.equipment.given.ageing == "running"
 
 
-class State(NamedTuple):
+class SubsystemState(NamedTuple):
     modes: tuple[int, ...]  # of each unit: 0 if it has no failure, and else the number of its mode
     queue: tuple[int, ...]  # the jobs that have arisen and have no team yet, the oldest first
     busy: tuple[tuple[int, int, str | None], ...]  # each other job, with its phase and its team
@@ -51,7 +51,7 @@ class _Change:
     homeward: list[str]
 
     @classmethod
-    def of(cls, state: State) -> "_Change":
+    def of(cls, state: SubsystemState) -> "_Change":
         busy = {job: (phase, team) for job, phase, team in state.busy}
         return cls(list(state.modes), list(state.queue), busy, list(state.homeward))
 
@@ -84,15 +84,17 @@ class Subsystem:
                 Time(mode.law.mean_hours),
             )
 
-    def solve(self) -> Source:
+    def solve(self) -> IndependentNodes:
         nodes = tuple(self._diagram.outputs[job] for job in self._jobs)
         outcomes: dict[tuple[float, ...], float] = defaultdict(float)
-        for state, share in long_run(State((0,) * len(self._units), (), (), ()), self._moves).items():
+        for state, share in long_run(
+            SubsystemState((0,) * len(self._units), (), (), ()), self._moves
+        ).items():
             known = self._values(_Change.of(state))
             outcomes[tuple(node.value(known) for node in nodes)] += share
-        return Source(nodes, outcomes)
+        return IndependentNodes(nodes, outcomes)
 
-    def _values(self, now: _Change) -> dict[Node, float]:
+    def _values(self, now: _Change) -> dict[CapacityNode, float]:
         known = {}
         for job, block in enumerate(self._jobs):
             working = job in now.busy and now.busy[job][0] == _WORKING
@@ -115,7 +117,7 @@ class Subsystem:
         mode = self._modes[members[0]][now.modes[members[0]] - 1] if now.modes[members[0]] else None
         return mode if mode and mode.repair else None
 
-    def _moves(self, state: State) -> Iterator[Move[State]]:
+    def _moves(self, state: SubsystemState) -> Iterator[Move[SubsystemState]]:
         now = _Change.of(state)
         known = self._values(now)
         for job, block in enumerate(self._jobs):
@@ -136,12 +138,12 @@ class Subsystem:
             after.homeward.remove(name)
             yield Move(name, self._time(self._teams[name].voyage), self._settled(after))
 
-    def _ages(self, unit: Block, known: dict[Node, float]) -> bool:
+    def _ages(self, unit: Block, known: dict[CapacityNode, float]) -> bool:
         if ages_only_when_running(unit):
             return self._diagram.runs(unit, known)
         return known[self._diagram.own[unit]] > 0
 
-    def _after_failure(self, state: State, job: int, unit: int, mode: int) -> State:
+    def _after_failure(self, state: SubsystemState, job: int, unit: int, mode: int) -> SubsystemState:
         now = _Change.of(state)
         now.modes[unit] = mode
         if (
@@ -152,7 +154,7 @@ class Subsystem:
             now.queue.append(job)
         return self._settled(now)
 
-    def _after_phase(self, state: State, job: int) -> State:
+    def _after_phase(self, state: SubsystemState, job: int) -> SubsystemState:
         now = _Change.of(state)
         phase, name = now.busy.pop(job)
         if phase == _WORKING:
@@ -193,7 +195,7 @@ class Subsystem:
             self._begin(job, phase, name, now)
         return bool(ranks)
 
-    def _settled(self, now: _Change) -> State:
+    def _settled(self, now: _Change) -> SubsystemState:
         """Once every free team has taken a job."""
         for name in dict.fromkeys(work.team for job in now.queue if (work := self._due(job, now))):
             away = now.homeward.count(name) + sum(team == name for _, team in now.busy.values())
@@ -203,4 +205,4 @@ class Subsystem:
         if all(len(ranks) <= 1 for ranks in self._ranks):  # then order matters only among equals
             now.queue.sort(key=lambda job: min(self._ranks[job], default=0))
         busy = tuple((job, *now.busy[job]) for job in sorted(now.busy))
-        return State(tuple(now.modes), tuple(now.queue), busy, tuple(sorted(now.homeward)))
+        return SubsystemState(tuple(now.modes), tuple(now.queue), busy, tuple(sorted(now.homeward)))

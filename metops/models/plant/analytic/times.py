@@ -6,14 +6,14 @@ import numpy as np
 from scipy.special import gammainccinv, gammaincinv, log_ndtr, ndtr
 
 from metops.models.plant.analytic.chain import NoExactAnswer, Time
-from metops.models.plant.values import Law, hours
+from metops.models.plant.values import Distribution, hours
 from metops.petri.delays import log_spread
 
 # A smooth law is a smooth function of its normal score, for which the trapezium rule is exact to rounding.
 _SCORES = np.linspace(-9, 9, 241)
 
 
-def time_of(law: Law) -> Time:
+def time_of(law: Distribution) -> Time:
     mean, shape, cov = law.mean_hours, law.shape or 0.0, law.cov or 0.0
     match law.law:
         case "exponential":

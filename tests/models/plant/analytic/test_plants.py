@@ -5,7 +5,7 @@ from scipy import stats
 
 from metops import run_plant, run_study
 from metops.models.plant.analytic.times import time_of
-from metops.models.plant.values import Law
+from metops.models.plant.values import Distribution
 from metops.studies.examples import example_path
 from scripts.validation import separation, three_units
 from scripts.validation.harness import example
@@ -74,7 +74,7 @@ def test_forty_unlike_wells_keep_their_mean():
     ],
 )
 def test_laws_keep_their_shape(law, peer):
-    time = time_of(Law.from_input(law))
+    time = time_of(Distribution.from_input(law))
     assert np.exp(-time.values / 4) @ time.weights == approx(peer.expect(lambda x: np.exp(-x / 4)), rel=1e-7)
 
 
