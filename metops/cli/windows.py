@@ -48,19 +48,21 @@ def windows(
     from metops.persistence.windows import WindowQuestion, answer
     from metops.records.read import read_record
 
-    question = WindowQuestion(
-        limits=limits,
-        duration=duration,
-        table=table or out is not None,
-        levels=_items(levels),
-        durations=_items(durations),
-        max_gap=max_gap,
-        year_start=year_start,
-        position=position,
-        local_timezone=local_timezone,
-        percentiles=_items(percentiles),
-        confidence=confidence,
-        seed=seed,
+    question = WindowQuestion.from_input(
+        {
+            "limits": limits,
+            "duration": duration,
+            "table": table or out is not None,
+            "levels": _items(levels),
+            "durations": _items(durations),
+            "max_gap": max_gap,
+            "year_start": year_start,
+            "position": position,
+            "local_timezone": local_timezone,
+            "percentiles": _items(percentiles),
+            "confidence": confidence,
+            "seed": seed,
+        }
     )
     present(answer(read_record(files, **reading), question), as_json, out)
 

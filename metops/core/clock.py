@@ -63,6 +63,10 @@ def ticks(duration: timedelta | str) -> int:
     return parse_duration(duration) // timedelta(milliseconds=1)
 
 
+def hours(duration: timedelta | str) -> float:
+    return ticks(duration) / HOUR
+
+
 def parse_rate(value: object) -> float:
     """Events an hour, from `0.11/y`, `1/36h`, `12.8/1000000h` or a bare number per hour."""
     count, slash, per = str(value).lower().replace(" per ", "/").partition("/")

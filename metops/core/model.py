@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 from datetime import timedelta, timezone, tzinfo
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self, dataclass_transform
 from zoneinfo import ZoneInfo
 
 from pydantic import (
@@ -14,12 +14,14 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
+    PrivateAttr,
     ValidationError,
     model_validator,
 )
 
 from metops.core.clock import format_duration, parse_duration, ticks
 from metops.core.errors import InputError, KeyedError, suggest
+from metops.core.fields import described
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass
@@ -30,13 +32,15 @@ else:
 _OTHER_WORDS = {"mttr": "repair", "mdt": "repair"}
 
 
+@dataclass_transform(kw_only_default=True, field_specifiers=(described, PrivateAttr))
 class _RaisesInputError(ModelMetaclass):
-    # Overriding __init__ would do the same, but pydantic would then call it for nested models too.
-    def __call__(cls, *args: Any, **values: Any) -> Any:
-        try:
-            return super().__call__(*args, **values)
-        except ValidationError as error:
-            raise _first_fault(error) from None
+    if not TYPE_CHECKING:  # a type checker is to see each model's own keys
+        # Overriding __init__ would do the same, but pydantic would then call it for nested models too.
+        def __call__(cls, *args: Any, **values: Any) -> Any:
+            try:
+                return super().__call__(*args, **values)
+            except ValidationError as error:
+                raise _first_fault(error) from None
 
 
 class Model(BaseModel, metaclass=_RaisesInputError):
@@ -85,11 +89,6 @@ def _first_fault(error: ValidationError) -> KeyedError:
         "int_from_float": "It should be a whole number",
     }.get(fault["type"], fault["msg"].replace("Input should", "It should"))
     return KeyedError(f"found {found}.", f"{expected}.", key=key)
-
-
-def as_list(value: object) -> object:
-    """Let one item stand for a list of one."""
-    return value if value is None or isinstance(value, list | tuple) else [value]
 
 
 def _longer_than_zero(duration: timedelta) -> timedelta:

@@ -12,8 +12,9 @@ import xarray as xr
 from pydantic import BeforeValidator, Field
 
 from metops.core.clock import HOUR, MINUTE, format_duration, ticks
+from metops.core.fields import as_list
 from metops.core.intervals import Intervals
-from metops.core.model import Number, PositiveDuration, as_list
+from metops.core.model import Number, PositiveDuration
 from metops.core.periods import ALL_YEAR, Periods
 from metops.core.result import Result
 from metops.core.text import listed

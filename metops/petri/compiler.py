@@ -1,7 +1,6 @@
 """A net, and what to measure on it, become the arrays of the event kernel."""
 
 import ast
-import hashlib
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from metops.core.clock import NEVER
+from metops.core.distributions import Law
+from metops.core.draws import stream_named
 from metops.core.errors import InputError, KeyedError, error_path, nearest
 from metops.core.types import Key, Records
 from metops.petri import program as tables
@@ -19,7 +20,7 @@ from metops.petri.delays import DelayDistribution, TaskDelay
 from metops.petri.expressions import parse_expression
 from metops.petri.formulas import CodeBlock, Formulas
 from metops.petri.net import SECTIONS, Net, Transition
-from metops.petri.program import Effect, Law, NetSources, NodeKind, Program
+from metops.petri.program import Effect, NetSources, NodeKind, Program, Timing
 from metops.petri.sources import SourceBuilder
 from metops.petri.state import NOTHING
 from metops.weather.study_weather import Weather
@@ -166,13 +167,13 @@ class _Compiler:
             slot = formulas.copy_of(slot) if slot in log_slots else slot  # two names can share a slot
             log_slots[slot], before_logging[name] = number, formulas.values[slot]
 
-        timed_count = sum(row["law"] != Law.IMMEDIATE for row in transitions)
+        timed_count = sum(row["timing"] != Timing.IMMEDIATE for row in transitions)
         timer_nodes = [i for i, node in enumerate(formulas.nodes) if node["kind"] >= NodeKind.AT_LEAST]
         for timer, node in enumerate(timer_nodes, timed_count):
             formulas.nodes[node]["timer"] = timer
         slots, watches, readers = self._links(log_slots)
         clocks = [
-            {"unmet": unmet, "due": NEVER, "remaining": NOTHING, "stream": _stream_of(name)}
+            {"unmet": unmet, "due": NEVER, "remaining": NOTHING, "stream": stream_named(name)}
             for name, unmet in zip(order, self.unmet, strict=True)
         ]
         program = Program(
@@ -229,7 +230,11 @@ class _Compiler:
     def _transition(self, name: str, transition: Transition) -> dict[str, int]:
         formulas, here = self.formulas, ("transitions", name)
         self.unmet.append(0)
-        row = {"memory": int(transition.memory), "first_effect": len(self.effects), "law": int(Law.IMMEDIATE)}
+        row = {
+            "memory": int(transition.memory),
+            "first_effect": len(self.effects),
+            "timing": int(Timing.IMMEDIATE),
+        }
         pool = self._pool_of(transition)
         with error_path(*here):
             self._arcs(transition, pool)
@@ -345,8 +350,11 @@ class _Compiler:
         }
         first, end = formulas.place(block)
         table = self.sources.table(distribution) if law == Law.EMPIRICAL else {}
-        return {"law": law, "first_delay_op": first, "end_delay_op": end, **slots, **table}
-
-
-def _stream_of(name: str) -> int:
-    return int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest(), signed=True)
+        return {
+            "timing": Timing.DRAWN,
+            "law": law,
+            "first_delay_op": first,
+            "end_delay_op": end,
+            **slots,
+            **table,
+        }

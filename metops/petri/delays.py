@@ -5,11 +5,11 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from metops.core.distributions import Law, log_spread
 from metops.core.errors import KeyedError
 from metops.core.model import Duration, Model, Number
 from metops.core.text import counted, listed
 from metops.petri.expressions import Expression, Hours, Name
-from metops.petri.program import Law
 from metops.sequencing.tasks import Entries, listed_tasks
 
 Positive = Annotated[Number, Field(gt=0)]
@@ -30,11 +30,6 @@ class Parameters(NamedTuple):
     law: Law
     a: str = "0"
     b: str = "0"
-
-
-def log_spread(cov: float) -> float:
-    """The standard deviation of the logarithm of a lognormal variable."""
-    return math.sqrt(math.log1p(cov**2))
 
 
 class DelayDistribution(Model):

@@ -1,6 +1,5 @@
 """A compiled net with its clock: running any of its histories, and explaining what went wrong in one."""
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Annotated
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from pydantic import PlainSerializer, PlainValidator
 
 from metops.core.clock import COMMON_YEAR, DAY, HOUR
+from metops.core.draws import seed_key
 from metops.core.errors import InputError, KeyedError
 from metops.core.periods import MONTHS
 from metops.core.text import counted, listed
@@ -128,7 +128,7 @@ class Experiment:
             for times in (self.starts, self.ends)
         )
         job = KernelJob(
-            seed=int.from_bytes(hashlib.blake2b(str(self.seed).encode(), digest_size=7).digest()),
+            seed=seed_key(self.seed),
             first_history=int(first),
             starts=starts,
             ends=ends,

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from metops.core.clock import HOUR, NEVER
 from metops.core.compiled import borrowing_kernel, inlined, signed, unsigned
+from metops.core.draws import draw_hours, stream_key, uniform
 from metops.core.types import Ticks
 from metops.petri.arithmetic import area_at, execute, level_at
-from metops.petri.draws import draw_hours, stream_key, uniform
-from metops.petri.program import Effect, Law, NetSources, NodeKind, Program, Years
+from metops.petri.program import Effect, NetSources, NodeKind, Program, Timing, Years
 from metops.petri.state import (
     END,
     EVENTS,
@@ -146,7 +146,7 @@ def _update_nodes(program: Program, sources: NetSources, years: Years, state: Ke
 @inlined
 def _new_delay(program: Program, sources: NetSources, years: Years, state: KernelState, index: int) -> int:
     transition, clock, tally = program.transitions[index], state.clocks[index], state.tally
-    if transition.law >= Law.TASKS_END:
+    if transition.timing != Timing.DRAWN:
         delay, work = tasks_delay(
             transition, clock, sources, state.guesses, years, tally[KEY], tally[NOW], tally[END]
         )
@@ -154,7 +154,8 @@ def _new_delay(program: Program, sources: NetSources, years: Years, state: Kerne
         return delay
     first, end = transition.first_delay_op, transition.end_delay_op
     execute(program.code, first, end, state.values, state.levels, state.clocks, tally[NOW])
-    hours = draw_hours(transition, clock, state.values, sources.tables)
+    a, b, age = state.values[transition.a], state.values[transition.b], state.values[transition.age]
+    hours = draw_hours(transition, clock, a, b, age, sources.tables)
     if not hours >= 0:
         fail(state, Fault.BAD_DELAY, index)
         return NEVER

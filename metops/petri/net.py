@@ -6,7 +6,8 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.errors import KeyedError
-from metops.core.model import Model, Number, Whole, as_list
+from metops.core.fields import as_list
+from metops.core.model import Model, Number, Whole
 from metops.core.types import Key
 from metops.petri.delays import Delay, TaskDelay
 from metops.petri.expressions import Expression, Name

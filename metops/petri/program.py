@@ -28,7 +28,7 @@ WATCH = _record(real="low high", whole="sign", index="transition")
 EFFECT = _record(index="kind target source")
 NODE = _record(index="kind first_op end_op result source subject timer first last")
 TRANSITION = _record(
-    index="law memory first_effect end_effect first_op end_op first_delay_op end_delay_op "
+    index="timing law memory first_effect end_effect first_op end_op first_delay_op end_delay_op "
     "a b age first last first_priority end_priority weight pool pool_need",
 )
 LEVEL = _record(real="value rate area least most", whole="since", index="first_reader end_reader")
@@ -36,18 +36,14 @@ CLOCK = _record(whole="unmet due remaining fired stream", index="enabled touched
 TASK_STEP = _record(real="spread", whole="work", index="row")
 
 
-class Law(IntEnum):
+class Timing(IntEnum):
+    """What a transition waits for."""
+
     IMMEDIATE = 0
-    FIXED = 1
-    EXPONENTIAL = 2
-    WEIBULL = 3
-    LOGNORMAL = 4
-    GAMMA = 5
-    UNIFORM = 6
-    EMPIRICAL = 7
-    TASKS_END = 8
-    TASKS_BEGIN = 9
-    TASKS_LOST = 10
+    DRAWN = 1  # a time from its `law`
+    TASKS_END = 2
+    TASKS_BEGIN = 3
+    TASKS_LOST = 4
 
 
 class Effect(IntEnum):

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from metops.core.clock import HOUR, NEVER, ticks
+from metops.core.distributions import log_spread
 from metops.core.errors import InputError
 from metops.core.intervals import Intervals
-from metops.petri.delays import DelayDistribution, TaskDelay, log_spread
-from metops.petri.program import TASK_STEP, Law, NetSources
+from metops.petri.delays import DelayDistribution, TaskDelay
+from metops.petri.program import TASK_STEP, NetSources, Timing
 from metops.sequencing.sequencer import pack
 from metops.sequencing.steps import ALWAYS, Step, StepBuilder
 from metops.sequencing.tasks import Task
@@ -65,7 +66,7 @@ class SourceBuilder:
                 self.warnings.append(
                     f"Task '{task}' of '{name}' can never begin: the record has no window for {limits}."
                 )
-        return {"law": Law[f"TASKS_{delay.until.upper()}"], **self._sequences[identity]}
+        return {"timing": Timing[f"TASKS_{delay.until.upper()}"], **self._sequences[identity]}
 
     def build(self) -> NetSources:
         return NetSources(

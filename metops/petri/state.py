@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from metops.core.clock import NEVER
 from metops.core.compiled import inlined, signed
+from metops.core.draws import stream_key
 from metops.core.types import Floats, Records, Ticks
-from metops.petri.draws import stream_key
 from metops.petri.program import NetSources, Program
 from metops.sequencing.sequencer import fresh_guesses
 

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from metops.core.clock import COMMON_YEAR, NEVER
 from metops.core.compiled import inlined, signed
+from metops.core.draws import lognormal, stream_key
 from metops.core.intervals import seek
-from metops.petri.draws import lognormal, stream_key
-from metops.petri.program import Law, NetSources, Years
+from metops.petri.program import NetSources, Timing, Years
 from metops.sequencing.sequencer import perform
 
 
@@ -55,14 +55,14 @@ def tasks_delay(
         while True:
             if time > end:  # the history ends first, and has lost only what it has waited so far
                 lost = time - now - (total_work - work)
-                return (lost if transition.law == Law.TASKS_LOST else NEVER), total_work
+                return (lost if transition.timing == Timing.TASKS_LOST else NEVER), total_work
             offset, until, known_until = frame(years, key, time)
             marks = perform(sources.plan, signed(step.row), time + offset, work, guesses[step.row])
-            done = marks[0] if transition.law == Law.TASKS_BEGIN else marks[3]
+            done = marks[0] if transition.timing == Timing.TASKS_BEGIN else marks[3]
             if done <= known_until:
                 break
             time = until  # the record runs out first, so try again in the history's next year
         time = done - offset
-        if transition.law == Law.TASKS_BEGIN:
+        if transition.timing == Timing.TASKS_BEGIN:
             break
-    return time - now - (total_work if transition.law == Law.TASKS_LOST else 0), total_work
+    return time - now - (total_work if transition.timing == Timing.TASKS_LOST else 0), total_work

@@ -8,7 +8,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.clock import format_duration, ticks
 from metops.core.errors import KeyedError, error_path
-from metops.core.model import Duration, Model, Money, Number, PositiveDuration, Share, Whole, as_list
+from metops.core.fields import OrText, as_list, described
+from metops.core.model import Duration, Model, Money, Number, PositiveDuration, Share, Whole
 from metops.core.types import Key
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.rules import Forecast
@@ -40,7 +41,7 @@ class Task(Model):
     """One piece of work. `docs/operation.md` gives the rules of each mode."""
 
     name: str = ""
-    duration: PositiveDuration
+    duration: OrText[PositiveDuration] = described("The time at full speed in perfect weather [duration].")
     mode: Literal["single_pass", "interruptible", "wait"] = "single_pass"
     limits: Limits = ()
     start_limits: Limits = ()

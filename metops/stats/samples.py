@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from metops.core.model import Model, Number, Seed, as_list
+from metops.core.fields import as_list
+from metops.core.model import Model, Number, Seed
 from metops.core.periods import MONTHS, Calendar, Periods
 from metops.core.text import listed
 from metops.core.types import Floats, Mask, Ticks

@@ -3,7 +3,7 @@
 from typing import Any
 
 from metops.core.result import Result
-from metops.models.offloading.field import OffloadingInput
+from metops.models.offloading.inputs import OffloadingInput
 from metops.models.offloading.simulation import simulate
 from metops.studies.context import Context
 from metops.studies.vessels import with_rao_files

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 
 from metops.core.clock import parse_duration
-from metops.core.model import as_list
+from metops.core.fields import as_list
 from metops.core.result import FORMAT_VERSION
 from metops.studies.kinds import KINDS, module_of
 from metops.studies.weather import WeatherSource

@@ -2,12 +2,18 @@
 
 from typing import TypeVar
 
+from metops.core.nesting import with_each
+from metops.core.types import Key
 from metops.studies.context import Context
-from metops.vessels.fleet import Fleet
+from metops.vessels.formats.options import NamedFile
 
-Settings = TypeVar("Settings", bound=Fleet)
+Settings = TypeVar("Settings")
 
 
 def with_rao_files(settings: Settings, context: Context) -> Settings:
     """The settings with each of those files found, as the record's are."""
-    return settings.with_files(context.find)
+
+    def found(named: NamedFile, key: Key) -> NamedFile:
+        return named.model_copy(update={"file": context.find(named.file, (*key, "file"))})
+
+    return with_each(settings, NamedFile, found)

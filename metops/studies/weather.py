@@ -8,7 +8,8 @@ import xarray as xr
 from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.errors import InputError, KeyedError, error_path, suggest
-from metops.core.model import Number, as_list
+from metops.core.fields import as_list
+from metops.core.model import Number
 from metops.core.text import listed
 from metops.records.assemble import as_record
 from metops.records.options import ReadOptions
@@ -17,7 +18,7 @@ from metops.records.record import Reading
 from metops.studies.context import Context
 from metops.synthesis.options import MOST_LEVELS, Generator
 from metops.synthesis.weibull import HIGHEST_HS
-from metops.weather.limits import Limit, Threshold
+from metops.weather.limits import Limit, hs_thresholds
 
 _GENERATOR_KEYS = Generator.model_fields.keys() - {"step", "max_gap"}
 _FileName = Annotated[str, Field(min_length=1)]  # an empty one would stand for the whole folder
@@ -111,8 +112,7 @@ def _hs_levels(limits: Iterable[Limit], source: WeatherSource) -> list[float]:
     """In metres of the record before it is scaled."""
     scale = source.scale.get("hs", 1)
     lowest = min(law.minimum for law in source.weibull.values()) if source.weibull else 0
-    thresholds = [limit for limit in limits if isinstance(limit, Threshold) and limit.variable == "hs"]
-    levels = {round(limit.in_record_units(limit.level, {"hs": "m"}) / scale, 9) for limit in thresholds}
+    levels = {round(level / scale, 9) for level in hs_thresholds(limits)}
     inside = sorted(level for level in levels if lowest < level <= HIGHEST_HS)
     return inside[:: len(inside) // MOST_LEVELS + 1]
 

@@ -11,7 +11,8 @@ from pydantic import BeforeValidator, Field
 
 from metops.core.clock import HOUR, ticks
 from metops.core.errors import KeyedError
-from metops.core.model import PositiveDuration, as_list
+from metops.core.fields import as_list
+from metops.core.model import PositiveDuration
 from metops.core.periods import ratio
 from metops.core.result import Result
 from metops.core.types import Floats

@@ -42,7 +42,9 @@ class _SampledWeather(Weather):
 def mean_waits(hs: xr.Dataset, levels: Sequence[float], season: str) -> pd.Series:
     """Mean waiting hours by period (all the year, and one season), level and duration."""
     limits = [Threshold(variable="hs", operator="<=", level=level) for level in levels]
-    weather = _SampledWeather(hs, {(i,): limit for i, limit in enumerate(limits)}, WeatherSettings(max_gap=0))
+    weather = _SampledWeather(
+        hs, {(i,): limit for i, limit in enumerate(limits)}, WeatherSettings(max_gap="0h")
+    )
     waits = {}
     for limit in limits:
         spells = Spells(weather, weather.calms([limit]), 0, StatisticsSettings())

@@ -10,7 +10,8 @@ import pandas as pd
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from metops.core.errors import InputError, KeyedError, error_path
-from metops.core.model import Duration, Model, Number, PositiveDuration, Seed, Whole, as_list
+from metops.core.fields import as_list
+from metops.core.model import Duration, Model, Number, PositiveDuration, Seed, Whole
 from metops.core.periods import ALL_YEAR
 from metops.core.text import listed
 from metops.synthesis.seasons import Seasons

@@ -1,31 +1,16 @@
-"""The keys that give any kind of study its vessels, and the names of their variables.
-
-A study's settings inherit from `Fleet`, and it gets its weather from `prepare_weather`:
-
-    class Plant(Fleet): ...
-
-    plant = with_rao_files(Plant.from_input(data), context)  # metops.studies.vessels
-    process = plant.bind_vessel(plant.process_limits, "fpso")  # roll <= 3 becomes fpso_roll <= 3
-    repair = ready_to_run(plant.repair_tasks, plant, "dsv")  # metops.sequencing.tasks; a task's own vessel wins
-    weather = prepare_weather(record, keyed_limits(...) | ..., plant, plant.seed)  # metops.vessels.weather
-    weather.calms(process), StepBuilder(repair, weather)
-
-`weather.inputs`, `weather.conventions()` and `weather.warnings()` then cover the vessels too. A kind whose
-vessels have more keys declares `vessels: dict[str, ItsSubclassOfVessel]`.
-"""
+"""A study's vessels, and the names of their variables."""
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BeforeValidator, model_validator
 
 from metops.core.errors import InputError, KeyedError, suggest
-from metops.core.nesting import with_each
 from metops.core.types import Key
 from metops.forecasts.trend import split_forecast
-from metops.vessels.formats.options import NamedFile
+from metops.vessels.curves import HsCurve
 from metops.vessels.sea import Sea
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING, Curves, Vessel
 from metops.weather.headings import Heading, parse_heading
@@ -53,41 +38,14 @@ def _name_or_vessel(value: Any) -> Any:
     return value if value is None or isinstance(value, Vessel) else Vessel.from_input(value)
 
 
-class Fleet(WeatherSettings):
-    vessel: Annotated[str | Vessel | None, BeforeValidator(_name_or_vessel)] = None
-    vessels: dict[str, Vessel] = {}  # noqa: RUF012
-    curves: Curves = {}  # noqa: RUF012
-    sea: Sea = Sea()
+@dataclass(frozen=True)
+class Fleet:
+    vessel: str | Vessel | None
+    vessels: dict[str, Vessel]
+    curves: dict[str, HsCurve]
+    sea: Sea
 
-    prices_vessels: ClassVar[bool] = False
-
-    @model_validator(mode="after")
-    def _rates_are_used(self) -> Self:
-        for name, vessel in () if self.prices_vessels else self.by_name.items():
-            for rate in ("day_rate", "standby_rate"):
-                if getattr(vessel, rate) is not None:
-                    raise KeyedError(
-                        f"a vessel's '{rate}' is used only by 'kind: operation'.",
-                        "Take it out. Where this kind has costs, they go on its sequences, teams or jobs.",
-                        key=(*self.key_of(name), rate),
-                    )
-        return self
-
-    @model_validator(mode="after")
-    def _names_are_clear(self) -> Self:
-        if isinstance(self.vessel, str) and self.vessel not in self.vessels:
-            error = self._no_such_vessel(self.vessel)
-            raise KeyedError(error.problem, error.remedy, key=("vessel",))
-        prefixes = [_prefix(name) for name in self.vessels] + [_prefix(THE_VESSEL)] * isinstance(
-            self.vessel, Vessel
-        )
-        for name, prefix in zip(self.vessels, prefixes, strict=False):
-            if prefixes.count(prefix) > 1:
-                remedy = "Give each a name that differs in its letters or digits."
-                raise KeyedError(f"'{name}' could name two vessels.", remedy, key=("vessels", name))
-        return self
-
-    def _no_such_vessel(self, name: str) -> InputError:
+    def no_such_vessel(self, name: str) -> InputError:
         remedy = suggest(name, self.vessels) if self.vessels else "Describe it under 'vessels'."
         return InputError(f"the study has no vessel '{name}'.", remedy)
 
@@ -131,7 +89,7 @@ class Fleet(WeatherSettings):
     ) -> tuple[Limit, ...]:
         """The limits, with those on a vessel's variables tied to the named vessel and to a heading."""
         if vessel is not None and vessel not in self.by_name:
-            raise self._no_such_vessel(vessel)
+            raise self.no_such_vessel(vessel)
         prefix = "" if vessel is None or vessel == self.default_vessel else _prefix(vessel)
 
         def tied(variable: str) -> str:
@@ -141,13 +99,46 @@ class Fleet(WeatherSettings):
 
         return tuple(_renamed(limit, tied) for limit in limits)
 
-    def with_files(self, find: Callable[[str, Key], str]) -> Self:
-        """A copy in which `find(name, key)` has turned the name of each RAO or alpha file into its path."""
 
-        def found(named: NamedFile, key: Key) -> NamedFile:
-            return named.model_copy(update={"file": find(named.file, (*key, "file"))})
+class VesselSettings(WeatherSettings):
+    """The keys that give a study its vessels."""
 
-        return with_each(self, NamedFile, found)
+    vessel: Annotated[str | Vessel | None, BeforeValidator(_name_or_vessel)] = None
+    vessels: dict[str, Vessel] = {}  # noqa: RUF012
+    curves: Curves = {}  # noqa: RUF012
+    sea: Sea = Sea()
+
+    prices_vessels: ClassVar[bool] = False
+
+    @model_validator(mode="after")
+    def _rates_are_used(self) -> Self:
+        for name, vessel in () if self.prices_vessels else self.fleet.by_name.items():
+            for rate in ("day_rate", "standby_rate"):
+                if getattr(vessel, rate) is not None:
+                    raise KeyedError(
+                        f"a vessel's '{rate}' is used only by 'kind: operation' and 'kind: parallel'.",
+                        "Take it out. Where this kind has costs, they go on its teams or jobs.",
+                        key=(*self.fleet.key_of(name), rate),
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _names_are_clear(self) -> Self:
+        if isinstance(self.vessel, str) and self.vessel not in self.vessels:
+            error = self.fleet.no_such_vessel(self.vessel)
+            raise KeyedError(error.problem, error.remedy, key=("vessel",))
+        prefixes = [_prefix(name) for name in self.vessels] + [_prefix(THE_VESSEL)] * isinstance(
+            self.vessel, Vessel
+        )
+        for name, prefix in zip(self.vessels, prefixes, strict=False):
+            if prefixes.count(prefix) > 1:
+                remedy = "Give each a name that differs in its letters or digits."
+                raise KeyedError(f"'{name}' could name two vessels.", remedy, key=("vessels", name))
+        return self
+
+    @property
+    def fleet(self) -> Fleet:
+        return Fleet(self.vessel, self.vessels, self.curves, self.sea)
 
 
 def _renamed(limit: Limit, rename: Callable[[str], str]) -> Limit:

@@ -10,13 +10,13 @@ import xarray as xr
 from metops.core.errors import InputError
 from metops.core.model import Seed
 from metops.records.read import RecordLike
-from metops.vessels.fleet import THE_VESSEL, Fleet
+from metops.vessels.fleet import THE_VESSEL, VesselSettings
 from metops.vessels.vessel import MOTION_VARIABLES
-from metops.vessels.weather import prepare_weather
+from metops.vessels.weather import VesselWeather
 from metops.weather.limits import Threshold
 
 
-class _Settings(Fleet):
+class _Settings(VesselSettings):
     seed: Seed = 0
 
 
@@ -33,11 +33,11 @@ def vessel_responses(
     the RAOs are issued as warnings, and also go into the results that are computed from the returned record.
     """
     settings = _Settings.from_input({"vessel": vessel, **options})
-    if THE_VESSEL not in settings.by_name:
+    if THE_VESSEL not in settings.fleet.by_name:
         raise InputError("no vessel is described.", "Give its keys, such as {'rao': 'raos.csv', ...}.")
     names = [variables] if isinstance(variables, str) else list(variables or _usual_variables(settings))
     wanted = {(name,): Threshold(variable=name, operator=">=", level=0) for name in names}
-    weather = prepare_weather(record, wanted, settings, settings.seed)  # type: ignore[arg-type]
+    weather = VesselWeather(record, wanted, settings, settings.seed)  # type: ignore[arg-type]
     doubts = [text for text in weather.warnings() if text not in weather.reading.warnings]
     for text in doubts:
         warnings.warn(text, stacklevel=2)
@@ -55,8 +55,8 @@ def _attributes(units: str | None, description: str | None) -> dict[str, str]:
     return {name: text for name, text in (("units", units), ("description", description)) if text}
 
 
-def _usual_variables(settings: Fleet) -> list[str]:
-    vessel = settings.by_name[THE_VESSEL]
+def _usual_variables(settings: VesselSettings) -> list[str]:
+    vessel = settings.fleet.by_name[THE_VESSEL]
     motions = list(vessel.load_rao().amplitudes) if vessel.rao else []
     others = [name for name in vessel.variables if name in vessel.curves or name not in MOTION_VARIABLES]
     return list(dict.fromkeys([*motions, *others, *settings.curves]))

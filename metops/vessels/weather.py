@@ -19,7 +19,7 @@ from metops.records.read import RecordLike
 from metops.records.vocabulary import VARIABLES
 from metops.vessels.conditions import Conditions
 from metops.vessels.curves import HsCurve, scattered
-from metops.vessels.fleet import THE_VESSEL, Fleet, VesselVariable
+from metops.vessels.fleet import THE_VESSEL, VesselSettings, VesselVariable
 from metops.vessels.motions import missing_heading, motion, range_warnings, stillness_warnings
 from metops.vessels.rao import MOTIONS, Rao
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING
@@ -30,13 +30,6 @@ from metops.weather.study_weather import Weather
 Derived = tuple[Floats, str]  # the values and their unit
 
 
-def prepare_weather(
-    record: RecordLike, limits: Mapping[Key, Limit], fleet: Fleet, seed: int = 0
-) -> "VesselWeather":
-    """Like `Weather(record, limits, fleet)`, but the limits may use derived variables. `seed` draws their scatter."""
-    return VesselWeather(record, limits, fleet, seed)
-
-
 def vessel_title(name: str) -> str:
     return "the vessel" if name == THE_VESSEL else f"'{name}'"
 
@@ -44,7 +37,10 @@ def vessel_title(name: str) -> str:
 class VesselWeather(Weather):
     """A variable is derived when a limit first needs it, from the record with its short gaps filled."""
 
-    def __init__(self, record: RecordLike, limits: Mapping[Key, Limit], fleet: Fleet, seed: int) -> None:
+    def __init__(
+        self, record: RecordLike, limits: Mapping[Key, Limit], settings: VesselSettings, seed: int
+    ) -> None:
+        fleet = settings.fleet
         self.fleet, self._seed = fleet, seed
         self.conditions = Conditions(self, fleet.sea, "wind" in fleet.curves)
         self.derived: dict[str, str] = {}  # how each variable was found
@@ -52,7 +48,7 @@ class VesselWeather(Weather):
         self._doubts: list[str] = []
         for key, limit in limits.items():
             self._load_raos(limit, key)
-        super().__init__(record, limits, fleet)
+        super().__init__(record, limits, settings)
 
     def _load_raos(self, limit: Limit, key: Key) -> None:
         """First of all, so that a faulty file is blamed on its vessel and not on a limit."""
@@ -169,7 +165,7 @@ class VesselWeather(Weather):
 
     @property
     def inputs(self) -> list[Fingerprint]:
-        tables = dict.fromkeys(table.path for table in every(self.fleet, AlphaFile))
+        tables = dict.fromkeys(table.path for table in every(self.settings, AlphaFile))
         files = [file for rao in self.raos.values() for file in rao.inputs]
         files += [fingerprint(path) for path in tables if path.is_file()]
         return [*super().inputs, *{file["path"]: file for file in files}.values()]
@@ -200,8 +196,8 @@ class VesselWeather(Weather):
         return stated | self.conditions.stated | self.derived
 
     def conventions(self) -> dict[str, str]:
-        rules = [alpha.statement() for alpha in every(self.fleet, Alpha)]
-        rules += [trend.statement(self.step) for trend in every(self.fleet, Trend)]
+        rules = [alpha.statement() for alpha in every(self.settings, Alpha)]
+        rules += [trend.statement(self.step) for trend in every(self.settings, Trend)]
         foresight = {"foresight": "\n".join(dict.fromkeys(rules))} if rules else {}
         return super().conventions() | self.assumptions() | foresight
 

@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator
 
 from metops.core.errors import InputError
-from metops.core.model import as_list
+from metops.core.fields import as_list
 from metops.core.units import conversion
 from metops.records.vocabulary import VARIABLES
 from metops.weather.calendar_limits import (

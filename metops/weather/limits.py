@@ -1,7 +1,7 @@
 """Limits on the variables of a record."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -155,3 +155,9 @@ class TableLimit(VariableLimit):
     def __str__(self) -> str:
         points = " ".join(f"{position:.10g}:{level:.10g}" for position, level in self.points)
         return self._with_unit(f"{self.variable} {self.operator} table({self.over} {points})")
+
+
+def hs_thresholds(limits: Iterable[Limit]) -> list[float]:
+    """The levels of the simple limits on Hs, in metres."""
+    thresholds = [limit for limit in limits if isinstance(limit, Threshold) and limit.variable == "hs"]
+    return [limit.in_record_units(limit.level, {"hs": "m"}) for limit in thresholds]

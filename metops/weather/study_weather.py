@@ -12,6 +12,7 @@ from pydantic import PlainValidator
 
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.errors import InputError, error_path, nearest
+from metops.core.fields import OrText, described
 from metops.core.files import Fingerprint
 from metops.core.intervals import Intervals
 from metops.core.model import Duration, Model, Position, TimeZone
@@ -33,7 +34,9 @@ DEFAULT_MAX_GAP = timedelta(hours=3)
 class WeatherSettings(Model):
     """How a study reads its record."""
 
-    max_gap: Duration = DEFAULT_MAX_GAP
+    max_gap: OrText[Duration] = described(
+        "Gaps up to this long are interpolated; 0 turns it off [duration].", default=DEFAULT_MAX_GAP
+    )
     year_start: Annotated[int, PlainValidator(parse_month)] | None = None
     position: Position | None = None  # where the record gives none, or in place of its own
     local_timezone: TimeZone = "UTC"  # of shifts, weekdays and dates

@@ -6,12 +6,13 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, model_validator
 
 from metops.core.errors import KeyedError, error_path
-from metops.core.model import Model, Money, PositiveDuration, as_list
+from metops.core.fields import as_list
+from metops.core.model import Model, Money, PositiveDuration
 from metops.forecasts.rules import Forecast
 from metops.models.campaign.starts import Every, Starts
 from metops.sequencing.tasks import Entries, Task, listed_tasks
 from metops.stats.samples import StatisticsSettings
-from metops.vessels.fleet import Fleet
+from metops.vessels.fleet import VesselSettings
 from metops.vessels.vessel import Vessel
 
 
@@ -57,7 +58,7 @@ class Work(Model):
         return day_rate, _first_given(*(giver.standby_rate for giver in givers), day_rate)
 
 
-class RunSettings(Fleet, StatisticsSettings):
+class RunSettings(VesselSettings, StatisticsSettings):
     """How work is tried out in a record."""
 
     starts: Starts = Every()
@@ -73,22 +74,22 @@ class OperationInput(Work, RunSettings):
     prices_vessels = True
 
     def _rate_givers(self, task: Task) -> list[Task | Vessel | Work]:
-        name = task.vessel or self.default_vessel
-        if name is not None and name not in self.by_name:
-            raise self._no_such_vessel(name)
-        return [task, self] if name is None else [task, self.by_name[name], self]
+        name = task.vessel or self.fleet.default_vessel
+        if name is not None and name not in self.fleet.by_name:
+            raise self.fleet.no_such_vessel(name)
+        return [task, self] if name is None else [task, self.fleet.by_name[name], self]
 
     def _all_rate_givers(self) -> list[Task | Vessel | Work]:
-        return [*super()._all_rate_givers(), *self.by_name.values()]
+        return [*super()._all_rate_givers(), *self.fleet.by_name.values()]
 
     def rate_warnings(self) -> list[str]:
         """Vessels with rates, in a study that does not say which of them does the work."""
         priced = any(
-            each.day_rate is not None or each.standby_rate is not None for each in self.by_name.values()
+            each.day_rate is not None or each.standby_rate is not None for each in self.fleet.by_name.values()
         )
         if (
             not priced
-            or self.default_vessel
+            or self.fleet.default_vessel
             or any(listed.task.vessel for listed in listed_tasks(self.tasks))
         ):
             return []

@@ -150,7 +150,7 @@ class _Planner:
     def itinerary(self, index: int) -> Itinerary:
         sequence, key = self.study.sequences[index], ("sequences", index)
         forecast = sequence.forecast or self.study.forecast
-        entries = bind_tasks(sequence.tasks, self.study, sequence.vessel, forecast, (*key, "tasks"))
+        entries = bind_tasks(sequence.tasks, self.study.fleet, sequence.vessel, forecast, (*key, "tasks"))
         tasks = list(listed_tasks(entries, (*key, "tasks")))
         owners = {listed.key: owner for owner, listed in enumerate(tasks)}
         return Itinerary(

@@ -9,12 +9,12 @@ from metops.models.campaign.foresight import foresight_statement, foresight_warn
 from metops.models.campaign.inputs import OperationInput
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.replications import OperationRuns
+from metops.models.weather import prepare_weather
 from metops.persistence.checks import run_warnings
 from metops.persistence.windows import why_no_window
 from metops.records.read import RecordLike
 from metops.sequencing.steps import Step
 from metops.sequencing.tasks import Entry, bind_tasks, keyed_limits, listed_tasks, shortest_exposed
-from metops.vessels.weather import prepare_weather
 
 _CONVENTIONS = {
     "lost_time": "Lost time is elapsed time less the duration. An hour of waiting is shared equally among the "
@@ -35,7 +35,7 @@ def run_operation(
 
 
 def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
-    entries = bind_tasks(operation.tasks, operation, forecast=operation.forecast)
+    entries = bind_tasks(operation.tasks, operation.fleet, forecast=operation.forecast)
     weather = prepare_weather(record, keyed_limits(list(listed_tasks(entries))), operation, operation.seed)
     runs = OperationRuns(entries, weather, operation.starts, operation.seed)
     starts = {"starts": f"The sequence is begun {operation.starts.rule}."}

@@ -6,7 +6,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.clock import LONGEST_DURATION, ticks
 from metops.core.errors import KeyedError, error_path
-from metops.core.model import Model, Money, Number, Whole, as_list
+from metops.core.fields import as_list
+from metops.core.model import Model, Money, Number, Whole
 from metops.forecasts.rules import Forecast
 from metops.models.campaign.inputs import RunSettings, Work
 from metops.sequencing.tasks import MOST_TASKS, Linked, Repeat, Task, listed_tasks
@@ -174,5 +175,5 @@ class ParallelInput(RunSettings):
                 remedy = "Check the units of the durations."
                 raise KeyedError("this is over 100,000 years of work.", remedy, key=("sequences", index))
             with error_path("sequences", index, "vessel"):
-                self.bind_vessel((), sequence.vessel)
+                self.fleet.bind_vessel((), sequence.vessel)
         return self

@@ -13,10 +13,10 @@ from metops.models.campaign.net_builder import lines_of
 from metops.models.campaign.parallel_inputs import ParallelInput
 from metops.models.campaign.parallel_replications import Outcome, ParallelRuns, perfect_duration
 from metops.models.campaign.parallel_result import ParallelResult
+from metops.models.weather import prepare_weather
 from metops.persistence.checks import run_warnings
 from metops.records.read import RecordLike
 from metops.sequencing.tasks import keyed_limits, shortest_exposed
-from metops.vessels.weather import prepare_weather
 
 _CONVENTIONS = {
     "sharing": "A task begins at the first instant at which its weather and all that it needs are there together. "

@@ -9,12 +9,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, mod
 
 from metops.core.clock import COMMON_YEAR, DAY, format_duration, ticks
 from metops.core.errors import InputError, KeyedError, error_path, suggest
-from metops.core.model import Duration, Model, Money, Number, Seed, Share, Whole, as_list
+from metops.core.fields import as_list
+from metops.core.model import Duration, Model, Money, Number, Seed, Share, Whole
 from metops.core.text import counted, listed
 from metops.core.types import Key
 from metops.models.grouping.components import SYMBOLS, Action, Component, Reduction, days
 from metops.petri.experiment import NEW_YEAR, StartDate
-from metops.vessels.fleet import Fleet
+from metops.vessels.fleet import VesselSettings
 from metops.weather.limit_syntax import Limits
 from metops.weather.limits import Limit
 
@@ -30,7 +31,12 @@ USUAL_RELIABILITY = 0.9
 OPTIMISED, PERIODIC, NO_OPPORTUNITY = "Optimised", "Best periodic", "No opportunity work"
 SEPARATE, DO_NOTHING = "Separate maintenance", "Do nothing"
 
-_WEATHER_KEYS = ("standby_rate", "min_window", "start", *sorted(Fleet.model_fields.keys() - {"max_gap"}))
+_WEATHER_KEYS = (
+    "standby_rate",
+    "min_window",
+    "start",
+    *sorted(VesselSettings.model_fields.keys() - {"max_gap"}),
+)
 _SEARCH_KEYS = ("min_visits", "max_visits", "effort")
 
 
@@ -145,7 +151,7 @@ class GivenPlan(Model):
         return self
 
 
-class GroupingInput(Fleet):
+class GroupingInput(VesselSettings):
     name: str = ""
     currency: str = ""
     horizon: Annotated[Duration, AfterValidator(_horizon)]

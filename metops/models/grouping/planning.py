@@ -24,8 +24,8 @@ from metops.models.grouping.result import GroupingResult
 from metops.models.grouping.search import Search
 from metops.models.grouping.system import System, build_system
 from metops.models.grouping.waiting import with_waiting
+from metops.models.weather import prepare_weather
 from metops.records.read import RecordLike
-from metops.vessels.weather import prepare_weather
 from metops.weather.calendar_limits import Season
 
 _NOTABLE_REPAIR_SHARE = 0.2

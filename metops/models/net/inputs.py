@@ -12,7 +12,7 @@ from metops.petri.expressions import Expression
 from metops.petri.histories import MonteCarloSettings
 from metops.petri.net import Names, Net
 from metops.sequencing.tasks import bind_tasks
-from metops.vessels.fleet import Fleet
+from metops.vessels.fleet import VesselSettings
 
 
 class Indicator(Model):
@@ -51,7 +51,7 @@ class Trace(Model):
     events: Annotated[Whole, Field(ge=1, le=100_000)] = 40
 
 
-class PetriNetInput(Net, MonteCarloSettings, Fleet):
+class PetriNetInput(Net, MonteCarloSettings, VesselSettings):
     name: str = ""
     horizon: PositiveDuration
     start: StartDate = NEW_YEAR
@@ -75,6 +75,6 @@ class PetriNetInput(Net, MonteCarloSettings, Fleet):
         transitions = dict(self.transitions)
         for name, delay in self.task_delays().items():
             with error_path("transitions", name, "delay"):
-                tied = delay.model_copy(update={"tasks": bind_tasks(delay.tasks, self)})
+                tied = delay.model_copy(update={"tasks": bind_tasks(delay.tasks, self.fleet)})
             transitions[name] = transitions[name].model_copy(update={"delay": tied})
         return self.model_copy(update={"transitions": transitions})

@@ -14,12 +14,12 @@ from metops.core.result import Result
 from metops.core.types import Floats, Key, Ticks
 from metops.models.net.inputs import Indicator, PetriNetInput, Trace
 from metops.models.net.templates import expand_templates, placed_in_templates
+from metops.models.weather import prepare_weather
 from metops.petri.compiler import compile_net
 from metops.petri.experiment import NO_YEARS, Batch, Experiment, drawn_years, years_statement, years_warnings
 from metops.petri.histories import Summary, run_histories
 from metops.petri.trace import trace
 from metops.records.read import RecordLike
-from metops.vessels.weather import prepare_weather
 from metops.weather.study_weather import Weather
 
 _CONVENTIONS = {

@@ -6,7 +6,8 @@ from string import Template
 from typing import Any
 
 from metops.core.errors import InputError, KeyedError, error_path, suggest
-from metops.core.model import as_list, refuse_unknown_keys
+from metops.core.fields import as_list
+from metops.core.model import refuse_unknown_keys
 from metops.core.types import Key
 from metops.petri.net import SECTIONS
 

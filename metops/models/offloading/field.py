@@ -1,67 +1,23 @@
 """A field with steady production, run through a record's known weather."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from pydantic import model_validator
 
 from metops.core.clock import HOUR, NEVER, ticks
 from metops.core.errors import KeyedError
 from metops.core.intervals import Intervals
-from metops.core.model import Seed, as_list
 from metops.core.types import Key, Ticks
-from metops.models.offloading.inputs import Export, RateText
+from metops.models.offloading.inputs import OffloadingInput
 from metops.models.offloading.net_builder import ExportNet
 from metops.petri.compiler import CompiledNet, compile_net
 from metops.petri.experiment import Batch, Experiment
 from metops.petri.net import Net
-from metops.vessels.fleet import Fleet
 from metops.weather.study_weather import Weather
 
 MOST_CARGOES = 2_000_000
 _SHORTEST_LOADING = 1 / 60  # hours; the kernel finds a full tank only to the millisecond
-_USUAL_UNIT = "bbl"
-_AMOUNTS = ("production_rate", "transfer_rate", "storage", "capacity", "min_stock")
-_AMOUNT_WITH_UNIT = re.compile(r"([\d_.]++(?:[eE][+-]?\d+)?+) ?(?!per )([^\W\d][^/]*?) ?(/.*| per .*)?")
-
-
-def _without_unit(keys: Any, unit: str, *where: str | int) -> Any:
-    if not isinstance(keys, dict):
-        return keys
-    plain = {}
-    for key in _AMOUNTS:
-        if isinstance(keys.get(key), str) and (parts := _AMOUNT_WITH_UNIT.fullmatch(keys[key].strip())):
-            if parts[2].lower() != unit.lower():
-                raise KeyedError(
-                    f"this is in '{parts[2]:.40}', and the study's amounts are in '{unit}'.",
-                    f"Nothing is converted: give it in {unit}, or change 'unit' and every other amount.",
-                    key=(*where, key),
-                )
-            plain[key] = parts[1] + (parts[3] or "")
-    return keys | plain
-
-
-class OffloadingInput(Export, Fleet):
-    name: str = ""
-    production_rate: RateText
-    unit: str = _USUAL_UNIT  # a label for every volume
-    confidence: bool = True
-    seed: Seed = 0
-
-    @model_validator(mode="before")
-    @classmethod
-    def _amounts_may_name_the_unit(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
-            return data
-        unit, tankers = str(data.get("unit", _USUAL_UNIT)), as_list(data.get("tankers"))
-        if isinstance(tankers, list | tuple):
-            data = data | {
-                "tankers": [_without_unit(each, unit, "tankers", i) for i, each in enumerate(tankers)]
-            }
-        return _without_unit(data, unit)
 
 
 class OffloadingField:

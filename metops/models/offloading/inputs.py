@@ -3,15 +3,16 @@
 import re
 from collections.abc import Iterator
 from datetime import timedelta
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from metops.core.clock import HOUR, ticks
 from metops.core.errors import InputError, KeyedError, error_path
-from metops.core.model import Duration, Model, Number, PositiveDuration, Share, Whole, as_list
+from metops.core.fields import as_list
+from metops.core.model import Duration, Model, Number, PositiveDuration, Seed, Share, Whole
 from metops.core.types import Key
-from metops.vessels.fleet import Fleet
+from metops.vessels.fleet import Fleet, VesselSettings
 from metops.weather.limit_syntax import Limits
 from metops.weather.limits import Limit
 
@@ -153,3 +154,44 @@ class Export(Model):
         return self.model_copy(
             update={"riser": tied.get(("riser",)), "process": tied.get(("process",)), "tankers": tankers}
         )
+
+
+_USUAL_UNIT = "bbl"
+_AMOUNTS = ("production_rate", "transfer_rate", "storage", "capacity", "min_stock")
+_AMOUNT_WITH_UNIT = re.compile(r"([\d_.]++(?:[eE][+-]?\d+)?+) ?(?!per )([^\W\d][^/]*?) ?(/.*| per .*)?")
+
+
+def _without_unit(keys: Any, unit: str, *where: str | int) -> Any:
+    if not isinstance(keys, dict):
+        return keys
+    plain = {}
+    for key in _AMOUNTS:
+        if isinstance(keys.get(key), str) and (parts := _AMOUNT_WITH_UNIT.fullmatch(keys[key].strip())):
+            if parts[2].lower() != unit.lower():
+                raise KeyedError(
+                    f"this is in '{parts[2]:.40}', and the study's amounts are in '{unit}'.",
+                    f"Nothing is converted: give it in {unit}, or change 'unit' and every other amount.",
+                    key=(*where, key),
+                )
+            plain[key] = parts[1] + (parts[3] or "")
+    return keys | plain
+
+
+class OffloadingInput(Export, VesselSettings):
+    name: str = ""
+    production_rate: RateText
+    unit: str = _USUAL_UNIT  # a label for every volume
+    confidence: bool = True
+    seed: Seed = 0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _amounts_may_name_the_unit(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        unit, tankers = str(data.get("unit", _USUAL_UNIT)), as_list(data.get("tankers"))
+        if isinstance(tankers, list | tuple):
+            data = data | {
+                "tankers": [_without_unit(each, unit, "tankers", i) for i, each in enumerate(tankers)]
+            }
+        return _without_unit(data, unit)

@@ -14,7 +14,7 @@ from metops.core.intervals import Intervals
 from metops.core.periods import Periods
 from metops.core.result import Result
 from metops.models.offloading.accounting import FieldAccounts
-from metops.models.offloading.field import OffloadingInput
+from metops.models.offloading.inputs import OffloadingInput
 from metops.models.offloading.timeline import timeline
 from metops.weather.study_weather import Weather
 

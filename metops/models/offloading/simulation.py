@@ -9,11 +9,12 @@ from metops.core.errors import KeyedError
 from metops.core.periods import MONTHS
 from metops.core.text import counted, listed
 from metops.models.offloading.accounting import FieldAccounts
-from metops.models.offloading.field import OffloadingField, OffloadingInput
+from metops.models.offloading.field import OffloadingField
+from metops.models.offloading.inputs import OffloadingInput
 from metops.models.offloading.result import OffloadingResult
+from metops.models.weather import prepare_weather
 from metops.records.read import RecordLike
 from metops.stats.survival import CONFIDENCE_LEVEL, FEWEST_YEARS, RESAMPLES
-from metops.vessels.weather import prepare_weather
 from metops.weather.study_weather import Weather
 
 _FEWEST_CARGOES = 10  # for each tanker; with fewer, how the field began still shows
@@ -45,7 +46,7 @@ def run_offloading(record: RecordLike, **keys: Any) -> OffloadingResult:
 
 
 def simulate(record: RecordLike, study: OffloadingInput) -> OffloadingResult:
-    tied = study.with_vessels_bound(study)
+    tied = study.with_vessels_bound(study.fleet)
     weather = prepare_weather(record, tied.keyed_limits(), tied, tied.seed)
     if not weather.known:
         raise KeyedError(

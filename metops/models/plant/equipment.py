@@ -7,7 +7,8 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from metops.core.clock import parse_duration
 from metops.core.errors import InputError, KeyedError
-from metops.core.model import Duration, Model, Money, PositiveDuration, Share, Whole, as_list
+from metops.core.fields import as_list
+from metops.core.model import Duration, Model, Money, PositiveDuration, Share, Whole
 from metops.models.plant.values import (
     MOST_UNITS,
     OTHERWISE,

@@ -224,7 +224,7 @@ class Flows:
     def _export(self, offered: str) -> list[Link]:
         assert self._plant.export
         with error_path("export"):
-            export = self._plant.export.with_vessels_bound(self._plant)
+            export = self._plant.export.with_vessels_bound(self._plant.fleet)
         peak = self._passing[self.main].max()
         for index, tanker in enumerate(export.tankers):
             if self.profiles.edges[-1] / HOUR * peak / tanker.capacity > MOST_JOBS:

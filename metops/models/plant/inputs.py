@@ -15,13 +15,13 @@ from metops.models.plant.process import Manifold, Product, Separator, Stage, Tan
 from metops.models.plant.values import Title
 from metops.petri.experiment import NEW_YEAR, StartDate
 from metops.petri.histories import MonteCarloSettings
-from metops.vessels.fleet import Fleet
+from metops.vessels.fleet import VesselSettings
 
 MOST_YEARS = 100  # that are reported one by one
 _MOST_NAMES_LISTED = 30
 
 
-class PlantInput(MonteCarloSettings, Fleet):
+class PlantInput(MonteCarloSettings, VesselSettings):
     name: str = ""
     horizon: PositiveDuration
     start: StartDate = NEW_YEAR

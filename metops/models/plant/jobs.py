@@ -73,8 +73,8 @@ class Workshop:
 
     def _team(self, title: str, team: Team) -> None:
         builder, name, key = self.builder, team_name(title), ("teams", title)
-        if team.vessel is not None and team.vessel not in self.plant.by_name:
-            raise unknown("vessel", team.vessel, self.plant.by_name, (*key, "vessel"))
+        if team.vessel is not None and team.vessel not in self.plant.fleet.by_name:
+            raise unknown("vessel", team.vessel, self.plant.fleet.by_name, (*key, "vessel"))
         idle, done = builder.place(f"{name}.idle", team.count), f"{name}.done"
         builder.place(f"{name}.mobilising")
         builder.variable(f"{name}.calls")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
 
-from metops.core.clock import COMMON_YEAR, HOUR, ticks
+from metops.core.clock import COMMON_YEAR, HOUR, hours, ticks
 from metops.core.errors import KeyedError
 from metops.models.plant.equipment import Campaign, Mode
 from metops.models.plant.inputs import unknown
@@ -15,7 +15,7 @@ from metops.models.plant.loss_attribution import LossCause
 from metops.models.plant.net_builder import Turn, all_of, any_of, first_of, identifier
 from metops.models.plant.specification import GOOD, Placed
 from metops.models.plant.states import States, campaign_name, name_of
-from metops.models.plant.values import MOST_JOBS, hours
+from metops.models.plant.values import MOST_JOBS
 from metops.petri.experiment import day_offset
 
 

@@ -18,10 +18,10 @@ from metops.models.plant.measures import KEPT, Measures, gauges
 from metops.models.plant.net_builder import NetBuilder
 from metops.models.plant.states import States
 from metops.models.plant.tracking import Tracking
+from metops.models.weather import prepare_weather
 from metops.petri.compiler import compile_net
 from metops.petri.experiment import NO_YEARS, Experiment, drawn_years
 from metops.petri.histories import MonteCarloSettings, Summary, run_histories
-from metops.vessels.weather import prepare_weather
 from metops.weather.calendar_limits import CalendarLimit
 from metops.weather.study_weather import Weather
 
@@ -47,7 +47,7 @@ class PlantModel:
 
     def __init__(self, plant: PlantInput, *, perfect_weather: bool = False) -> None:
         self.plant = plant
-        self.builder = NetBuilder(plant, perfect_weather=perfect_weather)
+        self.builder = NetBuilder(plant.fleet, perfect_weather=perfect_weather)
         try:
             self.layout = Layout(plant)
             states = States(self.layout, self.builder)

@@ -5,10 +5,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, ValidationError, model_validator
 
+from metops.core.clock import hours
 from metops.core.errors import InputError, KeyedError, error_path, suggest
-from metops.core.model import Duration, Model, Money, Share, as_list
+from metops.core.fields import as_list
+from metops.core.model import Duration, Model, Money, Share
 from metops.models.plant.equipment import Count, Module
-from metops.models.plant.values import Amount, PositiveAmount, Title, Titles, hours
+from metops.models.plant.values import Amount, PositiveAmount, Title, Titles
 
 SLACK = 1e-6  # by which shares may miss their sum
 _CHOKING_RULES = ("proportional", "last_first", "leanest_first")

@@ -9,10 +9,10 @@ from metops.models.plant.flows import EXPORT_GAS
 from metops.models.plant.inputs import PlantInput
 from metops.models.plant.model import PlantModel
 from metops.models.plant.result import PlantResult
+from metops.models.weather import prepare_weather
 from metops.petri.experiment import years_statement, years_warnings
 from metops.petri.histories import MonteCarloSettings, Summary
 from metops.records.read import RecordLike
-from metops.vessels.weather import prepare_weather
 from metops.weather.study_weather import Weather
 
 _CONVENTIONS = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, Generic, TypeVar
 
 from metops.core.errors import KeyedError
 from metops.core.model import Model
@@ -46,7 +46,7 @@ def _merged(model: type[Given], layers: Iterable[tuple[Key, Model]], key: Key) -
             values |= dict.fromkeys(_LIVES)
         for field in given:
             values[field], origins[field] = getattr(layer, field), origin
-    return Placed(cast(Given, model.model_construct(**values)), key, origins)
+    return Placed(model.model_construct(**values), key, origins)
 
 
 def _lineage(plant: PlantInput, own: Equipment, key: Key) -> list[tuple[Key, Equipment]]:

@@ -2,23 +2,19 @@
 
 import math
 import re
-from datetime import timedelta
 from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
-from metops.core.clock import HOUR, parse_duration, parse_rate_with_unit, ticks
+from metops.core.clock import hours, parse_duration, parse_rate_with_unit
 from metops.core.errors import InputError, KeyedError
-from metops.core.model import Duration, Model, Number, as_list
+from metops.core.fields import as_list
+from metops.core.model import Duration, Model, Number
 from metops.petri.delays import DelayDistribution
 from metops.sequencing.tasks import Entries, listed_tasks
 
 MOST_UNITS = 10_000
 MOST_JOBS = 1_000_000  # expected in one history
-
-
-def hours(duration: timedelta | str) -> float:
-    return ticks(duration) / HOUR
 
 
 class Distribution(Model):

@@ -18,7 +18,7 @@ from metops.models.plant.jobs import spare_name
 from metops.models.plant.model import PlantModel
 from metops.models.spares.closure import Closure
 from metops.models.spares.inputs import MOST_STOCK, Contract, SparesInput, days
-from metops.vessels.weather import prepare_weather
+from metops.models.weather import prepare_weather
 
 _FAILURES_SIMULATED = 60_000  # at each stock level, unless the study gives `histories`
 

@@ -7,7 +7,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, mod
 
 from metops.core.clock import COMMON_YEAR, HOUR, parse_rate_with_unit, ticks
 from metops.core.errors import InputError, KeyedError
-from metops.core.model import Duration, Model, Money, PositiveDuration, Seed, Share, Whole, as_list
+from metops.core.fields import as_list
+from metops.core.model import Duration, Model, Money, PositiveDuration, Seed, Share, Whole
 from metops.petri.histories import KEPT_HISTORIES
 from metops.weather.limit_syntax import Limits
 from metops.weather.study_weather import WeatherSettings

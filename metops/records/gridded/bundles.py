@@ -18,6 +18,7 @@ from metops.records.gridded.fields import Contents, GridField
 from metops.records.gridded.formats import is_netcdf
 from metops.records.gridded.grib import grib_contents
 from metops.records.gridded.places import Indices, Places
+from metops.records.headings import ColumnHeading
 from metops.records.options import ReadOptions
 from metops.records.sources import head_of
 from metops.records.vocabulary import VARIABLES
@@ -68,7 +69,7 @@ def contents_of(path: Path) -> Contents:
 def bundles_of(files: Iterable[Contents], options: ReadOptions) -> list[Bundle]:
     bundles = _gathered(files)
     everywhere = list(dict.fromkeys(_heading(one) for bundle in bundles for one in bundle.fields))
-    interpreted: dict[tuple[Heading, ...], Interpretation] = {}
+    interpreted: dict[tuple[ColumnHeading, ...], Interpretation] = {}
     for bundle in bundles:
         headings = tuple(map(_heading, bundle.fields))
         if headings not in interpreted:
@@ -93,8 +94,8 @@ def is_wanted(name: str, options: ReadOptions) -> bool:
     return name in VARIABLES or name in options.columns
 
 
-def _heading(one: GridField) -> Heading:
-    return Heading(one.heading, one.unit, one.standard_name, one.long_name, one.height)
+def _heading(one: GridField) -> ColumnHeading:
+    return ColumnHeading(one.heading, one.unit, one.standard_name, one.long_name, one.height)
 
 
 def _gathered(files: Iterable[Contents]) -> list[Bundle]:

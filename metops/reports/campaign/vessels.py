@@ -25,7 +25,7 @@ _NEVER_FAILS = "none"
 
 
 def _has_vessel(result: OperationResult) -> bool:
-    return bool(result.study.by_name)
+    return bool(result.study.fleet.by_name)
 
 
 def _governing(result: OperationResult) -> pd.DataFrame:

@@ -5,9 +5,10 @@ import math
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv, log_ndtr, ndtr
 
+from metops.core.clock import hours
+from metops.core.distributions import log_spread
 from metops.models.plant.analytic.chain import NoExactAnswer, Time
-from metops.models.plant.values import Distribution, hours
-from metops.petri.delays import log_spread
+from metops.models.plant.values import Distribution
 
 # A smooth law is a smooth function of its normal score, for which the trapezium rule is exact to rounding.
 _SCORES = np.linspace(-9, 9, 241)

@@ -1,0 +1,56 @@
+"""How a key of the input is declared, so that editors, type checkers, help() and the schema all know it.
+
+    class Tanker(Model):
+        round_trip: OrText[PositiveDuration] = described("From sailing until it is back [duration].")
+        limits: ListOf[LimitText] = described("Must hold while it is moored.", default=())
+
+A key may be given in another form than it is held in: `"12h"` becomes a timedelta. The aliases below tell
+a type checker both forms. They wrap a field's whole type, so write `OrText[Duration | None]`.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeAlias, TypeVar
+
+from pydantic import BeforeValidator, Field
+
+Given = TypeVar("Given")
+Held = TypeVar("Held")
+
+
+def described(description: str, *, default: Any = ..., **constraints: Any) -> Any:
+    """A key, which is required unless it has a default. End the description with its unit in brackets."""
+    return Field(default, description=description, **constraints)
+
+
+class Parsed(Generic[Given, Held]):
+    """To a type checker, a field that is set as `Given` and read as `Held`. To pydantic it is just `Held`."""
+
+    if TYPE_CHECKING:
+
+        def __get__(self, instance: object, owner: Any) -> Held: ...
+
+        def __set__(self, instance: object, value: Given) -> None: ...
+
+    else:
+
+        def __class_getitem__(cls, types: tuple[Any, Any]) -> Any:
+            return Annotated[types[1], None]
+
+
+def as_list(value: object) -> object:
+    """Let one item stand for a list of one."""
+    return value if value is None or isinstance(value, list | tuple) else [value]
+
+
+_Keys: TypeAlias = dict[str, Any]
+
+# A value, or text that spells it: "12h", "50%", "beam".
+OrText: TypeAlias = Parsed[Held | str, Held]
+# A part of a study, or its keys as a dict, or its short form.
+OrKeys: TypeAlias = Parsed[Held | _Keys | str, Held]
+# A list, for which one item can stand.
+ListOf: TypeAlias = Parsed[
+    Sequence[Held | _Keys | str] | Held | _Keys | str, Annotated[tuple[Held, ...], BeforeValidator(as_list)]
+]
+# Parts by name, each in any form that a study file allows.
+ByName: TypeAlias = Parsed[Mapping[str, Held | _Keys | Sequence[Any] | float], dict[str, Held]]
