@@ -8,10 +8,15 @@ A key may be given in another form than it is held in: `"12h"` becomes a timedel
 a type checker both forms. They wrap a field's whole type, so write `OrText[Duration | None]`.
 """
 
+import inspect
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeAlias, TypeVar
 
-from pydantic import BeforeValidator, Field
+from pydantic import BaseModel, BeforeValidator, Field
+from pydantic.fields import FieldInfo
+
+from metops.core.clock import format_duration, ticks
 
 Given = TypeVar("Given")
 Held = TypeVar("Held")
@@ -20,6 +25,35 @@ Held = TypeVar("Held")
 def described(description: str, *, default: Any = ..., **constraints: Any) -> Any:
     """A key, which is required unless it has a default. End the description with its unit in brackets."""
     return Field(default, description=description, **constraints)
+
+
+def default_text(field: FieldInfo) -> str:
+    """`required`; or the default, if it is a plain value that a user would write; or `optional`."""
+    if field.is_required():
+        return "required"
+    default = field.get_default(call_default_factory=True)
+    if type(default) not in (bool, int, float, str, timedelta, tuple, dict) or default in ("", (), {}):
+        return "optional"
+    return repr(_as_written(default))
+
+
+def _as_written(value: object) -> object:
+    if isinstance(value, tuple):
+        return [_as_written(item) for item in value]
+    return format_duration(ticks(value)) if isinstance(value, timedelta) else value
+
+
+def document_keys(cls: type[BaseModel]) -> None:
+    """Add a Parameters section, made from the fields, to a model's docstring, before its Examples."""
+    if not cls.__doc__ or not cls.model_fields:
+        return
+    lines = ["Parameters", "----------"]
+    for name, field in cls.model_fields.items():
+        default = default_text(field)
+        prefix = "" if default in ("required", "optional") else "default "
+        lines += [f"{field.alias or name} : {prefix}{default}", f"    {field.description or ''}"]
+    summary, heading, examples = inspect.cleandoc(cls.__doc__).partition("\n\nExamples\n")
+    cls.__doc__ = "\n".join([summary, "", *lines]) + heading + examples
 
 
 class Parsed(Generic[Given, Held]):
