@@ -12,7 +12,7 @@ from metops.cli.progress import showing_progress
 from metops.core.text import printable
 
 if TYPE_CHECKING:
-    from metops.records.fetch.result import Download
+    from metops.records.fetch.result import DownloadResult
 
 
 def fetch(
@@ -47,12 +47,12 @@ def fetch(
             print(f"\n{printable(line)}")
 
 
-def _request_lines(result: "Download") -> list[str]:
+def _request_lines(result: "DownloadResult") -> list[str]:
     return [
         f"{request}\n{request.product.dataset} {json.dumps(request.keys())}" for request in result.requests
     ]
 
 
-def _next_command(result: "Download") -> str:
+def _next_command(result: "DownloadResult") -> str:
     files = f"{shlex.quote(str(result.files[0].with_name(result.order.stem)))}_*"
     return f"Next: metops inspect {files}{' --at LAT,LON' if result.order.area else ''}"

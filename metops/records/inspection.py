@@ -1,7 +1,7 @@
 """What a record holds, and how it was read."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import xarray as xr
 from metops.core.clock import HOUR
 from metops.core.result import Result
 from metops.core.types import Floats
+from metops.records.options import ReadKeywords, ReadOptions, documents_options
 from metops.records.plausibility import extremes
 from metops.records.read import RecordLike, read_record
 from metops.records.record import Reading, position_of, time_axis
@@ -19,14 +20,35 @@ _GAPS_LISTED = 10
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class Inspection(Result):
-    """All figures are from before short gaps are filled."""
+class InspectionResult(Result):
+    """What a record holds, and how it was read. All figures are from before short gaps are filled.
+
+    Attributes
+    ----------
+    record : xarray.Dataset
+        As `read_record` gives it.
+    variables : pandas.DataFrame
+        A row for each variable: its `unit`, the number of `valid` samples, their `coverage` [share], `min`,
+        `mean` and `max` in that unit, the number of `gaps`, and `longest_gap_hours` [h].
+    gaps : pandas.DataFrame
+        The gaps in `hs`, or else in the first variable, longest first: `start`, `end` and `hours` [h].
+    notes : list of str
+        Every choice that was made in reading it.
+    step_hours : float
+        The time step [h].
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.inspect_record(metops.example_record()).step_hours
+    1.0
+    """
 
     kind: ClassVar[str] = "inspection"
 
     record: xr.Dataset
-    variables: pd.DataFrame  # a row each: unit, valid, coverage, min, mean, max, gaps, longest_gap_hours
-    gaps: pd.DataFrame  # those of the first variable, longest first: start, end, hours
+    variables: pd.DataFrame
+    gaps: pd.DataFrame
     notes: list[str]
 
     @property
@@ -50,8 +72,28 @@ class Inspection(Result):
         }
 
 
-def inspect_record(source: RecordLike, **options: Any) -> Inspection:
-    """Summarise files or data in memory, read with the options of `read_record`."""
+@documents_options(ReadOptions, ReadKeywords)
+def inspect_record(source: RecordLike, **options: Unpack[ReadKeywords]) -> InspectionResult:
+    """Say what a record holds, where its gaps are, and how it was read.
+
+    Parameters
+    ----------
+    source : path, list of paths, xarray or pandas object, or SynthesisResult
+        Anything that `read_record` takes.
+    **options
+        What the data leave open: `at`, `columns`, `units`, `date_order`, `timezone`, `sheet`, `step`, `decimal`
+        and `encoding`.
+
+    Returns
+    -------
+    InspectionResult
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.inspect_record(metops.example_record()).variables["unit"].to_dict()
+    {'hs': 'm', 'wind': 'm/s'}
+    """
     record = read_record(source, **options)
     start, step = time_axis(record)
     gaps = {str(name): _gaps(array.values) for name, array in record.items()}
@@ -66,7 +108,7 @@ def inspect_record(source: RecordLike, **options: Any) -> Inspection:
         {name: (start + edge * step).astype("datetime64[ms]") for name, edge in edges.items()}
     )
     reading = Reading.of(record)
-    return Inspection(
+    return InspectionResult(
         record=record,
         variables=pd.DataFrame.from_dict(rows, orient="index"),
         gaps=listing.assign(hours=(after - first)[order] * step / HOUR),

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias, runtime_checkable
+from typing import Protocol, TypeAlias, Unpack, runtime_checkable
 
 import xarray as xr
 
@@ -11,7 +11,7 @@ from metops.core.files import fingerprint
 from metops.records.assemble import InMemory, as_record, assemble
 from metops.records.column_mapping import AbsentHeading
 from metops.records.gridded.formats import FORMATS as GRIDDED_FORMATS
-from metops.records.options import ReadOptions
+from metops.records.options import ReadKeywords, ReadOptions, documents_options
 from metops.records.part import Format, RecordPart
 from metops.records.record import Reading
 from metops.records.sources import Files as Files
@@ -32,13 +32,35 @@ class HoldsRecord(Protocol):
 RecordLike: TypeAlias = Files | InMemory | HoldsRecord
 
 
-def read_record(files: RecordLike, **options: Any) -> xr.Dataset:
-    """Read files, or data in memory, as one record: variables on a regular UTC `time` axis, NaN where unknown.
+@documents_options(ReadOptions, ReadKeywords)
+def read_record(files: RecordLike, **options: Unpack[ReadKeywords]) -> xr.Dataset:
+    """Read files, or data in memory, as one record of one site.
 
-    `files` is a path, a folder, a pattern or a list of them, whose format is found from the content; or a
-    pandas or xarray object; or a result of `synthesize`. The options settle what the data leave open:
-    `at`, `columns`, `units`, `date_order`, `timezone`, `sheet`, `step`, `decimal` and `encoding`.
     `inspect_record` shows every choice that was made.
+
+    Parameters
+    ----------
+    files : path, list of paths, xarray or pandas object, or SynthesisResult
+        A path can be a file, a folder or a pattern. The format is found from the content.
+    **options
+        What the data leave open: `at`, `columns`, `units`, `date_order`, `timezone`, `sheet`, `step`, `decimal`
+        and `encoding`.
+
+    Returns
+    -------
+    xarray.Dataset
+        Variables on a regular UTC `time` axis, with NaN for unknown weather: `hs` [m], `tp`, `tz` and `te` [s],
+        `wind` and `current` [m/s], `wave_dir` and `wind_dir` [deg, coming from] and `current_dir` [deg, going
+        to]. Other columns of numbers keep their own names.
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> import metops
+    >>> rows = ["time,hs", "2020-01-01 00:00,150", "2020-01-01 01:00,200"]
+    >>> _ = pathlib.Path("buoy.csv").write_text("\\n".join(rows))
+    >>> metops.read_record("buoy.csv", units={"hs": "cm"})["hs"].values.tolist()
+    [1.5, 2.0]
     """
     settings = ReadOptions(**options)
     if isinstance(files, InMemory):

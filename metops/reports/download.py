@@ -1,12 +1,12 @@
 """The report of a download: what is in the folder, and how to read it."""
 
 from metops.core.text import counted, format_position
-from metops.records.fetch.result import Download
+from metops.records.fetch.result import DownloadResult
 from metops.records.gridded.places import distance_km
 from metops.reports.document import Document, Facts, Section
 
 
-def document(result: Download) -> Document:
+def document(result: DownloadResult) -> Document:
     order = result.order
     return Document(
         title=f"{order.hindcast.title} waves and wind, {order.place}",
@@ -16,7 +16,7 @@ def document(result: Download) -> Document:
     )
 
 
-def _answer(result: Download) -> str:
+def _answer(result: DownloadResult) -> str:
     old = sum(not file.new for file in result.held)
     there = f" {counted(old, 'file')} {'was' if old == 1 else 'were'} already there." if old else ""
     if result.dry_run:
@@ -26,7 +26,7 @@ def _answer(result: Download) -> str:
     return f"Fetched and checked {counted(len(result.requests), 'file')}.{there}"
 
 
-def _facts(result: Download) -> dict[str, str]:
+def _facts(result: DownloadResult) -> dict[str, str]:
     megabytes = sum(path.stat().st_size for path in result.files) / 1e6
     facts = {"Size": f"{megabytes:,.1f} MB"}
     if result.order.at and result.wave_point:

@@ -9,7 +9,7 @@ import pandas as pd
 from metops.core.clock import DAY, YEAR, format_duration
 from metops.core.text import counted, format_position
 from metops.records.axis import date_text
-from metops.records.inspection import Inspection
+from metops.records.inspection import InspectionResult
 from metops.records.record import as_ticks, position_of, time_axis
 from metops.reports.document import Chart, Document, Facts, Section, Table
 
@@ -20,7 +20,7 @@ _GAPS_SHOWN = 5
 _POINTS_DRAWN = 1500
 
 
-def document(result: Inspection) -> Document:
+def document(result: InspectionResult) -> Document:
     start, step = time_axis(result.record)
     size, position = result.record.sizes["time"], position_of(result.record)
     leader = "hs" if "hs" in result.variables.index else result.variables.index[0]
@@ -41,13 +41,13 @@ def document(result: Inspection) -> Document:
     )
 
 
-def _variables(result: Inspection) -> Table:
+def _variables(result: InspectionResult) -> Table:
     frame = result.variables.rename(columns={"longest_gap_hours": "longest (h)"}).rename_axis("variable")
     formats = {"valid": ",d", "coverage": ".1%", "gaps": ",d"} | dict.fromkeys(("min", "mean", "max"), ",.2f")
     return Table("Variables", frame, formats, "Before short gaps are filled.", terminal=True)
 
 
-def _gaps(result: Inspection, leader: str) -> list[Table]:
+def _gaps(result: InspectionResult, leader: str) -> list[Table]:
     longest = result.gaps.head(_GAPS_SHOWN)
     first, last = (
         [date_text(time) for time in as_ticks(longest[edge].to_numpy())] for edge in ("start", "end")
@@ -56,7 +56,7 @@ def _gaps(result: Inspection, leader: str) -> list[Table]:
     return [Table(f"Longest gaps in {leader}", frame, terminal=True)] if first else []
 
 
-def _trace(result: Inspection, leader: str) -> Chart:
+def _trace(result: InspectionResult, leader: str) -> Chart:
     def draw(figure: "Figure") -> None:
         from metops.reports.figures import BLUE
 

@@ -1,28 +1,31 @@
 """`estimate_persistence`: durations and the chance of a window from the Weibull law alone, with no simulation."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias, Unpack
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, Field
 
 from metops.core.clock import HOUR, ticks
 from metops.core.errors import KeyedError
-from metops.core.fields import as_list
+from metops.core.fields import Parsed, as_list, described
 from metops.core.model import PositiveDuration
 from metops.core.periods import ratio
 from metops.core.result import Result
 from metops.core.types import Floats
+from metops.records.options import documents_options
 from metops.records.read import RecordLike
 from metops.synthesis.climate import round_spacing
 from metops.synthesis.counted import CountedClimate
 from metops.synthesis.fidelity import WINDOW_HOURS
-from metops.synthesis.fitting import Fitting, fitted_laws
+from metops.synthesis.fitting import FitKeywords, Fitting, fitted_laws
 from metops.synthesis.kuwashima_hogben import durations
-from metops.synthesis.options import MOST_LEVELS, check_levels
+from metops.synthesis.options import MOST_LEVELS, GivenLaws, Levels, check_levels
 from metops.synthesis.stated import RAREST, UNCONFIRMED
 from metops.synthesis.weibull import Weibull
 
@@ -33,23 +36,68 @@ _CONVENTIONS = {
 }
 
 
+_GivenDurations: TypeAlias = str | timedelta | Sequence[str | timedelta]
+_Durations = Annotated[
+    tuple[PositiveDuration, ...], BeforeValidator(as_list), Field(min_length=1, max_length=MOST_LEVELS)
+]
+
+
 class Estimation(Fitting):
-    durations: Annotated[
-        tuple[PositiveDuration, ...], BeforeValidator(as_list), Field(min_length=1, max_length=MOST_LEVELS)
-    ] = tuple(timedelta(hours=hours) for hours in WINDOW_HOURS)
+    """What to estimate from the Weibull distribution of Hs."""
+
+    levels: Parsed[ArrayLike, Levels] = described(
+        "The limits on Hs; by default, round ones over the usual range of the sea [m].", default=()
+    )
+    durations: Parsed[_GivenDurations, _Durations] = described(
+        "The lengths of the windows [duration].",
+        default=tuple(timedelta(hours=hours) for hours in WINDOW_HOURS),
+    )
+
+
+class EstimationKeywords(FitKeywords, total=False):
+    """The keys of `Estimation` as a function's keywords."""
+
+    weibull: GivenLaws | None
+    levels: ArrayLike
+    durations: _GivenDurations
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class WeibullResult(Result):
-    """Columns that begin with `counted_` are the record's own figures, and NaN if there is no record."""
+    """The Weibull distribution of Hs, and the storms, calms and windows that are estimated from it.
+
+    Columns that begin with `counted_` are the record's own figures, and NaN if there is no record.
+
+    Attributes
+    ----------
+    source : str
+        What the distribution comes from, in words.
+    fit : str or None
+        `moments` or `likelihood`; None if the distribution was given.
+    laws : pandas.DataFrame
+        By period: `minimum` [m], `mean` [m], `shape` [-] and `scale` [m].
+    spells : pandas.DataFrame
+        By period and level: `exceedance` [share], `mean_storm_hours` and `mean_calm_hours` [h], and the
+        Weibull shapes of those durations, `storm_shape` and `calm_shape` [-].
+    windows : pandas.DataFrame
+        By period, level and duration: `window_chance`, `accessible_fraction`, `calms_as_long_fraction` and
+        `storms_as_long_fraction` [share].
+
+    Examples
+    --------
+    >>> import metops
+    >>> result = metops.estimate_persistence(weibull=(0, 2, 1), levels=[2])
+    >>> result.spells["exceedance"].round(3).tolist()
+    [0.368]
+    """
 
     kind = "weibull"
 
     source: str
     fit: str | None
-    laws: pd.DataFrame  # by period
-    spells: pd.DataFrame  # by period and level
-    windows: pd.DataFrame  # by period, level and duration
+    laws: pd.DataFrame
+    spells: pd.DataFrame
+    windows: pd.DataFrame
 
     def _findings(self) -> dict[str, Any]:
         tables = {"laws": self.laws, "spells": self.spells, "windows": self.windows}
@@ -57,11 +105,31 @@ class WeibullResult(Result):
         return {"source": self.source, "fit": self.fit, **records}
 
 
-def estimate_persistence(record: RecordLike | None = None, **options: Any) -> WeibullResult:
-    """Kuwashima and Hogben's durations of storms and calms, in hours, and the chance of a window.
+@documents_options(Estimation, EstimationKeywords)
+def estimate_persistence(
+    record: RecordLike | None = None, **options: Unpack[EstimationKeywords]
+) -> WeibullResult:
+    """Estimate storms, calms and the chance of a window from the Weibull distribution of Hs, with no simulation.
 
-    The law is `weibull=(minimum, mean, shape)`, or is fitted to a `record` or a `table` with the options of
-    `fit_weibull`. `levels` are limits on Hs in metres, and `durations` lengths of windows, such as `"24h"`.
+    The durations follow Kuwashima and Hogben (1986). The distribution is given, or is fitted to a record or a table.
+
+    Parameters
+    ----------
+    record : path, xarray.Dataset or pandas.DataFrame, optional
+        A record of Hs, in any form that `read_record` takes. Leave it out if `weibull` or `table` is given.
+    **options
+        `weibull`, `levels` and `durations`, and the options of `fit_weibull`.
+
+    Returns
+    -------
+    WeibullResult
+
+    Examples
+    --------
+    >>> import metops
+    >>> result = metops.estimate_persistence(weibull=(0.5, 1.9, 1.5), levels=[2], durations=["24h"])
+    >>> result.windows.index.tolist()
+    [('all', 2.0, 24.0)]
     """
     settings = Estimation.from_input(options)
     if settings.weibull and "fit" in settings.model_fields_set:

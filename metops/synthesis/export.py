@@ -3,32 +3,48 @@
 import math
 import os
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from metops.core.model import refuse_unknown_keys
 from metops.core.periods import ratio
 from metops.core.text import one_cell
+from metops.records.options import documents_options
 from metops.records.persistence_file import write_table
 from metops.records.persistence_table import Bands, PersistenceTable, Rows
 from metops.records.read import RecordLike
 from metops.synthesis.climate import Climate, round_spacing
 from metops.synthesis.counted import CountedClimate
-from metops.synthesis.options import Generator
+from metops.synthesis.options import Generator, TableKeywords
 from metops.synthesis.sources import open_source
 from metops.synthesis.weibull import HIGHEST_HS
 
-TABLE_OPTIONS = ("weibull", "table", "by", "levels", "step", "max_gap")
 
+@documents_options(Generator, TableKeywords)
+def write_persistence_table(
+    record: RecordLike | None, path: str | os.PathLike[str], **options: Unpack[TableKeywords]
+) -> None:
+    """Write the exceedance, the mean durations and the counts of storms and calms at each level of Hs, as CSV.
 
-def write_persistence_table(record: RecordLike | None, path: str | os.PathLike[str], **options: Any) -> None:
-    """Write the exceedance, the mean durations and the counts of storms and calms at each level, as CSV.
+    Parameters
+    ----------
+    record : path, xarray.Dataset, pandas.DataFrame or None
+        A record of Hs, in any form that `read_record` takes. With None, `weibull` gives Kuwashima and Hogben's
+        table.
+    path : str or pathlib.Path
+        The file to write, whose name ends in `.csv`. `synthesize` takes it as `table`.
+    **options
+        `weibull`, `table`, `by`, `levels`, `step` and `max_gap`.
 
-    Options: `by` (`month`, `season` or `all`), `levels` to add, and `max_gap`. With no record, `weibull`
-    and `step` give Kuwashima and Hogben's table.
+    Examples
+    --------
+    >>> import metops
+    >>> metops.write_persistence_table(None, "table.csv", weibull=(0.5, 1.9, 1.5))
+    >>> metops.fit_weibull(table="table.csv")["mean"].round(1).tolist()
+    [1.9]
     """
-    refuse_unknown_keys(options, TABLE_OPTIONS)
+    refuse_unknown_keys(dict(options), TableKeywords.__annotations__)
     settings = Generator.from_input(options)
     source = open_source(record, settings)
     climate = source.climate

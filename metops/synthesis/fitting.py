@@ -1,27 +1,44 @@
 """`fit_weibull`: the Weibull law of Hs in each period of a record or an exceedance table."""
 
+from datetime import timedelta
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import NamedTuple, TypedDict, Unpack
 
 import pandas as pd
 
 from metops.core.clock import HOUR
 from metops.core.errors import InputError
+from metops.core.fields import described
 from metops.core.model import refuse_unknown_keys
+from metops.records.options import documents_options
 from metops.records.persistence_file import read_persistence_table
 from metops.records.read import RecordLike
 from metops.records.record import Reading
 from metops.synthesis.counted import CountedClimate
-from metops.synthesis.options import SourceOptions
+from metops.synthesis.options import GivenPath, Periods, SourceOptions
 from metops.synthesis.seasons import hours_in
 from metops.synthesis.sources import counted_source
-from metops.synthesis.stated import DEFAULT_STEP, described
+from metops.synthesis.stated import DEFAULT_STEP, laws_in_words
 from metops.synthesis.weibull import FitMethod, Weibull, fit_exceedance, fit_samples
 
 
 class Fitting(SourceOptions):
-    by: Literal["month", "season", "all"] = "all"
-    fit: FitMethod = "moments"
+    """How to fit the Weibull distribution of Hs."""
+
+    by: Periods = described(str(SourceOptions.model_fields["by"].description), default="all")
+    fit: FitMethod = described(
+        "Match the mean, variance and skewness of Hs (moments), or find the likeliest distribution.",
+        default="moments",
+    )
+
+
+class FitKeywords(TypedDict, total=False):
+    """The keys of `Fitting` that `fit_weibull` takes."""
+
+    table: GivenPath | None
+    fit: FitMethod
+    by: Periods
+    max_gap: str | timedelta
 
 
 class Fitted(NamedTuple):
@@ -36,21 +53,38 @@ class Fitted(NamedTuple):
         return pd.DataFrame(rows, pd.Index(list(self.laws), name="period"))
 
 
-def fit_weibull(record: RecordLike | None = None, **options: Any) -> pd.DataFrame:
-    """The `minimum`, `mean`, `shape` and `scale` of the three-parameter law of Hs, by period. Metres.
+@documents_options(Fitting, FitKeywords)
+def fit_weibull(record: RecordLike | None = None, **options: Unpack[FitKeywords]) -> pd.DataFrame:
+    """Fit the three-parameter Weibull distribution of Hs to a record or an exceedance table.
 
-    The source is a `record`, or `table=` the path of an exceedance table. Options: `fit` (`moments` or
-    `likelihood`) and, for a record, `by` (`all`, `season` or `month`) and `max_gap`. The result can be given
-    as `weibull=` to `synthesize` and `estimate_persistence`.
+    Parameters
+    ----------
+    record : path, xarray.Dataset or pandas.DataFrame, optional
+        A record of Hs, in any form that `read_record` takes. Leave it out if `table` is given.
+    **options
+        `table`, `fit`, `by` and `max_gap`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each period, with `minimum` [m], `mean` [m], `shape` [-] and `scale` [m]. It can be given as
+        `weibull` to `synthesize` and `estimate_persistence`.
+
+    Examples
+    --------
+    >>> import metops
+    >>> record = metops.example_record().sel(time="2020")
+    >>> metops.fit_weibull(record, by="season").index.tolist()
+    ['DJF', 'MAM', 'JJA', 'SON']
     """
-    refuse_unknown_keys(options, ("table", "fit", "by", "max_gap"))
+    refuse_unknown_keys(dict(options), FitKeywords.__annotations__)
     return fitted_laws(record, Fitting.from_input(options)).frame
 
 
 def fitted_laws(record: RecordLike | None, options: Fitting) -> Fitted:
     options.check_source(record is not None)
     if options.weibull:
-        return Fitted(options.weibull, described(options.weibull), Reading())
+        return Fitted(options.weibull, laws_in_words(options.weibull), Reading())
     if record is None:
         return _of_table(Path(str(options.table)), options.fit)
     climate, reading, _ = counted_source(record, options)

@@ -2,15 +2,16 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeAlias, TypedDict
 
 import pandas as pd
+from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from metops.core.errors import InputError, KeyedError, error_path
-from metops.core.fields import as_list
+from metops.core.fields import OrText, Parsed, as_list, described
 from metops.core.model import Duration, Model, Number, PositiveDuration, Seed, Whole
 from metops.core.periods import ALL_YEAR
 from metops.core.text import listed
@@ -19,6 +20,11 @@ from metops.synthesis.weibull import HIGHEST_HS, Weibull
 from metops.weather.study_weather import DEFAULT_MAX_GAP
 
 Method = Literal["analogue", "autoregressive", "markov", "bricks"]
+Periods = Literal["month", "season", "all"]
+Filling = Literal["smooth", "walk"]
+GivenPath: TypeAlias = str | os.PathLike[str]
+GivenLaw: TypeAlias = Weibull | str | Sequence[float] | Mapping[str, float]
+GivenLaws: TypeAlias = GivenLaw | Mapping[Any, GivenLaw] | pd.DataFrame
 
 MOST_YEARS = 100_000
 MOST_LEVELS = 40
@@ -82,13 +88,31 @@ Levels = Annotated[
 
 
 class SourceOptions(Model):
-    """`docs/synthesis.md` says what each option does."""
+    """Where the statistics of Hs come from, and how a record's are counted."""
 
-    weibull: Annotated[dict[str, Weibull], PlainValidator(parse_laws)] | None = None
-    table: Annotated[str, BeforeValidator(_as_text)] | None = None
-    by: Literal["month", "season", "all"] = "month"
-    levels: Levels = ()
-    max_gap: Duration = DEFAULT_MAX_GAP
+    weibull: Parsed[GivenLaws | None, Annotated[dict[str, Weibull], PlainValidator(parse_laws)] | None] = (
+        described(
+            "A Weibull distribution of Hs as the source, in place of a record: its minimum [m], mean [m] and "
+            "shape [-]. For seasons, give one under each period's name, such as Oct-Mar.",
+            default=None,
+        )
+    )
+    table: Parsed[GivenPath | None, Annotated[str, BeforeValidator(_as_text)] | None] = described(
+        "The file of a persistence or exceedance table as the source, in place of a record.", default=None
+    )
+    by: Periods = described(
+        "The periods of a record that are fitted apart. Each needs 20 days of known Hs, and 50 samples.",
+        default="month",
+    )
+    levels: Parsed[ArrayLike, Levels] = described(
+        "The limits on Hs that matter. They are compared with the source, and become edges of a generator's "
+        "classes. A study takes them from its own limits [m].",
+        default=(),
+    )
+    max_gap: OrText[Duration] = described(
+        "Gaps in a record up to this long are interpolated, and longer ones stay unknown [duration].",
+        default=DEFAULT_MAX_GAP,
+    )
 
     def check_source(self, has_record: bool) -> None:
         sources = {"a record": has_record, "a table": self.table, "a Weibull law": self.weibull}
@@ -103,15 +127,43 @@ class SourceOptions(Model):
 
 
 class Generator(SourceOptions):
-    method: Method | None = None
-    years: Annotated[Whole, Field(ge=1, le=MOST_YEARS)] = 200
-    seed: Seed = 0
-    step: PositiveDuration | None = None
-    filling: Literal["smooth", "walk"] = "smooth"
-    momentum: Annotated[Number, Field(ge=0, le=1)] | None = None
-    inverted: bool = False
-    memory: PositiveDuration = timedelta(days=10)
-    block: PositiveDuration = timedelta(days=20)
+    """How to make synthetic weather. An option that has no effect on the method is an error."""
+
+    method: Method | None = described(
+        "The generator. By default it is analogue for a record, bricks for a table that counts storms or "
+        "calms, and otherwise markov.",
+        default=None,
+    )
+    years: Annotated[Whole, Field(ge=1, le=MOST_YEARS)] = described(
+        "The length of the synthetic record, whose dates begin in 2001 [years].", default=200
+    )
+    seed: Seed = described("The same seed, source and options give the same record [-].", default=0)
+    step: OrText[PositiveDuration | None] = described(
+        "The time step of weather made from a table or a Weibull distribution; by default the table's, or 3h. "
+        "A record keeps its own [duration].",
+        default=None,
+    )
+    filling: Filling = described(
+        "For markov and bricks: heights within a class follow smooth ramps and arcs, or a random walk.",
+        default="smooth",
+    )
+    momentum: Annotated[Number, Field(ge=0, le=1)] | None = described(
+        "For markov: how much a rising or falling sea tends to go on, from 0 to 1. By default it is fitted to "
+        "the source [-].",
+        default=None,
+    )
+    inverted: bool = described(
+        "For bricks: lay calms instead of storms. If no method is given, a table that counts calms turns it on.",
+        default=False,
+    )
+    memory: OrText[PositiveDuration] = described(
+        "For autoregressive: how far back the model looks. One step gives order 1 [duration].",
+        default=timedelta(days=10),
+    )
+    block: OrText[PositiveDuration] = described(
+        "For analogue: the mean length of the blocks that are taken from the record [duration].",
+        default=timedelta(days=20),
+    )
 
     def check_source(self, has_record: bool) -> None:
         super().check_source(has_record)
@@ -135,3 +187,27 @@ class Generator(SourceOptions):
                     f"Take it out, or choose the method {' or '.join(users)}.",
                     key=(option,),
                 )
+
+
+class TableKeywords(TypedDict, total=False):
+    """The keys of `Generator` that bear on a persistence table, as a function's keywords."""
+
+    weibull: GivenLaws | None
+    table: GivenPath | None
+    by: Periods
+    levels: ArrayLike
+    step: str | timedelta | None
+    max_gap: str | timedelta
+
+
+class GeneratorKeywords(TableKeywords, total=False):
+    """All the keys of `Generator`."""
+
+    method: Method | None
+    years: int
+    seed: int
+    filling: Filling
+    momentum: float | None
+    inverted: bool
+    memory: str | timedelta
+    block: str | timedelta

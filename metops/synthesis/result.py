@@ -16,14 +16,41 @@ from metops.synthesis.fidelity import Fidelity
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class SynthesisResult(Result):
-    """Each part of `comparison` is computed when it is first used."""
+    """A synthetic record, with how it was made and how it compares with its source.
+
+    Attributes
+    ----------
+    record : xarray.Dataset
+        `hs` [m] and, from the analogue method, the source's other variables.
+    method : str
+        The generator that was used.
+    years : int
+        The length of the record [years].
+    source : str
+        What it was made from, in words.
+    settings : dict
+        The generator's settings as they were used, whether given or worked out.
+    notes : list of str
+        What was assumed, and what the method cannot do.
+    comparison
+        Tables with a `source` and a `synthetic` column, such as `hs` [m], `exceedance` [share] and `waiting`
+        [h], and a `verdict` in words. Each is computed when it is first used.
+
+    Examples
+    --------
+    >>> import metops
+    >>> made = metops.synthesize(weibull=(0.5, 1.9, 1.5), years=2)
+    >>> made.method
+    'markov'
+    >>> made.write("synthetic.nc")
+    """
 
     kind = "synthesis"
 
     record: xr.Dataset
     method: str
     years: int
-    source: str  # in words
+    source: str
     settings: dict[str, Any]
     notes: list[str]
     _source: Climate

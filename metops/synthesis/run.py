@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import Any, Unpack, cast
 
 import numpy as np
 import xarray as xr
@@ -12,6 +12,7 @@ from metops.core.errors import InputError, KeyedError
 from metops.core.text import counted, listed
 from metops.core.types import Floats
 from metops.records import synthetic
+from metops.records.options import documents_options
 from metops.records.read import RecordLike
 from metops.records.record import Reading
 from metops.records.vocabulary import VARIABLES
@@ -22,7 +23,7 @@ from metops.synthesis.climate import Climate
 from metops.synthesis.counted import CountedClimate
 from metops.synthesis.filling import fill
 from metops.synthesis.markov import fit_momentum, markov_classes
-from metops.synthesis.options import Generator
+from metops.synthesis.options import Generator, GeneratorKeywords
 from metops.synthesis.result import SynthesisResult
 from metops.synthesis.seasons import SyntheticAxis
 from metops.synthesis.sources import SynthesisSource, open_source
@@ -43,12 +44,29 @@ class _Made:
     warnings: list[str] = field(default_factory=list)
 
 
-def synthesize(record: RecordLike | None = None, **options: Any) -> SynthesisResult:
-    """A long synthetic record, and how it compares with its source.
+@documents_options(Generator, GeneratorKeywords)
+def synthesize(record: RecordLike | None = None, **options: Unpack[GeneratorKeywords]) -> SynthesisResult:
+    """Make a long synthetic record from a record, a persistence table or a Weibull distribution of Hs.
 
-    The source is a `record`, `table=` the path of a persistence table, or `weibull=(minimum, mean, shape)`.
-    Options: `method`, `years`, `seed`, `by`, `levels`, `step`, `max_gap`, `filling`, `momentum`, `inverted`,
-    `memory` and `block`.
+    Parameters
+    ----------
+    record : path, xarray.Dataset or pandas.DataFrame, optional
+        A record of Hs, in any form that `read_record` takes. Leave it out if `table` or `weibull` is given.
+    **options
+        `table`, `weibull`, `method`, `years`, `seed`, `by`, `levels`, `step`, `max_gap`, `filling`, `momentum`,
+        `inverted`, `memory` and `block`. One that has no effect on the method is an error.
+
+    Returns
+    -------
+    SynthesisResult
+        The record, and how it compares with its source. It can be given wherever a record is wanted.
+
+    Examples
+    --------
+    >>> import metops
+    >>> made = metops.synthesize(weibull=(0.5, 1.9, 1.5), years=2, step="3h")
+    >>> made.record.sizes["time"]
+    5840
     """
     return generate(record, Generator.from_input(options))
 

@@ -25,7 +25,7 @@ UNCONFIRMED = (
 )
 
 
-def described(laws: Mapping[str, Weibull]) -> str:
+def laws_in_words(laws: Mapping[str, Weibull]) -> str:
     first, *others = laws.values()
     return f"Weibull laws for {len(laws)} periods" if others else f"a Weibull law ({first})"
 
@@ -60,7 +60,7 @@ class _StatedClimate(Climate):
 class WeibullClimate(_StatedClimate):
     def __init__(self, laws: Mapping[str, Weibull], step: int | None) -> None:
         self.seasons, self.laws, self.step = Seasons.named(laws), list(laws.values()), step or DEFAULT_STEP
-        self.description = described(laws)
+        self.description = laws_in_words(laws)
 
     def _law(self, period: int) -> Weibull:
         return self.laws[period]

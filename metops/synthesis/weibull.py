@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from metops.core.errors import InputError
+from metops.core.fields import described
 from metops.core.model import Model, Number
 from metops.core.types import Floats
 
@@ -19,11 +20,20 @@ _FEWEST_SAMPLES = 30
 
 
 class Weibull(Model):
-    """P(Hs > H) = exp(-((H - minimum) / scale) ** shape), given by its minimum, mean and shape. Metres."""
+    """The three-parameter Weibull distribution of Hs: P(Hs > H) = exp(-((H - minimum) / scale) ** shape).
 
-    minimum: Annotated[Number, Field(ge=0)]
-    mean: Annotated[Number, Field(le=HIGHEST_HS / 2)]
-    shape: Annotated[Number, Field(ge=_SHAPES[0], le=_SHAPES[1])]
+    Examples
+    --------
+    >>> import metops
+    >>> metops.Weibull(minimum=0.5, mean=2.0, shape=1.0).scale
+    1.5
+    """
+
+    minimum: Annotated[Number, Field(ge=0)] = described("The height that Hs always exceeds [m].")
+    mean: Annotated[Number, Field(le=HIGHEST_HS / 2)] = described("The mean of Hs [m].")
+    shape: Annotated[Number, Field(ge=_SHAPES[0], le=_SHAPES[1])] = described(
+        "The shape, which is usually from 1 to 2.5 [-]."
+    )
 
     @classmethod
     def parse(cls, value: Any) -> "Weibull":

@@ -13,9 +13,9 @@ from metops.records.fetch.account import find_account
 from metops.records.fetch.coverage import examine
 from metops.records.fetch.faults import BadFile
 from metops.records.fetch.folder import Folder
-from metops.records.fetch.order import Order
+from metops.records.fetch.order import GivenYears, Order
 from metops.records.fetch.products import Request, products_for
-from metops.records.fetch.result import Download, Held
+from metops.records.fetch.result import DownloadResult, Held
 from metops.records.fetch.spans import Span
 from metops.records.fetch.transfer import PRELIMINARY, Transfer, no_waves
 
@@ -23,20 +23,46 @@ from metops.records.fetch.transfer import PRELIMINARY, Transfer, no_waves
 def fetch_hindcast(
     dataset: str,
     *,
-    years: str | int | tuple[int, int] | range,
+    years: GivenYears,
     out: str | os.PathLike[str] | None = None,
     at: str | Sequence[float] | None = None,
     area: str | Sequence[float] | None = None,
     dry_run: bool = False,
     progress: Progress = silent,
-) -> Download:
-    """Download waves and wind of "era5" or "era-interim" into the folder `out`.
+) -> DownloadResult:
+    """Download waves and wind from the Copernicus Climate Data Store.
 
-    Give either `at` (latitude, longitude) or `area` (north, west, south, east). `years` is one year or the
-    first and the last. Days that the folder already holds are not asked for again. A dry run only lists the
-    requests: it needs no key, no network and no folder, and changes nothing.
+    It needs a personal access token in `~/.cdsapirc`. Days that the folder already holds are not asked for again.
+
+    Parameters
+    ----------
+    dataset : {"era5", "era-interim"}
+        The hindcast.
+    years : int, (int, int), range or str
+        One year, or the first and the last, such as `"1990-2020"`.
+    out : str or pathlib.Path, optional
+        The folder for the files. Only a dry run can do without it.
+    at : (float, float), optional
+        The latitude and longitude of one position, south and west negative [deg].
+    area : (float, float, float, float), optional
+        The north, west, south and east edges of an area, in place of `at` [deg].
+    dry_run : bool, default False
+        Only list the requests. That needs no key and no network, and changes nothing.
+    progress : callable, optional
+        Called with what is being done, the pieces finished and the pieces in all.
+
+    Returns
+    -------
+    DownloadResult
+
+    Examples
+    --------
+    >>> import metops
+    >>> plan = metops.fetch_hindcast("era5", at=(57.9, -1.4), years=(1990, 2020), dry_run=True)
+    >>> print(plan.span)
+    1990-01-01 to 2020-12-31
     """
-    order = Order.from_input({"dataset": dataset, "years": years, "at": at, "area": area})
+    order = Order(dataset=dataset, years=years, at=at, area=area)
     if out is None:
         if not dry_run:
             raise InputError("no folder is given for the files.", "Add --out DIR.")
@@ -51,7 +77,7 @@ def fetch_hindcast(
         ) from None
 
 
-def _fetch_into(folder: Folder, order: Order, dry_run: bool, progress: Progress) -> Download:
+def _fetch_into(folder: Folder, order: Order, dry_run: bool, progress: Progress) -> DownloadResult:
     held, unusable = _take_stock(folder, order, progress)
     requests = _plan(order, held, list(folder.jobs()))
     if dry_run:
@@ -116,7 +142,7 @@ def _result(
     requests: list[Request],
     warnings: list[str],
     dry_run: bool,
-) -> Download:
+) -> DownloadResult:
     held = sorted(held, key=lambda file: file.path)
     span = order.span
     if not dry_run:  # the service may be further behind than usual
@@ -132,7 +158,7 @@ def _result(
             f"{folder.path} also holds {counted(len(others), 'file')} of another place or hindcast. "
             f"Read this one as {folder.pattern}"
         )
-    return Download(
+    return DownloadResult(
         order=order,
         span=span,
         dry_run=dry_run,

@@ -1,17 +1,21 @@
 """What a user asks for: a hindcast, a place and years."""
 
 import re
+from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Annotated, NamedTuple, Self
 
 from pydantic import AfterValidator, PlainValidator, model_validator
 
 from metops.core.errors import InputError, suggest
+from metops.core.fields import Parsed, described
 from metops.core.model import Model, Position
 from metops.core.text import format_position
 from metops.records.area import Area, AreaText
 from metops.records.fetch import spans
 from metops.records.fetch.spans import Span
+
+GivenYears = str | int | tuple[int, int] | range
 
 _LAST_WHOLE_DAY = timedelta(days=6)  # ERA5 appears five days late, hour by hour
 
@@ -50,10 +54,18 @@ def _parse_years(value: object) -> tuple[int, int]:
 
 
 class Order(Model):
-    dataset: Annotated[str, AfterValidator(_known_hindcast)]
-    years: Annotated[tuple[int, int], PlainValidator(_parse_years)]
-    at: Position | None = None
-    area: AreaText | None = None
+    """The days and the place of a download."""
+
+    dataset: Annotated[str, AfterValidator(_known_hindcast)] = described("The hindcast: era5 or era-interim.")
+    years: Parsed[GivenYears, Annotated[tuple[int, int], PlainValidator(_parse_years)]] = described(
+        "One year, or the first and the last, such as 1990-2020."
+    )
+    at: Parsed[str | Sequence[float] | None, Position | None] = described(
+        "The latitude and longitude of one position, south and west negative [deg].", default=None
+    )
+    area: Parsed[str | Sequence[float] | None, AreaText | None] = described(
+        "The north, west, south and east edges of an area, in place of a position [deg].", default=None
+    )
 
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:

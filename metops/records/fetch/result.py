@@ -22,14 +22,39 @@ class Held:
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class Download(Result):
+class DownloadResult(Result):
+    """What a download brought, or in a dry run what it would ask for.
+
+    Attributes
+    ----------
+    files : list of pathlib.Path
+        The files that cover the years asked for, ready for `read_record`.
+    pattern : str or None
+        A pattern that matches this place's files and no others; None in a dry run without a folder.
+    span
+        The `first` and the `last` day.
+    requests : list
+        Those that brought a file, or in a dry run those still to be made.
+    wave_point : (float, float) or None
+        The latitude and longitude of a single position's waves [deg].
+    dry_run : bool
+        Whether the requests were only listed.
+
+    Examples
+    --------
+    >>> import metops
+    >>> plan = metops.fetch_hindcast("era5", at=(57.9, -1.4), years=2020, dry_run=True)
+    >>> len(plan.requests), plan.files
+    (1, [])
+    """
+
     kind: ClassVar[str] = "download"
 
     order: Order
     span: Span
     dry_run: bool
     held: list[Held]
-    requests: list[Request]  # those that brought a file, or in a dry run those still to be made
+    requests: list[Request]
     pattern: str | None
 
     @property
