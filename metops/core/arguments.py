@@ -1,82 +1,87 @@
-"""The arguments of public functions that no `Model` checks. A name means the same in every function."""
+"""The arguments of public functions are checked against their annotations."""
 
 import functools
 import inspect
-import os
-from collections.abc import Callable, Collection, Mapping, Sequence, Set
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import timedelta
 from numbers import Real
-from typing import Any
+from os import PathLike
+from types import NoneType, UnionType
+from typing import Annotated, Any, Protocol, TypeVar, Union, cast, get_args, get_origin
 
 from metops.core.errors import InputError
+from metops.core.text import listed
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_WORDS = {PathLike: "a path", Mapping: "a dict", Callable: "a function", str: "text", float: "a number"}
+_WORDS |= {Sequence: "a list of texts", Iterable: "a list of them"}
+_NOT_WEATHER = "Give the weather. A study's keys are keywords (**keys); metops.run_study runs a study file."
 
 
-def _is_path(value: Any) -> bool:
-    return isinstance(value, str | os.PathLike) and "\0" not in str(value)
+def _alternatives(hint: Any) -> dict[Any, tuple[Any, ...]]:
+    """Each class that an annotation allows, with what it holds. Text beside a path is a path."""
+    members = get_args(hint) if get_origin(hint) in (Union, UnionType) else [hint]
+    kinds = {get_origin(member) or member: get_args(member) for member in members}
+    return {kind: held for kind, held in kinds.items() if not (kind is str and PathLike in kinds)}
 
 
-def _is_text(value: Any) -> bool:
-    return isinstance(value, str)
+def _is_left_to_a_parser(kind: Any, held: tuple[Any, ...]) -> bool:
+    """Durations, positions, years and lists of parts have parsers, which say more of what is wrong."""
+    is_parsed = kind in (timedelta, bool, tuple, Annotated) or (kind is Sequence and held != (str,))
+    return is_parsed or kind is inspect.Parameter.empty or not isinstance(kind, type)
 
 
-def _are_names(value: Any) -> bool:
-    return isinstance(value, Sequence | Set) and all(map(_is_text, value))
+def _fits(value: Any, hint: Any) -> bool:
+    return any(_is_a(value, kind, held) for kind, held in _alternatives(hint).items())
 
 
-def _is_keyed(value: Any) -> bool:
-    return isinstance(value, Mapping) and _are_names(value.keys())
+def _is_a(value: Any, kind: Any, held: tuple[Any, ...]) -> bool:
+    if kind is PathLike:
+        return isinstance(value, str | PathLike) and "\0" not in str(value)
+    if kind is Mapping:
+        return isinstance(value, Mapping) and all(all(map(_fits, item, held)) for item in value.items())
+    if kind in (Sequence, Iterable) and not isinstance(value, Iterator):  # looking would use an iterator up
+        is_list = isinstance(value, Iterable) and not isinstance(value, str | bytes | dict)
+        return is_list and getattr(value, "ndim", 1) == 1 and all(_fits(item, held[0]) for item in value)
+    if kind is str:  # a parsed limit stands for its text, and a dask client for its address
+        return isinstance(value, str) or "metops." in type(value).__module__ or hasattr(value, "gather")
+    return kind is Any or isinstance(value, Real if kind is float else kind)
 
 
-def _is_record(value: Any) -> bool:
-    # Told without importing xarray and pandas. Each function says for itself whether it can do without one.
-    if value is None or any(hasattr(value, name) for name in ("coords", "to_xarray", "record")):
-        return True
-    paths = value if isinstance(value, list | tuple) and value else [value]
-    return all(_is_path(path) and not str(path).endswith((".yaml", ".yml")) for path in paths)
+def _remedy(value: Any, hint: Any) -> str | None:
+    """What to give in place of the value; None if it will do."""
+    if any(_is_left_to_a_parser(*alternative) for alternative in _alternatives(hint).items()):
+        return None
+    kinds = [kind for kind in _alternatives(hint) if kind is not NoneType and Protocol not in kind.__bases__]
+    if any(kind.__name__ == "Dataset" for kind in kinds):
+        is_study_file = isinstance(value, str | PathLike) and str(value).endswith((".yaml", ".yml"))
+        if is_study_file or isinstance(value, dict):
+            return _NOT_WEATHER
+        hint |= None  # each function says for itself whether it can do without weather
+    words = [_WORDS.get(kind, f"a {kind.__name__}") for kind in kinds]
+    return None if _fits(value, hint) else f"Give {listed(words).replace(' and ', ' or ')}."
 
 
-_PATH = _is_path, "Give a path, as text or a pathlib.Path."
-_KINDS: dict[str, tuple[Callable[[Any], bool], str]] = {
-    "record": (
-        _is_record,
-        "Give the path of the weather, an xarray Dataset, a pandas DataFrame or a result of metops.synthesize. "
-        "A study's keys are keywords, so a dict of them is passed as **keys. metops.run_study runs a study file.",
-    ),
-    "path": _PATH,
-    "folder": _PATH,
-    "out": _PATH,
-    "name": (_is_text, "Give one of the names in metops.list_examples()."),
-    "result": (lambda value: hasattr(value, "headline"), "Give a result, such as that of metops.run_study."),
-    "progress": (callable, "Give a function of (activity, done, total), or leave it out."),
-    "scheduler": (
-        lambda value: _is_text(value) or hasattr(value, "gather"),
-        "Give the address of a dask scheduler, or a distributed.Client.",
-    ),
-    "set": (_is_keyed, 'Give values by dotted key, such as {"tasks.0.duration": "10h"}.'),
-    "vary": (
-        lambda value: _is_keyed(value) and all(isinstance(each, Collection) for each in value.values()),
-        'Give alternatives by dotted key, such as {"tasks.0.duration": ["10h", "12h"]}.',
-    ),
-    "keys": (_are_names, 'Give a dotted key or a list of them, such as "*.duration".'),
-    "variables": (_are_names, 'Give a name or a list of them, such as ["heave", "roll"].'),
-    "by": (_is_text, 'Give the dotted key of a figure, such as "elapsed_hours.p90".'),
-    "step": (lambda value: isinstance(value, Real), "Give a share, such as 0.1."),
-}
+def with_checked_arguments(function: Function) -> Function:
+    """The function or method, raising `InputError` for an argument of the wrong kind before any work is done.
 
-
-def with_checked_arguments(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The function, raising `InputError` for an argument of the wrong kind before any work is done."""
+    The remedy ends with the docstring's entry for that parameter.
+    """
     signature = inspect.signature(function)
+    hints = {name: parameter.annotation for name, parameter in signature.parameters.items()}
+    hints["scheduler"] = str | None  # annotated as Any where a dask client can be given
 
     @functools.wraps(function)
     def checked(*arguments: Any, **keywords: Any) -> Any:
         for name, value in signature.bind_partial(*arguments, **keywords).arguments.items():
-            parameter = signature.parameters[name]
-            if name in _KINDS and parameter.kind != parameter.VAR_KEYWORD and value is not parameter.default:
-                is_right, remedy = _KINDS[name]
-                if not is_right(value):
-                    plain = value is None or isinstance(value, str | Real | list | tuple | dict)
-                    found = f"{value!r:.80}" if plain else f"a {type(value).__name__}"
-                    raise InputError(f"'{name}' cannot be {found}.", remedy, where=function.__name__)
+            if remedy := _remedy(value, hints[name]):
+                plain = value is None or isinstance(value, str | Real | list | tuple | dict)
+                found = f"{value!r:.80}" if plain else f"a {type(value).__name__}"
+                if entry := re.search(rf"^{name} :.*((\n .+)+)", inspect.getdoc(function) or "", re.M):
+                    remedy = " ".join([remedy, *entry[1].split()])
+                raise InputError(f"'{name}' cannot be {found}.", remedy, where=function.__qualname__)
         return function(*arguments, **keywords)
 
-    return checked
+    return cast(Function, checked)
