@@ -4,27 +4,57 @@ import json
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from importlib import import_module
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from metops.core import rendering
 from metops.core.files import Fingerprint
 from metops.core.version import __version__
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Result(ABC):
-    """An answer, with all that is needed to trust it and to repeat it."""
+    """An answer, with all that is needed to trust it and to repeat it.
+
+    Every kind of result has these attributes beside its own. In a notebook it shows its whole report.
+
+    Attributes
+    ----------
+    kind : str
+        What was asked, such as "operation" or "windows".
+    warnings : list of str
+        What to check before relying on the figures.
+    inputs : list of dict
+        The path and the checksum of each file that was read.
+    conventions : dict
+        The definitions and assumptions behind the figures, in words.
+    overrides : dict
+        The values of the study that `set` or `vary` replaced, by dotted key.
+    seed : int or None
+        The seed of the random numbers.
+
+    Examples
+    --------
+    >>> import metops
+    >>> record = metops.example_record().sel(time="2020")
+    >>> result = metops.find_windows(record, "hs <= 2", "24h")
+    >>> result.to_dict()["kind"]
+    'windows'
+    >>> result.figures()["workability"].savefig("workability.png")
+    """
 
     kind: ClassVar[str]
 
     inputs: list[Fingerprint] = field(default_factory=list)
     conventions: dict[str, str] = field(default_factory=dict)
-    overrides: dict[str, Any] = field(default_factory=dict)  # of the study file's values
+    overrides: dict[str, Any] = field(default_factory=dict)
     seed: int | None = None
     warnings: list[str] = field(default_factory=list)
 
@@ -53,8 +83,19 @@ class Result(ABC):
         return f"<{type(self).__name__} {figures}".rstrip() + ">"
 
     def _repr_html_(self) -> str:
-        """The report, for notebooks. They ask the result itself, so this one call has to reach up a layer."""
-        return import_module("metops.reports.write").notebook_frame(self)
+        return rendering.load_renderer().notebook_frame(self)
+
+    def figures(self) -> dict[str, "Figure"]:
+        """The report's charts, newly drawn, in the report's order.
+
+        Returns
+        -------
+        dict of str to matplotlib.figure.Figure
+            Each is named after its section, such as "workability"; a section's later charts end in "_2",
+            "_3" and so on. Change one, save it with `savefig`, or show it in a notebook. pyplot does not
+            hold them, so they need no closing.
+        """
+        return rendering.load_renderer().named_figures(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it: plain Python values, with None for what is not known."""
@@ -73,6 +114,7 @@ class Result(ABC):
         )
 
     def to_json(self) -> str:
+        """`to_dict` as JSON text."""
         return json.dumps(self.to_dict(), indent=1, allow_nan=False)
 
 

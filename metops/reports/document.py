@@ -1,5 +1,7 @@
 """A report as content alone: one document becomes a page, a workbook and terminal tables."""
 
+import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -46,7 +48,7 @@ class Table:
 @dataclass
 class Chart:
     caption: str
-    draw: Callable[["Figure"], None]  # called only for a page, so that nothing else loads matplotlib
+    draw: Callable[["Figure"], None]  # called only for a figure, so that nothing else loads matplotlib
     height: float = 3.4  # inches, at a width of 9
 
 
@@ -84,6 +86,16 @@ class Document:
 
     def blocks(self) -> list[Block]:
         return [block for section in self.sections for block in section.blocks]
+
+    def charts(self) -> dict[str, Chart]:
+        """Each under its section's title, as `by_month`, then `by_month_2`."""
+        named, seen = {}, Counter[str]()
+        for section in self.sections:
+            stem = "_".join(re.findall(r"\w+", section.title.lower()))
+            for chart in (block for block in section.blocks if isinstance(block, Chart)):
+                seen[stem] += 1
+                named[stem if seen[stem] == 1 else f"{stem}_{seen[stem]}"] = chart
+        return named
 
 
 def shown(value: Any, spec: str = ",.1f") -> str:

@@ -1,7 +1,10 @@
-"""The look of every figure, and a chart as an image."""
+"""The look of every figure, and a chart as a figure or an image."""
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING
 
 from metops.core.text import printable
@@ -10,6 +13,7 @@ from metops.reports.document import Chart
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
 
 INK, MUTED, LINE = "#1b2a38", "#64727f", "#d9dfe5"
 BLUE, PALE_BLUE, ORANGE, GREEN, RED, GREY = "#1f6091", "#bcd7ea", "#e08a1e", "#2e8b6a", "#c0473b", "#aab4bd"
@@ -41,7 +45,9 @@ _STYLE = {
 }
 
 
-def render(chart: Chart, image_format: str = "svg") -> bytes:
+@contextmanager
+def _drawn(chart: Chart) -> Iterator["Figure"]:
+    """The chart's figure, with the style in force until the block ends."""
     import matplotlib
     from matplotlib.figure import Figure
     from matplotlib.rcsetup import cycler
@@ -51,12 +57,27 @@ def render(chart: Chart, image_format: str = "svg") -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables show such names in full
         figure = Figure(figsize=(WIDTH, chart.height), layout="constrained")
         chart.draw(figure)
-        image = io.BytesIO()
-        figure.savefig(
-            image, format=image_format, dpi=150, metadata={"Date": None} if image_format == "svg" else None
-        )
+        yield figure
+
+
+def _image(figure: "Figure", image_format: str, dpi: int = 150) -> bytes:
+    image, metadata = io.BytesIO(), {"Date": None} if image_format == "svg" else None
+    figure.savefig(image, format=image_format, dpi=dpi, metadata=metadata)
     # An SVG repeats each label in a comment, where one control character would blank the whole figure.
     return printable(image.getvalue().decode()).encode() if image_format == "svg" else image.getvalue()
+
+
+def render(chart: Chart, image_format: str = "svg") -> bytes:
+    with _drawn(chart) as figure:
+        return _image(figure, image_format)
+
+
+def figure_of(chart: Chart) -> "Figure":
+    with _drawn(chart) as figure:
+        figure.draw_without_rendering()  # ticks take their style when they are first drawn
+    # A notebook knows how to show a figure only once pyplot has been loaded.
+    figure._repr_png_ = partial(_image, figure, "png", 100)  # type: ignore[attr-defined]
+    return figure
 
 
 def colour(index: int) -> str:
