@@ -1,7 +1,7 @@
 """Strictly validated input, shared by Python callers and study files."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from datetime import timedelta, timezone, tzinfo
 from typing import TYPE_CHECKING, Annotated, Any, Self, dataclass_transform
 from zoneinfo import ZoneInfo
@@ -18,9 +18,10 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
+from pydantic_core import ErrorDetails
 
 from metops.core.clock import format_duration, parse_duration, ticks
-from metops.core.errors import InputError, KeyedError, suggest
+from metops.core.errors import InputError, KeyedError, combined, key_of, nearest, suggest
 from metops.core.fields import described
 
 if TYPE_CHECKING:
@@ -30,6 +31,15 @@ else:
 
 # The trade's other words for a key, which spelling alone would lead astray.
 _OTHER_WORDS = {"mttr": "repair", "mdt": "repair"}
+# Pydantic's types of error.
+_UNKNOWN = ("extra_forbidden", "invalid_key")
+_EXPECTED = {
+    "model_type": "It should be a set of 'key: value' pairs",
+    "tuple_type": "It should be a list, such as [a, b]",
+    "too_short": "It needs at least one entry",
+    "float_parsing": "It should be a plain number, with no unit or separators",
+    "int_from_float": "It should be a whole number",
+}
 
 
 @dataclass_transform(kw_only_default=True, field_specifiers=(described, PrivateAttr))
@@ -40,55 +50,83 @@ class _RaisesInputError(ModelMetaclass):
             try:
                 return super().__call__(*args, **values)
             except ValidationError as error:
-                raise _first_fault(error) from None
+                raise combined(faults_of(error.errors())) from None
 
 
 class Model(BaseModel, metaclass=_RaisesInputError):
-    """Frozen input that refuses unknown keys and raises `KeyedError`."""
+    """Frozen input that refuses unknown keys, and raises one `KeyedError` with all its faults."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
     @classmethod
-    def from_input(cls, data: object) -> Self:
+    def from_input(cls, data: object, context: object = None) -> Self:
         try:
-            return cls.model_validate(data)
+            return cls.model_validate(data, context=context)
         except ValidationError as error:
-            raise _first_fault(error) from None
+            raise combined(faults_of(error.errors())) from None
 
-    @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys(cls, data: Any) -> Any:
-        if isinstance(data, dict):
-            refuse_unknown_keys(data, cls.model_fields)
-        return data
+    def _unknown_key(cls, key: str, value: object) -> KeyedError:
+        return _unknown_key(key, value, cls.model_fields)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _report_all_faults(cls, data: Any, validate: Callable[[Any], Self]) -> Self:
+        """Each model words its own faults, since only it knows what an unknown key could have been."""
+        try:
+            return validate(data)
+        except ValidationError as error:
+            details = error.errors()
+        given = {str(key): value for key, value in data.items()} if isinstance(data, dict) else {}
+        unknown = [str(each["loc"][0]) for each in details if each["type"] in _UNKNOWN]
+        # A misspelt key is not also a missing one.
+        meant = {(nearest(_usual_word(key), cls.model_fields),) for key in unknown}
+        others = [
+            each
+            for each in details
+            if each["type"] not in _UNKNOWN and not (each["type"] == "missing" and each["loc"] in meant)
+        ]
+        faults = [cls._unknown_key(key, given.get(key)) for key in unknown] + faults_of(others)
+        raise combined(in_order_of(given, faults))
+
+
+def in_order_of(keys: Iterable[object], faults: Iterable[InputError]) -> list[InputError]:
+    """By the first part of each fault's key. Faults of the whole, such as a missing key, come last."""
+    places = {(str(key),): place for place, key in enumerate(keys)}
+    return sorted(faults, key=lambda fault: places.get(tuple(map(str, key_of(fault)[:1])), len(places)))
 
 
 def refuse_unknown_keys(data: dict[Any, Any], valid: Collection[str]) -> None:
-    for key in data:
-        if key not in valid:
-            remedy = suggest(_OTHER_WORDS.get(str(key).lower(), str(key)), valid)
-            if str(key)[:1].isdigit() and data[key] is None:
-                remedy = "Within { }, a comma begins a new key. Write numbers without one: 200000, or 1.5d."
-            raise KeyedError(f"unknown key '{key}'.", remedy, key=(str(key),))
+    if faults := [_unknown_key(str(key), value, valid) for key, value in data.items() if key not in valid]:
+        raise combined(faults)
 
 
-def _first_fault(error: ValidationError) -> KeyedError:
-    fault = error.errors()[0]
-    key = tuple(part for part in fault["loc"] if part != "[key]")
-    cause = fault.get("ctx", {}).get("error")
-    if isinstance(cause, InputError):
-        return KeyedError(cause.problem, cause.remedy, key=key + getattr(cause, "key", ()))
-    if fault["type"] == "missing":
-        return KeyedError(f"'{key[-1]}' is missing.", f"Add '{key[-1]}: ...' here.", key=key[:-1])
-    found = "nothing" if fault["input"] is None else f"{fault['input']!r:.80}"
-    expected = {
-        "model_type": "It should be a set of 'key: value' pairs",
-        "tuple_type": "It should be a list, such as [a, b]",
-        "too_short": "It needs at least one entry",
-        "float_parsing": "It should be a plain number, with no unit or separators",
-        "int_from_float": "It should be a whole number",
-    }.get(fault["type"], fault["msg"].replace("Input should", "It should"))
-    return KeyedError(f"found {found}.", f"{expected}.", key=key)
+def _usual_word(key: str) -> str:
+    return _OTHER_WORDS.get(key.lower(), key)
+
+
+def _unknown_key(key: str, value: object, valid: Collection[str]) -> KeyedError:
+    remedy = suggest(_usual_word(key), valid)
+    if key[:1].isdigit() and value is None:
+        remedy = "Within { }, a comma begins a new key. Write numbers without one: 200000, or 1.5d."
+    return KeyedError(f"unknown key '{key}'.", remedy, key=(key,))
+
+
+def faults_of(details: list[ErrorDetails]) -> list[KeyedError]:
+    faults = []
+    with_bad_entries = {each["loc"][:length] for each in details for length in range(len(each["loc"]))}
+    for each in details:
+        key = tuple(part for part in each["loc"] if part != "[key]")
+        cause = each.get("ctx", {}).get("error")
+        if isinstance(cause, InputError):
+            faults += [KeyedError(one.problem, one.remedy, key=key + key_of(one)) for one in cause.faults]
+        elif each["type"] == "missing":
+            faults.append(KeyedError(f"'{key[-1]}' is missing.", f"Add '{key[-1]}: ...' here.", key=key[:-1]))
+        elif each["type"] != "too_short" or each["loc"] not in with_bad_entries:
+            found = "nothing" if each["input"] is None else f"{each['input']!r:.80}"
+            expected = _EXPECTED.get(each["type"], each["msg"].replace("Input should", "It should"))
+            faults.append(KeyedError(f"found {found}.", f"{expected}.", key=key))
+    return faults
 
 
 def _longer_than_zero(duration: timedelta) -> timedelta:

@@ -1,32 +1,98 @@
 """The `weather` of a study: files, or a generator."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 import xarray as xr
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from metops.core.errors import InputError, KeyedError, error_path, suggest
-from metops.core.fields import as_list
+from metops.core.errors import InputError, KeyedError, collecting_faults, error_path, suggest
+from metops.core.fields import Parsed, as_list, described
 from metops.core.model import Number
 from metops.core.text import listed
-from metops.records.assemble import as_record
+from metops.models.file_finder import FileFinder
+from metops.records.assemble import InMemory, as_record
 from metops.records.options import ReadOptions
-from metops.records.read import read_record
+from metops.records.read import HoldsRecord, RecordLike, read_record
 from metops.records.record import Reading
-from metops.studies.context import Context
 from metops.synthesis.options import MOST_LEVELS, Generator
 from metops.synthesis.weibull import HIGHEST_HS
 from metops.weather.limits import Limit, hs_thresholds
 
 _GENERATOR_KEYS = Generator.model_fields.keys() - {"step", "max_gap"}
 _FileName = Annotated[str, Field(min_length=1)]  # an empty one would stand for the whole folder
+_FileNames = Annotated[tuple[_FileName, ...], BeforeValidator(as_list), Field(min_length=1)]
+
+# What has been read, generated or mapped. The alternatives of a comparison share one, so each is made once.
+WeatherCache = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class GivenRecord:
+    """A caller's own record, in the place of file names. It is known by its identity, not by its values."""
+
+    data: RecordLike
+
+    def __repr__(self) -> str:
+        return f"<{type(self.data).__name__} at {id(self.data):#x}>"
 
 
 class WeatherSource(ReadOptions, Generator):
-    files: Annotated[tuple[_FileName, ...], BeforeValidator(as_list), Field(min_length=1)] = ()
-    scale: dict[str, Annotated[Number, Field(gt=0, le=1e6)]] = {}  # noqa: RUF012
+    """The `weather` of a study: a record and how to read it, or a generator of synthetic weather.
+
+    A path, a list of paths or a record in memory can stand for it, and means `files`.
+
+    Examples
+    --------
+    >>> import metops
+    >>> record = metops.example_record().sel(time="2019")
+    >>> rougher = metops.WeatherSource(files=record, scale={"hs": 1.1})
+    >>> study = metops.Operation(weather=rougher, tasks=[{"duration": "8h", "limits": "hs <= 1.5"}])
+    >>> study.run().kind
+    'operation'
+    """
+
+    files: Parsed[RecordLike, _FileNames] = described(
+        "The record: a file, a folder, a pattern such as '*.nc' or a list of them, relative to the study file. "
+        "In Python it can also be a record in memory.",
+        default=(),
+    )
+    scale: dict[str, Annotated[Number, Field(gt=0, le=1e6)]] = described(
+        "A factor on each named variable, such as {hs: 1.1} for seas a tenth higher [-].", default={}
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_form(cls, value: Any) -> Any:
+        return value if isinstance(value, dict) else {"files": value}
+
+    @field_validator("files", mode="wrap")
+    @classmethod
+    def _files_found(cls, value: Any, validate: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        if isinstance(value, GivenRecord):
+            return value
+        if isinstance(value, InMemory | HoldsRecord):
+            return GivenRecord(value)
+        names: Any = as_list(value)
+        names = names and [os.fspath(name) if isinstance(name, os.PathLike) else name for name in names]
+        found = []
+        with collecting_faults() as check:
+            for index, name in enumerate(validate(names)):
+                with check(index):
+                    found.append((info.context or FileFinder()).find(name, ("weather", "files", index)))
+        return tuple(found)
+
+    @field_validator("table")
+    @classmethod
+    def _table_found(cls, name: str | None, info: ValidationInfo) -> str | None:
+        return name and (info.context or FileFinder()).find(name, ("weather", "table"))
+
+    @property
+    def readable(self) -> Any:
+        """`files`, as `read_record` and `map_windows` take them."""
+        return self.files.data if isinstance(self.files, GivenRecord) else list(self.files)
 
     @property
     def is_generated(self) -> bool:
@@ -41,11 +107,10 @@ class WeatherSource(ReadOptions, Generator):
             raise KeyedError(
                 "'files' is missing.", "Add 'files: ...' here, or a 'table' or 'weibull' to generate from."
             )
-        for key in self.given(ReadOptions.model_fields) if not self.files else ():
-            if key != "step":
-                raise KeyedError(
-                    f"'{key}' says how to read 'files', and there are none.", "Take it out.", key=(key,)
-                )
+        reading_keys = [key for key in self.given(ReadOptions.model_fields) if key != "step"]
+        if reading_keys and not self.files:
+            problem = f"'{reading_keys[0]}' says how to read 'files', and there are none."
+            raise KeyedError(problem, "Take it out.", key=(reading_keys[0],))
         if self.is_generated and not self.given(["method", "years", "table", "weibull"]):
             key = next(iter(self.given(sorted(_GENERATOR_KEYS))))
             remedy = "Add a 'method' to generate weather from these files, or take it out."
@@ -53,59 +118,44 @@ class WeatherSource(ReadOptions, Generator):
         return self
 
 
-def split_off_weather(data: dict[str, Any]) -> tuple[WeatherSource, dict[str, Any]]:
-    """The study's weather, and its other keys with the weather's `max_gap` among them."""
-    if data.get("weather") is None:
-        raise KeyedError("'weather' is missing.", "Add a line such as 'weather: site.csv'.")
-    written = data["weather"]
-    with error_path("weather"):
-        source = WeatherSource.from_input(written if isinstance(written, dict) else {"files": written})
-    return source, {key: value for key, value in data.items() if key != "weather"} | {
-        "max_gap": source.max_gap
-    }
-
-
-def load_weather(source: WeatherSource, context: Context, limits: Iterable[Limit] = ()) -> xr.Dataset:
+def load_weather(source: WeatherSource, cache: WeatherCache, limits: Iterable[Limit] = ()) -> xr.Dataset:
     """The record of any kind of study. A generator puts class edges on the Hs thresholds among `limits`."""
-    record = _read(source, context) if source.files else None
+    record = _read(source, cache) if source.files else None
     if record is None or source.is_generated:
-        record = _generated(record, source, context, limits)
-    return _scaled(record, source.scale)
+        record = _generated(record, source, cache, limits)
+    return _scaled(record, source.scale) if source.scale else record
 
 
-def _read(source: WeatherSource, context: Context) -> xr.Dataset:
-    files = [context.find(name, ("weather", "files", index)) for index, name in enumerate(source.files)]
+def _read(source: WeatherSource, cache: WeatherCache) -> xr.Dataset:
     options = source.given(ReadOptions.model_fields)
-    identity = repr((files, options))
-    if identity not in context.records:
-        context.records[identity] = read_record(files, **options)
-    return context.records[identity]
+    identity = repr((source.files, options))
+    if identity not in cache:
+        cache[identity] = read_record(source.readable, **options)
+    return cache[identity]
 
 
 def _generated(
-    record: xr.Dataset | None, source: WeatherSource, context: Context, limits: Iterable[Limit]
+    record: xr.Dataset | None, source: WeatherSource, cache: WeatherCache, limits: Iterable[Limit]
 ) -> xr.Dataset:
     from metops.synthesis.run import synthesize
 
     options = source.given(Generator.model_fields)
     if source.files:
         options.pop("step", None)  # it was for reading them
-    if source.table:
-        options["table"] = context.find(source.table, ("weather", "table"))
     # The limits are no part of this, so that alternatives meet the same weather: that made for the first.
     identity = repr((id(record), options))
-    if identity not in context.records:
+    if identity not in cache:
         with error_path("weather"):
             levels = options.get("levels", _hs_levels(limits, source))
             result = synthesize(record, **options | {"levels": levels})
         reading = Reading.of(result.record)
-        if len(edges := result.settings.get("class_edges", ())) and levels:
-            on_edges = [f"{level:g}" for level in levels if level in edges]
-            reading.notes += [f"Its classes have edges at Hs {listed(on_edges)} m."] if on_edges else []
+        edges = result.settings.get("class_edges", ())
+        if on_edges := [f"{level:g}" for level in levels if level in edges]:
+            reading.notes.append(f"Its classes have edges at Hs {listed(on_edges)} m.")
         reading.notes.append(result.comparison.verdict)
         warnings = [*reading.warnings, *result.comparison.warnings]
-        context.records[identity] = replace(reading, warnings=warnings).attach(result.record)
-    return context.records[identity]
+        cache[identity] = replace(reading, warnings=warnings).attach(result.record)
+    return cache[identity]
 
 
 def _hs_levels(limits: Iterable[Limit], source: WeatherSource) -> list[float]:
@@ -120,16 +170,15 @@ def _hs_levels(limits: Iterable[Limit], source: WeatherSource) -> list[float]:
 def _scaled(record: xr.Dataset, factors: dict[str, float]) -> xr.Dataset:
     reading = Reading.of(record)
     for name, factor in factors.items():
+        key = ("weather", "scale", name)
         if name not in record.data_vars:
             remedy = suggest(name, map(str, record.data_vars))
-            raise KeyedError(f"the record has no '{name}' to scale.", remedy, key=("weather", "scale", name))
+            raise KeyedError(f"the record has no '{name}' to scale.", remedy, key=key)
         record = record.assign({name: record[name].copy(data=record[name].values * factor)})
         try:
             as_record(record)
         except InputError as error:
             remedy = "Give a factor, such as 1.1 for a tenth more."
-            raise KeyedError(
-                f"with this factor, {error.problem}", remedy, key=("weather", "scale", name)
-            ) from None
+            raise KeyedError(f"with this factor, {error.problem}", remedy, key=key) from None
         reading.notes.append(f"The study multiplies {name} by {factor:g}.")
     return reading.attach(record)

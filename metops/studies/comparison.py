@@ -28,7 +28,27 @@ def _written(value: Any) -> str:
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Comparison(Result):
-    """The result of `vary`: a case for each combination of the alternatives."""
+    """The result of `run_study` with `vary`: a case for each combination of the alternatives.
+
+    Attributes
+    ----------
+    cases : list
+        Each has the `values` of the varied keys, a `label` and its own `result`.
+    varied : list of str
+        The dotted keys that were varied.
+    table : pandas.DataFrame
+        The headline figures, with a row for each case.
+    differences : pandas.DataFrame
+        Each later case's means over histories less the first's, with their standard errors.
+
+    Examples
+    --------
+    >>> import metops
+    >>> study = metops.Operation(weather=metops.example_record().sel(time="2019"), tasks=[{"duration": "8h"}])
+    >>> comparison = metops.run_study(study, vary={"tasks.0.duration": ["6h", "12h"]})
+    >>> comparison.table["elapsed_hours.p50"].to_dict()
+    {'6h': 6.0, '12h': 12.0}
+    """
 
     kind = "comparison"
 

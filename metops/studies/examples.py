@@ -17,7 +17,19 @@ RECORD = FOLDER / "era5_40.0N_72.5W_1990_2020.nc"
 
 
 def list_examples() -> dict[str, str]:
-    """Each example's name and what it shows, which is the comment on its first line."""
+    """The bundled example studies.
+
+    Returns
+    -------
+    dict
+        What each example shows, by its name.
+
+    Examples
+    --------
+    >>> import metops
+    >>> "installation" in metops.list_examples()
+    True
+    """
     return {
         path.stem: path.read_text("utf-8").partition("\n")[0].lstrip("# ")
         for path in sorted(FOLDER.glob("*.yaml"))
@@ -31,7 +43,26 @@ def example_path(name: str) -> Path:
 
 
 def write_example(name: str, folder: str | os.PathLike[str]) -> Path:
-    """Write `study.yaml` and the files that it needs into `folder`, and return the study's path."""
+    """Write an example study, and the files that it needs, into a folder.
+
+    Parameters
+    ----------
+    name : str
+        One of the names in `list_examples`.
+    folder : path
+        It is made if need be. A file in it that differs from the example's is never replaced.
+
+    Returns
+    -------
+    pathlib.Path
+        The study file.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.write_example("three-units", "my-study").name
+    'study.yaml'
+    """
     study = example_path(name)
     text = study.read_text("utf-8")
     needed = [
@@ -49,7 +80,19 @@ def write_example(name: str, folder: str | os.PathLike[str]) -> Path:
 
 
 def example_record() -> "xr.Dataset":
-    """ERA5 at 40.0N 72.5W, off New York: hourly `hs` and `wind` for 1990 to 2020."""
+    """The bundled record: ERA5 at 40.0N 72.5W, off New York.
+
+    Returns
+    -------
+    xarray.Dataset
+        Hourly `hs` [m] and `wind` [m/s] for 1990 to 2020.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.example_record().sel(time="2019").sizes["time"]
+    8760
+    """
     from metops.records.read import read_record
 
     return read_record(RECORD)

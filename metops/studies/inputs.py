@@ -3,8 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any, NamedTuple
 
+from metops.core.clock import format_duration, ticks
+from metops.core.model import Model
+from metops.core.nesting import given_keys
 from metops.core.periods import MONTHS
 from metops.core.types import Key
 from metops.studies.overrides import named_entries
@@ -42,7 +46,7 @@ class Input(NamedTuple):
 
 def inputs_of(data: dict[str, Any]) -> list[Input]:
     """Numbers, durations, amounts with units, and the levels of simple limits; nothing that is zero."""
-    weather = data.get("weather")
+    weather = given_keys(data.get("weather"))
     scale = {"scale": weather.get("scale")} if isinstance(weather, dict) else None
     found = _within(data | {"weather": scale}, (), (), {})
     return [each for each in found if each.times(2) != each.times(1)]
@@ -50,6 +54,10 @@ def inputs_of(data: dict[str, Any]) -> list[Input]:
 
 def _within(value: Any, key: Key, label: Key, by_name: dict[Key, Key]) -> Iterator[Input]:
     label = by_name.get(key, label)
+    if isinstance(value, Model):
+        value = value.model_dump(mode="json", exclude_unset=True)
+    elif isinstance(value, timedelta):
+        value = format_duration(ticks(value))
     if isinstance(value, dict):
         for name, item in value.items():
             if name not in _NOT_AMOUNTS:
@@ -59,7 +67,9 @@ def _within(value: Any, key: Key, label: Key, by_name: dict[Key, Key]) -> Iterat
         uses = Counter(name for name, _ in named)
         by_name = {(*key, *path): (*label, name) for name, path in named if uses[name] == 1} | by_name
         for index, item in enumerate(value):
-            if isinstance(item, dict | str):  # a list of bare numbers is a table or a position
+            if isinstance(
+                item, dict | str | Model | timedelta
+            ):  # a list of bare numbers is a table or a position
                 yield from _within(item, (*key, index), (*label, index), by_name)
     elif _is_an_amount(value):
         yield Input(key, ".".join(map(str, label)), value)

@@ -1,11 +1,13 @@
 """Changing any value of a study by its dotted key."""
 
-import copy
+from collections.abc import Sequence
 from typing import Any
 
 from metops.core.errors import InputError, suggest
+from metops.core.model import Model
+from metops.core.nesting import given_keys
 from metops.core.types import Key
-from metops.studies.source import parse_yaml
+from metops.studies.source import parse_yaml, plain_copy
 
 _OPENING, _CLOSING = "([{", ")]}"
 
@@ -38,29 +40,36 @@ def override(data: dict[str, Any], dotted: str, value: Any) -> Key:
     An entry of a list is picked by its index from 0, or by its `name`.
     """
     words = dotted.split(".")
-    if len(words) > 1 and words[0] == "weather" and isinstance(data.get("weather"), str | list):
+    if len(words) > 1 and words[0] == "weather" and not isinstance(data.get("weather"), dict | Model | None):
         data["weather"] = {"files": data["weather"]}
     holder: Any = data
     key: Key = ()
     while True:
         steps, words = _next_steps(holder, words, key)
         for step in steps[:-1]:
-            holder = holder[step]
+            holder = _opened(holder, step)
         key, last = (*key, *steps), steps[-1]
         if not words:
             break
         if isinstance(holder, dict) and holder.get(last) is None:
             holder[last] = {}
-        elif not isinstance(holder[last], dict | list):
+        elif not isinstance(_opened(holder, last), dict | list):
             holder[last] = [holder[last]]  # one item stands for a list of one
         holder = holder[last]
     if value is not None:
-        holder[last] = copy.deepcopy(value)
+        holder[last] = plain_copy(value)
     elif isinstance(last, int) or last in holder:
         del holder[last]
     else:
         raise InputError(f"the study has no '{dotted}' to take out.", "Give a value after the '='.")
     return key
+
+
+def _opened(holder: Any, step: str | int) -> Any:
+    """An entry, with an object such as a `Task` replaced by its keys so that one of them can be changed."""
+    if isinstance(holder[step], Model):
+        holder[step] = plain_copy(given_keys(holder[step]))
+    return holder[step]
 
 
 def _next_steps(holder: dict[Any, Any] | list[Any], words: list[str], key: Key) -> tuple[Key, list[str]]:
@@ -84,13 +93,15 @@ def _next_steps(holder: dict[Any, Any] | list[Any], words: list[str], key: Key) 
     raise InputError(f"'{'.'.join(map(str, key))}' has no entry '{words[0]}'.", suggest(words[0], choices))
 
 
-def named_entries(entries: list[Any]) -> list[tuple[str, Key]]:
+def named_entries(entries: Sequence[Any]) -> list[tuple[str, Key]]:
     """The named entries of a list, and of the lists inside its entries, such as a linked group's tasks."""
     found: list[tuple[str, Key]] = []
-    for index, entry in enumerate(entries):
-        for field, value in entry.items() if isinstance(entry, dict) else ():
+    for index, entry in enumerate(map(given_keys, entries)):
+        if not isinstance(entry, dict):
+            continue
+        for field, value in entry.items():
             if field == "name":
                 found.append((str(value), (index,)))
-            elif isinstance(value, list):
+            elif isinstance(value, list | tuple):
                 found += [(name, (index, field, *path)) for name, path in named_entries(value)]
     return found

@@ -1,46 +1,30 @@
-"""The kinds of study.
+"""The kinds of study. A new kind needs its folder under `models`, its report and one line here."""
 
-Each is a module of this package with a function `run(data, context)`. Its `STUDY` is the model of its keys,
-besides `weather` and any `OTHER_KEYS` that `run` deals with itself.
-"""
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from importlib import import_module
-from types import ModuleType
-from typing import Any
-
-from metops.core.errors import KeyedError, nearest, suggest
-from metops.core.model import refuse_unknown_keys
-from metops.core.result import FORMAT_VERSION, Result
-from metops.studies.context import Context
-
-KINDS = ["operation", "parallel", "offloading", "plant", "petri", "spares", "grouping"]
-# No kind takes these at its top level, nor anything that they could be a slip for.
-_OF_WEATHER = ("files", "at", "max_gap", "scale", "columns", "sheet", "date_order", "decimal", "encoding")
+if TYPE_CHECKING:  # every report reads this table, and most need no study
+    from metops.models.study import Study
 
 
-def module_of(kind: str) -> ModuleType:
-    return import_module(f"metops.studies.{kind}")
+class StudyKind(NamedTuple):
+    """Each name is resolved when it is needed, so that a run imports only its own kind."""
+
+    study: str
+    report: str  # a module with `document(result)` and `HEADLINE`
+    own_headline: bool = False  # the study names the figures, so the report has `headline_columns(result)`
 
 
-def run_kind(data: dict[str, Any], context: Context) -> Result:
-    data = dict(data)
-    if (version := data.pop("format_version", FORMAT_VERSION)) not in range(1, FORMAT_VERSION + 1):
-        remedy = (
-            f"This metops reads format {FORMAT_VERSION}; upgrade it if the study was written for a later one."
-        )
-        raise KeyedError(f"unknown format version {version!r}.", remedy, key=("format_version",))
-    if "kind" not in data:
-        if misspelt := nearest("kind", map(str, data)):
-            raise KeyedError(f"unknown key '{misspelt}'.", "Did you mean 'kind'?", key=(misspelt,))
-        raise KeyedError(
-            "'kind' is missing.", f"Add a line such as 'kind: operation'. The kinds are: {', '.join(KINDS)}."
-        )
-    if (kind := data.pop("kind")) not in KINDS:
-        raise KeyedError(f"'{kind}' is not a kind of study.", suggest(str(kind), KINDS), key=("kind",))
-    if key := next((key for key in _OF_WEATHER if key in data), None):
-        example = "files: ..." + f", {key}: ..." * (key != "files")
-        remedy = f"Indent it under 'weather:', or write weather: {{{example}}}."
-        raise KeyedError(f"'{key}' belongs to the weather.", remedy, key=(key,))
-    module = module_of(kind)
-    refuse_unknown_keys(data, ["weather", *getattr(module, "OTHER_KEYS", ()), *module.STUDY.model_fields])
-    return module.run(data, context)
+KINDS = {
+    "operation": StudyKind("metops.models.campaign.study:Operation", "metops.reports.campaign.operation"),
+    "parallel": StudyKind("metops.models.campaign.study:Parallel", "metops.reports.campaign.parallel"),
+    "offloading": StudyKind("metops.models.offloading.study:Offloading", "metops.reports.offloading.report"),
+    "plant": StudyKind("metops.models.plant.study:Plant", "metops.reports.plant.report", own_headline=True),
+    "petri": StudyKind("metops.models.net.study:PetriNet", "metops.reports.net.report", own_headline=True),
+    "spares": StudyKind("metops.models.spares.study:Spares", "metops.reports.spares.report"),
+    "grouping": StudyKind("metops.models.grouping.study:Grouping", "metops.reports.grouping.report"),
+}
+
+
+def study_class(kind: str) -> "type[Study[Any]]":
+    return resolve_name(KINDS[kind].study)

@@ -1,45 +1,79 @@
-"""`run_study`: a study file, with its overrides and alternatives, becomes a result."""
+"""`run_study`: a study, with its overrides and alternatives, becomes a result."""
 
-import copy
 import itertools
 import math
-import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
-from metops.core.errors import InputError, KeyedError
+from metops.core.errors import InputError
 from metops.core.progress import Progress, silent
 from metops.core.result import Result
-from metops.core.types import Key
+from metops.models.study import StudyRun
+from metops.models.weather_source import WeatherCache
 from metops.studies.comparison import Case, Comparison
-from metops.studies.context import Context
-from metops.studies.kinds import run_kind
-from metops.studies.overrides import override
-from metops.studies.source import StudyFile, read_study_file
+from metops.studies.load import StudyLike, StudyVariant, read_source
 
 MOST_CASES = 200
 
 
+@overload
 def run_study(
-    path: str | os.PathLike[str],
+    path: StudyLike,
+    *,
+    set: Mapping[str, Any] | None = None,
+    vary: None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Any: ...
+@overload
+def run_study(
+    path: StudyLike,
+    *,
+    set: Mapping[str, Any] | None = None,
+    vary: Mapping[str, Sequence[Any]],
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Comparison: ...
+def run_study(
+    path: StudyLike,
     *,
     set: Mapping[str, Any] | None = None,
     vary: Mapping[str, Sequence[Any]] | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
-) -> Result:
-    """Run a study file.
+) -> Any:
+    """Run a study, or compare alternatives of it.
 
-    `set` replaces values by dotted key, such as `{"tasks.0.duration": "10h"}`. `vary` gives each key
-    alternatives; the result is then a comparison of every combination, on the same random numbers.
-    `scheduler` is the address of a dask cluster on which to run simulated histories.
+    Parameters
+    ----------
+    path : path, dict or Study
+        A study file, or anything else that `load_study` takes.
+    set : dict, optional
+        Values to replace, by dotted key, such as ``{"tasks.0.duration": "10h"}``.
+    vary : dict, optional
+        A list of alternatives for each dotted key. Every combination is run, on the same random numbers.
+    scheduler : str, optional
+        The address of a dask cluster on which to run simulated histories.
+    progress : callable, optional
+        Called with the activity, the pieces done and the pieces in all.
+
+    Returns
+    -------
+    Result
+        That of the study's kind, such as `OperationResult`; with `vary`, a `Comparison`.
+
+    Examples
+    --------
+    >>> import metops
+    >>> record = metops.example_record().sel(time="2019")
+    >>> study = {"kind": "operation", "weather": record, "tasks": [{"duration": "8h", "limits": "hs <= 1.5"}]}
+    >>> metops.run_study(study, set={"starts": "24h"}).to_dict()["elapsed_hours"]["count"]
+    365
     """
-    study = read_study_file(Path(path))
-    context = Context(study.path.parent, progress, scheduler)
+    file = read_source(path)
+    cache: WeatherCache = {}
     if not vary:
-        return run_case(study, context, set or {}, {})
+        return run_case(StudyVariant.of(file, set or {}, {}), cache, scheduler, progress)
     for key, alternatives in vary.items():
         if isinstance(alternatives, str) or not len(alternatives):
             raise InputError("it needs a list of alternatives.", "Give them as A,B,C.", where=f"--vary {key}")
@@ -50,56 +84,14 @@ def run_study(
     for combination in itertools.product(*vary.values()):
         progress("Cases", len(cases), count)
         values = dict(zip(vary, combination, strict=True))
-        cases.append(Case(values, run_case(study, context, set or {}, values)))
+        variant = StudyVariant.of(file, set or {}, values)
+        cases.append(Case(values, run_case(variant, cache, scheduler, progress)))
     progress("Cases", count, count)
     return Comparison.of(cases)
 
 
-def overridden(
-    study: StudyFile, fixed: Mapping[str, Any], varied: Mapping[str, Any]
-) -> tuple[dict[str, Any], dict[Key, str]]:
-    """The study's data with its changes, and the flag that made each."""
-    data = copy.deepcopy(study.data)
-    origins: dict[Key, str] = {}
-    for flag, changes in (("--set", fixed), ("--vary", varied)):
-        for dotted, value in changes.items():
-            try:
-                key = override(data, dotted, os.fspath(value) if isinstance(value, os.PathLike) else value)
-            except InputError as error:
-                raise InputError(error.problem, error.remedy, where=f"{flag} {dotted}") from None
-            origins[key] = f"{flag} {dotted}"
-    return data, origins
-
-
 def run_case(
-    study: StudyFile, context: Context, fixed: Mapping[str, Any], varied: Mapping[str, Any]
+    variant: StudyVariant, cache: WeatherCache, scheduler: str | None = None, progress: Progress = silent
 ) -> Result:
-    data, origins = overridden(study, fixed, varied)
-    try:
-        result = run_kind(data, replace(context, overridden=list(origins)))
-    except KeyedError as error:
-        where = _origin(_as_written(error.key, data), origins, study)
-        raise InputError(error.problem, error.remedy, where=where) from None
-    result.inputs = [study.fingerprint, *result.inputs]
-    result.overrides = {**fixed, **varied}
-    return result
-
-
-def _as_written(key: Key, holder: Any) -> Key:
-    """Without the index 0 of a set of keys that stands for a list of one."""
-    if not key or not isinstance(holder, dict | list):
-        return key
-    entries = holder if isinstance(holder, dict) else dict(enumerate(holder))
-    if key[0] in entries:
-        return (key[0], *_as_written(key[1:], entries[key[0]]))
-    return _as_written(key[1:], holder) if key[0] == 0 and isinstance(holder, dict) else key
-
-
-def _origin(key: Key, origins: dict[Key, str], study: StudyFile) -> str:
-    """The override that brought a faulty key in, or else its line in the file."""
-    for changed, origin in reversed(origins.items()):
-        inside = key[: len(changed)] == changed
-        made_by_it = key and changed[: len(key)] == key and key not in study.lines
-        if inside or made_by_it:
-            return origin
-    return study.place_of(key)
+    study = variant.load(to_run=True)
+    return study._run(StudyRun(study.weather, cache, scheduler, progress))

@@ -11,8 +11,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_jso
 from metops.core.clock import parse_duration
 from metops.core.fields import as_list
 from metops.core.result import FORMAT_VERSION
-from metops.studies.kinds import KINDS, module_of
-from metops.studies.weather import WeatherSource
+from metops.studies.registry import KINDS, study_class
 
 _DURATION = {
     "type": ["string", "number"],
@@ -30,12 +29,17 @@ class _AsWritten(GenerateJsonSchema):
         converted, function = self.generate_inner(schema["schema"]), schema["function"]["function"]
         if function is as_list:
             return {"if": {"type": "array"}, "then": converted, "else": converted.get("items", {})}
-        if "properties" in converted:  # a model; with a validator of its own it has a short form
-            is_plain = function.__name__ == "_refuse_unknown_keys"
-            return {key: value for key, value in converted.items() if is_plain or key != "type"}
+        if "properties" in converted:  # a model with a validator of its own has a short form
+            return {key: value for key, value in converted.items() if key != "type"}
         if converted.get("type") in ("number", "integer"):
             return {"type": ["number", "string"]}  # it may have a unit
         return _or_short_form(converted) if converted.keys() & {"anyOf", "$ref"} else {}
+
+    def model_schema(self, schema: Any) -> JsonSchemaValue:
+        converted = super().model_schema(schema)
+        if "description" in converted:  # the rest of a docstring is about Python
+            converted["description"] = converted["description"].partition("\n\n")[0]
+        return converted
 
     def str_schema(self, schema: Any) -> JsonSchemaValue:
         return {"type": ["string", "number"]}
@@ -53,20 +57,19 @@ def _or_short_form(mapping: JsonSchemaValue) -> JsonSchemaValue:
 
 def study_schema() -> dict[str, Any]:
     """The JSON Schema of a study file."""
-    models = {kind: module_of(kind).STUDY for kind in KINDS}
-    wanted: list[Any] = [(model, "validation") for model in (*models.values(), WeatherSource)]
+    models = {kind: study_class(kind) for kind in KINDS}
+    wanted: list[Any] = [(model, "validation") for model in models.values()]
     references, schema = models_json_schema(wanted, schema_generator=_AsWritten)
     common = {
-        "kind": {"enum": KINDS},
+        "kind": {"enum": list(KINDS), "description": "The kind of study, which settles its other keys."},
         "format_version": {"type": "integer", "minimum": 1, "maximum": FORMAT_VERSION},
-        "weather": _or_short_form(references[WeatherSource, "validation"]),
     }
     cases = []
     for kind, model in models.items():
         reference = references[model, "validation"]
         keys = schema["$defs"][reference["$ref"].rpartition("/")[2]]["properties"]
         keys.pop("max_gap", None)  # a study gives it under its weather
-        keys |= dict.fromkeys([*common, *getattr(module_of(kind), "OTHER_KEYS", ())], True)
+        keys |= dict.fromkeys(common, True)
         cases.append(
             {"if": {"properties": {"kind": {"const": kind}}, "required": ["kind"]}, "then": reference}
         )

@@ -1,11 +1,9 @@
 """`rank_inputs`: which of a study's numbers matter most."""
 
 import math
-import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -13,17 +11,41 @@ import pandas as pd
 from metops.core.errors import InputError, nearest, suggest
 from metops.core.progress import Progress, silent
 from metops.core.result import Result
-from metops.studies.context import Context
+from metops.models.weather_source import WeatherCache
 from metops.studies.inputs import Input, inputs_of
-from metops.studies.run import overridden, run_case
-from metops.studies.source import read_study_file
+from metops.studies.load import StudyLike, StudyVariant, read_source
+from metops.studies.run import run_case
 
 MOST_INPUTS = 500
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class SensitivityResult(Result):
-    """`table` has a row for each input, the largest `swing` first."""
+    """The result of `rank_inputs`: how far each input moves one figure.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each input, the largest `swing` first. It has the input's `value`; the figure with the input
+        `lower` and `higher`; the `swing` between them and its `standard_error`, in the figure's unit; and the
+        `elasticity`, which is the figure's relative change over the input's [-].
+    base : Result
+        Of the study as it stands.
+    by : str
+        The figure's dotted key.
+    step : float
+        How far each input was moved [share].
+    not_ranked : dict
+        The inputs that could not be moved, with the reason for each.
+
+    Examples
+    --------
+    >>> import metops
+    >>> study = metops.Operation(weather=metops.example_record().sel(time="2019"), tasks=[{"duration": "10h"}])
+    >>> ranking = metops.rank_inputs(study)
+    >>> ranking.by, ranking.table["elasticity"].round(2).tolist()
+    ('elapsed_hours.mean', [1.0])
+    """
 
     kind = "ranking"
 
@@ -44,7 +66,7 @@ class SensitivityResult(Result):
 
 
 def rank_inputs(
-    path: str | os.PathLike[str],
+    path: StudyLike,
     keys: str | Sequence[str] = "*",
     *,
     by: str | None = None,
@@ -53,30 +75,52 @@ def rank_inputs(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> SensitivityResult:
-    """Make each number of a study file smaller and larger by the share `step`, on the same random numbers.
+    """A sensitivity analysis: make each number of a study smaller and larger, on the same random numbers.
 
-    `keys` picks inputs by dotted key, with `*` for any text. `by` is the headline figure to rank by; the
-    default is the first. `set` and `scheduler` are those of `run_study`.
+    Parameters
+    ----------
+    path : path, dict or Study
+        A study file, or anything else that `load_study` takes.
+    keys : str or list of str, optional
+        The inputs to rank, by dotted key, with ``*`` for any text.
+    by : str, optional
+        The headline figure to rank by, such as ``"elapsed_hours.p90"``. The default is the first.
+    step : float, optional
+        How far to move each input [share].
+    set, scheduler, progress : optional
+        As for `run_study`.
+
+    Returns
+    -------
+    SensitivityResult
+
+    Examples
+    --------
+    >>> import metops
+    >>> tasks = [metops.Task(name="Load", duration="10h"), metops.Task(name="Tow", duration="50h")]
+    >>> study = metops.Operation(weather=metops.example_record().sel(time="2019"), tasks=tasks)
+    >>> metops.rank_inputs(study).table["swing"].round(1).to_dict()
+    {'tasks.Tow.duration': 10.0, 'tasks.Load.duration': 2.0}
     """
     if not 0 < step < 1:
         raise InputError(f"found {step:g}.", "Give a share between 0 and 1: 0.1 is 10 %.", where="--step")
-    study, fixed = read_study_file(Path(path)), dict(set or {})
-    inputs = _chosen(inputs_of(overridden(study, fixed, {})[0]), [keys] if isinstance(keys, str) else keys)
-    context = Context(study.path.parent, silent, scheduler)
-    base = run_case(study, replace(context, progress=progress), fixed, {})
+    file, fixed = read_source(path), dict(set or {})
+    unchanged = StudyVariant.of(file, fixed, {})
+    inputs = _chosen(inputs_of(unchanged.data), [keys] if isinstance(keys, str) else keys)
+    cache: WeatherCache = {}
+    base = run_case(unchanged, cache, scheduler, progress)
     by = _figure(base, by)
     # A run to a precision would stop elsewhere in each case, and the histories would no longer pair up.
     same_histories = {"histories": getattr(base, "histories", None), "precision": None}
-    pinned = same_histories if overridden(study, fixed, {})[0].get("precision") else {}
+    pinned = same_histories if unchanged.data.get("precision") else {}
     rows, not_ranked, warnings = {}, {}, dict.fromkeys(base.warnings, "")
     for done, each in enumerate(inputs):
         progress("Inputs", done, len(inputs))
         sides, refusal = {}, ""
         for sign in (-1, 1):
+            moved = {**pinned, each.dotted: each.times(1 + sign * step)}
             try:
-                sides[sign] = run_case(
-                    study, context, fixed, {**pinned, each.dotted: each.times(1 + sign * step)}
-                )
+                sides[sign] = run_case(StudyVariant.of(file, fixed, moved), cache, scheduler)
             except InputError as error:
                 refusal = f"{error.problem} {error.remedy}"
                 continue

@@ -1,8 +1,9 @@
 """A study file as plain data, with the line that each key came from."""
 
+import os
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -20,16 +21,21 @@ DEEPEST_NESTING = 40
 
 @dataclass
 class StudyFile:
-    path: Path
+    """A study that was given as a dict has only its `data`."""
+
     data: dict[str, Any]
-    lines: dict[Key, int]
-    fingerprint: Fingerprint
+    path: Path | None = None
+    lines: dict[Key, int] = field(default_factory=dict)
+    fingerprint: Fingerprint | None = None
 
     def place_of(self, key: Key) -> str:
         """The file, the line of the key or of its nearest parent, and the key as `--set` spells it."""
+        dotted = ".".join(map(str, key))
+        if self.path is None:
+            return dotted
         known = next((key[:length] for length in range(len(key), 0, -1) if key[:length] in self.lines), None)
         line = f", line {self.lines[known]}" if known else ""
-        return f"{self.path}{line} ({'.'.join(map(str, key))})" if key else str(self.path)
+        return f"{self.path}{line} ({dotted})" if key else str(self.path)
 
 
 def read_study_file(path: Path) -> StudyFile:
@@ -40,7 +46,7 @@ def read_study_file(path: Path) -> StudyFile:
             "Run 'metops example installation DIR' for one to start from.",
             where=str(path),
         )
-    return StudyFile(path, data, lines, fingerprint(path))
+    return StudyFile(data, path, lines, fingerprint(path))
 
 
 def _as_typed(text: str) -> str:
@@ -94,20 +100,14 @@ def parse_yaml(text: str, where: str) -> tuple[Any, dict[Key, int]]:
             if _count_values(root, {}) > MOST_VALUES:
                 raise _too_many(where)
             _note_lines(root, (), lines, where)
-            return _unshared(yaml.constructor.construct_document(root)), lines
+            return plain_copy(yaml.constructor.construct_document(root)), lines
     except YAMLError as error:
         raise _syntax_error(error, text, where) from None
     except RecursionError:
         raise _too_deep(where) from None
     except InputError:
         raise
-    except (
-        ValueError,
-        TypeError,
-        KeyError,
-        AttributeError,
-        OverflowError,
-    ) as error:  # from a scalar, like 2020-13-45
+    except (ValueError, TypeError, KeyError, AttributeError, OverflowError) as error:  # as from 2020-13-45
         raise InputError(f"a value cannot be read ({error}).", "Put it in quotes.", where=where) from None
 
 
@@ -136,10 +136,15 @@ def _note_lines(node: Node, key: Key, lines: dict[Key, int], where: str) -> None
         _note_lines(child, (*key, name), lines, where)
 
 
-def _unshared(value: Any) -> Any:
+def plain_copy(value: Any, depth: int = 0) -> Any:
+    """Dicts and lists of its own, which an override can change, and paths as text. Other objects are shared."""
+    if depth > 2 * DEEPEST_NESTING:  # a file's depth and an override's
+        raise _too_deep("")
     if isinstance(value, dict):
-        return {key: _unshared(item) for key, item in value.items()}
-    return [_unshared(item) for item in value] if isinstance(value, list) else value
+        return {key: plain_copy(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list) or type(value) is tuple:
+        return [plain_copy(item, depth + 1) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _too_many(where: str) -> InputError:

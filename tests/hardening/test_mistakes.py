@@ -15,9 +15,8 @@ from pathlib import Path
 import pytest
 
 import metops
-from metops.core.progress import silent
 from metops.reports.build import document_for
-from metops.studies.context import Context
+from metops.studies.load import StudyVariant
 from metops.studies.run import run_case
 from metops.studies.source import read_study_file
 from tests.hardening.calls import good_calls, wrong_calls, wrong_command_lines, wrong_objects
@@ -36,11 +35,13 @@ def sample(cases, size):
 
 @pytest.mark.parametrize("kind", STUDIES)
 def test_in_a_study(here, kind):
-    study, context = read_study_file(Path(f"{kind}.yaml")), Context(here, silent)
-    run_case(study, context, {}, {})
+    study, cache = read_study_file(Path(f"{kind}.yaml")), {}
+    run_case(StudyVariant.of(study, {}, {}), cache)
     for key, wrong in sample((case for case in mistakes(study.data) if case not in LONG), 12):
         try:
-            result = run_case(replace(study, data=mistaken(study.data, key, wrong)), context, {}, {})
+            result = run_case(
+                StudyVariant.of(replace(study, data=mistaken(study.data, key, wrong)), {}, {}), cache
+            )
         except metops.InputError as error:
             assert re.match(rf"{kind}.yaml(, line \d+|$)", error.where), (key, wrong)
             # Only what is missing from the top of the file has no line.

@@ -1,0 +1,147 @@
+"""What every kind of study has: its weather, and `run`."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
+
+import xarray as xr
+from pydantic import PrivateAttr, model_validator
+
+from metops.core.errors import InputError, KeyedError, changing_faults
+from metops.core.fields import Parsed, described
+from metops.core.model import Model
+from metops.core.progress import Progress, silent
+from metops.core.result import Result
+from metops.models.weather_source import GivenRecord, WeatherCache, WeatherSource, load_weather
+from metops.records.read import RecordLike
+from metops.weather.limits import Limit
+
+ResultType = TypeVar("ResultType", bound=Result)
+
+# No kind takes these at its top level, nor anything that they could be a slip for.
+_WEATHER_KEYS = ("files", "at", "scale", "columns", "sheet", "date_order", "decimal", "encoding")
+
+
+def missing_weather() -> KeyedError:
+    return KeyedError("'weather' is missing.", "Add a line such as 'weather: site.csv'.")
+
+
+def belongs_to_weather(key: str) -> KeyedError:
+    example = "files: ..." if key == "files" else f"files: ..., {key}: ..."
+    remedy = f"Indent it under 'weather:', or write weather: {{{example}}}."
+    return KeyedError(f"'{key}' belongs to the weather.", remedy, key=(key,))
+
+
+@dataclass(frozen=True)
+class StudyRun:
+    """What a kind of study is given to simulate with."""
+
+    weather: WeatherSource | None
+    cache: WeatherCache
+    scheduler: str | None
+    progress: Progress
+
+    def record(self, limits: Iterable[Limit]) -> xr.Dataset:
+        """`limits` are those that a generator is to reproduce best."""
+        if self.weather is None:
+            raise missing_weather()
+        return load_weather(self.weather, self.cache, limits)
+
+    def record_if_any(self, limits: Iterable[Limit]) -> xr.Dataset | None:
+        return None if self.weather is None else self.record(limits)
+
+
+class StudyOrigin(Protocol):
+    """The file or dict that a study was loaded from."""
+
+    def locate(self, fault: InputError) -> InputError: ...
+
+    def record_in(self, result: Result) -> None: ...
+
+
+class Study(Model, Generic[ResultType]):
+    """A question about work in weather, checked and ready to run.
+
+    This is the base of `Operation`, `Parallel`, `Offloading`, `Plant`, `PetriNet`, `Spares` and `Grouping`.
+    Each takes the keys of its kind of study file, and `load_study` makes one from a file or a dict.
+
+    Examples
+    --------
+    >>> import metops
+    >>> study = metops.Operation(tasks=[metops.Task(duration="8h", limits=["hs <= 1.5"])], starts="24h")
+    >>> isinstance(study, metops.Study), study.kind
+    (True, 'operation')
+    """
+
+    kind: ClassVar[str]
+    needs_weather: ClassVar[bool] = False
+
+    weather: Parsed[WeatherSource | RecordLike | dict[str, Any] | None, WeatherSource | None] = described(
+        "The record: its files, alone or with options for reading them, or a generator of synthetic weather.",
+        default=None,
+        exclude=True,
+    )
+    _origin: StudyOrigin | None = PrivateAttr(default=None, init=False)
+
+    @abstractmethod
+    def _simulate(self, run: StudyRun) -> ResultType: ...
+
+    @classmethod
+    def _unknown_key(cls, key: str, value: object) -> KeyedError:
+        return belongs_to_weather(key) if key in _WEATHER_KEYS else super()._unknown_key(key, value)
+
+    def _as_written(self, fault: InputError) -> InputError:
+        """A kind that rewrites its input moves each fault back to the key that the user wrote."""
+        return fault
+
+    @model_validator(mode="after")
+    def _max_gap_is_given_once(self) -> Self:
+        if "max_gap" in self.model_fields_set and self.weather and self.weather.given(["max_gap"]):
+            raise KeyedError("the weather has a 'max_gap' too.", "Keep one of the two.", key=("max_gap",))
+        return self
+
+    def run(
+        self, weather: RecordLike | None = None, *, scheduler: str | None = None, progress: Progress = silent
+    ) -> ResultType:
+        """Run the study.
+
+        Parameters
+        ----------
+        weather : path, list of paths, xarray.Dataset or pandas.DataFrame, optional
+            Anything that `read_record` takes. It is used as it is, in place of the study's own `weather`:
+            of the options given there, only `max_gap` still applies.
+        scheduler : str, optional
+            The address of a dask cluster on which to run simulated histories.
+        progress : callable, optional
+            Called with the activity, the pieces done and the pieces in all.
+
+        Returns
+        -------
+        Result
+            That of the study's kind, such as `OperationResult`.
+
+        Examples
+        --------
+        >>> import metops
+        >>> study = metops.Operation(tasks=[metops.Task(duration="8h", limits=["hs <= 1.5"])], starts="24h")
+        >>> study.run(metops.example_record().sel(time="2019")).kind
+        'operation'
+        """
+        source = self.weather if weather is None else WeatherSource.from_input(GivenRecord(weather))
+        return self._run(StudyRun(source, {}, scheduler, progress))
+
+    def _run(self, run: StudyRun) -> ResultType:
+        # The result keeps this copy, and may send it to other processes, so it holds no record.
+        max_gap = self.weather.given(["max_gap"]) if self.weather else {}
+        study = self.model_copy(update={"weather": None, **max_gap})
+        study._origin = None
+        with changing_faults(self._located):
+            result = study._simulate(run)
+        if self._origin:
+            self._origin.record_in(result)
+        return result
+
+    def _located(self, fault: InputError) -> InputError:
+        fault = self._as_written(fault)
+        return self._origin.locate(fault) if self._origin else fault

@@ -1,0 +1,181 @@
+"""`load_study`: a file or a dict, with its overrides, becomes a `Study`."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from metops.core.errors import (
+    InputError,
+    KeyedError,
+    changing_faults,
+    collecting_faults,
+    combined,
+    nearest,
+    suggest,
+)
+from metops.core.model import in_order_of
+from metops.core.nesting import given_keys, with_each
+from metops.core.result import FORMAT_VERSION, Result
+from metops.core.types import Key
+from metops.models.file_finder import FileFinder
+from metops.models.study import Study, belongs_to_weather, missing_weather
+from metops.studies.overrides import override
+from metops.studies.registry import KINDS, study_class
+from metops.studies.source import StudyFile, plain_copy, read_study_file
+from metops.vessels.formats.options import NamedFile
+
+StudyLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study[Any]
+
+
+def load_study(source: StudyLike, *, set: Mapping[str, Any] | None = None) -> Study[Any]:
+    """Read and check a study, without running it.
+
+    Parameters
+    ----------
+    source : path, dict or Study
+        A study file, or its keys. The files that it names are relative to the study file or, for a dict,
+        to the working folder. A dict is not changed, and can hold objects such as `Task` and a record.
+    set : dict, optional
+        Values to replace, by dotted key, such as ``{"tasks.0.duration": "10h"}``.
+
+    Returns
+    -------
+    Study
+        Of the class that its `kind` names. Its `run()` gives what `run_study` gives.
+
+    Raises
+    ------
+    InputError
+        With every fault that was found, each at its line.
+
+    Examples
+    --------
+    >>> import metops
+    >>> study = metops.load_study({"kind": "operation", "tasks": [{"name": "Lift", "duration": "8h"}]})
+    >>> type(study).__name__, study.tasks[0].name
+    ('Operation', 'Lift')
+    """
+    return StudyVariant.of(read_source(source), set or {}, {}).load(to_run=False)
+
+
+def read_source(source: StudyLike) -> StudyFile:
+    if isinstance(source, Study):
+        source = {"kind": source.kind, **given_keys(source)}
+    return StudyFile(dict(source)) if isinstance(source, Mapping) else read_study_file(Path(source))
+
+
+@dataclass(frozen=True, eq=False)
+class StudyVariant:
+    """A study's keys after its overrides, and where each of them was written."""
+
+    file: StudyFile
+    data: dict[str, Any]
+    overrides: dict[str, Any]
+    flags: dict[Key, str]  # that made each change
+
+    @classmethod
+    def of(cls, file: StudyFile, fixed: Mapping[str, Any], varied: Mapping[str, Any]) -> "StudyVariant":
+        data, flags = plain_copy(file.data), {}
+        for flag, changes in (("--set", fixed), ("--vary", varied)):
+            for dotted, value in changes.items():
+                try:
+                    flags[override(data, dotted, value)] = f"{flag} {dotted}"
+                except InputError as error:
+                    raise InputError(error.problem, error.remedy, where=f"{flag} {dotted}") from None
+        return cls(file, data, {**fixed, **varied}, flags)
+
+    def load(self, *, to_run: bool) -> Study[Any]:
+        """A study that is not `to_run` at once can still be given its weather later."""
+        finder = FileFinder(self.file.path and self.file.path.parent, list(self.flags))
+        with changing_faults(self.locate):
+            study = self._checked(finder, to_run)
+            with changing_faults(study._as_written):
+                study = _with_files_found(study, finder)
+        study._origin = self
+        return study
+
+    def _checked(self, finder: FileFinder, to_run: bool) -> Study[Any]:
+        keys = dict(self.data)
+        kind = _pop_kind(keys)
+        # A weather that is misspelt or badly indented has a fault of its own.
+        strays = [str(key) for key in keys if key not in kind.model_fields]
+        has_weather = keys.get("weather") is not None or "files" in strays or nearest("weather", strays)
+        faults: list[InputError] = []
+        if to_run and kind.needs_weather and not has_weather:
+            faults.append(missing_weather())
+        if self.file.path and "max_gap" in keys:
+            faults.append(belongs_to_weather("max_gap"))
+            del keys["max_gap"]
+        try:
+            study = kind.from_input(keys, context=finder)
+        except InputError as error:
+            faults += error.faults
+        if faults:
+            raise combined(in_order_of(self.data, faults))
+        return study
+
+    def locate(self, fault: InputError) -> InputError:
+        """A fault at the override that brought its key in, or else at its line in the file."""
+        if not isinstance(fault, KeyedError):
+            return fault
+        key = _as_written(fault.key, self.data)
+        for changed, flag in reversed(self.flags.items()):
+            inside = key[: len(changed)] == changed
+            made_by_it = key and changed[: len(key)] == key and not _holds(self.file.data, key)
+            if inside or made_by_it:
+                return InputError(fault.problem, fault.remedy, where=flag)
+        return InputError(fault.problem, fault.remedy, where=self.file.place_of(key))
+
+    def record_in(self, result: Result) -> None:
+        if self.file.fingerprint:
+            result.inputs = [self.file.fingerprint, *result.inputs]
+        result.overrides = dict(self.overrides)
+
+
+def _pop_kind(keys: dict[str, Any]) -> type[Study[Any]]:
+    """Take out the keys that say how to read the others."""
+    if (version := keys.pop("format_version", FORMAT_VERSION)) not in range(1, FORMAT_VERSION + 1):
+        remedy = (
+            f"This metops reads format {FORMAT_VERSION}; upgrade it if the study was written for a later one."
+        )
+        raise KeyedError(f"unknown format version {version!r}.", remedy, key=("format_version",))
+    if "kind" not in keys:
+        if misspelt := nearest("kind", map(str, keys)):
+            raise KeyedError(f"unknown key '{misspelt}'.", "Did you mean 'kind'?", key=(misspelt,))
+        remedy = f"Add a line such as 'kind: operation'. The kinds are: {', '.join(KINDS)}."
+        raise KeyedError("'kind' is missing.", remedy)
+    if (kind := str(keys.pop("kind"))) not in KINDS:
+        raise KeyedError(f"'{kind}' is not a kind of study.", suggest(kind, KINDS), key=("kind",))
+    return study_class(kind)
+
+
+def _with_files_found(study: Study[Any], finder: FileFinder) -> Study[Any]:
+    """Its RAO files and alpha tables."""
+
+    def found(named: NamedFile, key: Key) -> NamedFile:
+        with check(*key, "file"):
+            named = named.model_copy(update={"file": finder.find(named.file, (*key, "file"))})
+        return named
+
+    with collecting_faults() as check:
+        return with_each(study, NamedFile, found)
+
+
+def _entries(holder: Any) -> dict[Any, Any]:
+    if isinstance(holder, list):
+        return dict(enumerate(holder))
+    return holder if isinstance(holder, dict) else {}
+
+
+def _holds(holder: Any, key: Key) -> bool:
+    entries = _entries(holder)
+    return not key or (key[0] in entries and _holds(entries[key[0]], key[1:]))
+
+
+def _as_written(key: Key, holder: Any) -> Key:
+    """Without the index 0 of a set of keys that stands for a list of one."""
+    if key and key[0] in (entries := _entries(holder)):
+        return (key[0], *_as_written(key[1:], entries[key[0]]))
+    return _as_written(key[1:], holder) if key[:1] == (0,) and isinstance(holder, dict) else key
