@@ -1,6 +1,5 @@
 """The one exception that bad input raises, and helpers for wording it."""
 
-import copy
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from difflib import get_close_matches
@@ -72,10 +71,16 @@ def key_of(fault: InputError) -> tuple[str | int, ...]:
 
 
 def combined(errors: Sequence[InputError]) -> InputError:
-    """One error with the faults of all of these, each once. Its class and attributes are the first fault's."""
+    """One error with the faults of all of these, each once. Its attributes are the first fault's."""
     faults = list({str(fault): fault for error in errors for fault in error.faults}.values())
-    error = copy.copy(faults[0])
-    error._faults = faults if len(faults) > 1 else []
+    if len(faults) == 1:
+        return faults[0]
+    first = faults[0]
+    if isinstance(first, KeyedError):
+        error: InputError = KeyedError(first.problem, first.remedy, key=first.key)
+    else:
+        error = InputError(first.problem, first.remedy, where=first.where)
+    error._faults = faults
     return error
 
 

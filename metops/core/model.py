@@ -22,7 +22,8 @@ from pydantic_core import ErrorDetails
 
 from metops.core.clock import format_duration, parse_duration, ticks
 from metops.core.errors import InputError, KeyedError, combined, key_of, nearest, suggest
-from metops.core.fields import described
+from metops.core.fields import described, document_keys
+from metops.core.types import Key
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass
@@ -59,6 +60,10 @@ class Model(BaseModel, metaclass=_RaisesInputError):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
     @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        document_keys(cls)
+
+    @classmethod
     def from_input(cls, data: object, context: object = None) -> Self:
         try:
             return cls.model_validate(data, context=context)
@@ -92,7 +97,7 @@ class Model(BaseModel, metaclass=_RaisesInputError):
 
 def in_order_of(keys: Iterable[object], faults: Iterable[InputError]) -> list[InputError]:
     """By the first part of each fault's key. Faults of the whole, such as a missing key, come last."""
-    places = {(str(key),): place for place, key in enumerate(keys)}
+    places: dict[Key, int] = {(str(key),): place for place, key in enumerate(keys)}
     return sorted(faults, key=lambda fault: places.get(tuple(map(str, key_of(fault)[:1])), len(places)))
 
 

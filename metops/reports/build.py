@@ -10,7 +10,6 @@ from metops.studies.registry import KINDS
 # The results that are not of a kind of study.
 _OTHER_REPORTS = {
     "comparison": "metops.reports.comparison",
-    "coverage": "metops.reports.coverage",
     "download": "metops.reports.download",
     "inspection": "metops.reports.inspection",
     "map": "metops.reports.map.report",

@@ -156,8 +156,8 @@ def _with_files_found(study: Study[Any], finder: FileFinder) -> Study[Any]:
 
     def found(named: NamedFile, key: Key) -> NamedFile:
         with check(*key, "file"):
-            named = named.model_copy(update={"file": finder.find(named.file, (*key, "file"))})
-        return named
+            return named.model_copy(update={"file": finder.find(named.file, (*key, "file"))})
+        return named  # its fault is raised with the others
 
     with collecting_faults() as check:
         return with_each(study, NamedFile, found)

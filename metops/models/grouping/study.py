@@ -16,7 +16,9 @@ class Grouping(GroupingInput, Study[GroupingResult]):
     Examples
     --------
     >>> import metops
-    >>> GROUPING
+    >>> work = {"repair": {"duration": "2d", "day_rate": 1200}, "perfect": {"duration": "1d", "day_rate": 750}}
+    >>> pump = {"name": "Pump", "shape": 2.5, "mean": "400d", **work}
+    >>> system = dict(components=[pump], horizon="365d", setup_cost=1500, downtime_rate=500, effort=0.1)
     >>> study = metops.Grouping(**system)
     >>> study.run().kind
     'grouping'
@@ -51,7 +53,9 @@ def run_grouping(
     Examples
     --------
     >>> import metops
-    >>> GROUPING
+    >>> work = {"repair": {"duration": "2d", "day_rate": 1200}, "perfect": {"duration": "1d", "day_rate": 750}}
+    >>> pump = {"name": "Pump", "shape": 2.5, "mean": "400d", **work}
+    >>> system = dict(components=[pump], horizon="365d", setup_cost=1500, downtime_rate=500, effort=0.1)
     >>> result = metops.run_grouping(**system)
     >>> result.kind
     'grouping'

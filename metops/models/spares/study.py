@@ -19,7 +19,10 @@ class Spares(SparesInput, Study[SparesResult]):
     Examples
     --------
     >>> import metops
-    >>> SPARES
+    >>> field = dict(trees=20, failure_rate="0.11/y", life="5y", production="5000/d", price=80)
+    >>> field |= dict(closure="100d", transit="2d", inspection="1d", replacement="2d", refurbishment="90d")
+    >>> field |= dict(spare_price=6e6, service_level=0.97, simulate=False, owned={"day_rate": 1e5})
+    >>> field |= dict(hired={"day_rate": 3e5, "mobilisation": "90d"})
     >>> study = metops.Spares(**field)
     >>> study.run().kind
     'spares'
@@ -84,7 +87,10 @@ def run_spares(
     Examples
     --------
     >>> import metops
-    >>> SPARES
+    >>> field = dict(trees=20, failure_rate="0.11/y", life="5y", production="5000/d", price=80)
+    >>> field |= dict(closure="100d", transit="2d", inspection="1d", replacement="2d", refurbishment="90d")
+    >>> field |= dict(spare_price=6e6, service_level=0.97, simulate=False, owned={"day_rate": 1e5})
+    >>> field |= dict(hired={"day_rate": 3e5, "mobilisation": "90d"})
     >>> result = metops.run_spares(**field)
     >>> result.kind
     'spares'
