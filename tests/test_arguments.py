@@ -83,3 +83,11 @@ def test_what_does_not_fit_is_refused(name, value, remedy):
 def test_tasks_and_weather_the_wrong_way_round():
     with pytest.raises(metops.InputError, match="'record' cannot be"):
         metops.run_operation([metops.Task(duration="1h")], "site.csv")
+
+
+def test_a_study_or_its_keys_can_stand_for_its_file():
+    keys = {"tasks": [{"duration": "1h"}], "name": "Lift"}
+    assert metops.load_study({"kind": "operation", **keys}).name == "Lift"
+    assert metops.load_study(metops.Operation(**keys)).name == "Lift"
+    with pytest.raises(metops.InputError, match="Give a path, a dict or a Study"):
+        metops.load_study(3)

@@ -23,7 +23,10 @@ _NOT_WEATHER = "Give the weather. A study's keys are keywords (**keys); metops.r
 def _alternatives(hint: Any) -> dict[Any, tuple[Any, ...]]:
     """Each class that an annotation allows, with what it holds. Text beside a path is a path."""
     members = get_args(hint) if get_origin(hint) in (Union, UnionType) else [hint]
-    kinds = {get_origin(member) or member: get_args(member) for member in members}
+    kinds = {}
+    for member in members:
+        generic_model = getattr(member, "__pydantic_generic_metadata__", {}).get("origin")  # Study[Any]
+        kinds[generic_model or get_origin(member) or member] = get_args(member)
     return {kind: held for kind, held in kinds.items() if not (kind is str and PathLike in kinds)}
 
 
