@@ -4,13 +4,15 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from typing import Annotated, Literal, Self, TypeGuard, TypeVar
+from os import PathLike
+from typing import Annotated, Any, Literal, Self, TypeGuard, TypeVar
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.errors import InputError, KeyedError
+from metops.core.fields import OrText, Parsed, described
 from metops.core.model import Duration, Model, Number, PositiveDuration
 from metops.core.types import Mask
 from metops.forecasts.alpha_tables import (
@@ -85,14 +87,40 @@ class ReducedMotion(VariableLimit):
 
 
 class Alpha(Model):
-    """`docs/forecasts.md` explains each key."""
+    """The alpha rule: a task begins when lowered limits will hold for the planned time and a contingency.
 
-    rule: Literal["alpha"] = "alpha"
-    table: TableChoice = "4-1"
-    factor: Factor | None = None
-    planned: PositiveDuration | None = None
-    contingency: Duration | None = None
-    ten_year_wind: Annotated[Number, Field(gt=0, le=150)] | None = None
+    Upper limits on Hs, wind and motions are lowered. The record stands for the forecast.
+
+    Examples
+    --------
+    >>> import metops
+    >>> rule = metops.Alpha(table="4-2", contingency="6h")
+    >>> metops.Task(duration="12h", limits=["hs <= 3.5"], forecast=rule).forecast.table
+    '4-2'
+    """
+
+    rule: Literal["alpha"] = described("The name of the rule.", default="alpha")
+    table: Parsed[TableChoice | dict[str, Any] | PathLike[str], TableChoice] = described(
+        "The alpha factors: one of tables 4-1 to 4-5 of DNV-OS-H101, a CSV file, or a table written in place.",
+        default="4-1",
+    )
+    factor: Factor | None = described(
+        "One alpha factor for every limit, in place of a table [-].", default=None
+    )
+    planned: OrText[PositiveDuration | None] = described(
+        "The planned time, from the forecast's issue to the end of the work, which picks the table's row. "
+        "By default it is the task's duration [duration].",
+        default=None,
+    )
+    contingency: OrText[Duration | None] = described(
+        "How long the limits must go on holding after the planned time; by default as long again [duration].",
+        default=None,
+    )
+    ten_year_wind: Annotated[Number, Field(gt=0, le=150)] | None = described(
+        "The 10-year wind. A limit of half this or more gets the higher wind factor; without it, the lower "
+        "applies [m/s].",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

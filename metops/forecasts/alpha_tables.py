@@ -1,30 +1,48 @@
 """Alpha factors: the standard's tables, and the form of a user's own."""
 
 import os
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.errors import InputError, KeyedError, suggest
+from metops.core.fields import Parsed, described
 from metops.core.files import expanded
 from metops.core.model import Model, Number, PositiveDuration
 from metops.forecasts.alpha_file import read_alpha_file
 from metops.vessels.formats.options import NamedFile
 
 Factor = Annotated[Number, Field(gt=0, le=1)]
+_DesignHs = Annotated[Number, Field(ge=0, le=20)]
+_Rows = Annotated[dict[PositiveDuration, tuple[Factor, ...]], Field(min_length=1)]
 EDITION = "DNV-OS-H101 (October 2011), section 4"
 
 
 class AlphaTable(Model):
-    """A row holds for planned times up to its own. Its factors are for the design Hs of each column."""
+    """A table of alpha factors, with a row for each planned time and a column for each design Hs.
 
-    source: Annotated[str, Field(min_length=1)]
-    hs: Annotated[tuple[Annotated[Number, Field(ge=0, le=20)], ...], Field(min_length=1)]
-    rows: Annotated[dict[PositiveDuration, tuple[Factor, ...]], Field(min_length=1)]
-    wind: dict[PositiveDuration, Factor] | None = None  # in place of the standard's table 4-6
+    Examples
+    --------
+    >>> import metops
+    >>> table = metops.AlphaTable(source="Our manual", hs=[1, 2], rows={"12h": [0.66, 0.75]})
+    >>> metops.Alpha(table=table).table.hs
+    (1.0, 2.0)
+    """
+
+    source: Annotated[str, Field(min_length=1)] = described("Where the factors come from. Results quote it.")
+    hs: Parsed[Sequence[float], Annotated[tuple[_DesignHs, ...], Field(min_length=1)]] = described(
+        "The design Hs of each column, in rising order. Factors are linear between columns [m]."
+    )
+    rows: Parsed[Mapping[Any, Sequence[float]], _Rows] = described(
+        "A factor for each column, by planned time. A row holds for planned times up to its own [-]."
+    )
+    wind: Parsed[Mapping[Any, float] | None, dict[PositiveDuration, Factor] | None] = described(
+        "The factor for wind, by planned time; by default that of table 4-6 of DNV-OS-H101 [-].", default=None
+    )
 
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:
@@ -37,6 +55,16 @@ class AlphaTable(Model):
 
 
 class AlphaFile(NamedFile):
+    """A CSV file of alpha factors, with a `planned` column, one for each design Hs and perhaps one for `wind`.
+
+    Examples
+    --------
+    >>> import pathlib, metops
+    >>> _ = pathlib.Path("alpha.csv").write_text("planned (h),hs 1,hs 2\\n12,0.66,0.75\\n")
+    >>> metops.AlphaFile(file="alpha.csv").load().hs
+    (1.0, 2.0)
+    """
+
     @property
     def path(self) -> Path:
         return expanded(self.file)

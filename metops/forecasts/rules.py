@@ -5,20 +5,30 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator
 
 from metops.core.errors import KeyedError, suggest
+from metops.core.fields import described
 from metops.core.model import Model
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.trend import Trend
 
 
-class Perfect(Model):
-    rule: Literal["perfect"]
+class PerfectForesight(Model):
+    """The default rule: a task begins only if the weather will in fact allow it.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.Task(duration="8h", forecast="perfect").forecast == metops.PerfectForesight(rule="perfect")
+    True
+    """
+
+    rule: Literal["perfect"] = described("The name of the rule.")
 
 
-_RULES: dict[str, type[Perfect | Trend | Alpha]] = {"perfect": Perfect, "trend": Trend, "alpha": Alpha}
+_RULES: dict[str, type[Model]] = {"perfect": PerfectForesight, "trend": Trend, "alpha": Alpha}
 
 
 def _parse_forecast(value: object) -> object:
-    if value is None or isinstance(value, Perfect | Trend | Alpha):
+    if value is None or isinstance(value, PerfectForesight | Trend | Alpha):
         return value
     keys = value if isinstance(value, dict) else {"rule": value}
     if (rule := str(keys.get("rule"))) not in _RULES:
@@ -27,4 +37,4 @@ def _parse_forecast(value: object) -> object:
     return _RULES[rule].from_input(keys)
 
 
-Forecast = Annotated[Perfect | Trend | Alpha | None, BeforeValidator(_parse_forecast)]
+Forecast = Annotated[PerfectForesight | Trend | Alpha | None, BeforeValidator(_parse_forecast)]

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from metops.core.clock import format_duration, ticks
+from metops.core.fields import OrText, described
 from metops.core.model import Model, PositiveDuration
 from metops.core.types import Floats, Mask
 from metops.records.vocabulary import is_direction
@@ -20,8 +21,23 @@ _MOST_CHECKS = 48  # along one forecast
 
 
 class Trend(Model):
-    rule: Literal["trend"] = "trend"
-    history: PositiveDuration = USUAL_HISTORY
+    """The trend rule: a task begins when its limits hold, and would go on holding if the recent change went on.
+
+    The real weather stops it, and a single-pass task then loses its work.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.Task(duration="10h", limits=["hs <= 2.5"], forecast=metops.Trend(history="6h")).forecast.rule
+    'trend'
+    """
+
+    rule: Literal["trend"] = described("The name of the rule.", default="trend")
+    history: OrText[PositiveDuration] = described(
+        "The past whose change is carried on in a straight line. It is rounded to whole samples, and is at "
+        "least one [duration].",
+        default=USUAL_HISTORY,
+    )
 
     def statement(self, step: int) -> str:
         history = format_duration(_samples_in(ticks(self.history), step) * step)

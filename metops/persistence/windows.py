@@ -4,15 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from pydantic import BeforeValidator, Field
 
 from metops.core.clock import HOUR, MINUTE, format_duration, ticks
-from metops.core.fields import as_list
+from metops.core.fields import ListOf, OrText, described
 from metops.core.intervals import Intervals
 from metops.core.model import Number, PositiveDuration
 from metops.core.periods import ALL_YEAR, Periods
@@ -23,7 +22,7 @@ from metops.persistence.spells import KINDS, Spells
 from metops.persistence.window_table import alternatives, window_table
 from metops.records.read import RecordLike
 from metops.stats.samples import Sample, StatisticsSettings, as_series, stats_dict
-from metops.weather.limit_syntax import Limits
+from metops.weather.limit_syntax import LimitText
 from metops.weather.limits import Limit
 from metops.weather.study_weather import Weather, WeatherSettings
 
@@ -31,11 +30,26 @@ _DISTRIBUTION_HOURS = (1, 3, 6, 12, 18, 24, 36, 48, 72, 96, 120, 168, 240, 336, 
 
 
 class WindowQuestion(WeatherSettings, StatisticsSettings):
-    limits: Annotated[Limits, Field(min_length=1)]
-    duration: PositiveDuration
-    table: bool = False
-    levels: Annotated[tuple[Number, ...], BeforeValidator(as_list)] = ()
-    durations: Annotated[tuple[PositiveDuration, ...], BeforeValidator(as_list)] = ()
+    """The arguments of `find_windows`, as its result keeps them.
+
+    Examples
+    --------
+    >>> import metops
+    >>> record = metops.example_record().isel(time=slice(2000))
+    >>> metops.find_windows(record, "hs <= 2", "24h", levels=[1, 2]).question.levels
+    (1.0, 2.0)
+    """
+
+    limits: ListOf[LimitText] = described("The limits that must all hold, such as hs <= 2.", min_length=1)
+    duration: OrText[PositiveDuration] = described("The least length of a window [duration].")
+    table: bool = described("Whether reports add the tables of limit against duration.", default=False)
+    levels: ListOf[Number] = described(
+        "The rows of those tables: levels of the limit on Hs, or else of the first simple limit [its unit].",
+        default=(),
+    )
+    durations: ListOf[PositiveDuration] = described(
+        "The columns of those tables; by default from 3 h to 96 h [duration].", default=()
+    )
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

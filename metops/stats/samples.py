@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from metops.core.fields import as_list
+from metops.core.fields import Parsed, as_list, described
 from metops.core.model import Model, Number, Seed
 from metops.core.periods import MONTHS, Calendar, Periods
 from metops.core.text import listed
@@ -32,14 +32,21 @@ def _with_the_usual(percentiles: Sequence[float]) -> tuple[float, ...]:
     return tuple(sorted({*PERCENTILES, *percentiles}))
 
 
+_Percentiles = Annotated[
+    tuple[Annotated[Number, Field(ge=1, lt=100)], ...],
+    BeforeValidator(as_list),
+    AfterValidator(_with_the_usual),
+]
+
+
 class StatisticsSettings(Model):
-    percentiles: Annotated[
-        tuple[Annotated[Number, Field(ge=1, lt=100)], ...],
-        BeforeValidator(as_list),
-        AfterValidator(_with_the_usual),
-    ] = PERCENTILES
-    confidence: bool = True
-    seed: Seed = 0
+    percentiles: Parsed[Sequence[float] | float, _Percentiles] = described(
+        "Percentiles to report besides P10, P50 and P90, from 1 to below 100 [%].", default=PERCENTILES
+    )
+    confidence: bool = described("Whether to resample whole years for confidence intervals.", default=True)
+    seed: Seed = described(
+        "The seed of everything random in the study. The same seed gives the same figures [-].", default=0
+    )
 
     def statistics_conventions(self) -> dict[str, str]:
         stated = {

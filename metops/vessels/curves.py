@@ -1,12 +1,14 @@
 """A variable given directly as a curve against Hs."""
 
 import zlib
-from typing import Annotated, Self
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.errors import KeyedError
+from metops.core.fields import Parsed, described
 from metops.core.model import Model, Number
 from metops.core.types import Floats
 from metops.vessels.sea import Cov
@@ -22,17 +24,35 @@ def _as_mapping(value: object) -> object:
     return dict(value) if is_pairs and len(dict(value)) == len(value) else value  # type: ignore[call-overload, arg-type]
 
 
+GivenPoints = Mapping[Any, float] | Sequence[Sequence[float]]
 Points = Annotated[dict[Size, Size], BeforeValidator(_as_mapping)]
 
 
 class HsCurve(Model):
-    """Either `points`, from Hs to the value, or `factor` × Hs to the `exponent`."""
+    """A variable as a curve against Hs: straight lines through `points`, or `factor` × Hs to the `exponent`.
 
-    points: Points | None = None
-    factor: Size | None = None
-    exponent: Annotated[Number, Field(gt=0, le=5)] = 1
-    unit: str = ""
-    cov: Cov = 0
+    Examples
+    --------
+    >>> import metops
+    >>> print(metops.HsCurve(factor=6.4, exponent=0.5, unit="m/s"))
+    6.4 × Hs^0.5 m/s
+    """
+
+    points: Parsed[GivenPoints | None, Points | None] = described(
+        "Two or more values, by Hs in metres. Below the first point its value holds, and above the last a "
+        "rising curve goes on rising [the curve's unit].",
+        default=None,
+    )
+    factor: Size | None = described(
+        "The value at an Hs of 1 m, in place of points [the curve's unit].", default=None
+    )
+    exponent: Annotated[Number, Field(gt=0, le=5)] = described(
+        "The power of Hs that the factor multiplies [-].", default=1
+    )
+    unit: str = described("The unit of the values, such as m/s or deg.", default="")
+    cov: Cov = described(
+        "The random scatter of each sample, as a standard deviation over the curve's value [-].", default=0
+    )
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
@@ -60,9 +80,10 @@ class HsCurve(Model):
 
     def __str__(self) -> str:
         if self.points is None:
-            return f"{self.factor:g} × Hs{f'^{self.exponent:g}' * (self.exponent != 1)} {self.unit}".strip()
+            power = "" if self.exponent == 1 else f"^{self.exponent:g}"
+            return f"{self.factor:g} × Hs{power} {self.unit}".strip()
         points = ", ".join(f"{value:g} at {hs:g} m" for hs, value in sorted(self.points.items()))
-        return f"a curve against Hs ({points}){f' in {self.unit}' * bool(self.unit)}"
+        return f"a curve against Hs ({points})" + (f" in {self.unit}" if self.unit else "")
 
 
 def scattered(values: Floats, cov: float, seed: int, name: str) -> Floats:

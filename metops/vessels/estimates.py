@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from metops.core.fields import described
 from metops.core.model import Model, Number
 from metops.core.types import Floats
 from metops.vessels.rao import Rao
@@ -24,16 +25,36 @@ def sinc(angle: Floats) -> Floats:
 
 
 class Monohull(Model):
-    """The closed forms of Jensen, Mansour and Olsen (2004), Ocean Engineering 31, 61-85."""
+    """RAOs of a barge or a ship, estimated from its main dimensions. They are fit for screening only.
 
-    estimate: Literal["barge", "ship"]
-    length: Metres
-    breadth: Metres
-    draught: Metres
-    gm: Metres
-    block_coefficient: Annotated[Number, Field(ge=0.3, le=1)] | None = None
-    roll_period: Annotated[Number, Field(ge=1, le=100)] | None = None
-    roll_damping: Damping = 0.2  # as a share of critical, on top of what the radiated waves give
+    These are the closed forms of Jensen, Mansour and Olsen (2004), Ocean Engineering 31, 61-85.
+
+    Examples
+    --------
+    >>> import metops
+    >>> hull = metops.Monohull(estimate="barge", length=100, breadth=30, draught=6, gm=10)
+    >>> list(hull.rao().amplitudes)
+    ['heave', 'roll', 'pitch']
+    """
+
+    estimate: Literal["barge", "ship"] = described(
+        "The kind of hull, which sets the usual block coefficient."
+    )
+    length: Metres = described("The hull's length [m].")
+    breadth: Metres = described("The hull's breadth. The formula for roll covers 1 to 6 draughts [m].")
+    draught: Metres = described("The draught at which it works [m].")
+    gm: Metres = described("The transverse metacentric height [m].")
+    block_coefficient: Annotated[Number, Field(ge=0.3, le=1)] | None = described(
+        "The displaced volume over length × breadth × draught; by default 1 for a barge and 0.7 for a ship [-].",
+        default=None,
+    )
+    roll_period: Annotated[Number, Field(ge=1, le=100)] | None = described(
+        "The natural period of roll; by default that of a radius of gyration of 0.4 breadths [s].",
+        default=None,
+    )
+    roll_damping: Damping = described(
+        "Roll damping on top of that of the radiated waves, as a share of critical [share].", default=0.2
+    )
 
     @property
     def _fullness(self) -> float:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 from pydantic import BeforeValidator, model_validator
 
 from metops.core.errors import InputError, KeyedError, suggest
+from metops.core.fields import ByName, OrKeys, described
 from metops.core.types import Key
 from metops.forecasts.trend import split_forecast
 from metops.vessels.curves import HsCurve
@@ -103,16 +104,28 @@ class Fleet:
 class VesselSettings(WeatherSettings):
     """The keys that give a study its vessels."""
 
-    vessel: Annotated[str | Vessel | None, BeforeValidator(_name_or_vessel)] = None
-    vessels: dict[str, Vessel] = {}  # noqa: RUF012
-    curves: Curves = {}  # noqa: RUF012
-    sea: Sea = Sea()
+    vessel: OrKeys[Annotated[str | Vessel | None, BeforeValidator(_name_or_vessel)]] = described(
+        "The vessel that limits such as roll <= 3 refer to: its keys, or the name of one under vessels.",
+        default=None,
+    )
+    vessels: ByName[Vessel] = described(
+        "Vessels by name. A limit such as barge_roll <= 3 refers to the one named barge.", default={}
+    )
+    curves: Curves = described(
+        "Variables given as curves against Hs, by name. Each is used only if the record lacks that variable.",
+        default={},
+    )
+    sea: OrKeys[Sea] = described(
+        "What is assumed about the waves and the current where the record does not say.", default=Sea()
+    )
 
     prices_vessels: ClassVar[bool] = False
 
     @model_validator(mode="after")
     def _rates_are_used(self) -> Self:
-        for name, vessel in () if self.prices_vessels else self.fleet.by_name.items():
+        if self.prices_vessels:
+            return self
+        for name, vessel in self.fleet.by_name.items():
             for rate in ("day_rate", "standby_rate"):
                 if getattr(vessel, rate) is not None:
                     raise KeyedError(
@@ -127,9 +140,9 @@ class VesselSettings(WeatherSettings):
         if isinstance(self.vessel, str) and self.vessel not in self.vessels:
             error = self.fleet.no_such_vessel(self.vessel)
             raise KeyedError(error.problem, error.remedy, key=("vessel",))
-        prefixes = [_prefix(name) for name in self.vessels] + [_prefix(THE_VESSEL)] * isinstance(
-            self.vessel, Vessel
-        )
+        prefixes = [_prefix(name) for name in self.vessels]
+        if isinstance(self.vessel, Vessel):
+            prefixes.append(_prefix(THE_VESSEL))
         for name, prefix in zip(self.vessels, prefixes, strict=False):
             if prefixes.count(prefix) > 1:
                 remedy = "Give each a name that differs in its letters or digits."

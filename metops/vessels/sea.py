@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
 from metops.core.errors import InputError
+from metops.core.fields import OrKeys, OrText, Parsed, described
 from metops.core.model import Model, Number, PositiveDuration
 from metops.core.units import conversion
 
@@ -42,21 +43,72 @@ Cov = Annotated[Number, Field(ge=0, le=1)]
 
 
 class Tide(Model):
-    speed: Annotated[Number, BeforeValidator(_in_metres_per_second), Field(gt=0, le=10)]  # at its peak
-    period: PositiveDuration = timedelta(hours=12.42)
-    direction: Annotated[Number, Field(ge=0, le=360)] | None = None  # towards which it runs at first
+    """A sinusoidal tidal stream, which is slack at the record's first sample and has no springs or neaps.
+
+    Examples
+    --------
+    >>> import metops
+    >>> round(metops.Tide(speed="1.2 kn", direction=40).speed, 2)
+    0.62
+    """
+
+    speed: OrText[Annotated[Number, BeforeValidator(_in_metres_per_second), Field(gt=0, le=10)]] = described(
+        "The stream's peak speed. Text such as 1.2 kn gives it in another unit [m/s]."
+    )
+    period: OrText[PositiveDuration] = described(
+        "The time from one flood to the next [duration].", default=timedelta(hours=12.42)
+    )
+    direction: Annotated[Number, Field(ge=0, le=360)] | None = described(
+        "The bearing towards which it first runs. Without it, it runs with and against the waves [deg].",
+        default=None,
+    )
 
 
 class Sea(Model):
-    gamma: Annotated[Any, _number_or("auto", 1, 7)] = 3.3
-    spreading: Annotated[Number, Field(ge=1, le=100)] | None = None  # the n of cosⁿ; long-crested if none
-    period: Literal["tp", "te", "tz", "hs"] | None = None
-    tz_factor: Annotated[Number, Field(ge=2, le=10)] = 3.4
-    direction: Annotated[Any, _number_or("wind", 0, 360)] = None
-    cov: Cov | None = None
-    duration: Annotated[PositiveDuration, AfterValidator(_holds_many_waves)] = timedelta(hours=3)
-    tide: Tide | None = None
-    wind_driven_current: Annotated[Number, Field(ge=0, le=0.1)] = 0.02  # over the wind speed
+    """What a study assumes about the sea where its record does not say. Each sample is one JONSWAP sea.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.Sea(spreading=2, tide={"speed": "1.2 kn"}).gamma
+    3.3
+    """
+
+    gamma: Parsed[float | Literal["auto"], Annotated[Any, _number_or("auto", 1, 7)]] = described(
+        "The peak enhancement, from 1 to 7. With auto it is set from Tp/√Hs, from 5 in steep seas to 1 in "
+        "swell [-].",
+        default=3.3,
+    )
+    spreading: Annotated[Number, Field(ge=1, le=100)] | None = described(
+        "The n of cosⁿ spreading over ±90°. Without it seas are long-crested, and head seas give no roll [-].",
+        default=None,
+    )
+    period: Literal["tp", "te", "tz", "hs"] | None = described(
+        "The variable that gives the wave period; hs means Tz = tz_factor × √Hs. By default it is the first of "
+        "tp, te and tz in the record, or else hs.",
+        default=None,
+    )
+    tz_factor: Annotated[Number, Field(ge=2, le=10)] = described(
+        "Tz over √Hs where the period comes from Hs, usually 3.2 to 3.6 [s/√m].", default=3.4
+    )
+    direction: Parsed[float | Literal["wind"], Annotated[Any, _number_or("wind", 0, 360)]] = described(
+        "A bearing that the waves always come from, or wind for the record's wind_dir. By default it is the "
+        "record's wave_dir [deg].",
+        default=None,
+    )
+    cov: Cov | None = described(
+        "The random scatter of the motions, as a standard deviation over the mean. By default it is 0.05 if the "
+        "period comes from Hs, or else 0 [-].",
+        default=None,
+    )
+    duration: OrText[Annotated[PositiveDuration, AfterValidator(_holds_many_waves)]] = described(
+        "The time over which a most probable maximum, such as roll_max, is taken [duration].",
+        default=timedelta(hours=3),
+    )
+    tide: OrKeys[Tide | None] = described("The tidal stream, if the record has no current.", default=None)
+    wind_driven_current: Annotated[Number, Field(ge=0, le=0.1)] = described(
+        "The current over the wind speed, if the record has no current [-].", default=0.02
+    )
 
     @property
     def fixed_gamma(self) -> float | None:

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from metops.core.errors import KeyedError
+from metops.core.fields import described
 from metops.core.model import Model, Whole
 from metops.core.types import Floats
 from metops.vessels.estimates import FREQUENCIES, HEADINGS, Damping, Metres, sinc
@@ -32,17 +33,32 @@ class _Strips(NamedTuple):
     length: float  # fore and aft
 
 
-class Semi(Model):
-    estimate: Literal["semi"]
-    pontoon_length: Metres
-    pontoon_breadth: Metres
-    pontoon_height: Metres
-    pontoon_spacing: Metres  # between their centrelines
-    draught: Metres
-    columns: Annotated[Whole, Field(ge=4, le=16, multiple_of=2)]
-    column_diameter: Metres
-    gm: Metres
-    damping: Damping = 0.1  # as a share of critical
+class SemiSubmersible(Model):
+    """RAOs of a twin-pontoon semi-submersible, estimated from its main dimensions, for screening only.
+
+    Examples
+    --------
+    >>> import metops
+    >>> hull = metops.SemiSubmersible(
+    ...     estimate="semi", pontoon_length=100, pontoon_breadth=16, pontoon_height=8, pontoon_spacing=55,
+    ...     draught=21, columns=6, column_diameter=12, gm=3,
+    ... )
+    >>> hull.rao().estimated
+    True
+    """
+
+    estimate: Literal["semi"] = described("The kind of hull.")
+    pontoon_length: Metres = described("The length of each pontoon [m].")
+    pontoon_breadth: Metres = described("The breadth of each pontoon [m].")
+    pontoon_height: Metres = described("The height of each pontoon [m].")
+    pontoon_spacing: Metres = described("The distance between the pontoons' centrelines [m].")
+    draught: Metres = described("The operating draught, at which the pontoons are under water [m].")
+    columns: Annotated[Whole, Field(ge=4, le=16, multiple_of=2)] = described(
+        "The number of columns on both pontoons together, which is even [-]."
+    )
+    column_diameter: Metres = described("The diameter of each column [m].")
+    gm: Metres = described("The transverse metacentric height [m].")
+    damping: Damping = described("The damping of each motion, as a share of critical [share].", default=0.1)
 
     @model_validator(mode="after")
     def _can_float(self) -> Self:
@@ -76,14 +92,11 @@ class Semi(Model):
     def _strips(self) -> list[_Strips]:
         length, height = self.pontoon_length / _PONTOON_STRIPS, self._column_height / _COLUMN_STRIPS
         forward = (np.arange(_PONTOON_STRIPS) + 0.5) * length - self.pontoon_length / 2
+        widths = np.array([0, self.pontoon_height, self.pontoon_breadth])  # that face a flow along each axis
         pontoons = _Strips(
             self._on_both_sides(forward, np.array([self.pontoon_height / 2 - self.draught])),
             self.pontoon_breadth * self.pontoon_height * length,
-            _BOX_ADDED_MASS
-            * np.pi
-            / 4
-            * np.array([0, self.pontoon_height, self.pontoon_breadth]) ** 2
-            * length,
+            _BOX_ADDED_MASS * np.pi / 4 * widths**2 * length,
             np.ones(3),
             length,
         )

@@ -1,6 +1,6 @@
 """A record made ready for one study: short gaps filled, and every limit turned into a set of time."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from functools import cached_property
 from typing import Annotated, Any
@@ -12,7 +12,7 @@ from pydantic import PlainValidator
 
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.errors import InputError, error_path, nearest
-from metops.core.fields import OrText, described
+from metops.core.fields import OrText, Parsed, described
 from metops.core.files import Fingerprint
 from metops.core.intervals import Intervals
 from metops.core.model import Duration, Model, Position, TimeZone
@@ -31,15 +31,30 @@ from metops.weather.limits import Limit, TableLimit, VariableLimit
 DEFAULT_MAX_GAP = timedelta(hours=3)
 
 
-class WeatherSettings(Model):
-    """How a study reads its record."""
+class ClockSettings(Model):
+    """How a record's time is used, at one site or over a grid."""
 
     max_gap: OrText[Duration] = described(
         "Gaps up to this long are interpolated; 0 turns it off [duration].", default=DEFAULT_MAX_GAP
     )
-    year_start: Annotated[int, PlainValidator(parse_month)] | None = None
-    position: Position | None = None  # where the record gives none, or in place of its own
-    local_timezone: TimeZone = "UTC"  # of shifts, weekdays and dates
+    year_start: OrText[Annotated[int, PlainValidator(parse_month)] | None] = described(
+        "The month in which weather years begin, by name or number. By default it is July, or January south "
+        "of the equator, so that no winter is split.",
+        default=None,
+    )
+    local_timezone: TimeZone = described(
+        "The time zone of limits on shifts, weekdays and dates, such as Europe/Oslo or UTC+1.", default="UTC"
+    )
+
+
+class WeatherSettings(ClockSettings):
+    """How a study reads its record."""
+
+    position: Parsed[Sequence[float] | str | None, Position | None] = described(
+        "The site's latitude and longitude, south and west negative, where the record gives none or in place "
+        "of its own. Daylight depends on it [deg].",
+        default=None,
+    )
 
 
 class Weather:

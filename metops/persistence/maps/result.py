@@ -2,41 +2,50 @@
 
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from pydantic import Field, PlainValidator
 
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.errors import InputError
+from metops.core.fields import ListOf, OrText, Parsed, described
 from metops.core.files import replacing
-from metops.core.model import Duration, Model, PositiveDuration, TimeZone
-from metops.core.periods import parse_month, ratio
+from metops.core.model import PositiveDuration
+from metops.core.periods import ratio
 from metops.core.result import Result
 from metops.core.text import listed
 from metops.core.version import __version__
 from metops.persistence.maps.measures import MEASURES, WAITING_MEASURES, Measured
 from metops.records.area import AreaText
 from metops.records.gridded.places import Places
-from metops.weather.limit_syntax import Limits
-from metops.weather.study_weather import DEFAULT_MAX_GAP
+from metops.weather.limit_syntax import LimitText
+from metops.weather.study_weather import ClockSettings
 
 BY_MONTH = "_by_month"
 
 
-class MapQuestion(Model):
-    limits: Annotated[Limits, Field(min_length=1)]
-    duration: PositiveDuration
-    max_gap: Duration = DEFAULT_MAX_GAP
-    year_start: Annotated[int, PlainValidator(parse_month)] | None = None
-    local_timezone: TimeZone = "UTC"  # of shifts, weekdays and dates
-    waiting: bool = True
-    area: AreaText | None = None
+class MapQuestion(ClockSettings):
+    """The arguments of `map_windows`, as its result keeps them.
+
+    Examples
+    --------
+    >>> import metops
+    >>> print(metops.MapQuestion(limits="hs <= 2", duration="12h"))
+    12h of hs <= 2
+    """
+
+    limits: ListOf[LimitText] = described("The limits that must all hold, such as hs <= 2.", min_length=1)
+    duration: OrText[PositiveDuration] = described("The least length of a window [duration].")
+    waiting: bool = described("Whether to compute waiting times too.", default=True)
+    area: Parsed[Sequence[float] | str | None, AreaText | None] = described(
+        "Only the cells in this area are mapped: north, west, south and east [deg].", default=None
+    )
 
     def __str__(self) -> str:
         return f"{format_duration(ticks(self.duration))} of {listed(self.limits)}"

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from metops.core.errors import InputError
+from metops.core.fields import described
 from metops.core.model import Model, Number
 from metops.core.units import find_unit
 from metops.vessels.spectra import GRAVITY
@@ -43,19 +44,48 @@ def _known_rotation_unit(text: str) -> str:
 
 
 class NamedFile(Model):
-    """A study's own file, which `Fleet.with_files` finds."""
+    """A file that a study names, and which is looked for beside the study's own."""
 
-    file: Annotated[str, Field(min_length=1)]
+    file: Annotated[str, Field(min_length=1)] = described("The file's path, relative to the study file.")
 
 
 class RaoFile(NamedFile):
-    format: Literal["csv", "wamit", "orcaflex"] | None = None
-    head_sea: Literal[0, 180] | None = None
-    starboard_sea: Literal[90, 270] | None = None
-    rotation_unit: Annotated[str, AfterValidator(_known_rotation_unit)] | None = None
-    frequency_unit: Literal["s", "rad/s", "Hz"] | None = None
-    ulen: Annotated[Number, Field(ge=1e-3, le=1e4)] | None = None
-    draught: str | None = None
+    """A file of RAOs, with what it does not say about itself.
+
+    Examples
+    --------
+    >>> import metops
+    >>> raos = metops.RaoFile(file="barge.csv", head_sea=180, rotation_unit="deg/m")
+    >>> metops.Vessel(rao=raos, amplitude="single").rao.head_sea
+    180
+    """
+
+    format: Literal["csv", "wamit", "orcaflex"] | None = described(
+        "The file's format; by default it is told from the content.", default=None
+    )
+    head_sea: Literal[0, 180] | None = described(
+        "The file's heading of a head sea. A CSV file must state it; for the others it is 180 by default [deg].",
+        default=None,
+    )
+    starboard_sea: Literal[90, 270] | None = described(
+        "The file's heading of a sea from starboard; by default 90 [deg].", default=None
+    )
+    rotation_unit: Annotated[str, AfterValidator(_known_rotation_unit)] | None = described(
+        "The unit of roll and pitch in a CSV or OrcaFlex file: deg/m, rad/m, deg/ft, rad/ft or, per wave slope, "
+        "deg/deg.",
+        default=None,
+    )
+    frequency_unit: Literal["s", "rad/s", "Hz"] | None = described(
+        "The unit of the periods or frequencies in a CSV or WAMIT file.", default=None
+    )
+    ulen: Annotated[Number, Field(ge=1e-3, le=1e4)] | None = described(
+        "The ULEN of a WAMIT run. Without it 1 is assumed, with a warning unless the longest waves confirm "
+        "it [m].",
+        default=None,
+    )
+    draught: str | None = described(
+        "The name of the draught to read, if an OrcaFlex file has several.", default=None
+    )
 
 
 def rotation_unit(stated: str, options: RaoFile) -> AmplitudeUnit:
