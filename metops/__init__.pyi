@@ -3,6 +3,10 @@
 from .core.distributions import Distribution as Distribution
 from .core.errors import InputError as InputError
 from .core.result import Result as Result
+from .forecasts.alpha import Alpha as Alpha
+from .forecasts.alpha_tables import AlphaTable as AlphaTable
+from .forecasts.rules import PerfectForesight as PerfectForesight
+from .forecasts.trend import Trend as Trend
 from .models.campaign.operation_simulation import run_operation as run_operation
 from .models.campaign.parallel_simulation import run_parallel as run_parallel
 from .models.campaign.study import Operation as Operation
@@ -22,6 +26,8 @@ from .models.spares.study import Spares as Spares
 from .models.study import Study as Study
 from .models.weather_source import WeatherSource as WeatherSource
 from .persistence.maps.mapping import map_windows as map_windows
+from .persistence.maps.result import MapQuestion as MapQuestion
+from .persistence.windows import WindowQuestion as WindowQuestion
 from .persistence.windows import find_windows as find_windows
 from .records.fetch.download import fetch_hindcast as fetch_hindcast
 from .records.fetch.result import DownloadResult as DownloadResult
@@ -47,6 +53,16 @@ from .synthesis.fitting import fit_weibull as fit_weibull
 from .synthesis.result import SynthesisResult as SynthesisResult
 from .synthesis.run import synthesize as synthesize
 from .synthesis.weibull import Weibull as Weibull
+from .vessels.curves import HsCurve as HsCurve
+from .vessels.estimates import Monohull as Monohull
+from .vessels.formats.options import RaoFile as RaoFile
+from .vessels.sea import Sea as Sea
+from .vessels.sea import Tide as Tide
+from .vessels.semi import SemiSubmersible as SemiSubmersible
 from .vessels.series import vessel_responses as vessel_responses
+from .vessels.station_keeping import FrontAndSide as FrontAndSide
+from .vessels.station_keeping import StationKeeping as StationKeeping
+from .vessels.station_keeping import WaveDrift as WaveDrift
+from .vessels.vessel import Vessel as Vessel
 
 __version__: str
