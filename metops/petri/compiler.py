@@ -1,24 +1,24 @@
 """A net, and what to measure on it, become the arrays of the event kernel."""
 
-import ast
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from metops.core.clock import NEVER
 from metops.core.distributions import Law
 from metops.core.draws import stream_named
-from metops.core.errors import InputError, KeyedError, error_path, nearest
+from metops.core.errors import InputError, KeyedError, error_path
 from metops.core.types import Key, Records
 from metops.petri import program as tables
 from metops.petri.arithmetic import Op
 from metops.petri.delays import DelayDistribution, TaskDelay
-from metops.petri.expressions import parse_expression
-from metops.petri.formulas import CodeBlock, Formulas
+from metops.petri.expression_syntax import Written, read_expression
+from metops.petri.expressions import FALSE, TRUE, Call, Constant, Expression, Name, expression_of
+from metops.petri.formulas import CodeBlock, Formulas, guess_or
 from metops.petri.net import SECTIONS, Net, Transition
 from metops.petri.program import Effect, NetSources, NodeKind, Program, Timing
 from metops.petri.sources import SourceBuilder
@@ -28,14 +28,19 @@ from metops.weather.study_weather import Weather
 FEWEST_TAKERS_OF_A_POOL = 24
 
 # For `slot OP number`: the closed range of values that it picks out, and whether it wants them.
-_RANGES: dict[type[ast.cmpop], Callable[[float], tuple[float, float, bool]]] = {
-    ast.GtE: lambda number: (number, math.inf, True),
-    ast.Lt: lambda number: (number, math.inf, False),
-    ast.LtE: lambda number: (-math.inf, number, True),
-    ast.Gt: lambda number: (-math.inf, number, False),
-    ast.Eq: lambda number: (number, number, True),
-    ast.NotEq: lambda number: (number, number, False),
+_RANGES: dict[str, Callable[[float], tuple[float, float, bool]]] = {
+    ">=": lambda number: (number, math.inf, True),
+    "<": lambda number: (number, math.inf, False),
+    "<=": lambda number: (-math.inf, number, True),
+    ">": lambda number: (-math.inf, number, False),
+    "==": lambda number: (number, number, True),
+    "!=": lambda number: (number, number, False),
 }
+
+
+class NetWarning(NamedTuple):
+    transition: str
+    text: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,38 +49,38 @@ class CompiledNet:
     sources: NetSources
     transitions: list[str]  # in the kernel's order
     gauges: list[Key]
-    logged: dict[str, float]  # each name's value until its first entry in a history's log
+    logged: dict[Written, float]  # each one's value until its first entry in a history's log
     slot_of: dict[str, int]
     node_keys: list[Key]
-    warnings: list[str]
+    warnings: list[NetWarning]
 
 
 def compile_net(
     net: Net,
-    gauges: Mapping[Key, str],
+    gauges: Mapping[Key, Written],
     *,
     weather: Weather | None = None,
-    stop: str = "false",
-    logged: Sequence[str] = (),
+    stop: Written = FALSE,
+    logged: Sequence[Written] = (),
 ) -> CompiledNet:
     """`gauges` are read at each checkpoint; besides names they can use `integral(x)` and `count(transition)`.
 
     Each is given under the key that an error about it should name. A history ends early when `stop`
-    holds. Every change to a `logged` place, variable, formula or signal is written to the history's log.
+    holds. Every change to a `logged` expression is written to the history's log.
     """
     return _Compiler(net, weather).build(gauges, stop, logged)
 
 
-def _records(rows: Sequence[Mapping[str, Any]], dtype: np.dtype) -> Records:
+def as_records(rows: Sequence[Mapping[str, Any]], dtype: np.dtype) -> Records:
     return np.array([tuple(row.get(name, 0) for name in dtype.names or ()) for row in rows], dtype)
 
 
-def _conjuncts(tree: ast.expr) -> Iterator[ast.expr]:
-    if isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.And):
-        for part in tree.values:
+def _conjuncts(condition: Expression) -> Iterator[Expression]:
+    if isinstance(condition, Call) and condition.op == "and":
+        for part in condition.operands:
             yield from _conjuncts(part)
     else:
-        yield tree
+        yield condition
 
 
 class _Compiler:
@@ -87,6 +92,7 @@ class _Compiler:
         self.effects: list[dict[str, int]] = []
         self.priorities: list[int] = []
         self.unmet: list[int] = []
+        self.warnings: list[NetWarning] = []
         self.takers = Counter(place for transition in net.transitions.values() for place in transition.inputs)
         self._declare()
 
@@ -96,57 +102,44 @@ class _Compiler:
         for section in SECTIONS[:-1]:
             for name in getattr(net, section):
                 if declared.setdefault(name, section) != section:
-                    raise KeyedError(
-                        f"'{name}' is also among the {declared[name]}.", "Rename one.", key=(section, name)
-                    )
+                    problem = f"'{name}' is also among the {declared[name]}."
+                    raise KeyedError(problem, "Rename one.", key=(section, name))
         for name, value in (net.places | net.variables).items():
             formulas.slot_of[name] = formulas.new_slot(value)
         for name, limits in net.signals.items():
             formulas.slot_of[name] = formulas.new_slot()
             with formulas.at("signals", name):
-                formulas.add_node(
-                    NodeKind.SIGNAL, set(), result=formulas.slot_of[name], **self.sources.signal(limits)
-                )
+                calms = self.sources.signal(limits)
+                formulas.add_node(NodeKind.SIGNAL, set(), result=formulas.slot_of[name], **calms)
         for name, delay in net.task_delays().items():
             if delay.work in declared:
-                key = ("transitions", name, "delay", "work")
-                raise KeyedError(
-                    f"'{delay.work}' is already among the {declared[delay.work]}.", "Use a new name.", key=key
-                )
+                problem = f"'{delay.work}' is already among the {declared[delay.work]}."
+                raise KeyedError(problem, "Use a new name.", key=("transitions", name, "delay", "work"))
             if delay.work and delay.work not in formulas.untracked:
                 formulas.untracked[delay.work] = formulas.new_slot()
         formulas.level_of["time"] = formulas.add_level()
         formulas.levels[0]["rate"] = 1
         for name, level in net.levels.items():
-            least, most = (
-                -math.inf if level.min is None else level.min,
-                math.inf if level.max is None else level.max,
-            )
-            formulas.level_of[name] = formulas.add_level(level.initial, least, most)
+            formulas.level_of[name] = formulas.add_level(level.initial, *level.bounds)
 
     def _order(self) -> list[str]:
         """Timed transitions by falling priority, which settles ties; then the immediate ones."""
-        ranks = {}
+        formulas, ranks = self.formulas, {}
         for name, transition in self.net.transitions.items():
             if transition.delay is not None:
-                with self.formulas.at("transitions", name, "priority"):
-                    priority = [
-                        self.formulas.value_of(self.formulas.tracked(entry)) for entry in transition.priority
-                    ]
+                with formulas.at("transitions", name, "priority"):
+                    priority = [formulas.value_of(formulas.tracked(entry)) for entry in transition.priority]
                     if len(priority) > 1 or None in priority:
-                        raise InputError(
-                            "a timed transition's priority must be one fixed number.", "It only settles ties."
-                        )
+                        problem = "a timed transition's priority must be one fixed number."
+                        raise InputError(problem, "It only settles ties.")
                 ranks[name] = -(priority[0] or 0) if priority else 0
-        return [
-            *sorted(ranks, key=ranks.__getitem__),
-            *(name for name in self.net.transitions if name not in ranks),
-        ]
+        immediate = [name for name in self.net.transitions if name not in ranks]
+        return sorted(ranks, key=ranks.__getitem__) + immediate
 
-    def build(self, gauges: Mapping[Key, str], stop: str, logged: Sequence[str]) -> CompiledNet:
+    def build(self, gauges: Mapping[Key, Written], stop: Written, logged: Sequence[Written]) -> CompiledNet:
         formulas = self.formulas
         for name in self.net.formulas:
-            formulas.tracked(name)
+            formulas.tracked(Name(name))
         for name, level in self.net.levels.items():
             with formulas.at("levels", name, "rate"):
                 formulas.set_rate(formulas.level_of[name], formulas.tracked(level.rate))
@@ -154,18 +147,18 @@ class _Compiler:
         formulas.transition_of = {name: index for index, name in enumerate(order)}
         transitions = [self._transition(name, self.net.transitions[name]) for name in order]
         with formulas.at("stop"):
-            stop_slot = formulas.tracked(stop)
+            stop_slot = formulas.tracked(read_expression(stop))
         reading, gauge_slots = CodeBlock(tracked=False), []
         for key, expression in gauges.items():
             with formulas.at(*key):
-                gauge_slots.append(formulas.evaluate(parse_expression(expression), reading))
+                gauge_slots.append(formulas.evaluate(read_expression(expression), reading))
         first_gauge_op, end_gauge_op = formulas.place(reading)
         log_slots: dict[int, int] = {}
-        before_logging = {}
-        for number, name in enumerate(logged, 1):
-            slot = formulas.tracked(name)
+        initial = {}
+        for number, given in enumerate(logged, 1):
+            slot = formulas.tracked(read_expression(given))
             slot = formulas.copy_of(slot) if slot in log_slots else slot  # two names can share a slot
-            log_slots[slot], before_logging[name] = number, formulas.values[slot]
+            log_slots[slot], initial[given] = number, formulas.values[slot]
 
         timed_count = sum(row["timing"] != Timing.IMMEDIATE for row in transitions)
         timer_nodes = [i for i, node in enumerate(formulas.nodes) if node["kind"] >= NodeKind.AT_LEAST]
@@ -177,13 +170,13 @@ class _Compiler:
             for name, unmet in zip(order, self.unmet, strict=True)
         ]
         program = Program(
-            code=_records(formulas.code, tables.INSTRUCTION),
+            code=as_records(formulas.code, tables.INSTRUCTION),
             slots=slots,
             watches=watches,
             readers=np.array(readers, np.uint32),
-            nodes=_records(formulas.nodes, tables.NODE),
-            transitions=_records(transitions, tables.TRANSITION),
-            effects=_records(self.effects, tables.EFFECT),
+            nodes=as_records(formulas.nodes, tables.NODE),
+            transitions=as_records(transitions, tables.TRANSITION),
+            effects=as_records(self.effects, tables.EFFECT),
             priorities=np.array(self.priorities, np.uint32),
             timer_nodes=np.array(timer_nodes, np.uint32),
             timed_count=timed_count,
@@ -192,20 +185,11 @@ class _Compiler:
             first_gauge_op=first_gauge_op,
             end_gauge_op=end_gauge_op,
             values=np.array(formulas.values, np.float64),
-            levels=_records(formulas.levels, tables.LEVEL),
-            clocks=_records(clocks, tables.CLOCK),
+            levels=as_records(formulas.levels, tables.LEVEL),
+            clocks=as_records(clocks, tables.CLOCK),
         )
-        sources, warnings = self.sources.build(), self.sources.warnings
-        return CompiledNet(
-            program,
-            sources,
-            order,
-            list(gauges),
-            before_logging,
-            formulas.slot_of,
-            formulas.node_keys,
-            warnings,
-        )
+        sources, slot_of, node_keys = self.sources.build(), formulas.slot_of, formulas.node_keys
+        return CompiledNet(program, sources, order, list(gauges), initial, slot_of, node_keys, self.warnings)
 
     def _links(self, log_numbers: dict[int, int]) -> tuple[Records, Records, list[int]]:
         """For each slot and level, its stretch of the watches and of the nodes that read it."""
@@ -213,11 +197,8 @@ class _Compiler:
         watches: list[Any] = []
         readers: list[int] = []
         for slot in range(len(formulas.values)):
-            row = {
-                "first_watch": len(watches),
-                "first_reader": len(readers),
-                "logged": log_numbers.get(slot, 0),
-            }
+            row = {"first_watch": len(watches), "first_reader": len(readers)}
+            row["logged"] = log_numbers.get(slot, 0)
             watches += self.watches.get(slot, ())
             readers += formulas.readers.get(slot, ())
             slots.append(row | {"end_watch": len(watches), "end_reader": len(readers)})
@@ -225,26 +206,20 @@ class _Compiler:
             level["first_reader"] = len(readers)
             readers += formulas.level_readers.get(index, ())
             level["end_reader"] = len(readers)
-        return _records(slots, tables.SLOT), _records(watches, tables.WATCH), readers
+        return as_records(slots, tables.SLOT), as_records(watches, tables.WATCH), readers
 
     def _transition(self, name: str, transition: Transition) -> dict[str, int]:
         formulas, here = self.formulas, ("transitions", name)
         self.unmet.append(0)
-        row = {
-            "memory": int(transition.memory),
-            "first_effect": len(self.effects),
-            "timing": int(Timing.IMMEDIATE),
-        }
+        row = {"memory": transition.memory, "first_effect": len(self.effects), "timing": Timing.IMMEDIATE}
         pool = self._pool_of(transition)
         with error_path(*here):
             self._arcs(transition, pool)
         if pool:
-            row |= {
-                "pool": formulas.slot_of[pool],
-                "pool_need": formulas.constant(float(transition.inputs[pool])),
-            }
+            row["pool"] = formulas.slot_of[pool]
+            row["pool_need"] = formulas.constant(float(transition.inputs[pool]))
         with formulas.at(*here, "guard"):
-            for condition in _conjuncts(parse_expression(transition.guard)):
+            for condition in _conjuncts(transition.guard):
                 self._condition(condition)
         assignments = CodeBlock(tracked=False)
         for target, expression in transition.assign.items():
@@ -266,13 +241,12 @@ class _Compiler:
                 row["weight"] = formulas.tracked(transition.weight) or formulas.new_slot()
         with formulas.at(*here, "delay"):
             if isinstance(transition.delay, TaskDelay):
-                work = (
-                    formulas.untracked[transition.delay.work]
-                    if transition.delay.work
-                    else formulas.new_slot()
-                )
+                work = transition.delay.work
+                row["a"] = formulas.untracked[work] if work else formulas.new_slot()
                 with error_path(*here, "delay"):
-                    row |= {"a": work, **self.sources.tasks(name, transition.delay)}
+                    row |= self.sources.tasks(name, transition.delay)
+                new_warnings = self.sources.warnings[len(self.warnings) :]
+                self.warnings += [NetWarning(name, text) for text in new_warnings]
             elif transition.delay is not None:
                 row |= self._distribution(transition.delay)
         return row
@@ -284,7 +258,7 @@ class _Compiler:
         """
         if transition.delay is not None or transition.weight is not None:
             return None
-        if len(transition.inputs) < 1 + (transition.guard == "true"):
+        if len(transition.inputs) < (2 if transition.guard == TRUE else 1):
             return None
         place = max(transition.inputs, key=self.takers.__getitem__)
         return place if self.takers[place] >= FEWEST_TAKERS_OF_A_POOL else None
@@ -293,17 +267,14 @@ class _Compiler:
         for side in ("inputs", "outputs", "inhibitors"):
             for place, weight in getattr(transition, side).items():
                 if place not in self.net.places:
-                    guess = nearest(place, self.net.places)
-                    remedy = f"Did you mean '{guess}'?" if guess else "Add it to 'places'."
+                    remedy = guess_or(place, self.net.places, "Add it to 'places'.")
                     raise KeyedError(f"there is no place '{place}'.", remedy, key=(side, place))
                 if side == "inhibitors" or (side == "inputs" and place != pool):
                     self._watch(self.formulas.slot_of[place], weight, math.inf, side == "inputs")
         for place in transition.inputs | transition.outputs:
             if change := transition.outputs.get(place, 0) - transition.inputs.get(place, 0):
-                source = self.formulas.constant(float(change))
-                self.effects.append(
-                    {"kind": Effect.ADD, "target": self.formulas.slot_of[place], "source": source}
-                )
+                target, source = self.formulas.slot_of[place], self.formulas.constant(float(change))
+                self.effects.append({"kind": Effect.ADD, "target": target, "source": source})
 
     def _watch(self, slot: int, low: float, high: float, wanted: bool) -> None:
         self.unmet[-1] += (low <= self.formulas.values[slot] <= high) != wanted
@@ -312,49 +283,40 @@ class _Compiler:
                 {"low": low, "high": high, "sign": 1 if wanted else -1, "transition": len(self.unmet) - 1}
             )
 
-    def _condition(self, tree: ast.expr) -> None:
+    def _condition(self, condition: Expression) -> None:
         """The commonest conditions are watched directly, with no formula between."""
         formulas = self.formulas
-        match tree:
-            case ast.UnaryOp(ast.Not(), operand):
+        match condition:
+            case Call("not", (operand,)):
                 self._watch(formulas.tracked(operand), 0, 0, True)
-            case ast.Compare(left, [op], [ast.Constant(value=float(number))]) if not formulas.is_level(left):
-                self._watch(formulas.tracked(left), *_RANGES[type(op)](number))
+            case Call(op, (left, Constant(number))) if op in _RANGES and formulas.level_number(left) is None:
+                self._watch(formulas.tracked(left), *_RANGES[op](number))
             case _:
-                self._watch(formulas.tracked(tree), 0, 0, False)
+                self._watch(formulas.tracked(condition), 0, 0, False)
 
-    def _assignment(self, target: str, expression: str, block: CodeBlock) -> None:
+    def _assignment(self, target: str, expression: Expression, block: CodeBlock) -> None:
         formulas = self.formulas
         if target in self.net.levels:
             effect = {"kind": Effect.SET_LEVEL, "target": formulas.level_of[target]}
         elif target in self.net.variables:
             effect = {"kind": Effect.SET, "target": formulas.slot_of[target]}
         else:
-            guess = nearest(target, [*self.net.variables, *self.net.levels])
-            remedy = (
-                f"Did you mean '{guess}'?" if guess else "Add it to 'variables'; places change through arcs."
-            )
+            known = [*self.net.variables, *self.net.levels]
+            remedy = guess_or(target, known, "Add it to 'variables'; places change through arcs.")
             raise InputError(f"'{target}' is not a variable or a level, so it cannot be assigned.", remedy)
         # The copy lets every assignment read the state from before the firing.
-        source = formulas.emit(block, Op.COPY, formulas.evaluate(parse_expression(expression), block))
+        source = formulas.emit(block, Op.COPY, formulas.evaluate(expression, block))
         self.effects.append({**effect, "source": source})
 
     def _distribution(self, distribution: DelayDistribution) -> dict[str, int]:
         formulas, block = self.formulas, CodeBlock(tracked=False)
         law, a, b = distribution.parameters()
-        slots = {
-            name: formulas.followed_mean(text, len(self.unmet) - 1)
-            if (law, name) == (Law.EXPONENTIAL, "a")
-            else formulas.evaluate(parse_expression(text), block)
-            for name, text in (("a", a), ("b", b), ("age", distribution.age))
-        }
-        first, end = formulas.place(block)
-        table = self.sources.table(distribution) if law == Law.EMPIRICAL else {}
-        return {
-            "timing": Timing.DRAWN,
-            "law": law,
-            "first_delay_op": first,
-            "end_delay_op": end,
-            **slots,
-            **table,
-        }
+        row: dict[str, int] = {"timing": Timing.DRAWN, "law": law}
+        if law == Law.EXPONENTIAL:
+            row["a"] = formulas.followed_mean(a, len(self.unmet) - 1)
+        else:
+            row["a"] = formulas.evaluate(expression_of(a), block)
+        row["b"] = formulas.evaluate(expression_of(b), block)
+        row["age"] = formulas.evaluate(read_expression(distribution.age), block)
+        row["first_delay_op"], row["end_delay_op"] = formulas.place(block)
+        return row | self.sources.table(distribution) if law == Law.EMPIRICAL else row

@@ -13,7 +13,7 @@ from metops.core.draws import seed_key
 from metops.core.errors import InputError, KeyedError
 from metops.core.periods import MONTHS
 from metops.core.text import counted, listed
-from metops.core.types import Key, Records, Ticks
+from metops.core.types import Records, Ticks
 from metops.petri.compiler import CompiledNet
 from metops.petri.kernel import MOST_EVENTS, KernelJob, run_job
 from metops.petri.program import Years
@@ -31,6 +31,25 @@ StartDate = Annotated[
 
 _MOST_LOG_ENTRIES = 50_000_000
 _CULPRITS_NAMED = 8
+_DIVISION_BY_ZERO = "Look for a division by zero."
+# The transition's key, the problem and the remedy.
+_BAD_VALUES = {
+    Fault.BAD_DELAY: ("delay", "this delay is negative or has no value.", "Check its parameters."),
+    Fault.BAD_WEIGHT: ("weight", "this weight is negative.", "Write max(0, ...) if that means never."),
+    Fault.BAD_ASSIGNMENT: ("assign", "this has no value.", _DIVISION_BY_ZERO),
+}
+
+
+class NetFault(KeyedError):
+    """A history cannot go on. The key is that of the part of the net at fault."""
+
+    @property
+    def transition(self) -> str | None:
+        return str(self.key[1]) if self.key[:1] == ("transitions",) else None
+
+
+class EndlessLoop(NetFault):
+    """Transitions keep firing while time stands still. `transition` is the first of them."""
 
 
 def day_offset(date: DayOfYear) -> int:
@@ -151,56 +170,41 @@ class Experiment:
             if (log_size := int(state.tally[LOGGED])) <= state.log.size or tracing:
                 break
             if log_size > _MOST_LOG_ENTRIES:
-                raise InputError(
-                    f"one history has over {_MOST_LOG_ENTRIES:,} changes to follow.", "Shorten the horizon."
-                )
-        for gauge in np.flatnonzero(~np.isfinite(job.readings).all(axis=(0, 1))):
-            raise KeyedError(
-                "this has no finite value in some history.",
-                "Look for a division by zero.",
-                key=net.gauges[gauge],
-            )
-        return Batch(
-            first, job.readings, job.ended, int(state.tally[EVENTS]), state.log[:log_size], job.log_ends
-        )
+                problem = f"one history has over {_MOST_LOG_ENTRIES:,} changes to follow."
+                raise InputError(problem, "Shorten the horizon.")
+        finite = np.isfinite(job.readings).all(axis=(0, 1))
+        if not finite.all():
+            key = net.gauges[finite.argmin()]
+            raise NetFault("this has no finite value in some history.", _DIVISION_BY_ZERO, key=key)
+        events = int(state.tally[EVENTS])
+        return Batch(first, job.readings, job.ended, events, state.log[:log_size], job.log_ends)
 
     def _explain(self, state: KernelState) -> BaseException:
         net, culprit = self.net, int(state.tally[CULPRIT])
         when = f"after {(state.tally[NOW] - state.levels[0]['since']) / HOUR:,.6g} h of a history"
         match Fault(state.tally[FAULT]):
             case Fault.RUNAWAY if not state.clocks["fired"].any():
-                return KeyedError(
+                return NetFault(
                     f"{when}, a level flickers about a threshold that its own rate depends on.",
                     "Give the level a 'min' and 'max', or let transitions switch its rate at two thresholds.",
                     key=net.node_keys[culprit],
                 )
             case Fault.RUNAWAY:
                 busy = [net.transitions[i] for i in np.flatnonzero(state.clocks["fired"])]
-                names = listed(
-                    [f"'{name}'" for name in busy[:_CULPRITS_NAMED]]
-                    + ["others"] * (len(busy) > _CULPRITS_NAMED)
-                )
-                return KeyedError(
-                    f"{when}, time stands still or nearly so while {names} keep{'s' * (len(busy) == 1)} firing.",
+                names = [f"'{name}'" for name in busy[:_CULPRITS_NAMED]]
+                if len(busy) > _CULPRITS_NAMED:
+                    names.append("others")
+                verb = "keeps" if len(busy) == 1 else "keep"
+                return EndlessLoop(
+                    f"{when}, time stands still or nearly so while {listed(names)} {verb} firing.",
                     "Break the loop with a delay, an input arc or a guard; give a level two thresholds, or a "
                     f"'min' and 'max'. A history can have at most {MOST_EVENTS:,} events.",
                     key=("transitions", busy[0]),
                 )
-            case Fault.BAD_DELAY:
-                key: Key = ("transitions", net.transitions[culprit], "delay")
-                return KeyedError(
-                    f"{when}, this delay is negative or has no value.", "Check its parameters.", key=key
-                )
-            case Fault.BAD_WEIGHT:
-                key = ("transitions", net.transitions[culprit], "weight")
-                return KeyedError(
-                    f"{when}, this weight is negative.", "Write max(0, ...) if that means never.", key=key
-                )
-            case Fault.BAD_ASSIGNMENT | Fault.BAD_NODE as fault:
-                key = (
-                    net.node_keys[culprit]
-                    if fault == Fault.BAD_NODE
-                    else ("transitions", net.transitions[culprit], "assign")
-                )
-                return KeyedError(f"{when}, this has no value.", "Look for a division by zero.", key=key)
+            case Fault.BAD_NODE:
+                return NetFault(f"{when}, this has no value.", _DIVISION_BY_ZERO, key=net.node_keys[culprit])
+            case fault if fault in _BAD_VALUES:
+                part, problem, remedy = _BAD_VALUES[fault]
+                key = ("transitions", net.transitions[culprit], part)
+                return NetFault(f"{when}, {problem}", remedy, key=key)
         return KeyboardInterrupt()

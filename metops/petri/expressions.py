@@ -1,138 +1,145 @@
-"""Expressions as users write them: parsed with `ast`, checked against a whitelist, and never run as Python."""
+"""The expressions of a net, as trees that builders make with operators and users' text is parsed into.
 
-import ast
-import keyword
-import re
-import warnings
-from datetime import timedelta
-from functools import lru_cache
-from typing import Annotated
+    up, spares = Name("up"), Name("spares")
+    choose(~up & (spares > 0), 2 * spares, 0)  # "2 * spares if not up and spares > 0 else 0"
 
-from pydantic import AfterValidator, PlainValidator
+`==` compares two trees, so that they can be keys; `equals` makes the comparison that the net evaluates.
+"""
 
-from metops.core.clock import HOUR, ticks
-from metops.core.errors import InputError, suggest
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NoReturn, TypeAlias
 
-LONGEST_EXPRESSION = 200_000  # characters
-DEEPEST_EXPRESSION = 150
-
-# The fewest and the most arguments.
-FUNCTIONS: dict[str, tuple[int, int | None]] = {
-    **dict.fromkeys(("min", "max", "sum"), (1, None)),
-    **dict.fromkeys(("abs", "exp", "log", "sqrt", "floor", "ceil", "integral", "count"), (1, 1)),
-    "pick": (2, None),
-}
-_CONSTANTS = {"true": 1.0, "false": 0.0, "inf": float("inf")}
-_ALLOWED = (
-    *(ast.BinOp, ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.Mod, ast.UnaryOp, ast.USub, ast.UAdd),
-    *(ast.Compare, ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq),
-    *(ast.BoolOp, ast.And, ast.Or, ast.Not, ast.IfExp),
-    *(ast.Call, ast.Name, ast.Constant, ast.Load),
-)
-_DURATION_PART = r"\d+(?:\.\d*)? ?(?:s|min|h|d|w|y)"
-_DURATION = re.compile(rf"(?<![\w.]){_DURATION_PART}(?: ?{_DURATION_PART})*\b(?!\s*\()")
-_REMEDY = f"Use names, numbers, + - * / ** %, comparisons, and, or, not, 'A if B else C', and {', '.join(FUNCTIONS)}."
+Term: TypeAlias = "Expression | float"
 
 
-@lru_cache(maxsize=100_000)
-def parse_expression(text: str) -> ast.expr:
-    """A checked tree in which dotted names are single names and durations are numbers of hours."""
-    if len(text) > LONGEST_EXPRESSION:
-        raise InputError(
-            f"an expression can have at most {LONGEST_EXPRESSION:,} characters.", "Split it into formulas."
-        )
-    in_hours = _DURATION.sub(lambda duration: repr(ticks(duration[0]) / HOUR), " ".join(text.split()))
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")
-            tree = ast.parse(in_hours, mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError, Warning):
-        equals = "To compare, write == and not =. " if re.search(r"[^=<>!]=[^=]", text) else ""
-        raise InputError(f"'{text:.120}' is not an expression.", equals + _REMEDY) from None
-    return _checked(tree, text, 0)
+def _operator(op: str, *, reflected: bool = False) -> Callable[["Expression", Term], "Expression"]:
+    return lambda self, other: call(op, other, self) if reflected else call(op, self, other)
 
 
-def _checked(node: ast.expr, text: str, depth: int) -> ast.expr:
-    if depth > DEEPEST_EXPRESSION:
-        raise InputError(
-            f"'{text:.60}...' is nested too deeply.", "Split it into formulas, or use sum(a, b, c)."
-        )
-    if name := _dotted_name(node):
-        return ast.Constant(_CONSTANTS[name]) if name in _CONSTANTS else ast.Name(name)
-    if isinstance(node, ast.Constant) and isinstance(node.value, int | float) and abs(node.value) < 1e308:
-        return ast.Constant(float(node.value))
-    operators = [child for child in ast.iter_child_nodes(node) if not isinstance(child, ast.expr)]
-    if isinstance(node, ast.Constant) or not all(isinstance(part, _ALLOWED) for part in (node, *operators)):
-        raise InputError(f"'{_excerpt(node, text)}' is not allowed in an expression.", _REMEDY)
-    if isinstance(node, ast.Call):
-        _check_call(node, text)
-    for field, value in ast.iter_fields(node):
-        if isinstance(value, ast.expr):
-            setattr(node, field, _checked(value, text, depth + 1))
-        elif isinstance(value, list):
-            value[:] = [
-                _checked(item, text, depth + 1) if isinstance(item, ast.expr) else item for item in value
-            ]
-    return node
+@dataclass(frozen=True)
+class Expression:
+    text: str = field(default="", compare=False, repr=False, kw_only=True)  # as a user wrote it
+
+    __add__, __radd__ = _operator("+"), _operator("+", reflected=True)
+    __sub__, __rsub__ = _operator("-"), _operator("-", reflected=True)
+    __mul__, __rmul__ = _operator("*"), _operator("*", reflected=True)
+    __truediv__, __rtruediv__ = _operator("/"), _operator("/", reflected=True)
+    __lt__, __le__, __gt__, __ge__ = _operator("<"), _operator("<="), _operator(">"), _operator(">=")
+    __and__, __or__, equals = _operator("and"), _operator("or"), _operator("==")
+
+    def __neg__(self) -> "Expression":
+        return call("-", 0, self)
+
+    def __invert__(self) -> "Expression":
+        return call("not", self)
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(f"'{self}' has no value until the net runs. Use &, |, ~ or choose.")
 
 
-def _excerpt(node: ast.expr, text: str) -> str:
-    try:
-        return f"{ast.unparse(node):.80}"
-    except (RecursionError, ValueError):
-        return f"{text:.80}"
+@dataclass(frozen=True)
+class Constant(Expression):
+    value: float
+
+    def __str__(self) -> str:
+        return self.text or repr(self.value)
 
 
-def _dotted_name(node: ast.expr) -> str:
-    words: list[str] = []
-    while isinstance(node, ast.Attribute):
-        words.insert(0, node.attr)
-        node = node.value
-    return ".".join([node.id, *words]) if isinstance(node, ast.Name) else ""
+@dataclass(frozen=True)
+class Name(Expression):
+    """A place, variable, formula, level or signal. It also serves as an arc, and as an assignment's target."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return self.text or self.name
 
 
-def _check_call(call: ast.Call, text: str) -> None:
-    name = _dotted_name(call.func) or _excerpt(call.func, text)
-    if name not in FUNCTIONS:
-        raise InputError(f"'{name}' is not a function that expressions can use.", suggest(name, FUNCTIONS))
-    fewest, most = FUNCTIONS[name]
-    if not fewest <= len(call.args) <= (most or len(call.args)):
-        raise InputError(
-            f"{name} is given {len(call.args)} arguments.", f"It takes {most or f'{fewest} or more'}."
-        )
+@dataclass(frozen=True)
+class Call(Expression):
+    """An operator or a function, spelt as in text. The operands of `if` are the condition and the two values."""
+
+    op: str
+    operands: tuple[Expression, ...]
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.op, self.operands))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the hash, which is another in each process."""
+        return {"op": self.op, "operands": self.operands, "text": self.text}
+
+    def __str__(self) -> str:
+        return self.text or f"{self.op}({', '.join(map(str, self.operands))})"
 
 
-def _expression_text(value: object) -> str:
-    if isinstance(value, timedelta):
-        value = f"{ticks(value) / HOUR!r} * 1h"
-    if not isinstance(value, str | int | float):
-        raise InputError(f"{value!r:.80} is not an expression.", "Put the expression in quotes.")
-    text = str(value).lower() if isinstance(value, bool) else str(value)
-    parse_expression(text)
-    return text
+ZERO = FALSE = Constant(0.0)
+ONE = TRUE = Constant(1.0)
+TIME = Name("time")  # the hours since the history began
 
 
-def _with_a_unit(text: str) -> str:
-    tree = parse_expression(text)
-    if isinstance(tree, ast.Constant) and tree.value not in (0, float("inf")) and not _DURATION.search(text):
-        raise InputError(
-            f"the duration '{text}' has no unit.", f"Write {text}h for hours; min, d and y work too."
-        )
-    return text
+def expression_of(term: Term) -> Expression:
+    return term if isinstance(term, Expression) else Constant(float(term))
 
 
-def _valid_name(name: str) -> str:
-    words = name.split(".")
-    if not all(word.isascii() and word.isidentifier() and not keyword.iskeyword(word) for word in words):
-        raise InputError(
-            f"'{name}' cannot be used as a name.",
-            "Use letters, digits, underscores and dots, with no digit first, and no word such as 'in' or 'and'.",
-        )
-    if name in (*_CONSTANTS, "time"):
-        raise InputError(f"the name '{name}' is taken.", "Choose another.")
-    return name
+def call(op: str, *operands: Term) -> Expression:
+    return Call(op, tuple(map(expression_of, operands)))
 
 
-Expression = Annotated[str, PlainValidator(_expression_text)]
-Hours = Annotated[Expression, AfterValidator(_with_a_unit)]  # a duration, or an expression in hours
-Name = Annotated[str, AfterValidator(_valid_name)]
+def _joined(op: str, terms: Iterable[Term], if_none: Term) -> Expression:
+    operands = list(terms) or [if_none]
+    return call(op, *operands) if len(operands) > 1 else expression_of(operands[0])
+
+
+def all_of(conditions: Iterable[Expression]) -> Expression:
+    return _joined("and", (each for each in conditions if each != TRUE), TRUE)
+
+
+def any_of(conditions: Iterable[Expression]) -> Expression:
+    return _joined("or", conditions, FALSE)
+
+
+def total(terms: Iterable[Term]) -> Expression:
+    return _joined("sum", terms, 0)
+
+
+def minimum(terms: Iterable[Term], if_none: float = float("inf")) -> Expression:
+    return _joined("min", terms, if_none)
+
+
+def maximum(terms: Iterable[Term]) -> Expression:
+    return _joined("max", terms, float("-inf"))
+
+
+def choose(condition: Expression, if_true: Term, if_false: Term) -> Expression:
+    return call("if", condition, if_true, if_false)
+
+
+def first_of(choices: Sequence[tuple[Expression, Term]], otherwise: Term) -> Expression:
+    """The value that goes with the first condition that holds."""
+    chosen = expression_of(otherwise)
+    for condition, value in reversed(choices):
+        if condition != FALSE:
+            chosen = choose(condition, value, chosen)
+    return chosen
+
+
+def pick(index: Expression, values: Iterable[float]) -> Expression:
+    """Counting from 0; past the end, the last value."""
+    return call("pick", index, *values)
+
+
+def integral(rate: Expression) -> Expression:
+    """Over the hours of the history so far."""
+    return call("integral", rate)
+
+
+def count(transitions: Iterable[str]) -> Expression:
+    """How many times these have fired so far, in all."""
+    return total(call("count", Name(transition)) for transition in transitions)

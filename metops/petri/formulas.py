@@ -1,9 +1,8 @@
 """Expressions become instructions on slots, and the nodes that keep them up to date."""
 
-import ast
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import reduce
@@ -13,26 +12,25 @@ import numpy as np
 from metops.core.errors import InputError, KeyedError, nearest
 from metops.core.types import Key
 from metops.petri.arithmetic import Op, apply
-from metops.petri.expressions import parse_expression
+from metops.petri.expressions import Call, Constant, Expression, Name
 from metops.petri.program import NodeKind
 
 # A long sum or minimum is kept as a tree of short ones, so that a change costs the logarithm of its length.
 _WIDEST = 6
 _TIME_UNITS = ("s", "min", "h", "d", "w", "y")
 
-_OPERATORS: dict[type[ast.AST], Op] = {
-    **{ast.Add: Op.ADD, ast.Sub: Op.SUBTRACT, ast.Mult: Op.MULTIPLY, ast.Div: Op.DIVIDE},
-    **{ast.Pow: Op.POWER, ast.Mod: Op.MODULO, ast.And: Op.AND, ast.Or: Op.OR},
-    **{ast.Lt: Op.LESS, ast.LtE: Op.AT_MOST, ast.Eq: Op.EQUAL, ast.NotEq: Op.DIFFERENT},
+_OPS = {
+    **{op.name.lower(): op for op in Op},  # functions, and the logical operators
+    **{"+": Op.ADD, "sum": Op.ADD, "-": Op.SUBTRACT, "*": Op.MULTIPLY, "/": Op.DIVIDE, "if": Op.CHOOSE},
+    **{"**": Op.POWER, "%": Op.MODULO, "<": Op.LESS, "<=": Op.AT_MOST, "==": Op.EQUAL, "!=": Op.DIFFERENT},
 }
-MIRRORED = {
-    ast.Gt: ast.Lt,
-    ast.GtE: ast.LtE,
-    ast.Lt: ast.Gt,
-    ast.LtE: ast.GtE,
-    ast.Eq: ast.Eq,
-    ast.NotEq: ast.NotEq,
-}
+_MIRRORED = {">": "<", ">=": "<=", "<": ">", "<=": ">=", "==": "==", "!=": "!="}
+
+
+def guess_or(name: str, known: Iterable[str], remedy: str) -> str:
+    """For an unknown name. A net has too many to list them all."""
+    guess = nearest(name, known)
+    return f"Did you mean '{guess}'?" if guess else remedy
 
 
 @dataclass
@@ -46,7 +44,7 @@ class CodeBlock:
 
 
 class Formulas:
-    def __init__(self, definitions: dict[str, str]) -> None:
+    def __init__(self, definitions: Mapping[str, Expression]) -> None:
         self.values: list[float] = []
         self.code: list[dict[str, int]] = []
         self.nodes: list[dict[str, int]] = []
@@ -118,18 +116,17 @@ class Formulas:
         self.code += block.code
         return len(self.code) - len(block.code), len(self.code)
 
-    def tracked(self, expression: str | ast.expr) -> int:
+    def tracked(self, expression: Expression) -> int:
         """A slot that always holds the expression's value."""
-        tree = parse_expression(expression) if isinstance(expression, str) else expression
-        if (identity := ast.dump(tree)) not in self._known:
+        if expression not in self._known:
             block = CodeBlock(tracked=True)
-            self._known[identity] = self._kept(block, self.evaluate(tree, block))
-        return self._known[identity]
+            self._known[expression] = self._kept(block, self.evaluate(expression, block))
+        return self._known[expression]
 
-    def followed_mean(self, expression: str, transition: int) -> int:
+    def followed_mean(self, expression: Expression, transition: int) -> int:
         """A slot with the mean of an exponential delay, which is drawn again whenever that changes."""
         block = CodeBlock(tracked=True, follower=True)
-        source = self.evaluate(parse_expression(expression), block)
+        source = self.evaluate(expression, block)
         if self.value_of(source) is not None:
             return source
         (first, end), result = self.place(block), self.new_slot(math.nan)
@@ -166,44 +163,32 @@ class Formulas:
         block.code.append({"op": op, "result": result, **dict(zip("abc", operands, strict=False))})
         return result
 
-    def evaluate(self, tree: ast.expr, block: CodeBlock) -> int:
+    def evaluate(self, expression: Expression, block: CodeBlock) -> int:
         """The slot that holds the value once `block` has run."""
-        match tree:
-            case ast.Constant(value=float(value)):
+        match expression:
+            case Constant(value):
                 return self.constant(value)
-            case ast.Name(id=name):
+            case Name(name):
                 return self._read(name, block)
-            case ast.BinOp(left, op, right):
-                return self.emit(
-                    block, _OPERATORS[type(op)], self.evaluate(left, block), self.evaluate(right, block)
-                )
-            case ast.BoolOp(op, values):
-                return self._fold(block, _OPERATORS[type(op)], values)
-            case ast.UnaryOp(ast.Not(), operand):
-                return self.emit(block, Op.NOT, self.evaluate(operand, block))
-            case ast.UnaryOp(op, operand):
-                sign = Op.SUBTRACT if isinstance(op, ast.USub) else Op.ADD
-                return self.emit(block, sign, 0, self.evaluate(operand, block))
-            case ast.IfExp(test, body, orelse):
-                return self.emit(
-                    block, Op.CHOOSE, *(self.evaluate(part, block) for part in (test, body, orelse))
-                )
-            case ast.Compare(left, ops, rights):
-                pairs = zip([left, *rights], ops, rights, strict=False)
-                truths = [self._compare(block, first, type(op), second) for first, op, second in pairs]
-                return reduce(lambda a, b: self.emit(block, Op.AND, a, b), truths)
-        assert isinstance(tree, ast.Call) and isinstance(tree.func, ast.Name)
-        return self._call(block, tree.func.id, tree.args)
+            case Call(op, (left, right)) if op in _MIRRORED:
+                return self._compare(block, left, op, right)
+            case Call("and" | "or" | "min" | "max" | "sum" as op, operands):
+                return self._fold(block, _OPS[op], operands)
+            case Call("pick", (index, *choices)):
+                return self._pick(block, index, choices)
+            case Call("count" | "integral" as function, (subject,)):
+                return self._so_far(block, function, subject)
+        assert isinstance(expression, Call)
+        return self.emit(block, _OPS[expression.op], *[self.evaluate(x, block) for x in expression.operands])
 
-    def _fold(self, block: CodeBlock, op: Op, operands: list[ast.expr]) -> int:
-        if not block.tracked or len(operands) <= _WIDEST:
-            return reduce(
-                lambda a, b: self.emit(block, op, a, b), [self.evaluate(item, block) for item in operands]
-            )
-        size, slots = -(-len(operands) // _WIDEST), []
-        for first in range(0, len(operands), max(size, _WIDEST)):
-            part = CodeBlock(tracked=True)
-            slots.append(self._kept(part, self._fold(part, op, operands[first : first + max(size, _WIDEST)])))
+    def _fold(self, block: CodeBlock, op: Op, operands: Sequence[Expression]) -> int:
+        if block.tracked and len(operands) > _WIDEST:
+            size, slots = max(-(-len(operands) // _WIDEST), _WIDEST), []
+            for first in range(0, len(operands), size):
+                part = CodeBlock(tracked=True)
+                slots.append(self._kept(part, self._fold(part, op, operands[first : first + size])))
+        else:
+            slots = [self.evaluate(operand, block) for operand in operands]
         return reduce(lambda a, b: self.emit(block, op, a, b), slots)
 
     def _read(self, name: str, block: CodeBlock) -> int:
@@ -212,12 +197,8 @@ class Formulas:
         if name in self.slot_of:
             return self.slot_of[name]
         if name not in self.level_of and name not in self.untracked:
-            guess = nearest(name, [*self.slot_of, *self._definitions, *self.level_of, *self.untracked])
-            remedy = (
-                f"Did you mean '{guess}'?"
-                if guess
-                else "Declare it as a place, variable, formula, level or signal."
-            )
+            known = [*self.slot_of, *self._definitions, *self.level_of, *self.untracked]
+            remedy = guess_or(name, known, "Declare it as a place, variable, formula, level or signal.")
             if name in _TIME_UNITS:
                 remedy = (
                     f"As a unit it needs a number before it: write '3 / 1{name}' for 3/{name}. Or declare it."
@@ -234,41 +215,34 @@ class Formulas:
                 f"'{name}' changes between events, so it cannot be used this way in a guard, formula or rate.",
                 f"Compare a level with something steady ({name} >= 100), or read it in an assignment or a delay.",
             )
-        return (
-            self.untracked[name]
-            if name in self.untracked
-            else self.emit(block, Op.LEVEL, self.level_of[name])
-        )
+        if name in self.untracked:
+            return self.untracked[name]
+        return self.emit(block, Op.LEVEL, self.level_of[name])
 
     def _define(self, name: str) -> None:
         if name in self._defining:
             cycle = " -> ".join([*self._defining[self._defining.index(name) :], name])
-            raise InputError(
-                f"formulas refer to each other in a circle: {cycle}.", "Make one of them a variable."
-            )
+            problem = f"formulas refer to each other in a circle: {cycle}."
+            raise InputError(problem, "Make one of them a variable.")
         self._defining.append(name)
         with self.at("formulas", name):
             self.slot_of[name] = self.tracked(self._definitions[name])
         self._defining.pop()
 
-    def is_level(self, tree: ast.expr) -> bool:
-        return isinstance(tree, ast.Name) and tree.id in self.level_of
+    def level_number(self, expression: Expression) -> int | None:
+        """None unless the expression is the name of a level."""
+        return self.level_of.get(expression.name) if isinstance(expression, Name) else None
 
-    def _compare(self, block: CodeBlock, left: ast.expr, op: type[ast.cmpop], right: ast.expr) -> int:
-        if block.tracked and self.is_level(right) and not self.is_level(left):
-            left, op, right = right, MIRRORED[op], left
-        if (
-            block.tracked
-            and isinstance(left, ast.Name)
-            and self.is_level(left)
-            and op not in (ast.Eq, ast.NotEq)
-        ):
-            kind = NodeKind.AT_LEAST if op in (ast.GtE, ast.Lt) else NodeKind.AT_MOST
-            reached = self._crossing(kind, self.level_of[left.id], self.tracked(right))
-            return reached if op in (ast.GtE, ast.LtE) else self.emit(block, Op.NOT, reached)
-        if op in (ast.Gt, ast.GtE):
-            left, op, right = right, MIRRORED[op], left
-        return self.emit(block, _OPERATORS[op], self.evaluate(left, block), self.evaluate(right, block))
+    def _compare(self, block: CodeBlock, left: Expression, op: str, right: Expression) -> int:
+        if block.tracked and self.level_number(right) is not None and self.level_number(left) is None:
+            left, op, right = right, _MIRRORED[op], left
+        if block.tracked and (level := self.level_number(left)) is not None and op not in ("==", "!="):
+            kind = NodeKind.AT_LEAST if op in (">=", "<") else NodeKind.AT_MOST
+            reached = self._crossing(kind, level, self.tracked(right))
+            return reached if op in (">=", "<=") else self.emit(block, Op.NOT, reached)
+        if op in (">", ">="):
+            left, op, right = right, _MIRRORED[op], left
+        return self.emit(block, _OPS[op], self.evaluate(left, block), self.evaluate(right, block))
 
     def _crossing(self, kind: NodeKind, level: int, threshold: int) -> int:
         if (kind, level, threshold) not in self._known:
@@ -277,24 +251,15 @@ class Formulas:
             self.level_readers[level].append(node)
         return self._known[kind, level, threshold]
 
-    def _call(self, block: CodeBlock, function: str, arguments: list[ast.expr]) -> int:
-        if function in ("min", "max", "sum"):
-            return self._fold(block, Op.ADD if function == "sum" else Op[function.upper()], arguments)
-        if function == "pick":
-            return self._pick(block, arguments[0], arguments[1:])
-        if function not in ("count", "integral"):
-            return self.emit(block, Op[function.upper()], self.evaluate(arguments[0], block))
+    def _so_far(self, block: CodeBlock, function: str, subject: Expression) -> int:
         if block.tracked:
-            raise InputError(
-                f"{function} cannot be used in a guard, formula, rate or exponential delay.",
-                "Keep a variable or a level.",
-            )
-        subject = ast.unparse(arguments[0])
+            problem = f"{function} cannot be used in a guard, formula, rate or exponential delay."
+            raise InputError(problem, "Keep a variable or a level.")
         if function == "count":
-            return self.emit(block, Op.COUNT, self.transition_named(subject))
-        if subject in self.level_of:
-            return self.emit(block, Op.AREA, self.level_of[subject])
-        rate = self.tracked(arguments[0])
+            return self.emit(block, Op.COUNT, self.transition_named(str(subject)))
+        if (level := self.level_number(subject)) is not None:
+            return self.emit(block, Op.AREA, level)
+        rate = self.tracked(subject)
         if ("integral", rate) not in self._known:
             self._known["integral", rate] = self.add_level()
             self.set_rate(self._known["integral", rate], rate)
@@ -302,17 +267,14 @@ class Formulas:
 
     def transition_named(self, name: str) -> int:
         if name not in self.transition_of:
-            guess = nearest(name, self.transition_of)
-            raise InputError(
-                f"there is no transition '{name}'.", f"Did you mean '{guess}'?" if guess else "Declare it."
-            )
+            remedy = guess_or(name, self.transition_of, "Declare it.")
+            raise InputError(f"there is no transition '{name}'.", remedy)
         return self.transition_of[name]
 
-    def _pick(self, block: CodeBlock, index: ast.expr, choices: list[ast.expr]) -> int:
+    def _pick(self, block: CodeBlock, index: Expression, choices: Sequence[Expression]) -> int:
         constants = [self.value_of(self.evaluate(choice, block)) for choice in choices]
         if None in constants:
-            raise InputError(
-                "pick chooses among numbers that never change.", "Use 'A if B else C' for others."
-            )
+            remedy = "Use 'A if B else C' for others."
+            raise InputError("pick chooses among numbers that never change.", remedy)
         table = [self.new_slot(value) for value in constants if value is not None]
         return self.emit(block, Op.PICK, self.evaluate(index, block), table[0], table[-1])

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from metops.core.fields import described
 from metops.core.model import Model, Number, Seed, Whole
 from metops.core.progress import Progress, silent
 from metops.core.types import Floats
@@ -27,9 +28,19 @@ Observe = Callable[[Batch], Mapping[str, Floats]]
 class MonteCarloSettings(Model):
     """Stop at `histories`, or sooner if the leading figure's standard error has fallen to `precision`."""
 
-    histories: Annotated[Whole, Field(ge=1, le=MOST_HISTORIES)] | None = None
-    precision: Annotated[Number, Field(gt=0)] | None = None
-    seed: Seed = 0
+    histories: Annotated[Whole, Field(ge=1, le=MOST_HISTORIES)] | None = described(
+        "How many histories (replications) to run: 1,000 by default. With `precision` it is the most that "
+        "are run, and 10 million by default [-].",
+        default=None,
+    )
+    precision: Annotated[Number, Field(gt=0)] | None = described(
+        "Stop, after at least 100 histories, once the standard error of the leading figure is this small. "
+        "That is a plant's production availability, or a net's first indicator [the figure's unit].",
+        default=None,
+    )
+    seed: Seed = described(
+        "The same seed gives the same random numbers, and so the same result [-].", default=0
+    )
 
     @property
     def most_histories(self) -> int:
@@ -68,9 +79,7 @@ class Summary:
     histories: int = 0
     events: int = 0
     moments: dict[str, Moments] = field(default_factory=dict)
-    kept: dict[str, Floats] = field(
-        default_factory=dict
-    )  # the values of the first histories, for percentiles
+    kept: dict[str, Floats] = field(default_factory=dict)  # of the first histories, for percentiles
     warnings: list[str] = field(default_factory=list)
 
     def estimate(self, name: str) -> dict[str, Any]:

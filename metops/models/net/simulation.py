@@ -11,7 +11,7 @@ from metops.core.clock import HOUR, ticks
 from metops.core.errors import InputError, suggest
 from metops.core.progress import Progress, silent
 from metops.core.result import Result
-from metops.core.types import Floats, Key, Ticks
+from metops.core.types import Floats, Ticks
 from metops.models.net.inputs import Indicator, PetriNetInput, Trace
 from metops.models.net.templates import expand_templates, placed_in_templates
 from metops.models.weather import prepare_weather
@@ -47,7 +47,7 @@ class _Indicators:
             readings = batch.readings[:, :, gauge]
             begin, end = indicator.span(int(self.curve_edges[-1]))
             before, after = readings[:, np.searchsorted(self.checkpoints, [begin, end])].T
-            if indicator.average:
+            if indicator.average is not None:
                 found[name] = (after - before) / ((end - begin) / HOUR)
                 found[f"{name} curve"] = np.diff(readings[:, edges]) / (np.diff(self.curve_edges) / HOUR)
             else:
@@ -58,6 +58,27 @@ class _Indicators:
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class PetriResult(Result):
+    """The indicators of a Petri net, estimated from many histories.
+
+    Attributes
+    ----------
+    indicators : pandas.DataFrame
+        A row for each indicator, with its `mean`, the `standard_error` of that, and the `std` from one
+        history to the next, all in the indicator's own unit.
+    histories : int
+        How many histories were run.
+    events : int
+        The firings in all of them.
+
+    Examples
+    --------
+    >>> import metops
+    >>> ticking = {"tick": metops.Transition(delay="4h")}
+    >>> study = metops.PetriNet(transitions=ticking, indicators={"ticks": {"count": "tick"}}, horizon="10h")
+    >>> float(study.run().indicators.loc["ticks", "mean"])
+    2.0
+    """
+
     kind = "petri"
 
     study: PetriNetInput
@@ -146,10 +167,7 @@ def simulate(
     study, horizon = study.with_vessels_bound(), ticks(study.horizon)
     weather = None if record is None else prepare_weather(record, study.keyed_limits(), study, study.seed)
     years = drawn_years(weather, study.start) if weather else NO_YEARS
-    gauges: dict[Key, str] = {
-        ("indicators", name): indicator.gauge for name, indicator in study.indicators.items()
-    }
-    net = compile_net(study, gauges, weather=weather)
+    net = compile_net(study, study.gauges(), weather=weather)
     observe = _Indicators(
         study.indicators, np.unique(np.linspace(0, horizon, study.curve_points + 1).astype(np.int64))
     )
@@ -177,7 +195,7 @@ def simulate(
         warnings=[
             *(weather.warnings() if weather else []),
             *(years_warnings(years, weather) if weather else []),
-            *net.warnings,
+            *(warning.text for warning in net.warnings),
             *summary.warnings,
         ],
     )

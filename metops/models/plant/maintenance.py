@@ -16,7 +16,9 @@ from metops.models.plant.net_builder import Turn, all_of, any_of, first_of, iden
 from metops.models.plant.specification import GOOD, Placed
 from metops.models.plant.states import States, campaign_name, name_of
 from metops.models.plant.values import MOST_JOBS
+from metops.petri.delays import DelayDistribution
 from metops.petri.experiment import day_offset
+from metops.petri.expression_syntax import parse_expression
 
 
 @dataclass
@@ -179,7 +181,11 @@ class Maintenance:
                 clocks.lives.append(f"{own}.occurs")
                 assign |= {age: "0"} if mode.renews != "nothing" else {}
         builder.transition(
-            f"{own}.occurs", guard=guard, memory=True, delay=mode.law.distribution(age), assign=assign
+            f"{own}.occurs",
+            guard=guard,
+            memory=True,
+            delay=DelayDistribution.of(mode.law, parse_expression(age)),
+            assign=assign,
         )
         builder.origins[f"{own}.occurs"] = placed.key
 

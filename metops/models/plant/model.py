@@ -19,8 +19,8 @@ from metops.models.plant.net_builder import NetBuilder
 from metops.models.plant.states import States
 from metops.models.plant.tracking import Tracking
 from metops.models.weather import prepare_weather
-from metops.petri.compiler import compile_net
-from metops.petri.experiment import NO_YEARS, Experiment, drawn_years
+from metops.petri.compiler import NetWarning, compile_net
+from metops.petri.experiment import NO_YEARS, EndlessLoop, Experiment, drawn_years
 from metops.petri.histories import MonteCarloSettings, Summary, run_histories
 from metops.weather.calendar_limits import CalendarLimit
 from metops.weather.study_weather import Weather
@@ -90,11 +90,9 @@ class PlantModel:
             experiment, measures, list(dict.fromkeys(map(self._in_the_studys_words, net.warnings)))
         )
 
-    def _in_the_studys_words(self, text: str) -> str:
-        for word in text.split("'"):
-            if word in self.builder.origins:
-                text = text.replace(word, ".".join(map(str, self.builder.origins[word])))
-        return text
+    def _in_the_studys_words(self, warning: NetWarning) -> str:
+        origin = ".".join(map(str, self.builder.origins[warning.transition]))
+        return warning.text.replace(warning.transition, origin)
 
     @contextmanager
     def placing_errors(self) -> Iterator[None]:
@@ -105,7 +103,7 @@ class PlantModel:
             if error.key[:1] != ("transitions",):
                 raise
             key = self.builder.origins.get(str(error.key[1]), ())
-            if "time stands still" in error.problem:
+            if isinstance(error, EndlessLoop):
                 problem = "something here is due again as soon as it is done, without end."
                 raise KeyedError(
                     problem, "Let the work take time, or let it renew the unit.", key=key

@@ -9,7 +9,7 @@ from typing import Any
 from metops.core.errors import KeyedError
 from metops.core.types import Key
 from metops.models.plant.values import Distribution, Tasks
-from metops.petri.delays import TaskDelay
+from metops.petri.delays import DelayDistribution, TaskDelay
 from metops.petri.net import SECTIONS, Net
 from metops.sequencing.tasks import (
     Entry,
@@ -133,7 +133,7 @@ class NetBuilder:
         """
         self.origins[name] = key
         if isinstance(time, Distribution):
-            self.transition(name, inputs=self.place(source), delay=time.distribution(), **ending)
+            self.transition(name, inputs=self.place(source), delay=DelayDistribution.of(time), **ending)
             return [], source
         working, work = self.place(f"{name}.working"), f"{name}.work"
         delay = TaskDelay.model_construct(tasks=self.tasks(time, key, vessel), until="lost", work=work)

@@ -96,7 +96,7 @@ class Tracking:
             self._running[block] = self._clock(self._states.switched_on(block), owner)
         return self._running[block]
 
-    def tree(self, initial: dict[str, float]) -> Tree:
+    def tree(self, initial: dict[Any, float]) -> Tree:
         """`initial` has each logged value as the compiled net holds it before a history begins."""
         share, capacity, planned = self._leading
         return Tree(

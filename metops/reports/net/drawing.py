@@ -7,6 +7,7 @@ import numpy as np
 
 from metops.core.text import listed
 from metops.core.types import Floats
+from metops.petri.expressions import TRUE
 from metops.petri.net import Net
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, INK, MUTED, PALE_BLUE, RED, WIDTH, short
@@ -129,7 +130,7 @@ def _draw_arc(axes: "Axes", arc: _Arc, source: Floats, target: Floats, two_way: 
     style = {
         "arrowstyle": "-[, widthB=0.35, lengthB=0" if arc.inhibits else "-|>",
         "color": RED if arc.inhibits else MUTED,
-        "connectionstyle": f"arc3, rad={0.2 * two_way}",
+        "connectionstyle": f"arc3, rad={0.2 if two_way else 0}",
         "shrinkA": 11,
         "shrinkB": 11,
         "linewidth": 0.9,
@@ -161,7 +162,7 @@ def _draw_node(axes: "Axes", net: Net, node: _Node, position: Floats, side: tupl
         half_width, face, edge = (0.55, PALE_BLUE, BLUE) if transition.delay else (0.16, INK, INK)
         box = [(-half_width, -1), (half_width, -1), (half_width, 1), (-half_width, 1), (-half_width, -1)]
         axes.plot(x, y, marker=box, markersize=17, markerfacecolor=face, markeredgecolor=edge)
-        label += " [g]" if transition.guard != "true" else ""
+        label += " [g]" if transition.guard != TRUE else ""
     backing = {"fc": "white", "lw": 0, "pad": 0.5, "alpha": 0.75}
     offset = (12 * side[0], 12 * side[1])
     axes.annotate(

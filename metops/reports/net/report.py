@@ -10,6 +10,7 @@ from metops.core.clock import COMMON_YEAR, HOUR, format_duration, ticks
 from metops.core.text import counted, estimate_text
 from metops.models.net.inputs import Trace
 from metops.models.net.simulation import PetriResult
+from metops.petri.expressions import TRUE
 from metops.petri.net import Transition
 from metops.reports.coverage import coverage_section
 from metops.reports.document import Block, Chart, Document, KeyFigure, Section, Table
@@ -81,7 +82,7 @@ def _curves_chart(results: Mapping[str, PetriResult]) -> Chart:
                 if name not in result.study.indicators:
                     continue
                 curve = result.curve(name)
-                averaged = bool(result.study.indicators[name].average)
+                averaged = result.study.indicators[name].average is not None
                 if averaged:  # a step over each interval, the first included
                     curve = pd.concat([curve.iloc[:1].set_axis([0.0]), curve])
                 time, mean, error = curve.index / hours_in_unit, curve["mean"], 2 * curve["standard_error"]
@@ -120,12 +121,13 @@ def _arcs_text(arcs: Mapping[str, int]) -> str:
 
 def _row(transition: Transition) -> dict[str, str]:
     conditions = [f"{place} < {weight}" for place, weight in transition.inhibitors.items()]
-    conditions += [transition.guard] if transition.guard != "true" else []
+    conditions += [str(transition.guard)] if transition.guard != TRUE else []
     effects = [f"{name} = {value}" for name, value in transition.assign.items()]
     effects += [f"resets {', '.join(transition.resets)}"] if transition.resets else []
-    timing = [str(transition.delay or "immediate")] + ["remembered"] * transition.memory
-    timing += [f"priority {', '.join(transition.priority)}"] if transition.priority else []
-    timing += [f"weight {transition.weight}"] if transition.weight else []
+    timing = [str(transition.delay or "immediate")]
+    timing += ["remembered"] if transition.memory else []
+    timing += [f"priority {', '.join(map(str, transition.priority))}"] if transition.priority else []
+    timing += [f"weight {transition.weight}"] if transition.weight is not None else []
     return {
         "Takes": _arcs_text(transition.inputs),
         "Only if": " and ".join(conditions),
