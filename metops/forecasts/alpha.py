@@ -1,6 +1,5 @@
 """The alpha factor: a weather-restricted operation begins on lower limits, held for longer than it takes."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -27,10 +26,10 @@ from metops.forecasts.alpha_tables import (
 from metops.records.vocabulary import is_direction
 from metops.vessels.vessel import MOTION_VARIABLES
 from metops.weather.limits import Band, Limit, TableLimit, Threshold, Units, Values, VariableLimit
+from metops.weather.variables import Variable
 
 LONGEST_REFERENCE_PERIOD = 96 * HOUR  # from here on, an operation is not normally weather restricted
-_MOTION = re.compile(rf"(.+_)?({'|'.join(MOTION_VARIABLES)})(@.+)?")
-_WIND = re.compile(r"wind(_.+)?")
+_MOTION_ENDINGS = tuple(f"_{name}" for name in MOTION_VARIABLES)
 _UNITS = {"hs": "m", "wind": "m/s"}
 
 Row = TypeVar("Row")
@@ -41,14 +40,23 @@ def _is_upper_limit(limit: Limit) -> TypeGuard[Threshold | Band | TableLimit]:
     if not isinstance(limit, Threshold | Band | TableLimit):
         return False
     is_upper = limit.inside if isinstance(limit, Band) else limit.operator.startswith("<")
-    return is_upper and limit.variable not in ("tp", "tz", "te") and not is_direction(limit.variable)
+    return (
+        is_upper and limit.variable.name not in ("tp", "tz", "te") and not is_direction(limit.variable.name)
+    )
+
+
+def _kind_of(variable: Variable) -> Literal["motion", "hs", "wind"] | None:
+    """Which alpha factor a variable takes, if any. A record's own `crane_heave` is a motion too."""
+    if f"_{variable.name}".endswith(_MOTION_ENDINGS) and not variable.lead_time:
+        return "motion"
+    if variable.name == "hs" and not variable.lead_time:
+        return "hs"
+    return "wind" if variable.name.partition("_")[0] == "wind" and variable.vessel is None else None
 
 
 def escapes_alpha(limit: Limit) -> bool:
     """An upper limit for which the tables have no factor, such as one on the current."""
-    return _is_upper_limit(limit) and not (
-        limit.variable == "hs" or _WIND.fullmatch(limit.variable) or _MOTION.fullmatch(limit.variable)
-    )
+    return _is_upper_limit(limit) and _kind_of(limit.variable) is None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,24 +71,17 @@ class ReducedMotion(VariableLimit):
     factors: tuple[float, ...]
 
     @property
-    def variables(self) -> tuple[str, ...]:
-        return (*self.limit.variables, "hs")
+    def variables(self) -> tuple[Variable, ...]:
+        return (*self.limit.variables, Variable("hs", self.site))
 
     def mask(self, values: Values, units: Units) -> Mask:
-        if not isinstance(self.limit, TableLimit):
-            highest = self.limit.high if isinstance(self.limit, Band) else self.limit.level
-            level = self.limit.in_record_units(highest, units)
+        limit, name = self.limit, str(self.variable)
+        if isinstance(limit, TableLimit):
+            level = limit.levels(values, units)
         else:
-            positions, levels = np.array(self.limit.points).T
-            period = 360 if is_direction(self.limit.over) else None
-            level = np.interp(
-                values[self.limit.over], positions, self.limit.in_record_units(levels, units), period=period
-            )
-        motion = values[self.variable]
-        factor = np.interp(values["hs"] * level / np.maximum(motion, 1e-9), self.heights, self.factors)
-        return self.limit.mask(values, units) & self.limit.mask(
-            {**values, self.variable: motion / factor}, units
-        )
+            level = limit.in_record_units(limit.high if isinstance(limit, Band) else limit.level, units)
+        factor = np.interp(values["hs"] * level / np.maximum(values[name], 1e-9), self.heights, self.factors)
+        return limit.mask(values, units) & limit.mask({**values, name: values[name] / factor}, units)
 
     def __str__(self) -> str:
         return f"{self.limit} × α"
@@ -143,16 +144,16 @@ class Alpha(Model):
 
     def lowered(self, limit: Limit, planned: int) -> Limit:
         """The limit that the forecast has to meet. Only upper limits on Hs, wind and motions are lowered."""
-        if not _is_upper_limit(limit) or escapes_alpha(limit):
+        if not _is_upper_limit(limit) or (kind := _kind_of(limit.variable)) is None:
             return limit
-        if _MOTION.fullmatch(limit.variable):
+        if kind == "motion":
             table = self._table
             heights, row = ((0.0,), (self.factor,)) if self.factor else (table.hs, _row(table.rows, planned))
             return ReducedMotion(variable=limit.variable, limit=limit, heights=heights, factors=row)
 
         def lower(level: float) -> float:
-            design = limit.in_record_units(level, {limit.variable: _UNITS[limit.variable.partition("_")[0]]})
-            look_up = self.wave_factor if limit.variable == "hs" else self.wind_factor
+            design = limit.in_record_units(level, {str(limit.variable): _UNITS[kind]})
+            look_up = self.wave_factor if kind == "hs" else self.wind_factor
             return round(level * look_up(design, planned), 9)
 
         if isinstance(limit, Threshold):

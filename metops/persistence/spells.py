@@ -45,9 +45,9 @@ class Spells:
         censored = ~(known.contains(spells.start - 1) & known.contains(spells.end))
         return Sample(spells.start, spells.lengths / HOUR, censored, self.weather.calendar, self.settings)
 
-    def waiting(self) -> Sample:
-        """The hours from each known sample until the limits will hold for the whole duration."""
-        starts = self.weather.known_sample_times()
+    def waiting(self, every: int = 1) -> Sample:
+        """The hours until the limits will hold for the whole duration, from each known sample or every n-th."""
+        starts = self.weather.known_sample_times()[::every]
         begin = self.calms.with_room_for(self.duration).first_from(starts)
         # A run censored at the gap has been going for longer than its wait by the whole duration.
         last_chance = self.weather.known.end_of(starts) - self.duration

@@ -27,9 +27,9 @@ def alternatives(limits: Sequence[Limit], levels: Sequence[float]) -> dict[str, 
                 "there is no limit to set at these levels.", "Add one such as hs <= 2.", where="levels"
             )
         return {", ".join(map(str, limits)): list(limits)}
-    varied = next((limit for limit in thresholds if limit.variable == "hs"), thresholds[0])
+    varied = next((limit for limit in thresholds if str(limit.variable) == "hs"), thresholds[0])
     if not levels:
-        in_metres = varied.variable == "hs" and varied.unit in ("", "m")
+        in_metres = str(varied.variable) == "hs" and varied.unit in ("", "m")
         usual = _USUAL_HS_LEVELS if in_metres else [varied.level * k for k in _MULTIPLES_OF_OTHER_LIMITS]
         levels = [*usual, varied.level]
     others = [limit for limit in limits if limit != varied]

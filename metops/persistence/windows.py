@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ from metops.records.read import RecordLike
 from metops.stats.samples import Sample, StatisticsSettings, as_series, stats_dict
 from metops.weather.limit_syntax import LimitText
 from metops.weather.limits import Limit
-from metops.weather.study_weather import Weather, WeatherSettings
+from metops.weather.study_weather import Weather, WeatherKeywords, WeatherSettings
 
 _DISTRIBUTION_HOURS = (1, 3, 6, 12, 18, 24, 36, 48, 72, 96, 120, 168, 240, 336, 480, 720)
 
@@ -54,7 +54,33 @@ class WindowQuestion(WeatherSettings, StatisticsSettings):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class WindowsResult(Result):
-    """Persistence and waiting time. Each part is computed when it is first used."""
+    """Persistence and waiting time at one site, from `find_windows`. Each part is computed when first used.
+
+    Attributes
+    ----------
+    workable_fraction : float
+        The share of the known time in which the limits hold [share].
+    accessible_fraction : float
+        The share of the known time that lies in windows [share].
+    longest_closure_hours : float
+        A year's longest stretch outside every window, as a mean over whole years; NaN if there is none [h].
+    waiting_hours : pandas.Series
+        Statistics of the wait for a window, from every known sample: `mean`, `p50`, `p90` and so on [h].
+    by_month, by_season, by_year : pandas.DataFrame
+        The same statistics, by the period in which the wait begins [h].
+    table : xarray.Dataset
+        The measures for a range of limits and durations.
+    question : WindowQuestion
+        What was asked.
+
+    Examples
+    --------
+    >>> import metops, pandas as pd
+    >>> times = pd.date_range("2020-01-01", periods=8, freq="h")
+    >>> result = metops.find_windows(pd.DataFrame({"hs": [1, 1, 3, 3, 1, 1, 1, 3]}, times), "hs <= 2", "3h")
+    >>> result.spells("calms")["hours"].tolist()
+    [2.0, 3.0]
+    """
 
     kind = "windows"
 
@@ -179,14 +205,51 @@ def _table_findings(table: xr.Dataset) -> dict[str, Any]:
     return {"dimensions": list(table.sizes), **{str(name): table[name].values for name in table.variables}}
 
 
-def find_windows(
-    record: RecordLike, limits: str | Sequence[str], duration: str | timedelta, **options: Any
-) -> WindowsResult:
-    """How often, and after what wait, `limits` hold for `duration`.
+class WindowKeywords(WeatherKeywords, total=False):
+    percentiles: Sequence[float] | float
+    confidence: bool
+    seed: int
+    table: bool
+    levels: Sequence[float] | float
+    durations: Sequence[str | timedelta] | str | timedelta
 
-    Options: `max_gap`, `year_start`, `position` and `local_timezone` say how the record is used;
-    `percentiles`, `confidence` and `seed` shape the statistics; `levels` and `durations` set the axes
-    of the result's `table`, and `table=True` puts it in reports with the usual axes.
+
+def find_windows(
+    record: RecordLike,
+    limits: str | Sequence[str | Limit],
+    duration: str | timedelta,
+    **options: Unpack[WindowKeywords],
+) -> WindowsResult:
+    """Find how often, and after what wait, limits hold for a duration at one site.
+
+    Parameters
+    ----------
+    record : path, xarray.Dataset or pandas.DataFrame
+        The weather, in any form that `read_record` takes.
+    limits : str or list of str
+        The limits that must all hold, such as `hs <= 2`, `wind <= 25 kn` or `daylight`.
+    duration : str or timedelta
+        The least length of a window, such as `24h`. An exact fit counts.
+    **options
+        The other keys of `WindowQuestion`. `max_gap`, `year_start`, `position` and `local_timezone` say how
+        the record is used; `percentiles`, `confidence` and `seed` shape the statistics; `levels` and
+        `durations` set the axes of the result's `table`, and `table=True` puts it in reports with the usual axes.
+
+    Returns
+    -------
+    WindowsResult
+        Workability, spells and waiting time, overall and by month, season and year.
+
+    Examples
+    --------
+    Of these eight hours five are workable, and three lie in a window.
+
+    >>> import metops, pandas as pd
+    >>> times = pd.date_range("2020-01-01", periods=8, freq="h")
+    >>> record = pd.DataFrame({"hs": [1, 1, 3, 3, 1, 1, 1, 3]}, times)
+    >>> result = metops.find_windows(record, "hs <= 2", "3h")
+    >>> result.workable_fraction, result.accessible_fraction
+    (0.625, 0.375)
     """
     return answer(record, WindowQuestion.from_input({"limits": limits, "duration": duration, **options}))
 
@@ -199,7 +262,7 @@ def answer(record: RecordLike, question: WindowQuestion) -> WindowsResult:
         question=question,
         _spells=spells,
         _waiting=waiting,
-        inputs=weather.reading.inputs,
+        inputs=weather.inputs,
         conventions=weather.conventions() | _CONVENTIONS | question.statistics_conventions(),
         seed=question.seed,
         warnings=[

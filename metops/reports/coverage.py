@@ -28,7 +28,7 @@ def record_line(weather: Weather) -> str:
     dates = f"{date_text(weather.start)} to {date_text(weather.end - weather.step)}"
     known = weather.known.total / length
     gaps = f"; {known:.0%} of it is known" if known < 0.995 else ""
-    if synthetic := weather.reading.synthetic:
+    if synthetic := weather.site.reading.synthetic:
         return f"Based on {span} of synthetic weather{place}, made from {source_in(synthetic)}{gaps}"
     return f"Based on {span} of weather{place}, {dates}{gaps}"
 
@@ -59,9 +59,10 @@ def coverage_section(weather: Weather) -> Section:
         "Gaps": gaps if summary["gaps"] else "none",
         "Interpolated": listed(filled) if filled else "nothing",
     }
-    if weather.reading.notes:
-        facts["How it was read"] = "\n".join(weather.reading.notes)
-    return Section("The weather record", [*[_coverage_chart(weather)] * bool(summary["gaps"]), Facts(facts)])
+    if summary["notes"]:
+        facts["How it was read"] = "\n".join(summary["notes"])
+    charts = [_coverage_chart(weather)] if summary["gaps"] else []
+    return Section("The weather record", [*charts, Facts(facts)])
 
 
 def _coverage_chart(weather: Weather) -> Chart:

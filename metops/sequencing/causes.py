@@ -76,7 +76,7 @@ class WaitingTally:
 
 def variable_of(limit: Limit) -> str:
     """A limit on the calendar has none, and stands for itself."""
-    return limit.variables[0] if limit.variables else str(limit)
+    return str(limit.variables[0]) if limit.variables else str(limit)
 
 
 def cause_of(blocker: Blocker | None, waiting_task: int, names: list[str]) -> Cause:

@@ -20,6 +20,7 @@ from metops.synthesis.seasons import Seasons, months_of
 from metops.synthesis.stated import TableClimate
 from metops.weather.limits import Threshold
 from metops.weather.study_weather import Weather, WeatherSettings
+from metops.weather.variables import Variable
 
 WINDOW_HOURS = (12, 24, 48, 72)
 MOST_YEARS = 1_000  # compared; sampling error is by then far below any generator's own
@@ -31,25 +32,17 @@ _SHORTEST_WAIT = 1.0  # hours; a relative error in less says nothing
 _MOST_STARTS = 400_000
 
 
-class _SampledWeather(Weather):
-    """Neighbouring starts wait almost alike, so a long record needs only some of them."""
-
-    def known_sample_times(self) -> Ticks:
-        times = super().known_sample_times()
-        return times[:: times.size // _MOST_STARTS + 1]
-
-
 def mean_waits(hs: xr.Dataset, levels: Sequence[float], season: str) -> pd.Series:
     """Mean waiting hours by period (all the year, and one season), level and duration."""
-    limits = [Threshold(variable="hs", operator="<=", level=level) for level in levels]
-    weather = _SampledWeather(
-        hs, {(i,): limit for i, limit in enumerate(limits)}, WeatherSettings(max_gap="0h")
-    )
+    limits = [Threshold(variable=Variable("hs"), operator="<=", level=level) for level in levels]
+    weather = Weather(hs, {(i,): limit for i, limit in enumerate(limits)}, WeatherSettings(max_gap="0h"))
+    # Neighbouring starts wait almost alike, so a long record needs only some of them.
+    every = weather.known.total // weather.step // _MOST_STARTS + 1
     waits = {}
     for limit in limits:
         spells = Spells(weather, weather.calms([limit]), 0, StatisticsSettings())
         for hours in WINDOW_HOURS:
-            sample = replace(spells, duration=hours * HOUR).waiting()
+            sample = replace(spells, duration=hours * HOUR).waiting(every)
             in_season = sample.split(weather.calendar.seasons)[SEASONS.index(season)]
             waits[ALL_YEAR, limit.level, hours] = sample.survival.mean
             waits[season, limit.level, hours] = in_season.survival.mean

@@ -13,7 +13,8 @@ from metops.vessels.response import SeaStates, in_a_turn
 from metops.vessels.sea import USUAL_COV, Sea
 from metops.vessels.spectra import gamma_of, peak_period
 from metops.weather.headings import Heading
-from metops.weather.study_weather import Weather
+from metops.weather.sites import Provider
+from metops.weather.variables import Variable
 
 _PURPOSE = "the vessel's response"
 # A Pierson-Moskowitz sea has Hs = 0.21 U²/g, with U at 19.5 m, which is about 1.075 times that at 10 m.
@@ -39,15 +40,14 @@ def _towards(bearing: Floats | float) -> np.ndarray:
 
 
 class Conditions:
-    """Each part loads from the record only when it is used, and then enters what it assumed in `stated`."""
+    """Each part loads from the record only when it is used, and then tells its provider what it assumed."""
 
-    def __init__(self, weather: Weather, sea: Sea, wind_from_curve: bool) -> None:
-        self.sea, self._weather, self._wind_from_curve = sea, weather, wind_from_curve
-        self.stated: dict[str, str] = {}
-        self.warnings: list[str] = []
+    def __init__(self, provider: Provider, sea: Sea, wind_from_curve: bool) -> None:
+        self.sea, self._site, self._wind_from_curve = sea, provider.site, wind_from_curve
+        self.stated, self.warnings = provider.assumptions, provider.warnings
 
-    def _series(self, variable: str) -> Floats:
-        return self._weather.series(variable, _PURPOSE)
+    def _series(self, name: str) -> Floats:
+        return self._site.series(Variable(name), _PURPOSE)
 
     @cached_property
     def hs(self) -> Floats:
@@ -55,7 +55,7 @@ class Conditions:
 
     @cached_property
     def period_source(self) -> str:
-        return self.sea.period or next(filter(self._weather.has, ("tp", "te", "tz")), "hs")
+        return self.sea.period or next(filter(self._site.has, ("tp", "te", "tz")), "hs")
 
     @property
     def cov(self) -> float:
@@ -91,22 +91,20 @@ class Conditions:
 
     @property
     def _knows_wave_direction(self) -> bool:
-        return self.sea.direction is not None or self._weather.has("wave_dir")
+        return self.sea.direction is not None or self._site.has("wave_dir")
 
     @cached_property
     def _wave_direction(self) -> Floats | float:
-        if isinstance(self.sea.direction, float):
-            self.stated["wave_direction"] = (
-                f"Waves are taken to come from {self.sea.direction:g}° throughout."
-            )
-            return self.sea.direction
-        variable = "wind_dir" if self.sea.direction else "wave_dir"
+        if isinstance(direction := self.sea.direction, float):
+            self.stated["wave_direction"] = f"Waves are taken to come from {direction:g}° throughout."
+            return direction
+        variable = "wind_dir" if direction else "wave_dir"
         self.stated["wave_direction"] = f"Waves come from the record's {variable}."
         return self._series(variable)
 
     def bearings(self, heading: Heading, *, of_all_loads: bool = False) -> Bearings:
         """`of_all_loads` asks for compass bearings if those of the wind or the current are known too."""
-        has, tide = self._weather.has, self.sea.tide
+        has, tide = self._site.has, self.sea.tide
         if heading.reference == "north":
             if not self._knows_wave_direction:
                 raise InputError(
@@ -133,29 +131,26 @@ class Conditions:
 
     def wind(self, bearings: Bearings) -> np.ndarray:
         """The velocity of the air."""
-        if self._weather.has("wind") or self._wind_from_curve:
-            speed, source = (
-                self._series("wind"),
-                "the record's" if self._weather.has("wind") else "its curve's",
-            )
+        if self._site.has("wind") or self._wind_from_curve:
+            speed = self._series("wind")
+            source = "the record's" if self._site.has("wind") else "its curve's"
         else:
             speed = _WIND_PER_ROOT_HS * np.sqrt(self.hs)
             source = f"that of a fully developed sea, {_WIND_PER_ROOT_HS:g} √Hs m/s"
-        own = bearings.compass and self._weather.has("wind_dir")
+        own = bearings.compass and self._site.has("wind_dir")
         direction = "It comes from the record's wind_dir" if own else "It runs with the waves"
         self.stated["wind_load"] = f"The wind speed is {source}. {direction}."
         return speed * (-_towards(self._series("wind_dir")) if own else self.waves(bearings))
 
     def current(self, bearings: Bearings) -> np.ndarray:
         """The velocity of the water."""
-        if self._weather.has("current"):
-            own = bearings.compass and self._weather.has("current_dir")
+        if self._site.has("current"):
+            own = bearings.compass and self._site.has("current_dir")
             direction = "towards its current_dir" if own else "with the waves"
             unused = " The study's tide is not added." if self.sea.tide else ""
             self.stated["current"] = f"The current is the record's, and runs {direction}.{unused}"
-            return self._series("current") * (
-                _towards(self._series("current_dir")) if own else self.waves(bearings)
-            )
+            speed = self._series("current")
+            return speed * (_towards(self._series("current_dir")) if own else self.waves(bearings))
         share = self.sea.wind_driven_current
         tide, words = self._tide(bearings)
         self.stated["current"] = (
@@ -164,16 +159,16 @@ class Conditions:
         return tide + (share * self.wind(bearings) if share else 0)
 
     def _tide(self, bearings: Bearings) -> tuple[np.ndarray, str]:
-        weather, tide = self._weather, self.sea.tide
+        site, tide = self._site, self.sea.tide
         if tide is None:
-            return np.zeros(weather.size), "with no tide"
+            return np.zeros(site.size), "with no tide"
         period = ticks(tide.period)
-        if weather.step * _SAMPLES_PER_TIDE > period:
+        if site.step * _SAMPLES_PER_TIDE > period:
             self.warnings.append(
-                f"A sample every {format_duration(weather.step)} is too coarse to follow a tide of "
+                f"A sample every {format_duration(site.step)} is too coarse to follow a tide of "
                 f"{format_duration(period)}, so some of its peaks are missed. Use an hourly record."
             )
-        speed = tide.speed * np.sin(2 * np.pi * (np.arange(weather.size) * weather.step % period) / period)
+        speed = tide.speed * np.sin(2 * np.pi * (np.arange(site.size) * site.step % period) / period)
         if bearings.compass and tide.direction is not None:
             axis, along = _towards(tide.direction), f"to and from {tide.direction:g}°"
         else:

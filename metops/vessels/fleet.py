@@ -1,36 +1,23 @@
-"""A study's vessels, and the names of their variables."""
+"""A study's vessels, and which of them a variable belongs to."""
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
 
 from metops.core.errors import InputError, KeyedError, suggest
 from metops.core.fields import ByName, OrKeys, described
 from metops.core.types import Key
-from metops.forecasts.trend import split_forecast
 from metops.vessels.curves import HsCurve
 from metops.vessels.sea import Sea
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING, Curves, Vessel
-from metops.weather.headings import Heading, parse_heading
-from metops.weather.limits import Limit, TableLimit, VariableLimit
+from metops.weather.headings import Heading
+from metops.weather.limits import Limit, VariableLimit
 from metops.weather.study_weather import WeatherSettings
+from metops.weather.variables import Variable, vessel_prefix
 
 THE_VESSEL = "vessel"  # the name of one that is described in place
-
-
-class VesselVariable(NamedTuple):
-    """`barge_roll@head` is the roll of the vessel named barge, head to the waves."""
-
-    vessel: str
-    quantity: str
-    heading: Heading | None
-
-
-def _prefix(name: str) -> str:
-    return re.sub(r"\W+", "_", name.lower()).strip("_") + "_"
 
 
 def _name_or_vessel(value: Any) -> Any:
@@ -64,41 +51,64 @@ class Fleet:
     def key_of(self, name: str) -> Key:
         return ("vessels", name) if name in self.vessels else ("vessel",)
 
-    def _is_a_vessels(self, quantity: str) -> bool:
-        return any(quantity in vessel.variables for vessel in self.by_name.values())
+    @property
+    def vessel_variables(self) -> list[str]:
+        return [name for vessel in self.by_name.values() for name in vessel.variables]
 
-    def vessel_variable(self, variable: str) -> VesselVariable | None:
-        """Whose variable this is, if it is a vessel's. The vessel need not be able to give it."""
-        written, _, heading = variable.partition("@")
-        for name in self.by_name:
-            quantity = written.removeprefix(_prefix(name))
-            known = quantity in (*MOTION_VARIABLES, STATION_KEEPING) or self._is_a_vessels(quantity)
-            if quantity != written and known:
-                return VesselVariable(name, quantity, parse_heading(heading) if heading else None)
-        if not self._is_a_vessels(written):
-            return None
+    def _without_prefix(self, variable: Variable) -> Variable:
+        """`barge_roll` is the roll of the vessel named barge, even if that vessel cannot give it."""
+        for vessel in self.by_name:
+            name = variable.name.removeprefix(vessel_prefix(vessel))
+            known = name in (*MOTION_VARIABLES, STATION_KEEPING, *self.vessel_variables)
+            if variable.vessel is None and name != variable.name and known:
+                return replace(variable, name=name, vessel=vessel)
+        return variable
+
+    def with_owner(self, variable: Variable) -> Variable:
+        """The variable with its `vessel` filled in, if it is a vessel's."""
+        variable = self._without_prefix(variable)
+        if variable.vessel is not None or variable.name not in self.vessel_variables:
+            return variable
         if self.default_vessel is None:
             first = next(iter(self.vessels))
+            spelling = Variable(variable.name, vessel=first)
             raise InputError(
-                f"the study has several vessels, and does not say whose {written} this is.",
-                f"Give the study or the task a key such as 'vessel: {first}', or write {_prefix(first)}{written}.",
+                f"the study has several vessels, and does not say whose {variable.name} this is.",
+                f"Give the study or the task a key such as 'vessel: {first}', or write {spelling}.",
             )
-        return VesselVariable(self.default_vessel, written, parse_heading(heading) if heading else None)
+        return replace(variable, vessel=self.default_vessel)
+
+    def rao_owner(self, variable: Variable) -> str | None:
+        """The vessel whose RAOs give this variable, if there is one."""
+        variable = self.with_owner(variable)
+        if variable.vessel is None or variable.name not in MOTION_VARIABLES:
+            return None
+        vessel = self.by_name[variable.vessel]
+        return variable.vessel if vessel.rao and variable.name not in vessel.curves else None
 
     def bind_vessel(
         self, limits: Iterable[Limit], vessel: str | None = None, heading: Heading | None = None
     ) -> tuple[Limit, ...]:
-        """The limits, with those on a vessel's variables tied to the named vessel and to a heading."""
+        """The limits, with those on a vessel's variables bound to the named vessel and to a heading.
+
+        A variable that already names its vessel, such as `barge_roll`, keeps it and that vessel's own heading.
+        """
         if vessel is not None and vessel not in self.by_name:
             raise self.no_such_vessel(vessel)
-        prefix = "" if vessel is None or vessel == self.default_vessel else _prefix(vessel)
+        owner = None if vessel == self.default_vessel else vessel
 
-        def tied(variable: str) -> str:
-            if not self._is_a_vessels(split_forecast(variable)[0]):
-                return variable
-            return prefix + variable + (f"@{heading}" if heading else "")
+        def bound(variable: Variable) -> Variable:
+            if (
+                variable.vessel is None
+                and variable.heading is None
+                and variable.name in self.vessel_variables
+            ):
+                return replace(variable, vessel=owner, heading=heading)
+            return self._without_prefix(variable)
 
-        return tuple(_renamed(limit, tied) for limit in limits)
+        return tuple(
+            limit.with_variables(bound) if isinstance(limit, VariableLimit) else limit for limit in limits
+        )
 
 
 class VesselSettings(WeatherSettings):
@@ -140,9 +150,9 @@ class VesselSettings(WeatherSettings):
         if isinstance(self.vessel, str) and self.vessel not in self.vessels:
             error = self.fleet.no_such_vessel(self.vessel)
             raise KeyedError(error.problem, error.remedy, key=("vessel",))
-        prefixes = [_prefix(name) for name in self.vessels]
+        prefixes = [vessel_prefix(name) for name in self.vessels]
         if isinstance(self.vessel, Vessel):
-            prefixes.append(_prefix(THE_VESSEL))
+            prefixes.append(vessel_prefix(THE_VESSEL))
         for name, prefix in zip(self.vessels, prefixes, strict=False):
             if prefixes.count(prefix) > 1:
                 remedy = "Give each a name that differs in its letters or digits."
@@ -152,9 +162,3 @@ class VesselSettings(WeatherSettings):
     @property
     def fleet(self) -> Fleet:
         return Fleet(self.vessel, self.vessels, self.curves, self.sea)
-
-
-def _renamed(limit: Limit, rename: Callable[[str], str]) -> Limit:
-    if isinstance(limit, TableLimit):
-        return replace(limit, variable=rename(limit.variable), over=rename(limit.over))
-    return replace(limit, variable=rename(limit.variable)) if isinstance(limit, VariableLimit) else limit

@@ -29,6 +29,11 @@ class Rao:
     inputs: list[Fingerprint] = field(default_factory=list)
 
     @property
+    def statement(self) -> str:
+        origin = "Estimates from main dimensions." if self.estimated else f"From {self.source}."
+        return " ".join([origin, *self.notes])
+
+    @property
     def period_range(self) -> tuple[float, float]:
         return 2 * np.pi / self.frequencies[-1], 2 * np.pi / self.frequencies[0]
 
@@ -67,7 +72,7 @@ class Rao:
             return np.empty(0)
         return np.radians(self.amplitudes[motion][row]) / (wave_number(self.frequencies) * exposure[row])
 
-    def doubts(self) -> Iterator[str]:
+    def plausibility_warnings(self) -> Iterator[str]:
         """A floating body follows long waves, which shows up wrong units and zeros that stand for no data."""
         periods = 2 * np.pi / self.frequencies[::-1]
         for short, longer in pairwise(periods):

@@ -4,9 +4,9 @@ They hold over exact stretches of time, so a shift can begin between two samples
 """
 
 import re
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import NamedTuple
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,10 @@ _LONGEST_MONTHS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _GREGORIAN_CYCLE = 146_097 * DAY  # 400 years, after which dates and weekdays repeat
 
 
-class Location(NamedTuple):
+@dataclass(eq=False)
+class Locality:
+    """What limits on the calendar need to know of a site."""
+
     position: tuple[float, float] | None = None
     timezone: str = "UTC"
 
@@ -81,9 +84,15 @@ def parse_weekday(text: str) -> int:
     raise InputError(f"'{text}' is not a day of the week.", "Write a range of names, like Mon..Fri.")
 
 
-class CalendarLimit(Limit, ABC):
+@dataclass(frozen=True, kw_only=True)
+class CalendarLimit(Limit):
+    site: str | None = None
+
+    def at_site(self, site: str) -> Self:
+        return replace(self, site=site)
+
     @abstractmethod
-    def holds(self, site: Location, start: int, end: int) -> Intervals:
+    def holds(self, site: Locality, start: int, end: int) -> Intervals:
         """When the limit holds; right at least from `start` to `end`."""
 
 
@@ -91,7 +100,7 @@ class CalendarLimit(Limit, ABC):
 class Daylight(CalendarLimit):
     twilight: bool = False
 
-    def holds(self, site: Location, start: int, end: int) -> Intervals:
+    def holds(self, site: Locality, start: int, end: int) -> Intervals:
         if site.position is None:
             raise InputError(
                 "daylight depends on the position, and the record does not give one.",
@@ -113,7 +122,7 @@ class Recurring(CalendarLimit):
     @abstractmethod
     def _local_stretches(self, start: int, end: int) -> tuple[Ticks, Ticks]: ...
 
-    def holds(self, site: Location, start: int, end: int) -> Intervals:
+    def holds(self, site: Locality, start: int, end: int) -> Intervals:
         stretches = Intervals.of(*map(site.to_utc, self._local_stretches(start, end)))
         return stretches if self.inside else ~stretches
 
@@ -136,7 +145,8 @@ class Shift(Recurring):
 
     def _local_stretches(self, start: int, end: int) -> tuple[Ticks, Ticks]:
         midnights = _days_around(start, end) * DAY
-        return midnights + self.opens, midnights + self.closes + DAY * (self.closes < self.opens)
+        closes = self.closes + DAY if self.closes < self.opens else self.closes
+        return midnights + self.opens, midnights + closes
 
     def __str__(self) -> str:
         return self._written("time", format_time_of_day(self.opens), format_time_of_day(self.closes))

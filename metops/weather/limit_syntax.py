@@ -21,6 +21,7 @@ from metops.weather.calendar_limits import (
     parse_weekday,
 )
 from metops.weather.limits import Band, Limit, TableLimit, Threshold, VariableLimit
+from metops.weather.variables import Variable
 
 _LONGEST_TEXT = 2000
 _REMEDY = (
@@ -43,31 +44,36 @@ def _number(text: str) -> float:
     return number
 
 
+def _variable(text: str) -> Variable:
+    return Variable.parse(text.lower())
+
+
 def _operator(text: str) -> str:
     return "<=" if text == "=" else text
 
 
-def _threshold(variable: str, operator: str, level: str, unit: str) -> Limit:
-    return Threshold(variable=variable.lower(), operator=_operator(operator), level=_number(level), unit=unit)
+def _threshold(name: str, operator: str, level: str, unit: str) -> Limit:
+    return Threshold(variable=_variable(name), operator=_operator(operator), level=_number(level), unit=unit)
 
 
-def _between(low: str, lower: str, variable: str, upper: str, high: str, unit: str) -> Limit:
+def _between(low: str, lower: str, name: str, upper: str, high: str, unit: str) -> Limit:
+    operators = lower, upper
     return Band(
-        variable=variable.lower(), low=_number(low), high=_number(high), operators=(lower, upper), unit=unit
+        variable=_variable(name), low=_number(low), high=_number(high), operators=operators, unit=unit
     )
 
 
-def _band(variable: str, side: str, low: str, high: str, unit: str) -> Limit:
+def _band(name: str, side: str, low: str, high: str, unit: str) -> Limit:
     inside = side.lower() == "in"
-    return Band(variable=variable.lower(), low=_number(low), high=_number(high), inside=inside, unit=unit)
+    return Band(variable=_variable(name), low=_number(low), high=_number(high), inside=inside, unit=unit)
 
 
-def _curve(variable: str, operator: str, over: str, table: str, unit: str) -> Limit:
+def _curve(name: str, operator: str, over: str, table: str, unit: str) -> Limit:
     if not re.fullmatch(rf"(?:{_POINT})*[ ,;]*", table):
         raise InputError(f"'{table.strip()}' is not a list of points.", "Write table(tp 4:1.5 8:2.5 20:2).")
     points = tuple((_number(position), _number(level)) for position, level in re.findall(_POINT, table))
     return TableLimit(
-        variable=variable.lower(), operator=_operator(operator), over=over.lower(), points=points, unit=unit
+        variable=_variable(name), operator=_operator(operator), over=_variable(over), points=points, unit=unit
     )
 
 
@@ -96,11 +102,11 @@ def parse_limit(value: object) -> Limit:
     if isinstance(value, Limit):
         return value
     text = " ".join(str(value).replace("≤", "<=").replace("≥", ">=").split())
-    for pattern, build in _FORMS.items() if len(text) <= _LONGEST_TEXT else ():
-        if match := re.fullmatch(pattern, text, re.IGNORECASE):
+    for pattern, build in _FORMS.items():
+        if len(text) <= _LONGEST_TEXT and (match := re.fullmatch(pattern, text, re.IGNORECASE)):
             limit = build(*match.groups())
-            if isinstance(limit, VariableLimit) and limit.unit and limit.variable in VARIABLES:
-                conversion(limit.unit, VARIABLES[limit.variable].unit)  # refuses a wrong unit early
+            if isinstance(limit, VariableLimit) and limit.unit and str(limit.variable) in VARIABLES:
+                conversion(limit.unit, VARIABLES[str(limit.variable)].unit)  # refuses a wrong unit early
             return limit
     parts = re.split(r" and | ?(?:&&?|;) ?|, ?(?=[a-z])", text[:200], flags=re.IGNORECASE)
     if len(parts) > 1 and all(re.search(r"[<>=]|\.\.|daylight", part) for part in parts):
@@ -111,9 +117,8 @@ def parse_limit(value: object) -> Limit:
         )
     # In a YAML list, `hs <= 2,5` arrives as `hs <= 2` and the number 5.
     comma = isinstance(value, int | float) or re.search(r"\d,\d", text)
-    raise InputError(
-        f"'{text:.80}' is not a limit.", "Use a decimal point, not a comma. " * bool(comma) + _REMEDY
-    )
+    hint = "Use a decimal point, not a comma. " if comma else ""
+    raise InputError(f"'{text:.80}' is not a limit.", hint + _REMEDY)
 
 
 LimitText = Annotated[Limit, PlainValidator(parse_limit), PlainSerializer(str)]

@@ -14,7 +14,7 @@ _HARDLY_EVER, _OFTEN = 0.005, 0.02  # shares of the time in which a limit fails
 def with_unit(limit: Limit, units: Units) -> Limit:
     """The same limit, with its variable's unit written out."""
     if isinstance(limit, Threshold | Band | TableLimit) and not limit.unit:
-        return replace(limit, unit=units.get(limit.variable, ""))
+        return replace(limit, unit=units.get(str(limit.variable), ""))
     return limit
 
 
@@ -38,13 +38,11 @@ def knots_warnings(limits: Iterable[Limit], values: Values, units: Units) -> lis
     for limit in limits:
         if not isinstance(limit, Threshold) or limit.unit:
             continue
-        if limit.operator.startswith("<") and units.get(limit.variable) == "m/s":
-            speeds[limit.variable] = max(
-                limit, speeds.get(limit.variable, limit), key=lambda each: each.level
-            )
+        if limit.operator.startswith("<") and units.get(name := str(limit.variable)) == "m/s":
+            speeds[name] = max(limit, speeds.get(name, limit), key=lambda each: each.level)
 
     def failing(limit: Threshold) -> float:
-        known = ~np.isnan(values[limit.variable])
+        known = ~np.isnan(values[str(limit.variable)])
         return float(np.mean(~limit.mask(values, units)[known])) if known.any() else 0
 
     return [

@@ -1,9 +1,9 @@
 """Limits on the variables of a record."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,9 @@ from metops.core.errors import InputError
 from metops.core.types import Mask
 from metops.core.units import conversion
 from metops.records.vocabulary import is_direction
+from metops.weather.variables import Variable
 
+# Those of one site, under each variable's spelling.
 Values = Mapping[str, NDArray[np.floating]]
 Units = Mapping[str, str]
 
@@ -20,12 +22,20 @@ Units = Mapping[str, str]
 TOLERANCE = 1e-6
 
 
-class Limit:
+class Limit(ABC):
     """A condition for work. Its `str` is how a user would write it."""
 
     @property
-    def variables(self) -> tuple[str, ...]:
+    def variables(self) -> tuple[Variable, ...]:
         return ()
+
+    @property
+    @abstractmethod
+    def site(self) -> str | None:
+        """Where it must hold. None is the study's main site."""
+
+    @abstractmethod
+    def at_site(self, site: str) -> Self: ...
 
 
 def _passes(values: NDArray[np.floating], operator: str, limit: Any) -> Mask:
@@ -42,13 +52,34 @@ def _passes(values: NDArray[np.floating], operator: str, limit: Any) -> Mask:
 
 
 @dataclass(frozen=True, kw_only=True)
-class VariableLimit(Limit, ABC):
-    variable: str
+class VariableLimit(Limit):
+    """A limit on variables, which are all at one site."""
+
+    variable: Variable
     unit: str = ""  # that of the record, if empty
 
     @property
-    def variables(self) -> tuple[str, ...]:
+    def variables(self) -> tuple[Variable, ...]:
         return (self.variable,)
+
+    @property
+    def site(self) -> str | None:
+        return self.variable.site
+
+    def at_site(self, site: str) -> Self:
+        return self.with_variables(lambda variable: replace(variable, site=site))
+
+    def with_variables(self, change: Callable[[Variable], Variable]) -> Self:
+        """The same limit, with `change` applied to each of its variables."""
+        changed: dict[str, Any] = {}
+        for key, part in vars(self).items():
+            if isinstance(part, Variable | VariableLimit):
+                changed[key] = change(part) if isinstance(part, Variable) else part.with_variables(change)
+        return replace(self, **changed)
+
+    def sampled_every(self, step: int) -> Self:
+        """The limit for a site with this step. Only one that looks at neighbouring samples depends on it."""
+        return self
 
     @abstractmethod
     def mask(self, values: Values, units: Units) -> Mask:
@@ -57,12 +88,12 @@ class VariableLimit(Limit, ABC):
     def in_record_units(self, limit: Any, units: Units) -> Any:
         if not self.unit:
             return limit
-        if self.variable not in units:
+        if str(self.variable) not in units:
             raise InputError(
                 f"'{self}' has a unit, but the record does not say what unit '{self.variable}' is in.",
                 "Leave the unit out and give the limit in the record's own.",
             )
-        factor, offset = conversion(self.unit, units[self.variable])
+        factor, offset = conversion(self.unit, units[str(self.variable)])
         return limit * factor + offset
 
     def _with_unit(self, text: str) -> str:
@@ -75,7 +106,7 @@ class Threshold(VariableLimit):
     level: float
 
     def mask(self, values: Values, units: Units) -> Mask:
-        return _passes(values[self.variable], self.operator, self.in_record_units(self.level, units))
+        return _passes(values[str(self.variable)], self.operator, self.in_record_units(self.level, units))
 
     def __str__(self) -> str:
         return self._with_unit(f"{self.variable} {self.operator} {self.level:.10g}")
@@ -91,16 +122,16 @@ class Band(VariableLimit):
     inside: bool = True
 
     def __post_init__(self) -> None:
-        if self.low > self.high and not is_direction(self.variable):
+        if self.low > self.high and not is_direction(self.variable.name):
             raise InputError(
                 f"the range of '{self}' runs backwards.",
                 "Put the lower value first. Only directions, such as wave_dir, can pass through north.",
             )
 
     def mask(self, values: Values, units: Units) -> Mask:
-        series = values[self.variable]
+        series = values[str(self.variable)]
         low, high = self.in_record_units(self.low, units), self.in_record_units(self.high, units)
-        if is_direction(self.variable):
+        if is_direction(self.variable.name):
             high = low + (360 if high - low >= 360 else (high - low) % 360)
             # Cut the circle opposite the sector, so that both its edges keep their tolerance.
             cut = (low + high) / 2 - 180
@@ -121,7 +152,7 @@ class TableLimit(VariableLimit):
     """A limit that depends on another variable: linear between points, and not met beyond them."""
 
     operator: str
-    over: str
+    over: Variable
     points: tuple[tuple[float, float], ...]
 
     def __post_init__(self) -> None:
@@ -133,31 +164,39 @@ class TableLimit(VariableLimit):
             )
 
     @property
-    def variables(self) -> tuple[str, ...]:
+    def variables(self) -> tuple[Variable, ...]:
         return self.variable, self.over
 
     def covers(self, values: Values) -> Mask:
-        over = values[self.over]
-        if is_direction(self.over):
+        over = values[str(self.over)]
+        if is_direction(self.over.name):
             return ~np.isnan(over)
         return _passes(over, ">=", self.points[0][0]) & _passes(over, "<=", self.points[-1][0])
 
-    def mask(self, values: Values, units: Units) -> Mask:
+    def levels(self, values: Values, units: Units) -> NDArray[np.floating]:
+        """The limit at each sample."""
         positions, levels = np.array(self.points).T
-        limit = np.interp(
-            values[self.over],
-            positions,
-            self.in_record_units(levels, units),
-            period=360 if is_direction(self.over) else None,
+        period = 360 if is_direction(self.over.name) else None
+        return np.interp(
+            values[str(self.over)], positions, self.in_record_units(levels, units), period=period
         )
-        return _passes(values[self.variable], self.operator, limit) & self.covers(values)
+
+    def mask(self, values: Values, units: Units) -> Mask:
+        return _passes(values[str(self.variable)], self.operator, self.levels(values, units)) & self.covers(
+            values
+        )
 
     def __str__(self) -> str:
         points = " ".join(f"{position:.10g}:{level:.10g}" for position, level in self.points)
         return self._with_unit(f"{self.variable} {self.operator} table({self.over} {points})")
 
 
+def bind_site(limits: Iterable[Limit], site: str | None) -> tuple[Limit, ...]:
+    """The limits, to be met at a named site. With no name they stay as they are."""
+    return tuple(limit if site is None else limit.at_site(site) for limit in limits)
+
+
 def hs_thresholds(limits: Iterable[Limit]) -> list[float]:
     """The levels of the simple limits on Hs, in metres."""
-    thresholds = [limit for limit in limits if isinstance(limit, Threshold) and limit.variable == "hs"]
+    thresholds = [limit for limit in limits if isinstance(limit, Threshold) and str(limit.variable) == "hs"]
     return [limit.in_record_units(limit.level, {"hs": "m"}) for limit in thresholds]

@@ -1,40 +1,40 @@
-"""A record made ready for one study: short gaps filled, and every limit turned into a set of time."""
+"""A study's weather: named sites on one clock."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, TypedDict, TypeVar
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from pydantic import PlainValidator
 
 from metops.core.clock import HOUR, format_duration, ticks
-from metops.core.errors import InputError, error_path, nearest
+from metops.core.errors import InputError, error_path, suggest
 from metops.core.fields import OrText, Parsed, described
 from metops.core.files import Fingerprint
 from metops.core.intervals import Intervals
 from metops.core.model import Duration, Model, Position, TimeZone
 from metops.core.periods import MONTHS, Calendar, default_year_start, parse_month, ratio
 from metops.core.text import counted, format_position, listed
-from metops.core.types import Key, Mask, Ticks
-from metops.records.gaps import fill_short_gaps
+from metops.core.types import Key, Ticks
 from metops.records.read import RecordLike, read_record
-from metops.records.record import Reading, position_of, time_axis
 from metops.records.synthetic import has_seasons
-from metops.records.vocabulary import VARIABLES, is_direction
-from metops.weather.calendar_limits import CalendarLimit, Daylight, Location
+from metops.weather.calendar_limits import Daylight, Recurring
+from metops.weather.lead_times import Extrapolation
 from metops.weather.limit_units import knots_warnings, unconverted_warnings, with_unit
-from metops.weather.limits import Limit, TableLimit, VariableLimit
+from metops.weather.limits import Limit, TableLimit
+from metops.weather.sites import Provider, SiteWeather
 
 DEFAULT_MAX_GAP = timedelta(hours=3)
+
+Entry = TypeVar("Entry")
 
 
 class ClockSettings(Model):
     """How a record's time is used, at one site or over a grid."""
 
-    max_gap: OrText[Duration] = described(
+    max_gap: Parsed[timedelta | str | Literal[0], Duration] = described(
         "Gaps up to this long are interpolated; 0 turns it off [duration].", default=DEFAULT_MAX_GAP
     )
     year_start: OrText[Annotated[int, PlainValidator(parse_month)] | None] = described(
@@ -45,6 +45,10 @@ class ClockSettings(Model):
     local_timezone: TimeZone = described(
         "The time zone of limits on shifts, weekdays and dates, such as Europe/Oslo or UTC+1.", default="UTC"
     )
+
+    def gap_rule(self) -> str:
+        max_gap = ticks(self.max_gap)
+        return f"Gaps of up to {format_duration(max_gap)} are interpolated" if max_gap else "No gap is filled"
 
 
 class WeatherSettings(ClockSettings):
@@ -57,116 +61,111 @@ class WeatherSettings(ClockSettings):
     )
 
 
-class Weather:
-    """`limits` are all those of the study, each under the key that an error about it should name."""
+class ClockKeywords(TypedDict, total=False):
+    """The keys of `ClockSettings`, for functions that take them as keywords."""
 
-    def __init__(self, record: RecordLike, limits: Mapping[Key, Limit], settings: WeatherSettings) -> None:
-        self.record = read_record(record)
-        self.settings = settings
-        self.reading = Reading.of(self.record)
-        self.start, self.step = time_axis(self.record)
-        self.size = self.record.sizes["time"]
-        self.end = self.start + self.size * self.step
-        self.site = Location(settings.position or position_of(self.record), settings.local_timezone)
-        latitude = self.site.position[0] if self.site.position else None
+    max_gap: str | timedelta | Literal[0]
+    year_start: str | int | None
+    local_timezone: str
+
+
+class WeatherKeywords(ClockKeywords, total=False):
+    position: Sequence[float] | str | None
+
+
+class Weather:
+    """The main site, which gives the span, the step and the calendar, and any further sites by name.
+
+    `limits` are all those of the study, each under the key that an error about it should name. Each of
+    `providers` is called with each site, to give it derived variables. The `position` of the settings is that
+    of the main site. `values`, `units` and `interpolated` are by label: `hs`, or `hs at port`.
+    """
+
+    def __init__(
+        self,
+        record: RecordLike,
+        limits: Mapping[Key, Limit],
+        settings: WeatherSettings,
+        sites: Mapping[str, RecordLike] | None = None,
+        providers: Sequence[Callable[[SiteWeather], Provider]] = (),
+    ) -> None:
+        self.settings, self.limits = settings, list(dict.fromkeys(limits.values()))
+        self.sites: dict[str | None, SiteWeather] = {}
+        for name, source in [(None, record), *(sites or {}).items()]:
+            site = SiteWeather(name, read_record(source), ticks(settings.max_gap), settings.local_timezone)
+            site.providers = [provider(site) for provider in (*providers, Extrapolation)]
+            self.sites[name] = site
+
+        self.site = main = self.sites[None]
+        main.position = settings.position or main.position
+        self.record, self.start, self.end, self.step = main.record, main.start, main.end, main.step
+        self.has_seasons = has_seasons(main.reading.synthetic)  # False if its months differ only by chance
+        latitude = main.position[0] if main.position else None
         self.calendar = Calendar(self.start, self.end, settings.year_start or default_year_start(latitude))
 
-        self.values: dict[str, np.ndarray] = {}
-        self.units: dict[str, str] = {}
-        self.interpolated: dict[str, int] = {}
         self._holds: dict[Limit, Intervals] = {}
         for key, limit in limits.items():
             with error_path(*key):
                 for variable in limit.variables:
-                    self.series(variable, f"the limit '{limit}'")
+                    self.site_of(limit).series(variable, f"the limit '{limit}'")
                 self._where_met(limit)
-        self.limits = list(dict.fromkeys(limits.values()))
 
-    @cached_property
-    def _present(self) -> dict[str, xr.DataArray]:
-        return {str(name).lower(): data for name, data in self.record.items() if data.dims == ("time",)}
+        self.values = self._of_all_sites(lambda site: site.values)
+        self.units = self._of_all_sites(lambda site: site.units)
+        self.interpolated = self._of_all_sites(lambda site: site.interpolated)
+        self.providers = [provider for site in self.sites.values() for provider in site.providers]
+        self.inputs = [file for site in self.sites.values() for file in site.reading.inputs]
+        self.add_inputs(file for provider in self.providers for file in provider.inputs)
+        # What the derived variables rest on. A study may add to it, and `conventions` states it all.
+        self.assumptions = self._of_all_sites(SiteWeather.assumptions)
 
-    def has(self, variable: str) -> bool:
-        """Whether the record holds any value of a variable."""
-        return variable in self._present and not np.isnan(self._present[variable].values).all()
+    def _of_all_sites(self, entries: Callable[[SiteWeather], Mapping[str, Entry]]) -> dict[str, Entry]:
+        return {
+            site.label(key): entry for site in self.sites.values() for key, entry in entries(site).items()
+        }
 
-    def series(self, variable: str, needed_by: str) -> np.ndarray:
-        """A variable with its short gaps filled. The study then uses it, so its long gaps are the study's."""
-        if variable not in self.values:
-            if variable not in self._present:
-                raise InputError(
-                    f"{needed_by} needs '{variable}', but {self.source} has no {variable}; "
-                    f"it has {listed(self._present or ['no variables'])}.",
-                    self._remedy_for_lacking(variable),
-                )
-            self._load(variable, self._present[variable])
-        return self.values[variable]
+    def add_inputs(self, files: Iterable[Fingerprint]) -> None:
+        self.inputs = list({file["path"]: file for file in (*self.inputs, *files)}.values())
 
-    def _remedy_for_lacking(self, variable: str) -> str:
-        guess = f"Did you mean '{match}'? " if (match := nearest(variable, self._present)) else ""
-        return f"{guess}Put the limit on one of those, or add {variable} to the record."
-
-    def _load(self, variable: str, data: xr.DataArray) -> None:
-        self.values[variable], self.interpolated[variable] = fill_short_gaps(
-            np.asarray(data.values, float),
-            ticks(self.settings.max_gap) // self.step,
-            circular=is_direction(variable),
-        )
-        if unit := VARIABLES[variable].unit if variable in VARIABLES else data.attrs.get("units"):
-            self.units[variable] = unit
-
-    @property
-    def inputs(self) -> list[Fingerprint]:
-        return self.reading.inputs
-
-    @property
-    def has_seasons(self) -> bool:
-        """False for synthetic weather whose months differ only by chance."""
-        return has_seasons(self.reading.synthetic)
-
-    @property
-    def source(self) -> str:
-        files = [file["path"] for file in self.reading.inputs]
-        return files[0] if len(files) == 1 else "the record"
-
-    @cached_property
-    def _known_samples(self) -> Mask:
-        known = np.ones(self.size, bool)
-        for series in self.values.values():
-            known &= ~np.isnan(series)
-        return known
+    def site_of(self, limit: Limit) -> SiteWeather:
+        if limit.site not in self.sites:
+            names = [name for name in self.sites if name is not None]
+            remedy = suggest(str(limit.site), names) if names else "It has only its own weather."
+            raise InputError(f"the study has no site '{limit.site}'.", remedy)
+        return self.sites[limit.site]
 
     @cached_property
     def known(self) -> Intervals:
-        """When every variable that the study uses is known."""
-        return Intervals.from_mask(self._known_samples, self.start, self.step)
+        """When, in the main site's span, every variable that the study uses is known at its site."""
+        known = Intervals.between(self.start, self.end)
+        for site in self.sites.values():
+            if site.values:
+                known = known & site.known()
+        return known
 
     def known_sample_times(self) -> Ticks:
-        times = np.arange(self.start, self.end, self.step, dtype=np.int64)
-        return times if self._known_samples.all() else times[self._known_samples]
+        times = self.site.sample_times()
+        return times if self.known.total == self.end - self.start else times[self.known.contains(times)]
 
     def _where_met(self, limit: Limit) -> Intervals:
         if limit not in self._holds:
-            if isinstance(limit, VariableLimit):
-                mask = limit.mask(self.values, self.units)
-                self._holds[limit] = Intervals.from_mask(mask, self.start, self.step)
-            elif isinstance(limit, CalendarLimit):
-                self._holds[limit] = limit.holds(self.site, self.start, self.end)
+            self._holds[limit] = self.site_of(limit).where_met(limit, self.start, self.end)
         return self._holds[limit]
 
     def calms(self, limits: Iterable[Limit]) -> Intervals:
-        """The known time in which all the limits hold."""
+        """The known time in which all the limits hold, each at its own site."""
         calms = self.known
         for limit in limits:
             calms = calms & self._where_met(limit)
         return calms
 
-    def trace(self, variable: str, start: int, end: int) -> pd.Series:
-        """A variable's samples over a stretch of time, indexed by hours from `start`."""
-        first = max((start - self.start) // self.step, 0)
-        last = min((end - self.start) // self.step + 2, self.size)
-        series = self.values[variable] if variable in self.values else self.record[variable].values
-        return pd.Series(series[first:last], (self.start + np.arange(first, last) * self.step - start) / HOUR)
+    def trace(self, label: str, start: int, end: int) -> pd.Series:
+        """The samples of one of `values` over a stretch of time, indexed by hours from `start`."""
+        site = self._of_all_sites(lambda site: dict.fromkeys(site.values, site))[label]
+        first = max((start - site.start) // site.step, 0)
+        last = min((end - site.start) // site.step + 2, site.size)
+        hours = (site.start + np.arange(first, last) * site.step - start) / HOUR
+        return pd.Series(self.values[label][first:last], hours)
 
     def summary(self) -> dict[str, Any]:
         """The record's extent and coverage, as every result reports them."""
@@ -182,58 +181,62 @@ class Weather:
             "gaps": len(gaps),
             "longest_gap_hours": gaps.lengths.max(initial=0) / HOUR,
             "interpolated_samples": self.interpolated,
-            "synthetic": self.reading.synthetic or None,
-            "notes": self.reading.notes,
+            "synthetic": self.site.reading.synthetic or None,
+            "notes": [note for site in self.sites.values() for note in site.reading.notes],
+            **self._of_all_sites(SiteWeather.summary),
         }
 
     def coverage(self) -> pd.DataFrame:
         """The share of each month that is known, with a row for each calendar year; NaN outside the record."""
         months = self.calendar.months
         shares = ratio(months.time_in(self.known), np.diff(months.edges))
-        padded = np.pad(shares, (months.group[0], 11 - months.group[-1]), constant_values=np.nan).reshape(
-            -1, 12
-        )
+        outside = months.group[0], 11 - months.group[-1]
+        padded = np.pad(shares, outside, constant_values=np.nan).reshape(-1, 12)
         first_year = 1970 + np.datetime64(self.start, "ms").astype("datetime64[Y]").astype(int)
         years = pd.RangeIndex(first_year, first_year + len(padded), name="year")
         return pd.DataFrame(padded, years, pd.Index(months.labels, name="month"))
 
     def warnings(self) -> list[str]:
-        found = list(self.reading.warnings)
+        found = [text for site in self.sites.values() for text in site.reading.warnings]
         if not self.known:
             found.append(
                 f"There is no time at which {listed(self.values)} are all known, so nothing was run."
             )
-        for limit in self.limits:
-            if isinstance(limit, TableLimit) and (
-                outside := (self._known_samples & ~limit.covers(self.values)).sum()
-            ):
-                found.append(
-                    f"In {counted(outside, 'sample')} ({outside / self._known_samples.sum():.1%}), {limit.over} "
+        for site in self.sites.values():
+            limits = [limit for limit in self.limits if limit.site == site.name]
+            found += [text for limit in limits for text in self._table_warnings(limit, site)]
+            found += unconverted_warnings(limits, site.units) + knots_warnings(
+                limits, site.values, site.units
+            )
+        found += [text for provider in self.providers for text in provider.warnings]
+        return list(dict.fromkeys(found))
+
+    def _table_warnings(self, limit: Limit, site: SiteWeather) -> Iterator[str]:
+        if isinstance(limit, TableLimit):
+            known = self.known.contains(site.sample_times())
+            if outside := (known & ~limit.covers(site.values)).sum():
+                yield (
+                    f"In {counted(outside, 'sample')} ({outside / known.sum():.1%}), {site.label(str(limit.over))} "
                     f"lies outside the table of '{limit}'. They count as not workable; extend the table to "
                     "allow them."
                 )
-        found += unconverted_warnings(self.limits, self.units)
-        return found + knots_warnings(self.limits, self.values, self.units)
 
     def written(self, limits: Iterable[Limit]) -> list[str]:
         """The limits as reports echo them, each with its unit."""
-        return [str(with_unit(limit, self.units)) for limit in limits]
+        return [str(with_unit(limit, self.site_of(limit).units)) for limit in limits]
 
     def conventions(self) -> dict[str, str]:
-        max_gap = ticks(self.settings.max_gap)
-        filling = (
-            f"Gaps of up to {format_duration(max_gap)} are interpolated" if max_gap else "No gap is filled"
-        )
         stated = {
             "time": "A sample holds until the next one. Tasks begin and end at any instant; nothing is rounded.",
             "limits": "A value equal to a limit passes <= and fails <. A calm that fits exactly is a window.",
-            "gaps": f"{filling}. Unknown weather is neither calm nor storm, and nothing wraps round the end.",
+            "gaps": f"{self.settings.gap_rule()}. Unknown weather is neither calm nor storm, and nothing wraps "
+            "round the end.",
             "years": f"Weather years begin on 1 {MONTHS[self.calendar.year_start - 1]}. Months and years are in UTC.",
         }
-        if any(isinstance(limit, CalendarLimit) and not isinstance(limit, Daylight) for limit in self.limits):
+        if any(isinstance(limit, Recurring) for limit in self.limits):
             stated["timezone"] = f"Shifts, weekdays and dates are in {self.site.timezone}."
-        if self.site.position and any(isinstance(limit, Daylight) for limit in self.limits):
-            stated["daylight"] = (
-                f"Sunrise and sunset are computed for {format_position(*self.site.position)}."
-            )
-        return stated
+        for limit in self.limits:
+            if isinstance(limit, Daylight) and (site := self.site_of(limit)).position:
+                place = format_position(*site.position)
+                stated[site.label("daylight")] = f"Sunrise and sunset are computed for {place}."
+        return stated | self.assumptions

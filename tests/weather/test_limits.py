@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from metops import InputError, find_windows
 from metops.core.clock import DAY
-from metops.weather.calendar_limits import Location
+from metops.weather.calendar_limits import Locality
 from metops.weather.limit_syntax import parse_limit
 from tests.making import record
 
@@ -128,7 +128,7 @@ def ticks(time):
 @pytest.mark.parametrize("zone", ["America/St_Johns", "Asia/Kolkata"])
 def test_calendar_limits_follow_local_time(text, test, zone):
     times = pd.date_range("2019-01-01", "2021-01-01", freq="15min", tz="UTC", unit="ms")
-    holds = parse_limit(text).holds(Location(None, zone), ticks(times[0]), ticks(times[-1]))
+    holds = parse_limit(text).holds(Locality(None, zone), ticks(times[0]), ticks(times[-1]))
     np.testing.assert_array_equal(holds.contains(times.asi8), test(times.tz_convert(zone)))
 
 
@@ -143,7 +143,7 @@ def test_a_shift_works_in_the_far_years_of_a_synthetic_record():
 @pytest.mark.parametrize("position", [(58.0, -1.5), (40.0, -72.5), (-38.5, 148.0), (1.0, 287.5)])
 @pytest.mark.parametrize(("text", "depression"), [("daylight", 0.833), ("daylight with twilight", 6)])
 def test_the_sun_is_at_the_right_height_at_each_end_of_the_day(position, text, depression):
-    days = parse_limit(text).holds(Location(position), ticks("2020-01-01"), ticks("2021-01-01"))
+    days = parse_limit(text).holds(Locality(position), ticks("2020-01-01"), ticks("2021-01-01"))
     observer = Observer(position[0], (position[1] + 180) % 360 - 180)
     for edge in (*days.start[::17], *days.end[::17]):
         moment = datetime.fromtimestamp(edge / 1000, UTC)
@@ -153,7 +153,7 @@ def test_the_sun_is_at_the_right_height_at_each_end_of_the_day(position, text, d
 
 def test_midnight_sun_and_polar_night():
     # At Tromsø the sun stays up from about 18 May to 25 July, and down from 27 November to 15 January.
-    days = parse_limit("daylight").holds(Location((69.65, 18.96)), ticks("2020-01-01"), ticks("2021-06-01"))
+    days = parse_limit("daylight").holds(Locality((69.65, 18.96)), ticks("2020-01-01"), ticks("2021-06-01"))
     assert days.lengths.max() / DAY == pytest.approx(
         (date(2020, 7, 25) - date(2020, 5, 18)) / timedelta(1), abs=2
     )

@@ -20,7 +20,7 @@ _MEASURED_SAMPLES = 100_000_000  # of the cells that one task measures
 _CELLS_WITH_CALENDAR_LIMITS = 32
 
 
-class Doubts(NamedTuple):
+class SuspectValues(NamedTuple):
     too_high: int  # values taken as unknown
     conflicts: int  # likewise
     flat_cells: int
@@ -58,7 +58,7 @@ class MapJob:
             self.measuring.append(dask.delayed(task, pure=False)(*blocks))
             self._cells.append(points[cells])
 
-    def gather(self, results: list[tuple[Measured, Doubts]]) -> tuple[Measured, Doubts]:
+    def gather(self, results: list[tuple[Measured, SuspectValues]]) -> tuple[Measured, SuspectValues]:
         """The measures of all cells, as rows (the year, then the months) by the grid's shape."""
         measured = {}
         for name in list(results[0][0]):
@@ -66,16 +66,16 @@ class MapJob:
             for cells, (part, _) in zip(self._cells, results, strict=True):
                 values[:, cells] = part.pop(name).T
             measured[name] = values.reshape(tally.ROWS, *self._grid.places.shape)
-        return measured, Doubts(*map(sum, zip(*(doubts for _, doubts in results), strict=True)))
+        return measured, SuspectValues(*map(sum, zip(*(suspect for _, suspect in results), strict=True)))
 
 
 def _measure(
     meter: Meter, cells: Indices, position: tuple[Floats, Floats], *blocks: BitBlock
-) -> tuple[Measured, Doubts]:
+) -> tuple[Measured, SuspectValues]:
     measured = meter.measure(list(blocks), cells, *position)
     sea = cells[~np.isnan(measured["known_fraction"][:, 0])]
     signs = [block.signs for block in blocks]
-    return measured, Doubts(
+    return measured, SuspectValues(
         too_high=sum(int(each.too_high[sea].sum()) for each in signs),
         conflicts=sum(each.conflicts for each in signs) if cells[0] == 0 else 0,  # once for each tile
         flat_cells=int(np.count_nonzero(np.any([each.flat[sea] for each in signs], axis=0))),

@@ -1,9 +1,9 @@
 """`map_windows`: the window question, answered for every sea cell of a grid."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
-from typing import Any
+from typing import Any, Unpack
 
 import dask
 import numpy as np
@@ -11,7 +11,7 @@ import xarray as xr
 
 from metops.core.clock import HOUR, ticks
 from metops.core.cluster import cluster_client
-from metops.core.errors import InputError, error_path, nearest
+from metops.core.errors import InputError, error_path
 from metops.core.files import fingerprint
 from metops.core.progress import Progress, silent
 from metops.core.text import listed
@@ -32,6 +32,15 @@ from metops.records.sources import Files, SourceFiles, head_of, opened_sources
 from metops.weather.calendar_limits import CalendarLimit
 from metops.weather.limit_units import unconverted_warnings
 from metops.weather.limits import VariableLimit
+from metops.weather.sites import lacking
+from metops.weather.study_weather import ClockKeywords
+
+
+class MapKeywords(ClockKeywords, total=False):
+    waiting: bool
+    area: Sequence[float] | str | None
+    columns: Mapping[str, str]
+    units: Mapping[str, str]
 
 
 def map_windows(
@@ -41,27 +50,53 @@ def map_windows(
     *,
     scheduler: Any = None,
     progress: Progress = silent,
-    **options: Any,
+    **options: Unpack[MapKeywords],
 ) -> MapResult:
-    """What `find_windows` gives for one site, for each sea cell of some files or of a dataset.
+    """Find what `find_windows` gives for one site, for each sea cell of a grid.
 
-    `scheduler` is the address of a dask.distributed scheduler, or a client; without one, the session's
-    own client is used if it has one, and otherwise threads. Options: `max_gap`, `year_start` and `local_timezone`
-    as for `find_windows`; `columns` and `units` as for `read_record`; `waiting=False` leaves out waiting times;
-    `area=(north, west, south, east)` keeps only the cells in it.
+    Parameters
+    ----------
+    grid : path, list of paths, xarray.Dataset or xarray.DataArray
+        NetCDF or GRIB files, or data on time, latitude and longitude.
+    limits : str or list of str
+        The limits that must all hold, such as `hs <= 2`. At least one must be on the weather.
+    duration : str or timedelta
+        The least length of a window, such as `24h`.
+    scheduler : str or distributed.Client, optional
+        A dask scheduler's address, or a client. By default the current client is used if there is one, and
+        otherwise threads.
+    progress : callable, optional
+        It is called with the activity, how much of it is done, and its total.
+    **options
+        The other keys of `MapQuestion`: `max_gap`, `year_start` and `local_timezone` as for `find_windows`;
+        `waiting=False` leaves out waiting times; `area=(north, west, south, east)` keeps only the cells in it.
+        Also `columns` and `units`, as for `read_record`.
+
+    Returns
+    -------
+    MapResult
+        Each measure for each cell, and its mean over the area.
+
+    Examples
+    --------
+    >>> import metops, pandas as pd, xarray as xr
+    >>> times = pd.date_range("2020-01-01", periods=4, freq="h")
+    >>> axes = {"time": times, "latitude": [58.0], "longitude": [1.0, 2.0]}
+    >>> hs = xr.DataArray([[[1.0, 1.0]], [[1.0, 3.0]], [[1.0, 3.0]], [[3.0, 3.0]]], axes, name="hs")
+    >>> metops.map_windows(hs, "hs <= 2", "2h").dataset["workable_fraction"].values
+    array([[0.75, 0.25]])
     """
-    reading = ReadOptions.from_input(
-        {key: options.pop(key) for key in ("columns", "units") if key in options}
-    )
-    question = MapQuestion.from_input({"limits": limits, "duration": duration, **options})
+    keys: dict[str, Any] = {"limits": limits, "duration": duration, **options}
+    reading = ReadOptions.from_input({key: keys.pop(key) for key in ("columns", "units") if key in keys})
+    question = MapQuestion.from_input(keys)
     with cluster_client(scheduler) as client, _opened(grid, progress) as (sources, files):
         bundles = bundles_of(files, reading)
         screen = _screen(bundles, question)
         job = MapJob(screen, _meter(screen.grid, question))
         checksums = [dask.delayed(fingerprint, pure=False)(path.absolute()) for path in sources.given]
         done = run([*job.measuring, *checksums], job.blocks, client, progress)
-        measured, doubts = job.gather(done[: len(job.measuring)])
-        refuse_nonsense(measured, doubts, screen.grid, unit_told=bool(reading.units))
+        measured, suspect = job.gather(done[: len(job.measuring)])
+        refuse_nonsense(measured, suspect, screen.grid, unit_told=bool(reading.units))
 
     notes = dict.fromkeys(
         [*sources.notes, *(note for bundle in bundles for note in bundle.notes), *screen.grid.notes]
@@ -81,7 +116,7 @@ def map_windows(
         *in_reading,
         *unconverted_warnings(question.limits, screen.units),
         *step_warnings(screen.grid.step, ticks(question.duration)),
-        *warnings_about(result, doubts),
+        *warnings_about(result, suspect),
     ]
     result.dataset.attrs = result.provenance()
     return result
@@ -113,34 +148,29 @@ def _opened(
 
 
 def _screen(bundles: list[Bundle], question: MapQuestion) -> Screen:
-    present = {name.lower(): meaning for bundle in bundles for name, meaning in bundle.variables.items()}
-    units = {name: meaning.unit for name, meaning in present.items() if meaning.unit}
+    present = {name.lower(): column for bundle in bundles for name, column in bundle.variables.items()}
+    units = {name: column.unit for name, column in present.items() if column.unit}
     limits = []
     for index, limit in enumerate(question.limits):
         with error_path("limits", index):
-            for variable in limit.variables:
-                if variable not in present:
-                    guess = nearest(variable, present)
-                    raise InputError(
-                        f"the limit '{limit}' needs '{variable}', but the grid has no {variable}; "
-                        f"it has {listed(present)}.",
-                        (f"Did you mean '{guess}'? " if guess else "")
-                        + f"Put the limit on one of those, or add files with {variable}.",
-                    )
-                _refuse_mixed_units(bundles, variable)
+            names = list(map(str, limit.variables))
+            for name in names:
+                if name not in present:
+                    raise lacking(name, f"the limit '{limit}'", "the grid", present, f"add files with {name}")
+                _refuse_mixed_units(bundles, name)
             if isinstance(limit, VariableLimit):
-                limit.mask(dict.fromkeys(limit.variables, np.zeros(1)), units)  # refuses a wrong unit early
+                limit.mask(dict.fromkeys(names, np.zeros(1)), units)  # refuses a wrong unit early
                 limits.append(limit)
     if not limits:
         raise InputError("none of the limits is on the weather.", "Add one, such as hs <= 2.")
-    grid = Grid(bundles, [variable for limit in limits for variable in limit.variables], question.area)
+    grid = Grid(bundles, [str(variable) for limit in limits for variable in limit.variables], question.area)
     return Screen(grid, tuple(limits), units, ticks(question.max_gap) // grid.step)
 
 
 def _refuse_mixed_units(bundles: list[Bundle], variable: str) -> None:
     """Waves, wind and current are converted as they are read, but other variables keep their files' units."""
-    meanings = (meaning for bundle in bundles for meaning in bundle.variables.values())
-    units = {meaning.unit for meaning in meanings if meaning.name.lower() == variable and meaning.unit}
+    columns = (column for bundle in bundles for column in bundle.variables.values())
+    units = {column.unit for column in columns if column.name.lower() == variable and column.unit}
     if len(units) > 1:
         raise InputError(
             f"the files give {variable} in different units, {listed(sorted(units))}.",

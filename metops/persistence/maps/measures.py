@@ -93,7 +93,7 @@ class Meter:
         times = (self.start + self.step * np.arange(self.size)).astype("datetime64[ms]")
         site = find_windows(
             xr.Dataset({"workable": ("time", series.samples(cell))}, {"time": times}),
-            ["workable > 0", *self.calendar_limits],  # type: ignore[list-item]
+            ["workable > 0", *self.calendar_limits],
             timedelta(milliseconds=self.duration),
             max_gap=0,
             year_start=calendar.year_start,

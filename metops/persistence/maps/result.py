@@ -53,13 +53,41 @@ class MapQuestion(ClockSettings):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class MapResult(Result):
-    """`dataset` has each measure for the whole year and, as `NAME_by_month`, for each month."""
+    """Weather windows for each sea cell of a grid, from `map_windows`.
+
+    Attributes
+    ----------
+    dataset : xarray.Dataset
+        Each measure, with its `units`, for the whole year and, as `NAME_by_month`, for each month. Land is NaN.
+    area_mean : pandas.Series
+        Each measure's mean over the cells that have it, weighted by their area.
+    by_month : pandas.DataFrame
+        The same means, for each month.
+    non_feasibility_days : float
+        The longest closure of a year, as a mean over the whole years and the area [d].
+    sea_cells : int
+        How many cells are neither land nor always ice.
+    record : dict
+        The grid's extent in time and space, and how it was read.
+    question : MapQuestion
+        What was asked.
+
+    Examples
+    --------
+    >>> import metops, pandas as pd, xarray as xr
+    >>> times = pd.date_range("2020-01-01", periods=4, freq="h")
+    >>> axes = {"time": times, "latitude": [58.0], "longitude": [1.0, 2.0]}
+    >>> hs = xr.DataArray([[[1.0, 1.0]], [[1.0, 3.0]], [[1.0, 3.0]], [[3.0, 3.0]]], axes, name="hs")
+    >>> result = metops.map_windows(hs, "hs <= 2", "2h")
+    >>> result.sea_cells, float(result.area_mean["workable_fraction"])
+    (2, 0.5)
+    """
 
     kind = "map"
 
     question: MapQuestion
     dataset: xr.Dataset
-    record: dict[str, Any]  # the grid's extent in time and space, and how it was read
+    record: dict[str, Any]
 
     @property
     def sea_cells(self) -> int:
@@ -136,9 +164,9 @@ class MapResult(Result):
         """Write the dataset whole or not at all, and never over one of its inputs."""
         encoding: dict[Any, Any] = {name: {"zlib": True, "complevel": 1} for name in self.dataset.data_vars}
         encoding |= {name: {"_FillValue": None} for name in self.dataset.indexes}
-        with replacing(Path(path), [file["path"] for file in self.inputs]) as draft:
+        with replacing(Path(path), [file["path"] for file in self.inputs]) as temporary:
             try:
-                self.dataset.to_netcdf(draft, engine="netcdf4", encoding=encoding)
+                self.dataset.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
             except RuntimeError as error:  # how the NetCDF library reports a full disk
                 raise InputError(
                     f"cannot write here ({error}).", "Check the free space.", where=str(path)

@@ -43,7 +43,7 @@ class Screen:
 
     @cached_property
     def variables(self) -> list[str]:
-        return list(dict.fromkeys(variable for limit in self.limits for variable in limit.variables))
+        return list(dict.fromkeys(str(variable) for limit in self.limits for variable in limit.variables))
 
     def block(self, first: int, stop: int, box: Box) -> BitBlock:
         steps, cells = stop - first, cell_count(box)
@@ -68,10 +68,8 @@ class Screen:
                 values = {
                     name: self._filled(name, excerpts[name], margins[name], group) for name in self.variables
                 }
-                holds, filled = (
-                    room_for(steps, group.size),
-                    {name: room_for(steps, group.size) for name in values},
-                )
+                holds = room_for(steps, group.size)
+                filled = {name: room_for(steps, group.size) for name in values}
                 self._fill_bits(values, holds, filled, np.zeros(group.size, np.uint32))
                 workable[:, group], all_known[:, group] = holds, reduce(np.bitwise_and, filled.values())
         return BitBlock.of(steps, workable, all_known, signs)
@@ -109,7 +107,7 @@ class Screen:
         possible = (VARIABLES[name].lowest, VARIABLES[name].highest) if name in VARIABLES else (-most, most)
         low, high = -most, most
         for limit in self.limits:
-            if isinstance(limit, Threshold) and limit.variable == name:
+            if isinstance(limit, Threshold) and str(limit.variable) == name:
                 last = float(_last_to_pass(limit, self.units, precision))
                 low, high = (low, min(high, last)) if "<" in limit.operator else (max(low, last), high)
         ends = np.array([*possible, low, high], precision)
@@ -120,15 +118,16 @@ class Screen:
     def _may_be_filled(self, steps: int, known: dict[str, Words], all_known: Words) -> Mask:
         """Cells with a gap, unless some variable is missing for so long that filling cannot help."""
         patchy = ~always(all_known, steps) & (self.longest_gap > 0)
-        for name in self.variables if steps > self.longest_gap and patchy.any() else ():
-            patchy &= ever(known[name])
+        if steps > self.longest_gap and patchy.any():
+            for name in self.variables:
+                patchy &= ever(known[name])
         return patchy
 
     def _margins(self, first: int, stop: int, box: Box, known: Words) -> dict[str, tuple[Floats, Floats]]:
         """The samples just before and after the block, read only where a gap touches that end."""
         last = stop - first - 1
-        before = self.longest_gap * (not (known[0] & np.uint64(1)).all())
-        after = self.longest_gap * (not (known[-1] >> np.uint64(last % WORD)).all())
+        before = 0 if (known[0] & np.uint64(1)).all() else self.longest_gap
+        after = 0 if (known[-1] >> np.uint64(last % WORD)).all() else self.longest_gap
         ends = (max(first - before, 0), first), (stop, min(stop + after, self.grid.size))
 
         def read(name: str, start: int, end: int) -> Floats:
@@ -157,7 +156,7 @@ def _last_to_pass(limit: Threshold, units: Units, precision: type[np.floating]) 
     margin = max(1.0, abs(level)) * (0.01 if "<" in limit.operator else -0.01)
     passes, fails = precision(level - margin), precision(level + margin)
     while (middle := precision((float(passes) + float(fails)) / 2)) not in (passes, fails):
-        if limit.mask({limit.variable: np.array([middle])}, units)[0]:
+        if limit.mask({str(limit.variable): np.array([middle])}, units)[0]:
             passes = middle
         else:
             fails = middle

@@ -1,35 +1,30 @@
-"""What a map states about itself: its conventions, and what is doubtful in it."""
+"""What a map states about itself: its conventions, and what is suspect in it."""
 
 import numpy as np
 
-from metops.core.clock import format_duration, ticks
 from metops.core.errors import InputError
 from metops.core.periods import MONTHS, default_year_start
 from metops.core.text import counted, listed
-from metops.persistence.maps.job import Doubts
+from metops.persistence.maps.job import SuspectValues
 from metops.persistence.maps.measures import Measured
 from metops.persistence.maps.result import MapQuestion, MapResult
 from metops.records.gridded.grid import Grid
-from metops.weather.calendar_limits import CalendarLimit, Daylight
+from metops.weather.calendar_limits import Recurring
 
 _NOTABLE_GAPS = 0.005
-_MOST_DOUBTFUL = 0.25
+_MOST_SUSPECT = 0.25
 
 
 def conventions(question: MapQuestion, grid: Grid) -> dict[str, str]:
-    max_gap = ticks(question.max_gap)
-    filling = f"Gaps of up to {format_duration(max_gap)} are interpolated" if max_gap else "No gap is filled"
     extremes = np.nanmax(grid.places.latitude), np.nanmin(grid.places.latitude)
-    north, south = (
-        MONTHS[(question.year_start or default_year_start(latitude)) - 1] for latitude in extremes
-    )
-    years = f"1 {north}" + f", and on 1 {south} south of the equator" * (north != south)
+    north, south = (MONTHS[(question.year_start or default_year_start(edge)) - 1] for edge in extremes)
+    years = f"1 {north}" if north == south else f"1 {north}, and on 1 {south} south of the equator"
+    absent = "missing or zero" if grid.lead == "hs" else "missing"
     stated = {
         "time": "A sample holds until the next one. Nothing is rounded.",
         "limits": "A value equal to a limit passes <= and fails <. A calm that fits exactly is a window.",
-        "gaps": f"{filling}. Unknown weather, which includes sea ice, is neither calm nor storm.",
-        "sea": f"A cell whose {grid.lead} is always missing{' or zero' * (grid.lead == 'hs')} is land or ice, and is "
-        "left out of every map and mean.",
+        "gaps": f"{question.gap_rule()}. Unknown weather, which includes sea ice, is neither calm nor storm.",
+        "sea": f"A cell whose {grid.lead} is always {absent} is land or ice, and is left out of every map and mean.",
         "years": f"Years begin on {years}. Months and years are in UTC.",
         "closure": "A year's longest closure is its longest stretch outside every window, cut at the year's "
         "ends. Only years that the record spans fully count.",
@@ -41,31 +36,31 @@ def conventions(question: MapQuestion, grid: Grid) -> dict[str, str]:
             "Waiting runs from each known sample until the limits will hold for the whole duration, which it "
             "leaves out. Means and percentiles are Kaplan-Meier estimates; a start belongs to its own month."
         )
-    if any(isinstance(limit, CalendarLimit) and not isinstance(limit, Daylight) for limit in question.limits):
+    if any(isinstance(limit, Recurring) for limit in question.limits):
         stated["timezone"] = f"Shifts, weekdays and dates are in {question.local_timezone}."
     return stated
 
 
-def refuse_nonsense(measured: Measured, doubts: Doubts, grid: Grid, *, unit_told: bool) -> None:
+def refuse_nonsense(measured: Measured, suspect: SuspectValues, grid: Grid, *, unit_told: bool) -> None:
     values = np.count_nonzero(~np.isnan(measured["known_fraction"][0])) * grid.size
     if not values:
         raise InputError(
             f"{grid.lead} is missing or impossible in every cell, so there is no sea to map.",
             "Check the area, and the unit that the files declare; --unit overrides it.",
         )
-    if doubts.too_high > _MOST_DOUBTFUL * values and not unit_told:
+    if suspect.too_high > _MOST_SUSPECT * values and not unit_told:
         raise InputError(
-            f"{counted(doubts.too_high, 'value')} at sea are too high to be weather, so a unit is wrong.",
+            f"{counted(suspect.too_high, 'value')} at sea are too high to be weather, so a unit is wrong.",
             f"Give the right one, as in --unit {grid.lead}=cm.",
         )
-    if doubts.conflicts > _MOST_DOUBTFUL * values:
+    if suspect.conflicts > _MOST_SUSPECT * values:
         raise InputError(
-            f"the files disagree on {counted(doubts.conflicts, 'value')} that they both give.",
+            f"the files disagree on {counted(suspect.conflicts, 'value')} that they both give.",
             "Keep to one version of the data.",
         )
 
 
-def warnings_about(result: MapResult, doubts: Doubts) -> list[str]:
+def warnings_about(result: MapResult, suspect: SuspectValues) -> list[str]:
     maps, found = result.dataset, []
     known = maps["known_fraction"].values
 
@@ -74,18 +69,18 @@ def warnings_about(result: MapResult, doubts: Doubts) -> list[str]:
 
     if result.record["step_hours"] > 24:
         found.append("The samples are more than a day apart, which is too coarse for weather windows.")
-    if doubts.too_high:
+    if suspect.too_high:
         found.append(
-            f"Taken as unknown, being too high to be weather: {counted(doubts.too_high, 'value')}. "
+            f"Taken as unknown, being too high to be weather: {counted(suspect.too_high, 'value')}. "
             "If a unit in the files is wrong, give the right one with --unit."
         )
-    if doubts.conflicts:
+    if suspect.conflicts:
         found.append(
-            f"Taken as unknown, since the files disagree on them: {counted(doubts.conflicts, 'value')}."
+            f"Taken as unknown, since the files disagree on them: {counted(suspect.conflicts, 'value')}."
         )
-    if doubts.flat_cells:
+    if suspect.flat_cells:
         found.append(
-            f"hs is exactly zero at times in at least {counted(doubts.flat_cells, 'sea cell')}, and counts as calm. "
+            f"hs is exactly zero at times in at least {counted(suspect.flat_cells, 'sea cell')}, and counts as calm. "
             "If the model writes zero for ice or a dry bank, mask those values first."
         )
     if (never := known == 0).any():
@@ -101,5 +96,7 @@ def warnings_about(result: MapResult, doubts: Doubts) -> list[str]:
         )
     if (closed := maps["window_count"].values == 0).any():
         waits = " They have no waiting time, so its mean over the area leaves out the worst cells."
-        found.append(f"There is no window in {among_sea(closed)}." + waits * result.question.waiting)
+        found.append(
+            f"There is no window in {among_sea(closed)}." + (waits if result.question.waiting else "")
+        )
     return found

@@ -56,8 +56,11 @@ def timeline_chart(result: OperationResult, start: pd.Timestamp, description: st
 def _variables_that_matter(result: OperationResult) -> list[str]:
     """Hs first, then the others by how much time their limits lose."""
     lost = result.lost_by_cause.groupby("group")["share"].sum()
-    limited = {name for limit in result.weather.limits for name in limit.variables}
-    names = [name for name in result.weather.values if name in limited or name == "hs"]
+    weather = result.weather
+    limited = {
+        weather.site_of(limit).label(str(each)) for limit in weather.limits for each in limit.variables
+    }
+    names = [name for name in weather.values if name in limited or name == "hs"]
     return sorted(names, key=lambda name: (name != "hs", -lost.get(name, 0)))
 
 
@@ -70,8 +73,9 @@ def _draw_trace(
     for index, spans in rows.groupby("task_index"):
         listed = result.listed_tasks[index]
         for limit in dict.fromkeys((*listed.task.limits, *listed.limits)):
-            if isinstance(limit, Threshold) and limit.variable == variable:
-                level = [limit.in_record_units(limit.level, weather.units)] * len(spans)
+            site = weather.site_of(limit)
+            if isinstance(limit, Threshold) and site.label(str(limit.variable)) == variable:
+                level = [limit.in_record_units(limit.level, site.units)] * len(spans)
                 ends = spans["after_hours"] + spans["hours"]
                 style = _OWN_LIMIT if limit in listed.task.limits else _LOWERED_LIMIT
                 axes.hlines(level, spans["after_hours"], ends, color=RED, linewidth=1.3, **style)

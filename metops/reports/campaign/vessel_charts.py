@@ -8,9 +8,10 @@ import numpy as np
 from metops.models.campaign.operation_result import OperationResult
 from metops.reports.document import Chart
 from metops.reports.figures import GREY, INK, colour, short
+from metops.vessels.conditions import Conditions
 from metops.vessels.limiting import HIGHEST_HS, PEAK_PERIODS, LimitingHs
 from metops.vessels.rao import MOTIONS, Rao
-from metops.vessels.weather import VesselWeather
+from metops.vessels.weather import rao_providers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +26,7 @@ def label_of(entry: LimitingHs) -> str:
     return ", ".join(entry.tasks)
 
 
-def limiting_curves_chart(entries: Sequence[LimitingHs], weather: VesselWeather, title: str) -> Chart:
+def limiting_curves_chart(entries: Sequence[LimitingHs], conditions: Conditions, title: str) -> Chart:
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         for index, entry in enumerate(entries):
@@ -36,10 +37,10 @@ def limiting_curves_chart(entries: Sequence[LimitingHs], weather: VesselWeather,
                 linewidth=1.8,
                 label=short(label_of(entry)),
             )
-        _draw_seas(axes, weather)
+        _draw_seas(axes, conditions)
         axes.set(
             xlim=PEAK_PERIODS[[0, -1]],
-            ylim=(0, _top(entries, weather)),
+            ylim=(0, _top(entries, conditions)),
             xlabel="Tp (s)",
             ylabel="limiting Hs (m)",
         )
@@ -61,18 +62,18 @@ def limiting_compared_chart(results: Mapping[str, OperationResult]) -> Chart | N
                 by_task.setdefault(task, []).append((index, label, entry))
     if not (tasks := list(by_task)[:MOST_PANELS]):
         return None
-    weather = results[by_task[tasks[0]][0][1]].weather
+    _, label, first = by_task[tasks[0]][0]
+    conditions = rao_providers(results[label].weather)[first.vessel].conditions
 
     def draw(figure: "Figure") -> None:
-        assert isinstance(weather, VesselWeather)
         lines: dict[str, Any] = {}
-        top = _top([entry for task in tasks for *_, entry in by_task[task]], weather)
+        top = _top([entry for task in tasks for *_, entry in by_task[task]], conditions)
         for axes, task in zip(_panels(figure, len(tasks), "limiting Hs (m)"), tasks, strict=True):
             for index, label, entry in by_task[task]:
                 axes.plot(
                     PEAK_PERIODS, entry.as_worked, color=colour(index), linewidth=1.8, label=short(label)
                 )
-            _draw_seas(axes, weather)
+            _draw_seas(axes, conditions)
             axes.set(title=short(task, 30), xlim=PEAK_PERIODS[[0, -1]], ylim=(0, top))
             lines |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
         figure.legend(lines.values(), lines.keys(), loc="outside upper center", ncols=4)
@@ -84,10 +85,10 @@ def limiting_compared_chart(results: Mapping[str, OperationResult]) -> Chart | N
     return Chart(caption, draw, _height(len(tasks)))
 
 
-def _top(entries: Sequence[LimitingHs], weather: VesselWeather) -> float:
+def _top(entries: Sequence[LimitingHs], conditions: Conditions) -> float:
     """Short waves move nothing, so a line may soar there; show its trough and the seas that occur."""
     lines = [line for entry in entries if (line := entry.as_worked[~np.isnan(entry.as_worked)]).size]
-    hs = weather.conditions.seas.hs
+    hs = conditions.seas.hs
     rough = np.nanpercentile(hs, 99) if np.isfinite(hs).any() else HIGHEST_HS
     wanted = max([rough, *(1.3 * line.min() for line in lines)])
     return 1.06 * max(1, min(wanted, max((line.max() for line in lines), default=1)))
@@ -106,13 +107,12 @@ def _panels(figure: "Figure", count: int, upright: str) -> list["Axes"]:
     return panels[:count]
 
 
-def _draw_seas(axes: "Axes", weather: VesselWeather) -> None:
-    conditions = weather.conditions
+def _draw_seas(axes: "Axes", conditions: Conditions) -> None:
     if conditions.period_source == "hs":
         hs = np.linspace(0.1, HIGHEST_HS, 100)
         axes.plot(conditions.assumed_peak_period(hs), hs, ":", color=INK, label="the seas that are assumed")
         return
-    every = max(weather.size // 5000, 1) | 1  # odd, so as not to keep to one time of day
+    every = max(conditions.hs.size // 5000, 1) | 1  # odd, so as not to keep to one time of day
     seas = conditions.seas
     axes.scatter(
         seas.tp[::every], seas.hs[::every], 4, GREY, alpha=0.5, linewidths=0, rasterized=True,
@@ -143,8 +143,9 @@ def limiting_maps_chart(entries: Sequence[LimitingHs], title: str) -> Chart:
     caption = (
         f"The limiting Hs of {title} by period and heading: 180° is a head sea, 90° a sea from starboard."
     )
-    blank = any(entry.table.isna().to_numpy().any() for entry in entries)
-    return Chart(caption + " The RAOs lack the headings that are blank." * blank, draw, _height(len(entries)))
+    if any(entry.table.isna().to_numpy().any() for entry in entries):
+        caption += " The RAOs lack the headings that are blank."
+    return Chart(caption, draw, _height(len(entries)))
 
 
 def rao_chart(rao: Rao, title: str) -> Chart:

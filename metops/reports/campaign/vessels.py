@@ -19,7 +19,7 @@ from metops.reports.campaign.vessel_charts import (
 from metops.reports.document import Block, Facts, Section, Table
 from metops.reports.statistics import hours_text
 from metops.vessels.limiting import HIGHEST_HS
-from metops.vessels.weather import VesselWeather, vessel_title
+from metops.vessels.weather import rao_providers, vessel_title
 
 _NEVER_FAILS = "none"
 
@@ -58,8 +58,7 @@ def failures_sentence(result: OperationResult) -> str:
 
 def limit_sections(result: OperationResult) -> list[Section]:
     sections = [_governing_section(result), _forecast_section(result)]
-    if isinstance(weather := result.weather, VesselWeather):
-        sections += [_vessel_section(result, weather, name) for name in weather.raos]
+    sections += [_vessel_section(result, name) for name in rao_providers(result.weather)]
     return [section for section in sections if section.blocks]
 
 
@@ -117,37 +116,29 @@ def _forecast_section(result: OperationResult) -> Section:
     )
 
 
-def _vessel_section(result: OperationResult, weather: VesselWeather, name: str) -> Section:
+def _vessel_section(result: OperationResult, name: str) -> Section:
     title, entries = vessel_title(name), [entry for entry in result.limiting_hs if entry.vessel == name]
+    providers = rao_providers(result.weather)
+    rao, conditions = providers[name].raos[name], providers[name].conditions
     blocks: list[Block] = []
     if entries:
         shown = entries[:MOST_PANELS]
-        blocks += [
+        text = (
             "These are the highest seas in which a task's limits on waves and motions hold, without scatter and "
             f"up to {HIGHEST_HS:g} m. Limits on wind and on station keeping are left out."
-            + " Alpha factors are applied."
-            * any(isinstance(task.forecast, Alpha) for task in result.listed_tasks)
-            + " The workbook has the tasks that are not drawn." * (len(entries) > len(shown)),
-            limiting_curves_chart(shown, weather, title),
-            limiting_maps_chart(shown, title),
-        ]
+        )
+        if any(isinstance(task.forecast, Alpha) for task in result.listed_tasks):
+            text += " Alpha factors are applied."
+        if len(entries) > len(shown):
+            text += " The workbook has the tasks that are not drawn."
+        blocks += [text, limiting_curves_chart(shown, conditions, title), limiting_maps_chart(shown, title)]
         grids = [entry.table.rename(columns="{:g}°".format).reset_index(names="Tp (s)") for entry in entries]
         frame = pd.concat(grids, keys=map(label_of, entries), names=["Task"]).droplevel(1)
-        blocks.append(
-            Table(
-                f"Limiting Hs (m), {name}", frame, ".2f", "By wave heading; 180° is a head sea.", page=False
-            )
-        )
-    stated = weather.conditions.stated
-    basis = {
-        ("RAOs" if len(weather.raos) == 1 else f"RAOs of {title}"): weather.rao_statement(name),
-        "Waves": " ".join(
-            stated[key] for key in ("spectrum", "wave_period", "wave_direction") if key in stated
-        ),
-    }
-    return Section(
-        f"Limiting Hs of {title}", [*blocks, rao_chart(weather.raos[name], title), Facts(basis, True)]
-    )
+        note = "By wave heading; 180° is a head sea."
+        blocks.append(Table(f"Limiting Hs (m), {name}", frame, ".2f", note, page=False))
+    waves = filter(None, map(conditions.stated.get, ("spectrum", "wave_period", "wave_direction")))
+    basis = {"RAOs" if len(providers) == 1 else f"RAOs of {title}": rao.statement, "Waves": " ".join(waves)}
+    return Section(f"Limiting Hs of {title}", [*blocks, rao_chart(rao, title), Facts(basis, True)])
 
 
 def compared_limits(results: Mapping[str, OperationResult]) -> list[Section]:

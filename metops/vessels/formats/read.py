@@ -21,7 +21,7 @@ def read_rao(options: RaoFile) -> Rao:
             raise InputError(f"'{idle[0]}' has no meaning for a file of the format {name}.", "Take it out.")
         rao: Rao = _READERS[name].read(lines, options, path.name)
     rao.inputs.append(fingerprint(path))
-    rao.warnings += rao.doubts()
+    rao.warnings += rao.plausibility_warnings()
     return rao
 
 

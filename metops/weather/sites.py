@@ -1,0 +1,132 @@
+"""One site's record made ready for a study: short gaps filled, variables derived, limits turned into sets of time."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from metops.core.errors import InputError, nearest
+from metops.core.files import Fingerprint
+from metops.core.intervals import Intervals
+from metops.core.text import listed
+from metops.core.types import Floats, Ticks
+from metops.records.gaps import fill_short_gaps
+from metops.records.record import Reading, position_of, time_axis
+from metops.records.vocabulary import VARIABLES, is_direction
+from metops.weather.calendar_limits import CalendarLimit, Locality
+from metops.weather.limits import Limit, VariableLimit
+from metops.weather.variables import Variable
+
+
+class Derived(NamedTuple):
+    values: Floats  # one for each of the site's samples
+    unit: str | None
+    description: str = ""  # of how it was found, which results state
+
+
+class Provider(ABC):
+    """Derives variables for one site, and keeps what results must say about them."""
+
+    def __init__(self, site: "SiteWeather") -> None:
+        self.site = site
+        self.inputs: list[Fingerprint] = []
+        self.assumptions: dict[str, str] = {}
+        self.warnings: list[str] = []
+        self.summary: dict[str, Any] = {}  # further keys of a result's `record`
+
+    @abstractmethod
+    def derive(self, variable: Variable, needed_by: str) -> Derived | None:
+        """None leaves the variable to the next provider, and last to the record."""
+
+    def remedy(self, name: str, usual: str) -> str:
+        """What to tell a user who asks for a variable that nothing gives."""
+        return usual
+
+
+class SiteWeather(Locality):
+    """A variable is loaded or derived when it is first needed, and is then kept under its spelling."""
+
+    def __init__(self, name: str | None, record: xr.Dataset, max_gap: int, timezone: str) -> None:
+        super().__init__(position_of(record), timezone)
+        self.name, self.record, self.reading = name, record, Reading.of(record)
+        self.start, self.step = time_axis(record)
+        self.size = record.sizes["time"]
+        self.end = self.start + self.size * self.step
+        self.providers: list[Provider] = []
+        self.values: dict[str, Floats] = {}
+        self.units: dict[str, str] = {}
+        self.interpolated: dict[str, int] = {}  # how many samples
+        self.descriptions: dict[str, str] = {}
+        self._longest_gap = max_gap // self.step
+        self._columns = {str(key).lower(): data for key, data in record.items() if data.dims == ("time",)}
+
+    def has(self, name: str) -> bool:
+        """Whether the record holds any value of a variable."""
+        return name in self._columns and not np.isnan(self._columns[name].values).all()
+
+    def series(self, variable: Variable, needed_by: str) -> Floats:
+        """A variable with its short gaps filled. The study then uses it, so its long gaps are the study's."""
+        if (name := str(variable)) not in self.values:
+            offers = (provider.derive(variable, needed_by) for provider in self.providers)
+            self.values[name], unit, description = next(filter(None, offers), None) or self._load(
+                name, needed_by
+            )
+            if unit:
+                self.units[name] = unit
+            if description:
+                self.descriptions[name] = description
+        return self.values[name]
+
+    def _load(self, name: str, needed_by: str) -> Derived:
+        if name not in self._columns:
+            files = [file["path"] for file in self.reading.inputs]
+            source = files[0] if len(files) == 1 else self.label("the record")
+            error = lacking(name, needed_by, source, self._columns, f"add {name} to the record")
+            for provider in self.providers:
+                error.remedy = provider.remedy(name, error.remedy)
+            raise error
+        column = self._columns[name]
+        values, self.interpolated[name] = fill_short_gaps(
+            np.asarray(column.values, float), self._longest_gap, circular=is_direction(name)
+        )
+        return Derived(values, VARIABLES[name].unit if name in VARIABLES else column.attrs.get("units"))
+
+    def known(self) -> Intervals:
+        """When every variable that is in use here is known."""
+        known = np.ones(self.size, bool)
+        for series in self.values.values():
+            known &= ~np.isnan(series)
+        return Intervals.from_mask(known, self.start, self.step)
+
+    def sample_times(self) -> Ticks:
+        return np.arange(self.start, self.end, self.step, dtype=np.int64)
+
+    def where_met(self, limit: Limit, start: int, end: int) -> Intervals:
+        """When a limit holds here. One on the calendar needs no record, and is right from `start` to `end`."""
+        if isinstance(limit, VariableLimit):
+            mask = limit.sampled_every(self.step).mask(self.values, self.units)
+            return Intervals.from_mask(mask, self.start, self.step)
+        assert isinstance(limit, CalendarLimit)
+        return limit.holds(self, start, end)
+
+    def assumptions(self) -> dict[str, str]:
+        stated = {key: text for provider in self.providers for key, text in provider.assumptions.items()}
+        return stated | self.descriptions
+
+    def summary(self) -> dict[str, Any]:
+        return {key: value for provider in self.providers for key, value in provider.summary.items()}
+
+    def label(self, subject: str) -> str:
+        """How results tell something at this site from the same at the main one."""
+        return subject if self.name is None else f"{subject} at {self.name}"
+
+
+def lacking(name: str, needed_by: str, source: str, present: Collection[str], how_to_add: str) -> InputError:
+    """The error for a variable that a record or a grid does not have."""
+    guess = f"Did you mean '{match}'? " if (match := nearest(name, present)) else ""
+    return InputError(
+        f"{needed_by} needs '{name}', but {source} has no {name}; it has {listed(present or ['no variables'])}.",
+        f"{guess}Put the limit on one of those, or {how_to_add}.",
+    )
