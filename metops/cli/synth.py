@@ -1,13 +1,17 @@
 """`metops synth` and `metops weibull`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from metops.cli.output import Json, Out, present, tell
 from metops.cli.reading import pairs, with_read_options
 from metops.core.errors import InputError
+from metops.core.files import replacing
+
+if TYPE_CHECKING:
+    from metops.synthesis.result import SynthesisResult
 
 SourceFiles = Annotated[
     list[str] | None,
@@ -70,7 +74,6 @@ def synth(
 ) -> None:
     """A long synthetic record, and how it compares with its source."""
     from metops.records.write import writer_for
-    from metops.reports.synthesis.report import write_with_comparison
     from metops.synthesis.export import write_persistence_table
     from metops.synthesis.run import synthesize
 
@@ -91,7 +94,7 @@ def synth(
         return
     result = synthesize(record, **source, **shared, **generator)
     result.warnings += result.comparison.warnings
-    page = write_with_comparison(result, out, report) if out else None
+    page = _write_with_comparison(result, out, report) if out else None
     present(result, as_json, None if out else report)
     tell(f"Wrote {out} and {page}." if out else "Add --out FILE.nc or --out FILE.csv to keep the record.")
 
@@ -116,6 +119,27 @@ def weibull(
     options = _given(fit=fit, by=by, levels=_items(levels), durations=_items(durations), max_gap=max_gap)
     record, source = _source(files, weibull, table, reading)
     present(estimate_persistence(record, **source, **options), as_json, out)
+
+
+def _write_with_comparison(result: "SynthesisResult", path: Path, folder: Path | None) -> Path:
+    """Write the record only together with its comparison: a report in `folder`, or else a page beside it."""
+    from metops.records.write import writer_for
+    from metops.reports.page import page
+    from metops.reports.provenance import provenance
+    from metops.reports.synthesis.report import document
+    from metops.reports.write import write_report
+
+    inputs = [file["path"] for file in result.inputs]
+    with replacing(path, inputs) as draft:
+        writer_for(path)(result.record, draft)
+        if folder:
+            return write_report(result, folder)
+        content = document(result)
+        content.sections.append(provenance(result))
+        beside = path.with_name(f"{path.name}.comparison.html")
+        with replacing(beside, inputs) as page_draft:
+            page_draft.write_text(page(content, result.warnings), "utf-8", "replace")
+    return beside
 
 
 def _source(

@@ -1,13 +1,9 @@
 """What a format's reader hands back: one site's values, named and converted but not yet on a regular axis."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-
-from metops.records.options import ReadOptions
 
 
 @dataclass
@@ -21,12 +17,3 @@ class RecordPart:
     warnings: list[str] = field(default_factory=list)
     station: str = ""  # the site's name, if the file gives one
     synthetic: str = ""  # the file's statement that it is
-
-
-@dataclass(frozen=True)
-class Format:
-    """One kind of file. `read` gets all the files of its kind at once, so that it can treat them alike."""
-
-    name: str
-    recognises: Callable[[Path, bytes], bool]  # given the file's first bytes
-    read: Callable[[list[Path], ReadOptions], list[RecordPart]]

@@ -1,6 +1,7 @@
 """Files of any known format become one record."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Protocol, TypeAlias, Unpack, runtime_checkable
@@ -10,16 +11,16 @@ import xarray as xr
 from metops.core.files import fingerprint
 from metops.records.assemble import InMemory, as_record, assemble
 from metops.records.column_mapping import AbsentHeading
-from metops.records.gridded.formats import FORMATS as GRIDDED_FORMATS
+from metops.records.gridded.formats import is_grib, is_netcdf
 from metops.records.options import ReadKeywords, ReadOptions, documents_options
-from metops.records.part import Format, RecordPart
+from metops.records.part import RecordPart
 from metops.records.record import Reading
 from metops.records.sources import Files as Files
 from metops.records.sources import head_of, opened_sources
-from metops.records.tables.formats import TABLES
+from metops.records.tables.formats import read_tables
 
-# The first that recognises a file reads it. Text has no signature, so tables come last and take the rest.
-FORMATS = [*GRIDDED_FORMATS, TABLES]
+# A reader gets all the files of its kind at once, so that it can treat them alike.
+_FileReader: TypeAlias = Callable[[list[Path], ReadOptions], list[RecordPart]]
 
 
 @runtime_checkable
@@ -68,11 +69,10 @@ def read_record(files: RecordLike, **options: Unpack[ReadKeywords]) -> xr.Datase
     if isinstance(files, HoldsRecord):
         return as_record(files.record, settings)
     with opened_sources(files) as sources:
-        by_format = defaultdict(list)
+        by_reader = defaultdict(list)
         for path in sources.paths:
-            head = head_of(path)
-            by_format[next(each for each in FORMATS if each.recognises(path, head))].append(path)
-        parts = _read_all(by_format, settings)
+            by_reader[_reader_of(path)].append(path)
+        parts = _read_all(by_reader, settings)
         for part in parts:
             part.source = sources.renamed(part.source)
             part.notes = [sources.renamed(note) for note in part.notes]
@@ -83,25 +83,32 @@ def read_record(files: RecordLike, **options: Unpack[ReadKeywords]) -> xr.Datase
     return replace(reading, inputs=inputs, notes=sources.notes + reading.notes).attach(record)
 
 
-def _read_all(by_format: dict[Format, list[Path]], options: ReadOptions) -> list[RecordPart]:
+def _reader_of(path: Path) -> _FileReader:
+    """Text has no signature, so the reader of tables takes whatever no other does."""
+    head = head_of(path)
+    if is_netcdf(head) or is_grib(head):  # one reader, so that a mixture of the two is read at one point
+        from metops.records.gridded.point import read_point
+
+        return read_point
+    return read_tables
+
+
+def _read_all(by_reader: dict[_FileReader, list[Path]], options: ReadOptions) -> list[RecordPart]:
     """An option that names a column need suit only one of the formats."""
     parts = []
     refusals: dict[tuple[str, str], int] = defaultdict(int)
-    for kind, paths in by_format.items():
+    for read, paths in by_reader.items():
         own = options
         while True:
             try:
-                parts += kind.read(paths, own)
+                parts += read(paths, own)
                 break
             except AbsentHeading as error:
                 refusals[error.option] += 1
-                if refusals[error.option] == len(by_format):
+                if refusals[error.option] == len(by_reader):
                     raise
                 key, name = error.option
-                kept = {
-                    each: value
-                    for each, value in getattr(own, key).items()
-                    if each.casefold() != name.casefold()
-                }
+                given = getattr(own, key)
+                kept = {each: given[each] for each in given if each.casefold() != name.casefold()}
                 own = own.model_copy(update={key: kept})
     return parts

@@ -1,22 +1,30 @@
-"""One record is one site."""
+"""How far apart two positions are, and whether files are of one site, as those of a record must be."""
 
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from metops.core.errors import InputError
 from metops.core.text import format_position
-from metops.records.gridded.places import distance_km
+from metops.core.types import Floats
 from metops.records.options import ReadOptions, option
 from metops.records.part import RecordPart
 from metops.records.record import Reading
 
 SAME_SITE_KM = 10.0  # a buoy is moored again within this
+_EARTH_RADIUS_KM = 6371.0088
 _SAME_POINT_KM = 1.0
 _SAME_WEATHER_KM = 60.0  # waves and wind may come from different grids
 
 
-def kilometres(one: tuple[float, float], other: tuple[float, float]) -> float:
-    return float(distance_km(*one, other))
+def distance_km(latitude: ArrayLike, longitude: ArrayLike, to: tuple[ArrayLike, ArrayLike]) -> Floats:
+    """Along the great circle."""
+    north, east, to_north, to_east = map(np.radians, (latitude, longitude, *to))
+    across = np.cos(north) * np.cos(to_north) * np.sin((east - to_east) / 2) ** 2
+    haversine = np.sin((north - to_north) / 2) ** 2 + across
+    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
 
 
 def common_position(
@@ -53,7 +61,7 @@ def _difference(one: RecordPart, other: RecordPart) -> tuple[bool, str] | None:
     names = Path(one.source).name, Path(other.source).name
     alike = not one.values.keys().isdisjoint(other.values)
     if one.position and other.position:
-        apart = kilometres(one.position, other.position)
+        apart = float(distance_km(*one.position, other.position))
         if apart > (_SAME_POINT_KM if alike else _SAME_WEATHER_KM):
             return alike and apart > SAME_SITE_KM, (
                 f"{names[0]} is at {format_position(*one.position)} and {names[1]} is {apart:,.0f} km away, "

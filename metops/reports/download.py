@@ -2,7 +2,7 @@
 
 from metops.core.text import counted, format_position
 from metops.records.fetch.result import DownloadResult
-from metops.records.gridded.places import distance_km
+from metops.records.sites import distance_km
 from metops.reports.document import Document, Facts, Section
 
 

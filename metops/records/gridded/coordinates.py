@@ -10,9 +10,10 @@ from metops.core.errors import InputError
 from metops.core.text import format_position
 from metops.core.types import Floats
 from metops.records.gridded.packing import Packing, decoded
-from metops.records.gridded.places import Places, distance_km, eastward
+from metops.records.gridded.places import Places, eastward
 from metops.records.gridded.slicing import Axes
 from metops.records.gridded.stored import Stored
+from metops.records.sites import distance_km
 
 _ADRIFT_KM = 25.0  # a mooring is laid again near, but not at, its old position
 _MOST_ADRIFT = 0.1

@@ -13,9 +13,10 @@ from metops.records.axis import Axis, fit_axis, is_regular
 from metops.records.gridded.bundles import Bundle, lead_of
 from metops.records.gridded.excerpt import ABSENT, Excerpt, Piece, VariableShare
 from metops.records.gridded.fields import Box
-from metops.records.gridded.places import SAME_POINT_KM, Indices, Places, distance_km
+from metops.records.gridded.places import SAME_POINT_KM, Indices, Places
 from metops.records.gridded.site import COMPANION_CELLS
 from metops.records.gridded.times import NO_TIME
+from metops.records.sites import distance_km
 
 _GLIMPSE = slice(24)
 _SPARSE = 0.4

@@ -10,11 +10,12 @@ from metops.core.errors import InputError
 from metops.core.text import format_position
 from metops.core.types import Floats
 from metops.records.area import Area
+from metops.records.sites import distance_km
 
 REACH_IN_CELLS = 3
 ASSUMED_CELL = 0.5  # degrees, where the points give no spacing; that of ERA5's waves
 SAME_POINT_KM = 0.05  # single-precision coordinates differ by metres
-_EARTH_RADIUS_KM = 6371.0088
+
 
 Indices = NDArray[np.intp]
 
@@ -22,15 +23,6 @@ Indices = NDArray[np.intp]
 def eastward(longitude: ArrayLike) -> Floats:
     """A longitude, or a difference of two, between -180 and 180."""
     return (np.asarray(longitude) + 180) % 360 - 180
-
-
-def distance_km(latitude: ArrayLike, longitude: ArrayLike, to: tuple[ArrayLike, ArrayLike]) -> Floats:
-    """Along the great circle."""
-    north, east, to_north, to_east = map(np.radians, (latitude, longitude, *to))
-    across = np.cos(north) * np.cos(to_north) * np.sin((east - to_east) / 2) ** 2
-    return (
-        2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(np.sin((north - to_north) / 2) ** 2 + across, 1)))
-    )
 
 
 @dataclass(frozen=True, eq=False)

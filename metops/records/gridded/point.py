@@ -8,10 +8,11 @@ import numpy as np
 from metops.core.text import format_position, listed
 from metops.records.gridded.bundles import Bundle, bundles_of, contents_of, is_wanted, lead_of
 from metops.records.gridded.fields import Contents
-from metops.records.gridded.places import SAME_POINT_KM, distance_km
+from metops.records.gridded.places import SAME_POINT_KM
 from metops.records.gridded.site import GridSite, choose_site, point_in
 from metops.records.options import ReadOptions
 from metops.records.part import RecordPart
+from metops.records.sites import distance_km
 
 # Values decoded for the sake of variables that nobody asked for: a few seconds' work.
 EXTRAS_BUDGET = 300_000_000

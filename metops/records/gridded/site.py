@@ -7,10 +7,10 @@ import numpy as np
 from metops.core.errors import InputError, NotOneSite
 from metops.core.text import format_position
 from metops.records.gridded.bundles import Bundle
-from metops.records.gridded.places import REACH_IN_CELLS, SAME_POINT_KM, Indices, Places, distance_km
+from metops.records.gridded.places import REACH_IN_CELLS, SAME_POINT_KM, Indices, Places
 from metops.records.options import option
 from metops.records.plausibility import without_impossible
-from metops.records.sites import SAME_SITE_KM
+from metops.records.sites import SAME_SITE_KM, distance_km
 
 Position = tuple[float, float]
 

@@ -1,4 +1,4 @@
-"""How the dispatcher reads tables."""
+"""Files of tables, in any of their formats, become parts."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ import pandas as pd
 
 from metops.core.errors import InputError
 from metops.records.options import ReadOptions
-from metops.records.part import Format, RecordPart
+from metops.records.part import RecordPart
 from metops.records.sources import head_of
 from metops.records.tables.date_order import OpenOrder
 from metops.records.tables.frames import table_of_frame
@@ -17,7 +17,7 @@ from metops.records.tables.text import read_text
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # other zip files have been unpacked by now
 
 
-def _read(paths: list[Path], options: ReadOptions) -> list[RecordPart]:
+def read_tables(paths: list[Path], options: ReadOptions) -> list[RecordPart]:
     tables = [table for path in paths for table in _tables_in(path, options)]
     headings = list(dict.fromkeys(heading for table in tables for heading in table.headings))
     parts, undecided = [], []
@@ -70,6 +70,3 @@ def _read_parquet(path: Path, options: ReadOptions) -> RawTable:
         ) from None
     table.notes.append("Read as Parquet.")
     return table
-
-
-TABLES = Format("table", lambda path, head: True, _read)

@@ -9,11 +9,10 @@ import pandas as pd
 from metops.core.errors import InputError
 from metops.core.text import counted, format_position, listed
 from metops.core.types import Mask, Ticks
-from metops.records.gridded.places import distance_km
 from metops.records.headings import ColumnHeading, tidied
 from metops.records.options import ReadOptions, option
 from metops.records.recognition import recognise
-from metops.records.sites import SAME_SITE_KM, kilometres
+from metops.records.sites import SAME_SITE_KM, distance_km
 from metops.records.synonyms import plain
 from metops.records.tables.layout import is_units, kind_of, uncommented
 from metops.records.tables.numbers import to_numbers
@@ -123,7 +122,7 @@ def of_one_site(table: RawTable, places: dict[str, int], options: ReadOptions) -
     if "station" in places:
         column = table.columns[places["station"]]
         table.station = _one_station(table, column if keep is None else column[keep]) or table.station
-    if options.at and table.position and (away := kilometres(table.position, options.at)) > _FAR_KM:
+    if options.at and table.position and (away := distance_km(*table.position, options.at)) > _FAR_KM:
         table.warnings.append(
             f"The data are of {format_position(*table.position)}, {away:,.0f} km from the position given."
         )

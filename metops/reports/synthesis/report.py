@@ -1,17 +1,13 @@
 """The report on a synthetic record: how it compares with its source."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from metops.core.clock import format_duration
-from metops.core.files import replacing
 from metops.core.text import counted
 from metops.records.record import time_axis
-from metops.records.write import writer_for
 from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table, shown
-from metops.reports.provenance import provenance
 from metops.reports.statistics import with_readable_periods
 from metops.reports.synthesis import charts
 from metops.synthesis.fidelity import NOTABLE_ERROR, Fidelity
@@ -19,24 +15,6 @@ from metops.synthesis.result import SynthesisResult
 
 _SIDES = {"source": "Source", "synthetic": "Synthetic"}
 _NOTABLE_POINTS = 0.03  # between two chances
-
-
-def write_with_comparison(result: SynthesisResult, path: Path, folder: Path | None) -> Path:
-    """Write the record only together with its comparison: a report in `folder`, or else a page beside it."""
-    from metops.reports.page import page
-    from metops.reports.write import write_report
-
-    inputs = [file["path"] for file in result.inputs]
-    with replacing(path, inputs) as draft:
-        writer_for(path)(result.record, draft)
-        if folder:
-            return write_report(result, folder)
-        content = document(result)
-        content.sections.append(provenance(result))
-        beside = path.with_name(f"{path.name}.comparison.html")
-        with replacing(beside, inputs) as page_draft:
-            page_draft.write_text(page(content, result.warnings), "utf-8", "replace")
-    return beside
 
 
 def document(result: SynthesisResult) -> Document:
