@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from inspect import Parameter
 from typing import Annotated, Any
 
 import typer
@@ -13,40 +14,19 @@ Files = Annotated[
     list[str], typer.Argument(metavar="FILE...", help="Files, folders or patterns that make one record.")
 ]
 
-
-def _read_options(
-    at: Annotated[
-        str | None, typer.Option(metavar="LAT,LON", help="Take the nearest sea point of a grid.")
-    ] = None,
-    column: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=HEADING", help="Which column holds a variable.")
-    ] = None,
-    unit: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=UNIT", help="A variable's unit in the file.")
-    ] = None,
-    date_order: Annotated[
-        str | None, typer.Option(metavar="dmy|mdy|ymd", help="How dates are written.")
-    ] = None,
-    timezone: Annotated[
-        str | None, typer.Option(metavar="ZONE", help="The zone of the file's times.")
-    ] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
-    step: Annotated[str | None, typer.Option(metavar="DURATION", help="The record's time step.")] = None,
-    decimal: Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark.")] = None,
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="A text file's encoding.")] = None,
-) -> dict[str, Any]:
-    options = {
-        "at": at,
-        "columns": pairs("--column", column),
-        "units": pairs("--unit", unit),
-        "date_order": date_order,
-        "timezone": timezone,
-        "sheet": sheet,
-        "step": step,
-        "decimal": decimal,
-        "encoding": encoding,
-    }
-    return {name: value for name, value in options.items() if value}
+# Each flag's placeholder and help.
+_FLAGS = {
+    "at": ("LAT,LON", "Take the nearest sea point of a grid."),
+    "column": ("NAME=HEADING", "Which column holds a variable."),
+    "unit": ("NAME=UNIT", "A variable's unit in the file."),
+    "date_order": ("dmy|mdy|ymd", "How dates are written."),
+    "timezone": ("ZONE", "The zone of the file's times."),
+    "sheet": ("NAME", "The sheet of a workbook."),
+    "step": ("DURATION", "The record's time step."),
+    "decimal": (".|,", "The decimal mark."),
+    "encoding": ("NAME", "A text file's encoding."),
+}
+_REPEATED = {"column": "columns", "unit": "units"}  # and the option that each of these fills
 
 
 def pairs(flag: str, assignments: list[str] | None) -> dict[str, str]:
@@ -66,17 +46,19 @@ def pairs(flag: str, assignments: list[str] | None) -> dict[str, str]:
 
 def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the flags above; its `reading` argument receives them as `read_record` options."""
-    flags = inspect.signature(_read_options).parameters
-    own = [
-        parameter
-        for parameter in inspect.signature(command).parameters.values()
-        if parameter.name != "reading"
-    ]
-    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*own, *flags.values())]
+    own = inspect.signature(command).parameters.values()
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in own if each.name != "reading"]
+    for name, (metavar, explanation) in _FLAGS.items():
+        given = list[str] if name in _REPEATED else str
+        flag = Annotated[given | None, typer.Option(metavar=metavar, help=explanation)]  # type: ignore[valid-type]
+        parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=flag))
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
-        reading = _read_options(**{name: arguments.pop(name) for name in flags})
+        reading = {}
+        for name in _FLAGS:
+            if value := arguments.pop(name):
+                reading[_REPEATED.get(name, name)] = pairs(f"--{name}", value) if name in _REPEATED else value
         command(reading=reading, **arguments)
 
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

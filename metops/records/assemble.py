@@ -14,8 +14,19 @@ from metops.core.clock import DAY, HOUR, SECOND, format_duration, ticks
 from metops.core.errors import InputError
 from metops.core.text import counted, listed
 from metops.core.types import Floats, Ticks
-from metops.records.axis import Axis, date_text, fit_axis, is_finer, is_regular, steady_intervals
-from metops.records.merge import MergedSeries, merged, ticks_of, with_common_names
+from metops.records.axis import (
+    SPARSE_SHARE,
+    Axis,
+    as_ticks,
+    date_text,
+    distinct_times,
+    fit_axis,
+    is_finer,
+    is_regular,
+    most_samples,
+    steady_intervals,
+)
+from metops.records.merge import MergedSeries, merged, with_common_names
 from metops.records.options import ReadOptions, option
 from metops.records.part import RecordPart
 from metops.records.plausibility import extremes, screened, stuck_sensor
@@ -28,10 +39,6 @@ Columns = tuple[NDArray[np.datetime64], dict[str, Floats]]
 InMemory: TypeAlias = xr.Dataset | xr.DataArray | pd.DataFrame | pd.Series
 
 _NO_OPTIONS = ReadOptions()
-_FEWEST_TO_LEAD = 8  # fewer values than this say nothing about how often they were taken
-# An axis is refused if it has more samples than both of these allow.
-_SAMPLES_ALWAYS_ALLOWED = 1_000_000
-_SAMPLES_PER_ROW = 50
 _USUAL_MAX_GAP = 3 * HOUR
 
 
@@ -41,7 +48,7 @@ def assemble(parts: list[RecordPart], options: ReadOptions) -> xr.Dataset:
     parts = [screened(part, options) for part in map(_with_known_times, parts) if part.times.size]
     if not parts:
         raise InputError("there are no times.", "A record needs at least two samples.", where=where)
-    parts.sort(key=lambda part: (ticks_of(part).min(), part.source))
+    parts.sort(key=lambda part: (as_ticks(part.times).min(), part.source))
     reading = Reading(notes=_gathered(parts, "notes"), warnings=_gathered(parts, "warnings"))
     _mark_synthetic(reading, parts)
     position = common_position(parts, options, reading)
@@ -189,24 +196,23 @@ def _as_they_are(parts: list[RecordPart], names: list[str], options: ReadOptions
         if not all(np.array_equal(part.times, first.times) for part in parts[1:]):
             return None
         times, values = (
-            ticks_of(first),
+            as_ticks(first.times),
             {name: array for part in parts for name, array in part.values.items()},
         )
     elif all(name in part.values for part in parts for name in names):
-        times = np.concatenate([ticks_of(part) for part in parts])
+        times = np.concatenate([as_ticks(part.times) for part in parts])
         values = {name: np.concatenate([part.values[name] for part in parts]) for name in names}
     else:
         return None
     axis = times.view("datetime64[ms]")
     if not is_regular(axis) or (options.step and ticks(options.step) != times[1] - times[0]):
         return None
-    sparse = np.count_nonzero(np.isnan(values[names[0]])) > 0.4 * times.size
+    sparse = np.count_nonzero(np.isnan(values[names[0]])) > SPARSE_SHARE * times.size
     return None if sparse and not options.step else (axis, values)
 
 
 def _resampled(parts: list[RecordPart], names: list[str], options: ReadOptions, reading: Reading) -> Columns:
-    every_row = np.sort(np.concatenate([ticks_of(part) for part in parts]), kind="stable")
-    rows = every_row[np.diff(every_row, prepend=every_row[0] - 1) > 0]
+    rows = distinct_times(as_ticks(part.times) for part in parts)
     if rows.size < 2:
         raise InputError(
             f"there is only one time, {date_text(rows[0])}.", "A record needs at least two samples."
@@ -214,10 +220,10 @@ def _resampled(parts: list[RecordPart], names: list[str], options: ReadOptions, 
     series = {name: merged(name, parts, reading, leading=name == names[0]) for name in names}
     leading = series[names[0]].times
     step = ticks(options.step) if options.step else None
-    axis = fit_axis(leading if leading.size >= _FEWEST_TO_LEAD else rows, rows, step)
+    axis = fit_axis(leading, rows, step)
     _check_length(axis, rows, reading)
 
-    if any((np.diff(ticks_of(part)) < 0).any() for part in parts):
+    if any((np.diff(as_ticks(part.times)) < 0).any() for part in parts):
         reading.notes.append("The rows are put in order of time.")
     repeats = sum(np.count_nonzero(~np.isnan(p.values[names[0]])) for p in parts if names[0] in p.values)
     if repeats > leading.size:
@@ -239,7 +245,7 @@ def _check_length(axis: Axis, rows: Ticks, reading: Reading) -> None:
         )
     widest = int(np.diff(rows).argmax())
     jump = f"the times jump from {date_text(rows[widest])} to {date_text(rows[widest + 1])}"
-    if axis.size > max(_SAMPLES_ALWAYS_ALLOWED, _SAMPLES_PER_ROW * rows.size):
+    if axis.size > most_samples(rows):
         raise InputError(
             f"{counted(rows.size, 'time')} would need {axis.size:,} samples at a step of {step}; {jump}.",
             f"Correct or remove any wrong date, or give a longer step: {other_step}.",

@@ -1,5 +1,6 @@
 """The regular time axis that suits a set of times: its step, its phase and its length."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,10 @@ from numpy.typing import NDArray
 
 from metops.core.clock import HOUR, MINUTE, SECOND
 from metops.core.types import Ticks
+
+NO_TIME = np.iinfo(np.int64).min  # NaT
+# With more than this share of its values missing, a regular axis may be finer than the variable's own.
+SPARSE_SHARE = 0.4
 
 _ROUND_STEPS = np.array(
     [count * unit for unit in (SECOND, MINUTE) for count in (1, 2, 3, 5, 6, 10, 12, 15, 20, 30)]
@@ -16,6 +21,7 @@ _STRETCH = 12  # intervals in a row; if two thirds of them agree, they show how 
 _MINOR_SHARE = 0.2  # of the time; a longer interval that holds for less is treated as gaps
 _JITTER = 0.25  # of an interval
 _BLOCK = 2**18
+_FEWEST_TO_LEAD = 8  # fewer values than this say nothing about how often they were taken
 
 
 class Axis(NamedTuple):
@@ -26,6 +32,25 @@ class Axis(NamedTuple):
     def slots(self, times: Ticks) -> Ticks:
         """The sample nearest to each time; it may lie off either end."""
         return (times - self.start + (self.step - 1) // 2) // self.step
+
+
+def as_ticks(times: NDArray[np.datetime64]) -> Ticks:
+    """A view of the same array, if that is in milliseconds already."""
+    return times.astype("datetime64[ms]", copy=False).view(np.int64)
+
+
+def distinct_times(series: Iterable[Ticks]) -> Ticks:
+    """Every time that any of them has, in order."""
+    ordered = np.concatenate(list(series))
+    if ordered.size and ordered[0] != NO_TIME and (ordered[1:] > ordered[:-1]).all():
+        return ordered
+    ordered.sort(kind="stable")
+    return ordered[np.diff(ordered, prepend=NO_TIME) != 0]
+
+
+def most_samples(rows: Ticks) -> int:
+    """A longer axis for these times comes from a wrong date or unit."""
+    return max(1_000_000, 50 * rows.size)
 
 
 def is_regular(times: NDArray[np.datetime64]) -> bool:
@@ -45,6 +70,8 @@ def date_text(time: int) -> str:
 
 def fit_axis(leading: Ticks, rows: Ticks, step: int | None = None) -> Axis:
     """The axis that follows the `leading` times and spans all `rows`. Both are sorted and distinct."""
+    if leading.size < _FEWEST_TO_LEAD:
+        leading = rows
     intervals = _intervals(leading)
     step = step or _step(intervals)
     typical = np.abs(intervals - step) <= _JITTER * step
@@ -102,9 +129,8 @@ def _nearest_round(interval: float) -> int:
 def is_finer(times: Ticks, step: int) -> bool:
     """Whether the times come more often than the step, beyond bursts and the odd extra one."""
     intervals = _intervals(times)
-    return bool(
-        (_steady(intervals) < 0.75 * step).any() or np.sum(intervals < 0.75 * step) > 0.03 * times.size
-    )
+    short = 0.75 * step
+    return bool((_steady(intervals) < short).any() or np.sum(intervals < short) > 0.03 * times.size)
 
 
 def steady_intervals(times: Ticks) -> Ticks:

@@ -1,12 +1,17 @@
-"""Interpolation across short gaps."""
+"""Finding gaps, and interpolating across short ones."""
 
 import numpy as np
-from numpy.typing import NDArray
+
+from metops.core.types import Floats, Mask, Ticks
 
 
-def fill_short_gaps(
-    values: NDArray[np.float64], longest: int, *, circular: bool = False
-) -> tuple[NDArray[np.float64], int]:
+def stretches(mask: Mask) -> tuple[Ticks, Ticks]:
+    """The first sample of each stretch in which the mask holds, and the sample after its last."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def fill_short_gaps(values: Floats, longest: int, *, circular: bool = False) -> tuple[Floats, int]:
     """Interpolate across every gap of at most `longest` samples that has a known value on both sides.
 
     Returns the values and how many were filled. Directions (`circular`) turn the shorter way round.
@@ -14,8 +19,7 @@ def fill_short_gaps(
     unknown = np.isnan(values)
     if longest < 1 or not unknown.any():
         return values, 0
-    edges = np.flatnonzero(np.diff(unknown, prepend=False, append=False))
-    first, after = edges[::2], edges[1::2]
+    first, after = stretches(unknown)
     short = (after - first <= longest) & (first > 0) & (after < values.size)
     samples = np.flatnonzero(unknown)[np.repeat(short, after - first)]
     lengths = (after - first)[short]

@@ -10,6 +10,7 @@ import xarray as xr
 from metops.core.clock import HOUR
 from metops.core.result import Result
 from metops.core.types import Floats
+from metops.records.gaps import stretches
 from metops.records.options import ReadKeywords, ReadOptions, documents_options
 from metops.records.plausibility import extremes
 from metops.records.read import RecordLike, read_record
@@ -96,7 +97,7 @@ def inspect_record(source: RecordLike, **options: Unpack[ReadKeywords]) -> Inspe
     """
     record = read_record(source, **options)
     start, step = time_axis(record)
-    gaps = {str(name): _gaps(array.values) for name, array in record.items()}
+    gaps = {str(name): stretches(np.isnan(array.values)) for name, array in record.items()}
     rows = {
         name: _summary(name, record[name], (after - first) * step / HOUR)
         for name, (first, after) in gaps.items()
@@ -121,11 +122,6 @@ def inspect_record(source: RecordLike, **options: Unpack[ReadKeywords]) -> Inspe
             "directions": "Waves and wind come from, and currents go to. Their means are taken on the circle.",
         },
     )
-
-
-def _gaps(values: Floats) -> tuple[np.ndarray, np.ndarray]:
-    edges = np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False))
-    return edges[::2], edges[1::2]
 
 
 def _summary(name: str, array: xr.DataArray, gap_hours: Floats) -> dict[str, Any]:

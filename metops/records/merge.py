@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from metops.core.errors import InputError
 from metops.core.text import counted, listed
 from metops.core.types import Floats, Ticks
-from metops.records.axis import date_text
+from metops.records.axis import as_ticks, date_text
 from metops.records.headings import unit_of
 from metops.records.options import option
 from metops.records.part import RecordPart
@@ -24,10 +24,6 @@ _MOST_CONFLICTS = 0.25  # of the times; more means that two different series wer
 class MergedSeries(NamedTuple):
     times: Ticks  # sorted and distinct
     values: Floats  # NaN only where the parts disagree
-
-
-def ticks_of(part: RecordPart) -> Ticks:
-    return part.times.astype("datetime64[ms]", copy=False).view(np.int64)
 
 
 def with_common_names(parts: list[RecordPart], reading: Reading) -> tuple[list[RecordPart], dict[str, str]]:
@@ -62,7 +58,7 @@ def disagree(name: str, low: Floats, high: Floats) -> NDArray[np.bool_]:
 
 def merged(name: str, parts: list[RecordPart], reading: Reading, *, leading: bool) -> MergedSeries:
     holders = [part for part in parts if name in part.values]
-    times = np.concatenate([ticks_of(part) for part in holders])
+    times = np.concatenate([as_ticks(part.times) for part in holders])
     values = np.concatenate([part.values[name] for part in holders])
     known = ~np.isnan(values)
     times, values = times[known], values[known]
@@ -76,7 +72,7 @@ def merged(name: str, parts: list[RecordPart], reading: Reading, *, leading: boo
     if conflicts.size:
         at = conflicts[0]
         sources = dict.fromkeys(
-            Path(part.source).name for part in holders if times[first[at]] in ticks_of(part)
+            Path(part.source).name for part in holders if times[first[at]] in as_ticks(part.times)
         )
         problem = (
             f"{name} has different values at {counted(conflicts.size, 'repeated time')}, first at "

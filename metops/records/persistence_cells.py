@@ -10,13 +10,13 @@ from typing import NamedTuple
 from metops.core.errors import InputError
 from metops.core.text import listed
 from metops.records.persistence_headings import FORM, is_header, with_unit
+from metops.records.sources import WORKBOOK_SIGNATURES
 from metops.records.tables.decoding import encoding_of
 
 _MOST_BYTES = 10_000_000  # a table of twelve months and eighty levels takes a twentieth of this
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/?[AV]$|#+$)")  # but not a spreadsheet's #REF! or #N/A
 _UNIT = re.compile(r"[^\d]{0,12}")
 _HEAD_BYTES = 2**16
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 class CellLine(NamedTuple):
@@ -36,7 +36,7 @@ def read_cells(path: Path) -> Cells:
     if len(content) > _MOST_BYTES:
         remedy = "If it is a record, give it as the source itself."
         raise InputError("this file is too large for a persistence table.", remedy, where=str(path))
-    if content.startswith(_WORKBOOK_SIGNATURES):
+    if content.startswith(WORKBOOK_SIGNATURES):
         sheets = {name: cells for name, lines in _sheets(path) if (cells := _around_header(lines, "\t"))}
         if len(sheets) > 1:
             raise InputError(

@@ -18,9 +18,9 @@ from metops.records.persistence_cells import CellLine, Cells, read_cells
 from metops.records.persistence_headings import FORM, Column, columns_of
 from metops.records.persistence_table import Bands, PersistenceTable, Rows
 from metops.records.tables.numbers import decimal_mark, looks_like_number, to_numbers
+from metops.records.vocabulary import VARIABLES
 
 MOST_LEVELS = 80
-_HIGHEST_HS = 30.0
 _THOUSANDS = re.compile(r"^[1-9]\d{0,2}(,\d{3})+(?!\d)")
 _STEP = re.compile(r"^[#\s]*(?:time )?step\s*[:= ]\s*(\d[\d.]*\s*[a-z]+)\s*$", re.IGNORECASE)
 
@@ -110,7 +110,7 @@ def _numbers(lines: list[CellLine], place: int, column: Column, decimal: str) ->
     factor = conversion(unit, "m")[0] if unit and column.role == "hs" else column.factor
     with np.errstate(over="ignore"):  # infinity is refused below
         values = (values * np.where(per_cent, 0.01, factor)).round(12)
-    highest = 1 if share else _HIGHEST_HS if column.role == "hs" else 1e9
+    highest = 1 if share else VARIABLES["hs"].highest if column.role == "hs" else 1e9
     faulty = (values < 0) | (values > highest)
     faulty[unreadable] = True
     if unit and column.role != "hs":

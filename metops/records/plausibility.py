@@ -10,10 +10,13 @@ from metops.core.errors import InputError
 from metops.core.text import counted, listed
 from metops.core.types import Floats
 from metops.records.axis import date_text
+from metops.records.gaps import stretches
 from metops.records.options import ReadOptions, option
 from metops.records.part import RecordPart
 from metops.records.synonyms import parse
 from metops.records.vocabulary import VARIABLES, is_direction
+
+USUALLY_BAD_FLAGS = (3, 4, 9)  # on the scales of Copernicus Marine, OceanSITES, SeaDataNet and QARTOD alike
 
 _CODE = re.compile(r"-?(9{2,}(\.9+)?|3276[78]|65535|[\d.]+e\+(09|[1-9]\d+)|inf)|-9\.9+|9\.99+")
 _LIKELY_UNITS = {"hs": "cm", "wind": "km/h", "current": "cm/s"}
@@ -155,9 +158,7 @@ def _doubt_the_unit(name: str, part: RecordPart) -> None:
 
 def stuck_sensor(times: NDArray[np.datetime64], hs: Floats) -> list[str]:
     """A warning if a sea that is otherwise never still keeps one height for days. Zeros would count as calm."""
-    same = hs[1:] == hs[:-1]
-    edges = np.flatnonzero(np.diff(same, prepend=False, append=False))
-    first, last = edges[::2], edges[1::2]
+    first, last = stretches(hs[1:] == hs[:-1])
     lasts = times[last] - times[first]
     stuck = (last - first >= 8) & (lasts >= np.where(hs[first] == 0, _ZERO_FOR, _STUCK_FOR))
     if not stuck.any():

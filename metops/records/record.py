@@ -8,11 +8,10 @@ Scalar `latitude` and `longitude` coordinates give its position, if that is know
 import json
 from dataclasses import asdict, dataclass, field
 
-import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from metops.core.files import Fingerprint
+from metops.records.axis import as_ticks
 
 _ATTRIBUTE = "metops_reading"
 
@@ -39,10 +38,6 @@ def time_axis(record: xr.Dataset) -> tuple[int, int]:
     """The first sample's time, in ticks since 1970, and the step in ticks."""
     first, second = as_ticks(record["time"].values[:2])
     return int(first), int(second - first)
-
-
-def as_ticks(times: NDArray[np.datetime64]) -> NDArray[np.int64]:
-    return times.astype("datetime64[ms]").view(np.int64)
 
 
 def position_of(record: xr.Dataset) -> tuple[float, float] | None:

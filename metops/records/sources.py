@@ -22,6 +22,7 @@ Files = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 # An archive may grow to this many times its size, or to the allowance if that is more.
 LARGEST_EXPANSION = 200
 ALLOWANCE = 256 * 2**20
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DEEPEST_NESTING = 3
 _MOST_MEMBERS = 50_000
 _UNPACK_IT = "If you trust it, unpack it yourself and name the files inside."

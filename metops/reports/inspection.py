@@ -8,9 +8,9 @@ import pandas as pd
 
 from metops.core.clock import DAY, YEAR, format_duration
 from metops.core.text import counted, format_position
-from metops.records.axis import date_text
+from metops.records.axis import as_ticks, date_text
 from metops.records.inspection import InspectionResult
-from metops.records.record import as_ticks, position_of, time_axis
+from metops.records.record import position_of, time_axis
 from metops.reports.document import Chart, Document, Facts, Section, Table
 
 if TYPE_CHECKING:

@@ -1,7 +1,6 @@
 """The autoregressive generator: a Gaussian process fitted to the normal scores of Hs."""
 
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,11 +19,6 @@ _FEWEST_TERMS = 200  # behind each coefficient
 _OWN_MODEL = 120 * DAY  # of known Hs in a period
 _LONGEST_RESPONSE = 2**16
 _BLEND = 2 * DAY  # on either side of a change of period, so that Hs does not jump there
-
-
-class Simulated(NamedTuple):
-    hs: Floats
-    order: int
 
 
 def normal_scores(climate: CountedClimate) -> Floats:
@@ -126,7 +120,8 @@ def gaussian_process(
 
 def autoregressive_hs(
     climate: CountedClimate, axis: SyntheticAxis, order: int, rng: np.random.Generator
-) -> Simulated:
+) -> tuple[Floats, int]:
+    """Hs, and the lowest order that any period's model reached."""
     weights = fit_periods(climate, order)
     if not all(map(len, weights)):
         raise InputError(
@@ -136,7 +131,7 @@ def autoregressive_hs(
     values = gaussian_process(weights, axis, climate.seasons, rng)
     heights = np.array([climate.height(period, ndtr(-_SCORES)) for period in range(len(climate.seasons))])
     _to_heights(values, *axis.pieces(climate.seasons), heights, _BLEND // axis.step)
-    return Simulated(values, min(map(len, weights)))
+    return values, min(map(len, weights))
 
 
 @kernel

@@ -11,6 +11,7 @@ from metops.core.errors import InputError
 from metops.core.periods import ratio
 from metops.core.text import listed
 from metops.core.types import Floats, Mask, Ticks
+from metops.records.gaps import stretches
 from metops.records.persistence_table import Bands
 from metops.records.record import time_axis
 from metops.synthesis.climate import Climate
@@ -127,8 +128,8 @@ class CountedClimate(Climate):
         for period, samples in enumerate(self._joined):
             for row, threshold in enumerate(thresholds(levels)):
                 inside = samples > threshold if kind == "storms" else samples <= threshold
-                changes = np.flatnonzero(np.diff(inside, prepend=False, append=False))
-                hours = (changes[1::2] - changes[::2] + 1e-6) * self.step_hours
+                first, after = stretches(inside)
+                hours = (after - first + 1e-6) * self.step_hours
                 counts[period, row] = np.histogram(hours, edges)[0]
             counts[period] *= self.seasons.hours[period] / (samples.size * self.step_hours)
         return Bands(edges, counts)
@@ -148,7 +149,7 @@ class CountedClimate(Climate):
 
 def _end_to_end(series: Floats) -> Floats:
     """The known stretches, each followed by the one that begins nearest to its end, so that joins add few spells."""
-    changes = np.flatnonzero(np.diff(~np.isnan(series), prepend=False, append=False)).reshape(-1, 2).tolist()
+    changes = np.column_stack(stretches(~np.isnan(series))).tolist()
     joined = [series[slice(*changes[0])]]
     rest = sorted((series[begin], begin, end) for begin, end in changes[1:])
     while rest:

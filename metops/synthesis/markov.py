@@ -26,11 +26,6 @@ class Chain(NamedTuple):
     sub_steps: int
 
 
-class History(NamedTuple):
-    classes: Classes
-    sub_steps: int  # the most that any period needs
-
-
 def _held(exceedance: Floats) -> tuple[NDArray[np.intp], Floats]:
     """The classes in which a period spends any time, and their shares of it."""
     shares = -np.diff(exceedance, prepend=1, append=0)
@@ -110,14 +105,15 @@ def _among_held(shares: Floats, wanted: Floats, momentum: float) -> Chain:
 
 def markov_classes(
     climate: Climate, edges: Floats, axis: SyntheticAxis, momentum: float, rng: np.random.Generator
-) -> History:
+) -> tuple[Classes, int]:
+    """The class of each sample, and the most sub-steps that any period needs."""
     exceedance = climate.exceedance(edges)
     crossings = climate.storms_per_hour(edges) * axis.step_hours
     chains = [chain(shares, flows, momentum) for shares, flows in zip(exceedance, crossings, strict=True)]
     below = np.cumsum([each.moves for each in chains], axis=2)
     periods = axis.periods(climate.seasons)
     first = 2 * int(np.count_nonzero(exceedance[periods[0]] > rng.random()))
-    return History(_run(below / below[..., -1:], periods, first, rng), max(each.sub_steps for each in chains))
+    return _run(below / below[..., -1:], periods, first, rng), max(each.sub_steps for each in chains)
 
 
 @kernel

@@ -68,27 +68,24 @@ def synthesize(record: RecordLike | None = None, **options: Unpack[GeneratorKeyw
     >>> made.record.sizes["time"]
     5840
     """
-    return generate(record, Generator.from_input(options))
-
-
-def generate(record: RecordLike | None, options: Generator) -> SynthesisResult:
-    source = open_source(record, options)
+    generator = Generator.from_input(options)
+    source = open_source(record, generator)
     climate = source.climate
-    if options.method is None:
-        options = _with_best_method(options, climate)
-    method = cast(str, options.method)
-    options.check_options(method)
-    axis = SyntheticAxis.of_years(options.years, climate.step)
+    if generator.method is None:
+        generator = _with_best_method(generator, climate)
+    method = cast(str, generator.method)
+    generator.check_options(method)
+    axis = SyntheticAxis.of_years(generator.years, climate.step)
     _check_length(axis, len(source.record) if source.record and method == "analogue" else 1)
     if isinstance(climate, CountedClimate):
         climate.require_enough_data(pooling=method != "analogue")
-    made = _METHODS[method](source, axis, options, np.random.default_rng(options.seed))
+    made = _METHODS[method](source, axis, generator, np.random.default_rng(generator.seed))
 
     inherited = source.reading.synthetic
     origin = synthetic.statement(
-        f"{counted(options.years, 'year')} by the {method} method, seed {options.seed}",
+        f"{counted(generator.years, 'year')} by the {method} method, seed {generator.seed}",
         climate.description,
-        from_laws=bool(options.weibull) or synthetic.is_from_laws(inherited),
+        from_laws=bool(generator.weibull) or synthetic.is_from_laws(inherited),
         seasonal=(len(climate.seasons) > 1 or method == "analogue") and synthetic.has_seasons(inherited),
     )
     if source.record and (dropped := [name for name in source.record.data_vars if name not in made.values]):
@@ -101,15 +98,15 @@ def generate(record: RecordLike | None, options: Generator) -> SynthesisResult:
     return SynthesisResult(
         record=reading.attach(_as_record(made.values, axis, source.record).assign_attrs(source=origin)),
         method=method,
-        years=options.years,
+        years=generator.years,
         source=climate.description,
         settings=made.settings,
         notes=notes,
         _source=climate,
-        _levels=options.levels,
+        _levels=generator.levels,
         inputs=source.reading.inputs,
         conventions=_CONVENTIONS.copy(),
-        seed=options.seed,
+        seed=generator.seed,
         warnings=list(warnings),
     )
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from metops.core.clock import DAY, MINUTE, format_duration, ticks
@@ -20,7 +19,6 @@ from metops.synthesis.counted import CountedClimate, axis_of
 from metops.synthesis.options import Generator, SourceOptions
 from metops.synthesis.seasons import Seasons
 from metops.synthesis.stated import TableClimate, WeibullClimate
-from metops.synthesis.weibull import HIGHEST_HS
 
 _STEPS = (MINUTE, DAY)
 
@@ -54,42 +52,25 @@ def open_source(record: RecordLike | None, options: Generator) -> SynthesisSourc
     return SynthesisSource(TableClimate(table, step), Reading(table.inputs))
 
 
-def source_name(reading: Reading) -> str:
-    return Path(reading.inputs[0]["path"]).name if len(reading.inputs) == 1 else "the record"
-
-
-def _check_hs(record: xr.Dataset) -> None:
-    name = source_name(Reading.of(record))
-    if "hs" not in record.data_vars or record["hs"].dims != ("time",):
-        raise InputError(
-            f"{name} has no hs; it has {listed(record.data_vars) if record.data_vars else 'no variables'}.",
-            "Give a record of significant wave height at one site, or say which column holds hs.",
-        )
-    hs = np.asarray(record["hs"].values, float)
-    if (wrong := (hs < 0) | (hs > HIGHEST_HS)).any():
-        raise InputError(
-            f"{name} has an hs of {hs[wrong][0]:g} m.", "Give Hs in metres, with NaN where it is not known."
-        )
-
-
 def counted_source(given: RecordLike, options: SourceOptions) -> tuple[CountedClimate, Reading, xr.Dataset]:
     record = read_record(given)
-    _check_hs(record)
     reading, axis = Reading.of(record), axis_of(record)
+    source = Path(reading.inputs[0]["path"]).name if len(reading.inputs) == 1 else "the record"
+    if "hs" not in record.data_vars:
+        raise InputError(
+            f"{source} has no hs; it has {listed(record.data_vars) if record.data_vars else 'no variables'}.",
+            "Give a record of significant wave height at one site, or say which column holds hs.",
+        )
     if axis.step > _STEPS[1]:
         raise InputError(
             f"the record's step is {format_duration(axis.step)}, which is too long to show storms.",
             "Give a record with at least one sample a day.",
         )
-    record = record[[name for name, data in record.items() if data.dims == ("time",)]]
+    longest = ticks(options.max_gap) // axis.step
     for name, data in list(record.items()):
-        values, filled = fill_short_gaps(
-            np.asarray(data.values, float),
-            ticks(options.max_gap) // axis.step,
-            circular=is_direction(str(name)),
-        )
+        values, filled = fill_short_gaps(data.values, longest, circular=is_direction(str(name)))
         record = record.assign({name: data.copy(data=values)})
         if filled and name == "hs":
             reading.notes.append(f"{counted(filled, 'sample')} of hs in short gaps were interpolated first.")
-    climate = CountedClimate(record["hs"].values, axis, Seasons.by(options.by), source_name(reading))
+    climate = CountedClimate(record["hs"].values, axis, Seasons.by(options.by), source)
     return climate, reading, record

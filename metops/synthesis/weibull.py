@@ -11,10 +11,11 @@ from metops.core.errors import InputError
 from metops.core.fields import described
 from metops.core.model import Model, Number
 from metops.core.types import Floats
+from metops.records.vocabulary import VARIABLES
 
 FitMethod = Literal["moments", "likelihood"]
 
-HIGHEST_HS = 30.0  # m; above any sea on record
+HIGHEST_HS = float(VARIABLES["hs"].highest)  # m; above any sea on record
 _SHAPES = (0.5, 10.0)
 _FEWEST_SAMPLES = 30
 

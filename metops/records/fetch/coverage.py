@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from metops.core.clock import DAY, HOUR
 from metops.core.errors import InputError
 from metops.core.text import listed
-from metops.records.fetch.faults import RUN_AGAIN, BadFile
+from metops.records.fetch.faults import BadFile
 from metops.records.fetch.order import Order
 from metops.records.fetch.products import WIND, Request
 from metops.records.fetch.spans import ONE_DAY, Span
@@ -53,7 +53,7 @@ def examine(path: Path, request: Request, key: str = "") -> Coverage:
             with _as_bad_file():
                 fields |= {field.heading: field for field in netcdf_contents(member, path.name).fields}
         if absent := [name for name in request.product.variables if name not in fields]:
-            raise BadFile(f"the file lacks {listed(absent)}.", RUN_AGAIN)
+            raise BadFile(f"the file lacks {listed(absent)}.")
         days, waves = request.span.days, (0, 0)
         for name in request.product.variables:
             _check_place(fields[name].places, request.order)
@@ -75,7 +75,7 @@ def _as_bad_file() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise BadFile(f"the file cannot be used: {error.problem}", RUN_AGAIN) from None
+        raise BadFile(f"the file cannot be used: {error.problem}") from None
 
 
 def _head(path: Path) -> bytes:
@@ -90,7 +90,7 @@ def _members(path: Path) -> Iterator[list[Path]]:
         yield [path]
         return
     if not _head(path).startswith(b"PK"):
-        raise BadFile("the file is neither NetCDF nor a zip.", RUN_AGAIN)
+        raise BadFile("the file is neither NetCDF nor a zip.")
     with TemporaryDirectory(prefix="metops-") as scratch:
         members = []
         try:
@@ -106,7 +106,7 @@ def _members(path: Path) -> Iterator[list[Path]]:
                     "Free some space there, or set TMPDIR to another folder.",
                     where=str(Path(scratch).parent),
                 ) from None
-            raise BadFile("the zip is damaged or cut short.", RUN_AGAIN) from None
+            raise BadFile("the zip is damaged or cut short.") from None
         yield [member for member in members if is_netcdf(_head(member))]
 
 
@@ -115,19 +115,19 @@ def _refuse_key(path: Path, key: str) -> None:
         return
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         if content.find(key.encode()) >= 0:
-            raise BadFile("the service wrote your key into the file, so it was not kept.", RUN_AGAIN)
+            raise BadFile("the service wrote your key into the file, so it was not kept.")
 
 
 def _check_place(places: Places, order: Order) -> None:
     if not places.located:
-        raise BadFile("the file does not say where its values are.", RUN_AGAIN)
+        raise BadFile("the file does not say where its values are.")
     box = order.box
     half_width = (box.east - box.west) / 2
     across = eastward(places.longitude - box.west - half_width)
     found = places.latitude.max(), places.latitude.min(), across.min(), across.max()
     wanted = box.north, box.south, -half_width, half_width
     if not np.allclose(found, wanted, rtol=0, atol=0.99 * order.hindcast.cell):
-        raise BadFile(f"the file holds {places.describe()}, not {order.place}.", RUN_AGAIN)
+        raise BadFile(f"the file holds {places.describe()}, not {order.place}.")
 
 
 def _count_known(field: GridField) -> tuple[NDArray[np.int64], int]:
@@ -157,7 +157,6 @@ def _whole_days(times: NDArray[np.int64], request: Request, name: str) -> int:
     if not present[:count].all() or (times.size and not count):
         first = np.datetime_as_string(wanted[present.argmin()].astype("datetime64[ms]"), "m")
         raise BadFile(
-            f"the file lacks {name} at {wanted.size - count:,} of its {wanted.size:,} times, first at {first}.",
-            RUN_AGAIN,
+            f"the file lacks {name} at {wanted.size - count:,} of its {wanted.size:,} times, first at {first}."
         )
     return count * step // DAY

@@ -13,6 +13,7 @@ RUN_AGAIN = "Run the same command again later; it carries on where it stopped."
 _CHECK_CONNECTION = (
     f"Check your connection, any proxy (HTTPS_PROXY), and that the url is {WEBSITE}/api. {RUN_AGAIN}"
 )
+_SLOW_DOWN = f"Stop any other downloads that use this key and wait a few minutes. {RUN_AGAIN}"
 _LONGEST_QUOTE = 500
 
 
@@ -37,6 +38,9 @@ class TooRecent(JobLost):
 class BadFile(JobLost):
     """The file is damaged, or is not what was asked for."""
 
+    def __init__(self, problem: str, remedy: str = RUN_AGAIN) -> None:
+        super().__init__(problem, remedy)
+
 
 def explain(error: Exception, account: Credentials, dataset: str) -> InputError:
     """The client's exception as a message. It is a new exception, because the client's may hold the key."""
@@ -46,7 +50,7 @@ def explain(error: Exception, account: Credentials, dataset: str) -> InputError:
     if isinstance(error, ProcessingFailedError):
         return _job_ended(quoted(str(error), account))
     if isinstance(error, DownloadError):
-        return BadFile("the file did not arrive whole.", RUN_AGAIN)
+        return BadFile("the file did not arrive whole.")
     if isinstance(error, requests.exceptions.SSLError):
         return InputError(
             f"no secure connection to {host} could be made.",
@@ -83,7 +87,7 @@ def _refusal(response: requests.Response, account: Credentials, dataset: str) ->
     said = quoted(words or f"HTTP {status}", account)
     words, page = words.lower(), f"{WEBSITE}/datasets/{dataset}"
     if status == 429:
-        limited = Passing(f"the service is limiting how often you may call it ({said}).", _slow_down())
+        limited = Passing(f"the service is limiting how often you may call it ({said}).", _SLOW_DOWN)
         pause = response.headers.get("Retry-After", "")
         limited.retry_after = float(pause) if pause.isdecimal() else 0
         return limited
@@ -115,10 +119,6 @@ def _refusal(response: requests.Response, account: Credentials, dataset: str) ->
         f"the service refuses the request ({said}).",
         f"Compare what --dry-run prints with the form at {page}?tab=download; the dataset may have changed.",
     )
-
-
-def _slow_down() -> str:
-    return f"Stop any other downloads that use this key and wait a few minutes. {RUN_AGAIN}"
 
 
 def _job_ended(said: str) -> JobLost:

@@ -11,9 +11,9 @@ from metops.core.progress import Progress
 from metops.records.fetch import spans
 from metops.records.fetch.account import Credentials
 from metops.records.fetch.coverage import examine
-from metops.records.fetch.faults import RUN_AGAIN, BadFile, JobLost, TooLarge, TooRecent
+from metops.records.fetch.faults import BadFile, JobLost, TooLarge, TooRecent
 from metops.records.fetch.folder import JOB_ID, Folder
-from metops.records.fetch.order import Area, Order
+from metops.records.fetch.order import Order
 from metops.records.fetch.products import Request
 from metops.records.fetch.result import Held
 from metops.records.fetch.service import Service
@@ -105,9 +105,7 @@ class Transfer:
         coverage = examine(draft, request, account.key)
         if coverage.span != request.span:
             if request.order.hindcast.last_day or coverage.span.last < spans.today() - PRELIMINARY:
-                raise BadFile(
-                    f"the file stops after {coverage.span.days} of {request.span.days} days.", RUN_AGAIN
-                )
+                raise BadFile(f"the file stops after {coverage.span.days} of {request.span.days} days.")
             if not coverage.span.days:
                 raise TooRecent("no whole day of these is published yet.", "Ask for earlier years.")
         covered = request.over(coverage.span)
@@ -140,12 +138,12 @@ class Transfer:
 
 def no_waves(order: Order) -> InputError:
     north, west, south, east = order.box
-    around = Area(math.ceil(north) + 1, math.floor(west) - 1, math.floor(south) - 1, math.ceil(east) + 1)
-    edges = min(around.north, 90), max(around.west, -180), max(around.south, -90), min(around.east, 360)
+    north, south = min(math.ceil(north) + 1, 90), max(math.floor(south) - 1, -90)
+    west, east = max(math.floor(west) - 1, -180), min(math.ceil(east) + 1, 360)
     return InputError(
         f"{order.hindcast.title} has no waves at {order.place}: to its {order.hindcast.cell}° wave model "
         "this is land, or under ice throughout.",
         "Check that latitude comes first, and that south and west are negative. Then move further out to "
-        f"sea, or fetch --area {','.join(map(str, edges))} and read that with --at, which finds the nearest "
+        f"sea, or fetch --area {north},{west},{south},{east} and read that with --at, which finds the nearest "
         "sea point.",
     )

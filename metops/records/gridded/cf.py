@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from metops.core.errors import InputError
 from metops.core.text import listed
+from metops.records.axis import NO_TIME
 from metops.records.gridded.coordinates import Location, coordinates_of, is_coordinate, locate
 from metops.records.gridded.fields import Contents, GridField, refuse_absurd
 from metops.records.gridded.flags import flags_of, is_flag
@@ -17,7 +18,7 @@ from metops.records.gridded.layers import choose_layers, upward_sign
 from metops.records.gridded.packing import Packing
 from metops.records.gridded.slicing import ArrayReader
 from metops.records.gridded.stored import FETCH_AGAIN, NO_SPECTRA, NetcdfFile, Stored, arrays_of
-from metops.records.gridded.times import NO_TIME, decode_times, is_time
+from metops.records.gridded.times import decode_times, is_time
 from metops.records.synthetic import is_statement
 
 _BOOKKEEPING = ("expver", "number", "step")

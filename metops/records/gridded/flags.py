@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from metops.records.gridded.packing import numbers_in
 from metops.records.gridded.slicing import Flags
 from metops.records.gridded.stored import Stored
+from metops.records.plausibility import USUALLY_BAD_FLAGS
 
 _GOOD = re.compile(r"good|pass|^ok$|^valid")
 _BAD = re.compile(r"bad|fail|suspect|questionable|doubtful|dubious|erroneous|invalid|reject|missing")
 _SUFFIXES = ("_qc", "_quality_control", "_qc_agg", "_quality_flag")
-_USUALLY_BAD = (3, 4, 9)  # on the scales of Copernicus Marine, OceanSITES, SeaDataNet and QARTOD alike
 
 
 def is_flag(array: Stored) -> bool:
@@ -35,4 +35,4 @@ def _bad_values(flag: Stored) -> tuple[int, ...]:
         return tuple(
             int(value) for value, meaning in zip(values, meanings, strict=True) if _BAD.search(meaning)
         )
-    return _USUALLY_BAD if flag.name.lower().endswith(_SUFFIXES) else ()
+    return USUALLY_BAD_FLAGS if flag.name.lower().endswith(_SUFFIXES) else ()

@@ -9,18 +9,23 @@ from metops.core.clock import format_duration
 from metops.core.errors import InputError
 from metops.core.types import Ticks
 from metops.records.area import Area
-from metops.records.axis import Axis, fit_axis, is_regular
+from metops.records.axis import (
+    NO_TIME,
+    SPARSE_SHARE,
+    Axis,
+    distinct_times,
+    fit_axis,
+    is_regular,
+    most_samples,
+)
 from metops.records.gridded.bundles import Bundle, lead_of
 from metops.records.gridded.excerpt import ABSENT, Excerpt, Piece, VariableShare
 from metops.records.gridded.fields import Box
 from metops.records.gridded.places import SAME_POINT_KM, Indices, Places
 from metops.records.gridded.site import COMPANION_CELLS
-from metops.records.gridded.times import NO_TIME
 from metops.records.sites import distance_km
 
 _GLIMPSE = slice(24)
-_SPARSE = 0.4
-_MOST_SAMPLES = 1_000_000  # unless the files have a fiftieth as many times
 
 
 class Grid:
@@ -120,24 +125,16 @@ class Grid:
         return Excerpt(name, stop - first, self.places.latitude[box].size, pieces)
 
 
-def _distinct(times: Iterable[Ticks]) -> Ticks:
-    ordered = np.concatenate(list(times))
-    if ordered.size and ordered[0] != NO_TIME and (ordered[1:] > ordered[:-1]).all():
-        return ordered
-    ordered.sort(kind="stable")
-    return ordered[np.diff(ordered, prepend=NO_TIME) != 0]
-
-
 def _time_axis(bundles: list[Bundle], leading: list[Bundle], lead: str) -> Axis:
     """The axis that a record of one of the cells would have."""
-    rows = _distinct(bundle.times for bundle in bundles)
+    rows = distinct_times(bundle.times for bundle in bundles)
     if rows.size < 2:
         raise InputError("it holds only one time.", "A record needs two or more.", where=leading[0].source)
     own = _times_with_values(leading, lead)
     if own.size == rows.size and is_regular(rows.view("datetime64[ms]")):
         return Axis(int(rows[0]), int(rows[1] - rows[0]), rows.size)
-    axis = fit_axis(own if own.size >= 8 else rows, rows)
-    if not 2 <= axis.size <= max(_MOST_SAMPLES, 50 * rows.size):
+    axis = fit_axis(own, rows)
+    if not 2 <= axis.size <= most_samples(rows):
         first, last = rows[[0, -1]].astype("datetime64[ms]").astype("datetime64[m]")
         raise InputError(
             f"the {rows.size:,} times from {first} to {last} make {axis.size:,} samples of "
@@ -152,8 +149,10 @@ def _times_with_values(leading: list[Bundle], lead: str) -> Ticks:
     height, width = leading[0].places.shape
     row = height // 2 * width + np.arange(width)
     known = ~np.isnan(leading[0].at([lead], row, _GLIMPSE)[lead])
-    if not known.any() or known.any(axis=1).mean() >= 1 - _SPARSE:
-        return _distinct(bundle.times for bundle in leading)
+    if not known.any() or known.any(axis=1).mean() >= 1 - SPARSE_SHARE:
+        return distinct_times(bundle.times for bundle in leading)
     position = np.array(leading[0].places.position(row[known.sum(axis=0).argmax()]))[:, None]
     series = [bundle.at([lead], bundle.places.nearest(*position))[lead][:, 0] for bundle in leading]
-    return _distinct(bundle.times[~np.isnan(values)] for bundle, values in zip(leading, series, strict=True))
+    return distinct_times(
+        bundle.times[~np.isnan(values)] for bundle, values in zip(leading, series, strict=True)
+    )

@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from metops.core.clock import DAY, HOUR, MINUTE, SECOND
 from metops.core.errors import InputError
+from metops.records.axis import NO_TIME, as_ticks
 from metops.records.gridded.packing import decoded
 from metops.records.gridded.stored import Stored
-
-NO_TIME = np.iinfo(np.int64).min  # NaT
 
 _UNIT_NAMES = {
     7 * DAY: "week",
@@ -52,7 +51,7 @@ def is_time(array: Stored) -> bool:
 def decode_times(array: Stored, source: str) -> NDArray[np.int64]:
     """Ticks since 1970 in UTC, flattened, with NO_TIME where the file has none."""
     if array.dtype.kind == "M":
-        return array.load().ravel().astype("datetime64[ms]").view(np.int64)
+        return as_ticks(array.load().ravel())
     if array.text("units") == _CDO_DATES:
         return _cdo_dates(array, source)
     units = _UNITS.fullmatch(array.text("units").lower())
@@ -84,10 +83,7 @@ def _cdo_dates(array: Stored, source: str) -> NDArray[np.int64]:
             "Convert them with: cdo -r copy FILE new.nc",
             where=source,
         )
-    return (
-        days.values.astype("datetime64[ms]").view(np.int64)
-        + np.rint(share * DAY / SECOND).astype(np.int64) * SECOND
-    )
+    return as_ticks(days.values) + np.rint(share * DAY / SECOND).astype(np.int64) * SECOND
 
 
 def _round_to_precision(elapsed: NDArray[np.float64], dtype: np.dtype) -> None:

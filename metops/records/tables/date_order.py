@@ -7,10 +7,10 @@ import numpy as np
 from metops.core.clock import DAY
 from metops.core.errors import InputError
 from metops.core.types import Ticks
-from metops.records.axis import date_text
+from metops.records.axis import NO_TIME, date_text
 from metops.records.headings import ColumnHeading
 from metops.records.options import option
-from metops.records.tables.stamps import NO_TIME, Stamps, full_year, midnights
+from metops.records.tables.stamps import Stamps, full_year, midnights
 from metops.records.tables.table import RawTable
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}

@@ -8,6 +8,7 @@ import pandas as pd
 from metops.core.text import listed
 from metops.core.types import Floats, Mask
 from metops.records.headings import split_unit
+from metops.records.plausibility import USUALLY_BAD_FLAGS
 from metops.records.recognition import recognise
 from metops.records.synonyms import parse, plain
 from metops.records.tables.numbers import to_numbers
@@ -18,7 +19,6 @@ _BAD = re.compile(
     r"not (valid|good|ok|passed)|missing|spike|poor|schlecht|slecht|darlig|mauvais\w*|douteu\w+|malo)\b"
 )
 _GOOD = re.compile(r"\b(good|pass\w*|ok|valid|gut|goed|god|bon\w*|bueno|unchecked|not evaluated|no qc)\b")
-_USUALLY_BAD = (3, 4, 9)  # on the scales of Copernicus Marine, OceanSITES, SeaDataNet and QARTOD alike
 _FILLERS = {"q", "code", "control", "data", "indicator", "status", "bad", "good", "valid", "primary", "agg"}
 
 
@@ -83,6 +83,6 @@ def _usually_bad(values: Floats, name: str) -> list[int] | None:
     zero_may_be_good = len(present) > 1 and (
         present == {0, 1} or np.mean(values[np.isfinite(values)] == 0) > 0.5
     )
-    if not present <= set(range(10)) or (zero_may_be_good and not present <= {0, *_USUALLY_BAD}):
+    if not present <= set(range(10)) or (zero_may_be_good and not present <= {0, *USUALLY_BAD_FLAGS}):
         return None
-    return list(_USUALLY_BAD)
+    return list(USUALLY_BAD_FLAGS)

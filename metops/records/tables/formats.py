@@ -7,14 +7,12 @@ import pandas as pd
 from metops.core.errors import InputError
 from metops.records.options import ReadOptions
 from metops.records.part import RecordPart
-from metops.records.sources import head_of
+from metops.records.sources import WORKBOOK_SIGNATURES, head_of
 from metops.records.tables.date_order import OpenOrder
 from metops.records.tables.frames import table_of_frame
 from metops.records.tables.series import part_of
 from metops.records.tables.table import RawTable
 from metops.records.tables.text import read_text
-
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # other zip files have been unpacked by now
 
 
 def read_tables(paths: list[Path], options: ReadOptions) -> list[RecordPart]:
@@ -41,7 +39,7 @@ def read_tables(paths: list[Path], options: ReadOptions) -> list[RecordPart]:
 
 def _tables_in(path: Path, options: ReadOptions) -> list[RawTable]:
     head = head_of(path)
-    if head.startswith(_WORKBOOK_SIGNATURES):
+    if head.startswith(WORKBOOK_SIGNATURES):  # other zip files have been unpacked by now
         from metops.records.tables.workbook import read_workbook
 
         return read_workbook(path, options)

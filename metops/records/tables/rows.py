@@ -9,6 +9,7 @@ import pandas as pd
 from metops.core.errors import InputError
 from metops.core.text import counted, format_position, listed
 from metops.core.types import Mask, Ticks
+from metops.records.axis import NO_TIME
 from metops.records.headings import ColumnHeading, tidied
 from metops.records.options import ReadOptions, option
 from metops.records.recognition import recognise
@@ -17,7 +18,6 @@ from metops.records.synonyms import plain
 from metops.records.tables.layout import is_units, kind_of, uncommented
 from metops.records.tables.numbers import to_numbers
 from metops.records.tables.preamble import read_unit_remarks
-from metops.records.tables.stamps import NO_TIME
 from metops.records.tables.table import RawTable
 
 _FAR_KM = 50.0

@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 
 from metops.core.clock import DAY, HOUR, MINUTE, SECOND
 from metops.core.types import Mask, Ticks
+from metops.records.axis import NO_TIME
 from metops.records.synonyms import without_accents
 from metops.records.tables.zones import ZONE_HOURS
 
 Cells: TypeAlias = pd.Series | NDArray[np.bytes_]
 
-NO_TIME = np.iinfo(np.int64).min  # NaT
+
 WIDEST = 48  # characters of a cell that are looked at
 _LAST_YEAR_OF_THIS_CENTURY = 39  # hindcasts begin in 1940
 _MONTHS = (

@@ -9,11 +9,12 @@ from metops.core.clock import DAY, HOUR, MINUTE, SECOND, parse_duration, ticks
 from metops.core.errors import InputError
 from metops.core.text import listed
 from metops.core.types import Floats, Mask, Ticks
+from metops.records.axis import NO_TIME, as_ticks
 from metops.records.options import ReadOptions, option
 from metops.records.synonyms import plain
 from metops.records.tables.date_order import dates_of
 from metops.records.tables.numbers import to_numbers
-from metops.records.tables.stamps import NO_TIME, Stamps, full_year, midnights, plain_times, read_stamps
+from metops.records.tables.stamps import Stamps, full_year, midnights, plain_times, read_stamps
 from metops.records.tables.table import RawTable
 from metops.records.tables.zones import LOCAL, offsets_in, to_utc, zone_in
 
@@ -102,7 +103,7 @@ class _Reader:
     def _typed(self, index: pd.DatetimeIndex) -> Ticks:
         if index.tz is not None:
             self.zoned, self.timed, index = np.ones(1, bool), True, index.tz_convert(None)
-        return index.to_numpy().astype("datetime64[ms]", copy=False).view(np.int64)
+        return as_ticks(index.to_numpy())
 
     def _written(self, column: pd.Series) -> Ticks:
         stamps = read_stamps(column)

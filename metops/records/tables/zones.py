@@ -6,10 +6,11 @@ from datetime import timezone
 import numpy as np
 import pandas as pd
 
+from metops.core.clock import DAY
 from metops.core.errors import InputError
 from metops.core.model import parse_timezone
 from metops.core.types import Ticks
-from metops.records.axis import date_text
+from metops.records.axis import NO_TIME, date_text
 from metops.records.options import option
 from metops.records.tables.table import RawTable
 
@@ -26,7 +27,6 @@ _LOCAL_WORDS = re.compile(
     r"(?i:\b(local|locale|lokal\w*|ortszeit|paikallinen|nl tijd|(standard|summer|winter|daylight) time|"
     r"(sommer|sommar|winter|vinter|normal|zomer)(zeit|tid|tijd)|lt|lst|ldt|[cei]st|cdt|ast)\b)|[(\[][A-Z]{2,3}T[)\]]"
 )
-_NO_TIME = np.iinfo(np.int64).min
 
 
 def zone_in(text: str) -> str:
@@ -83,7 +83,7 @@ def to_utc(local: Ticks, table: RawTable, declared: str, told: str | None) -> Ti
         table.warnings.append(f"Times are read in {told}, as told, though the file says {declared}.")
     if isinstance(zone, timezone):
         offset = round(zone.utcoffset(None).total_seconds() * 1000)
-        return np.where(local == _NO_TIME, local, local - offset) if offset else local
+        return np.where(local == NO_TIME, local, local - offset) if offset else local
     return _across_clock_changes(local, table, name)
 
 
@@ -95,7 +95,7 @@ def _zone_or_none(name: str) -> object:
 
 
 def _across_clock_changes(local: Ticks, table: RawTable, name: str) -> Ticks:
-    index, known = pd.DatetimeIndex(local.view("datetime64[ms]")), local != _NO_TIME
+    index, known = pd.DatetimeIndex(local.view("datetime64[ms]")), local != NO_TIME
     fixed = f"If the clocks never change, give their offset, as in {option('timezone', 'UTC+1')}."
     try:
         one, other = (
@@ -104,7 +104,7 @@ def _across_clock_changes(local: Ticks, table: RawTable, name: str) -> Ticks:
         )
     except (ValueError, OverflowError, NotImplementedError):
         raise InputError(f"{name} has no rules for these years.", fixed, where=table.source) from None
-    if (skipped := np.flatnonzero(known & (one == _NO_TIME))).size:
+    if (skipped := np.flatnonzero(known & (one == NO_TIME))).size:
         raise InputError(
             f"{date_text(local[skipped[0]])} did not occur in {name}: the clocks went forward.",
             fixed,
@@ -117,9 +117,9 @@ def _across_clock_changes(local: Ticks, table: RawTable, name: str) -> Ticks:
         forwards = np.count_nonzero(np.diff(local[known]) > 0) >= np.count_nonzero(np.diff(local[known]) < 0)
         latest: dict[int, int] = {}
         for row in twice if forwards else twice[::-1]:
-            night = int(local[row]) // (7 * 86_400_000)
-            if local[row] <= latest.get(night, _NO_TIME):
+            night = int(local[row]) // (7 * DAY)
+            if local[row] <= latest.get(night, NO_TIME):
                 utc[row] = late[row]
-            latest[night] = max(int(local[row]), latest.get(night, _NO_TIME))
+            latest[night] = max(int(local[row]), latest.get(night, NO_TIME))
         table.notes.append("In the hour that the clocks repeat, the order of the rows says which is which.")
     return utc
