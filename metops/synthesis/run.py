@@ -27,7 +27,7 @@ from metops.synthesis.options import Generator, GeneratorKeywords
 from metops.synthesis.result import SynthesisResult
 from metops.synthesis.seasons import SyntheticAxis
 from metops.synthesis.sources import SynthesisSource, open_source
-from metops.synthesis.stated import UNCONFIRMED, TableClimate
+from metops.synthesis.stated import TableClimate
 
 MOST_SAMPLES = 300_000_000
 _MOST_ORDER = 5_000
@@ -177,7 +177,7 @@ def _bricks(
         | {"inverted": options.inverted, "bricks": wall.bricks, "bricks_left_over": wall.left_over},
         climate.assumptions("calms" if options.inverted else "storms"),
     )
-    if not options.inverted and UNCONFIRMED in made.notes:
+    if not options.inverted and (options.weibull or not climate.states("storms")):
         made.warnings.append(
             "Bricks of estimated storms tend to overstate waiting times. "
             "Use the markov method, or inverted bricks."

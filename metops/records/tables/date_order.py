@@ -31,15 +31,15 @@ def dates_of(stamps: Stamps, table: RawTable, column: int, told: str | None, set
     orders = ["dmy", "mdy", *["ymd"] * bool(stamps.short_year[stamps.open].all())]
     readings = {order: _read_as(stamps, order) for order in orders}
     dated = np.logical_or.reduce([days != NO_TIME for days in readings.values()])
-    if told:
-        days = readings.get(told, np.where(stamps.open, NO_TIME, readings["dmy"]))
+    if given := told or table.date_order:
+        days = readings.get(given, np.where(stamps.open, NO_TIME, readings["dmy"]))
         if (wrong := np.flatnonzero(dated & (days == NO_TIME))).size:
             raise InputError(
-                f"'{table.cells(wrong[0])[column]}' is not a date with the {_ORDERS[told]}.",
+                f"'{table.cells(wrong[0])[column]}' is not a date with the {_ORDERS[given]}.",
                 "Correct the date order, or leave it out so that the dates settle it.",
                 where=table.place(wrong[0]),
             )
-        table.notes.append(f"The date order is {told}, as told.")
+        table.notes.append(f"The date order is {given}, as {'told' if told else 'in the other files'}.")
         return days
     if not dated.any():
         return readings["dmy"]

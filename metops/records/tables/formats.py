@@ -26,14 +26,11 @@ def read_tables(paths: list[Path], options: ReadOptions) -> list[RecordPart]:
         except OpenOrder as error:
             undecided.append((table, error))
     # A file of a single day cannot show which comes first, day or month; its fellows can.
-    for table, doubt in undecided:
+    for table, open_order in undecided:
         if len(orders) != 1:
-            raise doubt
-        (order,) = orders
-        parts.append(part_of(table, options.model_copy(update={"date_order": order}), headings))
-        parts[-1].notes = [
-            note.replace(f"{order}, as told", f"{order}, as in the other files") for note in parts[-1].notes
-        ]
+            raise open_order
+        (table.date_order,) = orders
+        parts.append(part_of(table, options, headings))
     return parts
 
 

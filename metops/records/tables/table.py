@@ -24,6 +24,7 @@ class RawTable:
     position: tuple[float, float] | None = None
     station: str = ""
     zone: str = ""
+    date_order: str = ""  # as the record's other files show it, if this one's dates leave it open
     missing: dict[int, list[float]] = field(default_factory=dict)  # codes, by the position of the column
 
     def copy(self) -> "RawTable":
