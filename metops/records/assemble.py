@@ -88,9 +88,8 @@ def as_record(data: InMemory, options: ReadOptions = _NO_OPTIONS) -> xr.Dataset:
         units = part.units | {name: variable.unit for name, variable in VARIABLES.items()}
         reading = Reading(notes=part.notes, warnings=part.warnings)
         _mark_synthetic(reading, parts)
-        record = _dataset(
-            part.times.astype("datetime64[ms]", copy=False), part.values, units, part.position, reading
-        )
+        times = part.times.astype("datetime64[ms]", copy=False)
+        record = _dataset(times, part.values, units, part.position, reading)
     else:
         record = assemble(parts, options)
     if not isinstance(data, xr.Dataset):
@@ -103,16 +102,10 @@ def as_record(data: InMemory, options: ReadOptions = _NO_OPTIONS) -> xr.Dataset:
 
 def _is_record(data: xr.Dataset) -> bool:
     time = data.variables.get("time")
-    if (
-        time is None
-        or time.dims != ("time",)
-        or not isinstance(time.dtype, np.dtype)
-        or time.dtype.kind != "M"
-    ):
+    if time is None or time.dims != ("time",) or not pd.api.types.is_datetime64_dtype(time.dtype):
         return False
-    if not data.data_vars or any(
-        data[name].ndim for name in ("latitude", "longitude") if name in data.coords
-    ):
+    is_grid = any(data[name].ndim for name in ("latitude", "longitude") if name in data.coords)
+    if is_grid or not data.data_vars:
         return False
     was_read = Reading.of(data) != Reading()
     for name in map(str, data.data_vars):
@@ -135,12 +128,10 @@ def _dataset(
     reading: Reading,
 ) -> xr.Dataset:
     # Without fastpath xarray imports dask and SciPy to look at each array, which takes longer than the reading.
-    variables = {
-        name: xr.Variable(
-            "time", np.asarray(array, float), {"units": units[name]} if units.get(name) else {}, fastpath=True
-        )
-        for name, array in values.items()
-    }
+    variables = {}
+    for name, array in values.items():
+        attributes = {"units": units[name]} if units.get(name) else {}
+        variables[name] = xr.Variable("time", np.asarray(array, float), attributes, fastpath=True)
     place = {
         name: xr.Variable((), np.array(degrees, float), fastpath=True)
         for name, degrees in zip(("latitude", "longitude"), position or (), strict=False)
@@ -186,7 +177,8 @@ def _names_to_keep(parts: list[RecordPart], reading: Reading, where: str) -> lis
         reading.warnings.append(f"Every value of hs is missing. {on_land}")
     if dropped := [name for name in empty if name != "hs"]:
         reading.notes.append(f"Left out, having no values: {', '.join(dropped)}.")
-    return [name for name in names if name not in empty] + ["hs"] * ("hs" in empty)
+    kept = [name for name in names if name not in empty]
+    return [*kept, "hs"] if "hs" in empty else kept
 
 
 def _as_they_are(parts: list[RecordPart], names: list[str], options: ReadOptions) -> Columns | None:
@@ -195,10 +187,8 @@ def _as_they_are(parts: list[RecordPart], names: list[str], options: ReadOptions
     if sum(len(part.values) for part in parts) == len({name for part in parts for name in part.values}):
         if not all(np.array_equal(part.times, first.times) for part in parts[1:]):
             return None
-        times, values = (
-            as_ticks(first.times),
-            {name: array for part in parts for name, array in part.values.items()},
-        )
+        times = as_ticks(first.times)
+        values = {name: array for part in parts for name, array in part.values.items()}
     elif all(name in part.values for part in parts for name in names):
         times = np.concatenate([as_ticks(part.times) for part in parts])
         values = {name: np.concatenate([part.values[name] for part in parts]) for name in names}
@@ -270,10 +260,7 @@ def _on_axis(series: MergedSeries, axis: Axis) -> Floats:
 def _tell_of_thinning(
     series: dict[str, MergedSeries], values: dict[str, Floats], axis: Axis, reading: Reading, *, told: bool
 ) -> None:
-    lost = {
-        name: np.isfinite(each.values).sum() - np.isfinite(values[name]).sum()
-        for name, each in series.items()
-    }
+    lost = {name: np.isfinite(series[name].values).sum() - np.isfinite(values[name]).sum() for name in series}
     if thinned := [f"{count:,} of {name}" for name, count in lost.items() if count]:
         finer = is_finer(next(iter(series.values())).times, axis.step)
         (reading.warnings if finer and not told else reading.notes).append(

@@ -79,8 +79,10 @@ def fit_axis(leading: Ticks, rows: Ticks, step: int | None = None) -> Axis:
     endless = Axis(phase, step, 0)
     first, second, last_but_one, last = map(int, endless.slots(rows[[0, 1, -2, -1]]))
     # Rows closer than the step must not stretch the record: 23:50 adds no sample at midnight.
-    first += first == second and rows[0] - (phase + first * step) > step // 10
-    last -= last == last_but_one and phase + last * step - rows[-1] > step // 10
+    if first == second and rows[0] - (phase + first * step) > step // 10:
+        first += 1
+    if last == last_but_one and phase + last * step - rows[-1] > step // 10:
+        last -= 1
     return Axis(int(phase + first * step), step, int(last - first + 1))
 
 

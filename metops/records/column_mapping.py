@@ -1,9 +1,9 @@
 """A file's headings become the record's variables. No values are needed, so grids can stay lazy.
 
-    found = interpret([Heading("swh", "m"), Heading("u10", "m s**-1"), Heading("v10", "m s**-1")], options, file)
+    found = interpret([ColumnHeading("swh", "m"), ColumnHeading("u10"), ColumnHeading("v10")], options, file, [])
     values = {each.name: each.convert(*(arrays[i] for i in each.sources)) for each in found.variables}
 
-Values that cannot occur are dealt with afterwards, in `plausibility`: by `assemble` for every `Part`, and
+Values that cannot occur are dealt with afterwards, in `plausibility`: by `assemble` for every part, and
 by `without_impossible` for a piece of a grid.
 """
 
@@ -16,12 +16,13 @@ import numpy as np
 from metops.core.errors import InputError, suggest
 from metops.core.text import listed
 from metops.core.units import PhysicalUnit
-from metops.records.headings import ColumnHeading as ColumnHeading
-from metops.records.headings import identifier, sense_of, split_unit, unit_of
+from metops.records.headings import ColumnHeading, identifier, sense_of, split_unit, unit_of
 from metops.records.options import ReadOptions, option
 from metops.records.recognition import Match, is_total_sea, recognise
 from metops.records.synonyms import parse, plain
 from metops.records.vocabulary import VARIABLES
+
+Headings = Sequence[ColumnHeading]
 
 _AXES = ("time", "latitude", "longitude")
 _ECMWF_NAMES = {"swh", "pp1d", "mwd", "t2m", "msl", "sp", "u10"}
@@ -39,10 +40,8 @@ class ColumnMapping:
 
     def convert(self, *arrays: Any) -> Any:
         """The variable, from one array of any shape for each source. It may be that very array."""
-        scaled = [
-            array if factor == 1 else array * factor
-            for array, factor in zip(arrays, self.factors, strict=True)
-        ]
+        sources = zip(arrays, self.factors, strict=True)
+        scaled = [array if factor == 1 else array * factor for array, factor in sources]
         if self.form == "value":
             return scaled[0]
         if self.form == "reciprocal":
@@ -68,13 +67,7 @@ class AbsentHeading(InputError):
     option: tuple[str, str]  # such as ("columns", "hs")
 
 
-def interpret(
-    headings: Sequence[ColumnHeading],
-    options: ReadOptions,
-    where: str = "",
-    *,
-    elsewhere: Sequence[ColumnHeading] = (),
-) -> Interpretation:
+def interpret(headings: Headings, options: ReadOptions, where: str, elsewhere: Headings) -> Interpretation:
     """Decide which heading gives which variable; the others keep their own names.
 
     `where` names the file in errors. An option may name a heading that is only `elsewhere`, in the
@@ -83,34 +76,26 @@ def interpret(
     return _Interpreter(headings, options, where, elsewhere).run()
 
 
-def headings_called(wanted: str, headings: Sequence[ColumnHeading]) -> list[int]:
+def headings_called(wanted: str, headings: Headings) -> list[int]:
     """The positions of the headings that a user's words pick out, by the strictest test that any passes."""
     for spellings in (
         lambda heading: [heading.name],
         lambda heading: [heading.name.casefold(), f"{heading.column}", f"#{heading.column}"],
         lambda heading: [plain(heading.name), plain(split_unit(heading.name)[0])],
     ):
-        for form in (wanted, wanted.casefold(), plain(wanted)):
-            if found := [
-                index for index, heading in enumerate(headings) if form and form in spellings(heading)
-            ]:
+        for form in filter(None, (wanted, wanted.casefold(), plain(wanted))):
+            if found := [index for index, heading in enumerate(headings) if form in spellings(heading)]:
                 return found
     return []
 
 
-def label(heading: ColumnHeading, among: Sequence[ColumnHeading]) -> str:
+def label(heading: ColumnHeading, among: Headings) -> str:
     repeated = sum(other.name == heading.name for other in among) > 1
     return f"'{heading.name}'" + (f" (column {heading.column})" if repeated and heading.column else "")
 
 
 class _Interpreter:
-    def __init__(
-        self,
-        headings: Sequence[ColumnHeading],
-        options: ReadOptions,
-        where: str,
-        elsewhere: Sequence[ColumnHeading],
-    ) -> None:
+    def __init__(self, headings: Headings, options: ReadOptions, where: str, elsewhere: Headings) -> None:
         self.headings, self.where, self.elsewhere = headings, where, elsewhere
         self.columns = {_record_name(name): heading for name, heading in options.columns.items()}
         self.units = options.units
@@ -180,9 +165,8 @@ class _Interpreter:
         }
 
     def _choose(self, name: str) -> int | None:
-        candidates = {
-            i: match for i, match in self._candidates(name).items() if self._has_fitting_unit(name, i)
-        }
+        named = self._candidates(name)
+        candidates = {i: match for i, match in named.items() if self._has_fitting_unit(name, i)}
         if name.startswith("wind"):
             aloft = [i for i, match in candidates.items() if match.height not in (None, 10)]
             candidates = {i: match for i, match in candidates.items() if i not in aloft}
@@ -193,7 +177,7 @@ class _Interpreter:
                 )
         if not candidates:
             return None
-        merit = {i: (bool(match.doubt), match.height != 10, match.rank) for i, match in candidates.items()}
+        merit = {i: (bool(match.unknown), match.height != 10, match.rank) for i, match in candidates.items()}
         best = [index for index in merit if merit[index] == min(merit.values())]
         exact = [i for i in candidates if split_unit(self.headings[i].name)[0].casefold() == name]
         if len(exact) != 1 and len(best) > 1:
@@ -206,10 +190,10 @@ class _Interpreter:
         if rivals := [self._label(index) for index in candidates if index != chosen]:
             said = self.found.warnings if name == "hs" and best != [chosen] else self.found.notes
             said.append(f"For {name}, {self._label(chosen)} is preferred to {listed(rivals)}.")
-        if candidates[chosen].doubt and not self.headings[chosen].long_name:
+        if candidates[chosen].unknown and not self.headings[chosen].long_name:
             self.found.warnings.append(
                 f"{self._label(chosen)} is taken as {VARIABLES[name].description}, though "
-                f"'{' '.join(candidates[chosen].doubt)}' is not understood. "
+                f"'{' '.join(candidates[chosen].unknown)}' is not understood. "
                 f"Confirm it with {option('columns', self.headings[chosen].name, name)}."
             )
         return chosen
@@ -217,9 +201,8 @@ class _Interpreter:
     def _undecided(self, name: str, rivals: list[int]) -> None:
         first = self.headings[rivals[0]]
         choice = first.name if self._label(rivals[0]) == f"'{first.name}'" else str(first.column)
-        problem = (
-            f"{listed(map(self._label, rivals))} could each be {name}, the {VARIABLES[name].description}."
-        )
+        labels = listed(map(self._label, rivals))
+        problem = f"{labels} could each be {name}, the {VARIABLES[name].description}."
         remedy = f"Choose one, as in {option('columns', choice, name)}."
         if name == "hs":
             raise InputError(problem, remedy, where=self.where)
@@ -254,9 +237,8 @@ class _Interpreter:
         error = self._unit_error(name, index)
         if by_user or (name == "hs" and unit_of(written) is None):
             raise error
-        said = (
-            self.found.notes if self.headings[index].long_name and unit_of(written) else self.found.warnings
-        )
+        is_clear = self.headings[index].long_name and unit_of(written)
+        said = self.found.notes if is_clear else self.found.warnings
         said.append(f"{self._label(index)} is not used as {name}, since it is in '{written}'. {error.remedy}")
         return False
 
@@ -275,11 +257,11 @@ class _Interpreter:
         if unit is None:
             raise self._unit_error(name, index)
         written, by_user = self._written_unit(name, index)
-        form, remarks = "value", [", as told" * told]
+        form, remarks = "value", [", as told"] if told else []
         if not written:
             remarks.append(f", taken to be in {unit.symbol}")
         else:
-            remarks.append(f", in {unit.symbol}" + " as told" * by_user)
+            remarks.append(f", in {unit.symbol} as told" if by_user else f", in {unit.symbol}")
         if unit.dimension == "frequency":
             form = "reciprocal"
             remarks.append(", inverted")
@@ -290,10 +272,11 @@ class _Interpreter:
             ideas = match.ideas if match else parse(self.headings[index].name).ideas
             usual, opposite = ("to", "from") if name == "current_dir" else ("from", "to")
             sense = sense_of(written) or next((each for each in (usual, opposite) if each in ideas), "")
-            form = "opposite" if sense == opposite else form
             way = {"from": "coming from", "to": "going to"}
             remarks.append(f", {way[sense]}" if sense else f", taken as {way[usual]}")
-            remarks.append(", turned by 180°" * (sense == opposite))
+            if sense == opposite:
+                form = "opposite"
+                remarks.append(", turned by 180°")
         if name == "wind" and (match := self.matches[index]) and match.height != 10:
             remarks.append(", not adjusted for height")
         self.used.add(index)
@@ -311,24 +294,23 @@ class _Interpreter:
             turn = "direction from" if flow == "wind" else "direction to"
             speed = ColumnMapping(flow + suffix, "m/s", pair, tuple(unit.factor for unit in units), "speed")
             both = speed, replace(speed, name=f"{flow}_dir{suffix}", unit="deg", form=turn)
-            if new := [meaning for meaning in both if meaning.name not in self._names()]:
+            if new := [mapping for mapping in both if mapping.name not in self._names()]:
                 self.found.variables += new
                 self.used |= set(pair)
                 self.found.notes.append(
-                    f"{listed(meaning.name for meaning in new)}: from the east and north components "
+                    f"{listed(mapping.name for mapping in new)}: from the east and north components "
                     f"{listed(map(self._label, pair))}, in {units[0].symbol}."
                 )
 
     def _names(self) -> set[str]:
-        return {meaning.name.casefold() for meaning in self.found.variables}
+        return {mapping.name.casefold() for mapping in self.found.variables}
 
     def _add_other(self, index: int, given: str = "") -> str:
         heading, match = self.headings[index], self.matches[index]
         own = identifier(given or heading.name)
         taken = self._names() | set(VARIABLES) | set(_AXES)
-        better = (
-            f"{own}_{match.height:g}m" if match and match.height else identifier(heading.long_name or own)
-        )
+        height = match and match.height
+        better = f"{own}_{height:g}m" if height else identifier(heading.long_name or own)
         numbered = (f"{own}_{number}" for number in range(2, len(taken) + 3))
         name = next(name for name in (own, better, *numbered) if name.casefold() not in taken)
         written, by_user = self._written_unit(name, index)
@@ -336,9 +318,8 @@ class _Interpreter:
         symbol = unit.symbol if unit and unit.symbol.casefold() != written.casefold() else written
         self.found.variables.append(ColumnMapping(name, symbol, (index,)))
         if given or by_user:
-            self.found.notes.append(
-                f"{name} is {self._label(index)}{f', in {symbol}' * bool(symbol)}, as told."
-            )
+            in_unit = f", in {symbol}" if symbol else ""
+            self.found.notes.append(f"{name} is {self._label(index)}{in_unit}, as told.")
         return name if name == heading.name else f"{name} ({self._label(index)})"
 
     def _refuse_idle_units(self) -> None:
@@ -346,10 +327,9 @@ class _Interpreter:
         matches = [match for heading in self.elsewhere if (match := recognise(heading))]
         known = {match.quantity.removesuffix("_east") for match in matches} | set(self.columns) | set(_AXES)
         for key in self.units:
-            if not (
-                key in self.units_used or key.casefold() in known or headings_called(key, self.elsewhere)
-            ):
-                remedy = suggest(key, [meaning.name for meaning in self.found.variables])
+            is_elsewhere = key.casefold() in known or headings_called(key, self.elsewhere)
+            if key not in self.units_used and not is_elsewhere:
+                remedy = suggest(key, [mapping.name for mapping in self.found.variables])
                 raise self._absent("units", key, f"a unit is given for '{key}', which is not here.", remedy)
 
 

@@ -84,15 +84,14 @@ def split_unit(name: str) -> tuple[str, str]:
     for bracket in reversed(list(_BRACKETS.finditer(name))):
         if unit_of(bracket[1]) or bracket[1].strip() == "%":
             return f"{name[: bracket.start()]} {name[bracket.end() :]}".strip(), bracket[1].strip()
-    for pattern in _LAST_WORDS if len(name) < 200 else ():
-        found = pattern.fullmatch(name.strip())
+    for pattern in _LAST_WORDS:
+        found = pattern.fullmatch(name.strip()) if len(name) < 200 else None
         if not found or not unit_of(found[2]) or found[2].lower() in ("c", "f", "k", "o", "in"):
             continue
         if plain(name) == "h s":  # a subscript, not seconds
             break
-        if not (found[2].lower().startswith("m") and re.search(r"(^|[\W_])\d{2,3}$|\s\d$", found[1])):
-            return found[1], found[2]
-        if unit_of(found[2]) != find_unit("m"):  # else it is a height: `wind at 10 m`
+        in_metres = found[2].lower().startswith("m") and unit_of(found[2]) == find_unit("m")
+        if not (in_metres and re.search(r"(^|[\W_])\d{2,3}$|\s\d$", found[1])):  # a height: `wind at 10 m`
             return found[1], found[2]
     if found := _UNIT_ANYWHERE.search(name):
         return f"{name[: found.start()]} {name[found.end() :]}".strip(" ._"), found[0]

@@ -58,7 +58,7 @@ class InspectionResult(Result):
 
     def _findings(self) -> dict[str, Any]:
         times, position = self.record["time"].values, position_of(self.record)
-        longest = {name: column.to_numpy()[:_GAPS_LISTED] for name, column in self.gaps.items()}
+        longest = self.gaps.head(_GAPS_LISTED).to_records(index=False)
         return {
             "start": times[0],
             "end": times[-1],
@@ -66,9 +66,7 @@ class InspectionResult(Result):
             "samples": times.size,
             "position": position and {"latitude": position[0], "longitude": position[1]},
             "variables": self.variables.to_dict("index"),
-            "longest_gaps": [
-                dict(zip(longest, gap, strict=True)) for gap in zip(*longest.values(), strict=True)
-            ],
+            "longest_gaps": [{name: gap[name] for name in self.gaps} for gap in longest],
             "notes": self.notes,
         }
 
@@ -104,15 +102,12 @@ def inspect_record(source: RecordLike, **options: Unpack[ReadKeywords]) -> Inspe
     }
     first, after = gaps["hs" if "hs" in gaps else next(iter(gaps))]
     order = np.argsort(first - after, kind="stable")
-    edges = {"start": first[order], "end": after[order]}
-    listing = pd.DataFrame(
-        {name: (start + edge * step).astype("datetime64[ms]") for name, edge in edges.items()}
-    )
+    begins, ends = ((start + edge[order] * step).astype("datetime64[ms]") for edge in (first, after))
     reading = Reading.of(record)
     return InspectionResult(
         record=record,
         variables=pd.DataFrame.from_dict(rows, orient="index"),
-        gaps=listing.assign(hours=(after - first)[order] * step / HOUR),
+        gaps=pd.DataFrame({"start": begins, "end": ends, "hours": (after - first)[order] * step / HOUR}),
         notes=reading.notes,
         inputs=reading.inputs,
         warnings=reading.warnings,
@@ -129,10 +124,8 @@ def _summary(name: str, array: xr.DataArray, gap_hours: Floats) -> dict[str, Any
     if not known.size:
         mean = np.nan
     elif is_direction(name):
-        mean = (
-            np.degrees(np.arctan2(np.sin(np.radians(known)).sum(), np.cos(np.radians(known)).sum())).round(9)
-            % 360
-        )
+        angles = np.radians(known)
+        mean = np.degrees(np.arctan2(np.sin(angles).sum(), np.cos(angles).sum())).round(9) % 360
     else:
         mean = known.mean()
     low, high = extremes(known)

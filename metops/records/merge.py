@@ -39,11 +39,11 @@ def with_common_names(parts: list[RecordPart], reading: Reading) -> tuple[list[R
                 own, common = unit_of(unit), unit_of(units[name])
                 if own and common and own.dimension == common.dimension:
                     array = (array * own.factor + own.offset - common.offset) / common.factor
-                    reading.notes += [f"{name} is converted from {unit} to {units[name]}."] * (own != common)
+                    if own != common:
+                        reading.notes.append(f"{name} is converted from {unit} to {units[name]}.")
                 else:
-                    reading.warnings.append(
-                        f"{name} is in {units[name]} in one file and in {unit} in another."
-                    )
+                    mixed = f"{name} is in {units[name]} in one file and in {unit} in another."
+                    reading.warnings.append(mixed)
             values[name] = array
         renamed.append(replace(part, values=values))
     return renamed, units
@@ -71,22 +71,19 @@ def merged(name: str, parts: list[RecordPart], reading: Reading, *, leading: boo
     conflicts = np.flatnonzero(disagree(name, low, high))
     if conflicts.size:
         at = conflicts[0]
-        sources = dict.fromkeys(
-            Path(part.source).name for part in holders if times[first[at]] in as_ticks(part.times)
-        )
+        time = times[first[at]]
+        sources = dict.fromkeys(Path(part.source).name for part in holders if time in as_ticks(part.times))
         problem = (
             f"{name} has different values at {counted(conflicts.size, 'repeated time')}, first at "
-            f"{date_text(times[first[at]])} UTC ({low[at]:g} and {high[at]:g}, in {listed(sources)})."
+            f"{date_text(time)} UTC ({low[at]:g} and {high[at]:g}, in {listed(sources)})."
         )
-        zone = f"If the clocks went back then, give {option('timezone', 'ZONE')}."
+        zone = f" If the clocks went back then, give {option('timezone', 'ZONE')}." if leading else ""
         if leading and conflicts.size > max(_MOST_CONFLICTS * first.size, 1):
             raise InputError(
                 problem,
                 "Keep to one site, one sensor and one version of the data, and check that the times of day "
                 f"are in the file; {option('columns', 'HEADING', 'time')} names their column.",
             )
-        reading.warnings.append(
-            f"{problem} Those times are taken as unknown. {zone if leading else ''}".strip()
-        )
+        reading.warnings.append(f"{problem} Those times are taken as unknown.{zone}")
         high[conflicts] = np.nan
     return MergedSeries(times[first], high)

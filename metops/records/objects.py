@@ -71,22 +71,17 @@ def _table_of_dataset(data: xr.Dataset) -> RawTable:
     along = data.variables[clock].dims
     data = data.squeeze([dim for dim, size in data.sizes.items() if size == 1 and dim not in along])
     series = [name for name in data.data_vars if data.variables[name].dims == along and name not in clocks]
-    wide = {
-        name: array for name, array in data.data_vars.items() if along[0] in array.dims and array.ndim > 1
-    }
-    if wide and (
-        not series or any(recognise(_heading(name, array.variable)) for name, array in wide.items())
-    ):
+    wide = {name: array for name, array in data.items() if along[0] in array.dims and array.ndim > 1}
+    is_weather = any(recognise(_heading(name, array.variable)) for name, array in wide.items())
+    if wide and (is_weather or not series):
         extra = dict.fromkeys(dim for array in wide.values() for dim in array.dims if dim not in along)
         raise NotOneSite(
             f"it is not one site: it also has {listed(f'{data.sizes[dim]} of {dim}' for dim in extra)}.",
             "Take one point with .sel(...), or with metops.read_record(grid, at=(lat, lon)).",
             where=_SOURCE,
         )
-    table = RawTable(
-        _SOURCE, [ColumnHeading("time", str(data[clock].attrs.get("units", "")))], [data[clock].to_index()]
-    )
-    table.columns[0] = pd.Series(table.columns[0], copy=False)
+    heading = ColumnHeading("time", str(data[clock].attrs.get("units", "")))
+    table = RawTable(_SOURCE, [heading], [pd.Series(data[clock].to_index(), copy=False)])
     place = {}
     for name, array in data.variables.items():
         role = role_of(str(name))

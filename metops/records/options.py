@@ -92,7 +92,6 @@ def option(key: str, value: str, name: str = "") -> str:
     """An option as a message gives it: as a flag, and as a key under `weather:` in a study file."""
     quoted = value if value.replace("_", "").replace("/", "").replace("+", "").isalnum() else f'"{value}"'
     if name:
-        return (
-            f"--{key.removesuffix('s')} {name}={quoted} (in a study's weather, {key}: {{{name}: {quoted}}})"
-        )
+        flag = key.removesuffix("s")
+        return f"--{flag} {name}={quoted} (in a study's weather, {key}: {{{name}: {quoted}}})"
     return f"--{key.replace('_', '-')} {quoted} (in a study's weather, {key}: {quoted})"

@@ -74,10 +74,7 @@ def _of_text(content: bytes, path: Path) -> Cells | None:
     text = content.decode(encoding_of(content[:_HEAD_BYTES], None, str(path)), "replace")
     texts = re.split(r"\r*\n|\r", text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a"))
     for separator in ",;\t| ":
-        lines = [
-            CellLine(f"{path}, line {number}", _split(line, separator))
-            for number, line in enumerate(texts, 1)
-        ]
+        lines = [CellLine(f"{path}, line {n}", _split(line, separator)) for n, line in enumerate(texts, 1)]
         if found := _around_header(lines, separator):
             return found
     return None
@@ -85,9 +82,8 @@ def _of_text(content: bytes, path: Path) -> Cells | None:
 
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":  # a heading may hold single spaces if wider ones part the columns
-        cells = re.split(
-            r"\s{2,}" if re.search(r"[a-z)]\s{2,}[a-z]", line, re.I) else r"\s+(?![(\[%])", line.strip()
-        )
+        is_wide = re.search(r"[a-z)]\s{2,}[a-z]", line, re.I)
+        cells = re.split(r"\s{2,}" if is_wide else r"\s+(?![(\[%])", line.strip())
     else:
         cells = next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])
     return [cell.strip() for cell in cells]
@@ -97,16 +93,11 @@ def _sheets(path: Path) -> Iterator[tuple[str, list[CellLine]]]:
     from metops.records.tables.workbook import load_sheets
 
     for name, rows in load_sheets(path, None)[0].items():
-        yield (
-            name,
-            [
-                CellLine(
-                    f"{path} [{name}], row {number}",
-                    [f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip() for cell in row],
-                )
-                for number, row in enumerate(rows, 1)
-            ],
-        )
+        lines = []
+        for number, row in enumerate(rows, 1):
+            cells = [f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip() for cell in row]
+            lines.append(CellLine(f"{path} [{name}], row {number}", cells))
+        yield name, lines
 
 
 def _around_header(lines: list[CellLine], separator: str) -> Cells | None:

@@ -64,11 +64,9 @@ def _entries(table: Cells, columns: list[Column]) -> Iterator[tuple[str, CellLin
     roles = [column.role for column in columns]
     lines = _data_lines(table, columns)
     decimal = decimal_mark([line.cells for line in lines], table.separator)
-    numbers = np.column_stack(
-        [_numbers(lines, place, column, decimal) for place, column in enumerate(columns)]
-    )
+    numbers = [_numbers(lines, place, column, decimal) for place, column in enumerate(columns)]
     label = "" if "period" in roles else "all"
-    for line, row in zip(lines, numbers, strict=True):
+    for line, row in zip(lines, np.column_stack(numbers), strict=True):
         label = (line.cells[roles.index("period")] if "period" in roles else "") or label
         if not label or math.isnan(row[roles.index("hs")]):
             missing = "level of Hs" if label else "period"
@@ -110,23 +108,21 @@ def _numbers(lines: list[CellLine], place: int, column: Column, decimal: str) ->
     factor = conversion(unit, "m")[0] if unit and column.role == "hs" else column.factor
     with np.errstate(over="ignore"):  # infinity is refused below
         values = (values * np.where(per_cent, 0.01, factor)).round(12)
-    highest = 1 if share else VARIABLES["hs"].highest if column.role == "hs" else 1e9
+    if share:
+        highest, remedy = 1.0, "Give a fraction from 0 to 1, or put (%) in the heading."
+    elif column.role == "hs":
+        highest = VARIABLES["hs"].highest
+        remedy = f"Give a number from 0 to {highest:g} m, with the unit in the heading."
+    else:
+        highest, remedy = 1e9, "Give a number of 0 or more, or leave the cell empty."
     faulty = (values < 0) | (values > highest)
     faulty[unreadable] = True
     if unit and column.role != "hs":
         faulty |= [cell.endswith(unit) for cell in cells]
     if faulty.any():
-        remedy = (
-            "Give a fraction from 0 to 1, or put (%) in the heading."
-            if share
-            else f"Give a number from 0 to {highest:g} m, with the unit in the heading."
-            if column.role == "hs"
-            else "Give a number of 0 or more, or leave the cell empty."
-        )
         row = int(faulty.argmax())
-        raise InputError(
-            f"found '{cells[row]:.40}' under '{column.heading}'.", remedy, where=lines[row].place
-        )
+        problem = f"found '{cells[row]:.40}' under '{column.heading}'."
+        raise InputError(problem, remedy, where=lines[row].place)
     return values
 
 
@@ -154,9 +150,8 @@ def _bands(kind: str, columns: list[Column], numbers: Floats, places: list[str])
     if not own:
         return None
     counts = np.nan_to_num(numbers[:, [i for _, i in own]])
-    if all(
-        math.isinf(longest) for (_, longest), _ in own
-    ):  # each column counts the spells of at least a length
+    is_cumulative = all(math.isinf(longest) for (_, longest), _ in own)
+    if is_cumulative:
         counts = -np.diff(counts, append=0)
         if (rising := np.flatnonzero((counts < 0).any(axis=1))).size:
             remedy = "Each column counts those that last at least so long, so the counts must fall."
@@ -171,7 +166,8 @@ def write_table(
         raise InputError("a persistence table is written as CSV.", "End the name in .csv.", where=str(path))
     lines = [f"# {comment}".rstrip() for comment in comments]
     lines.append("# Counts are for one such period. A band holds its lower edge and not its upper one.")
-    lines += [f"# step: {format_duration(table.step)}"] if table.step else []
+    if table.step:
+        lines.append(f"# step: {format_duration(table.step)}")
     headings = ["period", "hs", "exceedance", "mean_storm_hours", "mean_calm_hours"]
     for kind, bands in next(iter(table.periods.values())).bands.items():
         for shortest, longest in pairwise(bands.edges):

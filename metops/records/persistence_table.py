@@ -83,11 +83,8 @@ class Rows:
         return replace(rows, storm_hours=storm_hours)
 
     def with_exceedance(self, hours: float, step_hours: float) -> "Rows":
-        share = np.where(
-            np.isnan(self.exceedance),
-            self.storm_hours / (self.storm_hours + self.calm_hours),
-            self.exceedance,
-        )
+        by_means = self.storm_hours / (self.storm_hours + self.calm_hours)
+        share = np.where(np.isnan(self.exceedance), by_means, self.exceedance)
         for kind, bands in self.bands.items():
             inside = bands.counts @ bands.middles(step_hours) / hours
             self._refuse(
@@ -128,13 +125,11 @@ class Rows:
     def _with_short_spells(self, hours: float, step_hours: float) -> "Rows":
         """Where the bands leave out the shortest spells, the mean durations say how many there are."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            total = (
-                np.fmax(self.exceedance / self.storm_hours, (1 - self.exceedance) / self.calm_hours) * hours
-            )
+            per_hour = np.fmax(self.exceedance / self.storm_hours, (1 - self.exceedance) / self.calm_hours)
         fuller: dict[str, Any] = {}
         for kind, (edges, counts) in self.bands.items():
             if edges[0] > step_hours:
-                short = np.maximum(np.nan_to_num(total, posinf=0) - counts.sum(axis=1), 0)
+                short = np.maximum(np.nan_to_num(per_hour * hours, posinf=0) - counts.sum(axis=1), 0)
                 fuller[kind] = Bands(np.append(0, edges), np.column_stack([short, counts]))
         return replace(self, **fuller)
 

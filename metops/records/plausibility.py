@@ -95,10 +95,10 @@ def screened(part: RecordPart, options: ReadOptions) -> RecordPart:
         elif name in told or _has_a_possible_unit(name, values, clean):
             clean.values[name] = _within_bounds(name, values, clean)
             if name not in told:
-                _doubt_the_unit(name, clean)
-    _doubt_the_wave_direction(clean)
-    if "hs" not in told:
-        _doubt_the_total(clean)
+                _check_unit(name, clean)
+    _check_wave_direction(clean)
+    if "hs" in clean.values and "hs" not in told:
+        _check_total(clean)
     return clean
 
 
@@ -140,7 +140,7 @@ def _within_bounds(name: str, values: Floats, part: RecordPart) -> Floats:
     return np.where(values < 0, values + 360, values) if lowest < 0 and low < 0 else values
 
 
-def _doubt_the_unit(name: str, part: RecordPart) -> None:
+def _check_unit(name: str, part: RecordPart) -> None:
     some, unit = _some(part.values[name]), VARIABLES[name].unit
     if some.size < _ENOUGH_FOR_A_MEAN or some.min() == some.max():
         return
@@ -168,16 +168,16 @@ def stuck_sensor(times: NDArray[np.datetime64], hs: Floats) -> list[str]:
         return []
     longest = np.flatnonzero(stuck)[lasts[stuck].argmax()]
     start, end = (date_text(int(times.view(np.int64)[edge[longest]])) for edge in (first, last))
-    others = f", and stands still {counted(int(stuck.sum()) - 1, 'more time')}" * int(stuck.sum() > 1)
+    others = f", and stands still {counted(int(stuck.sum()) - 1, 'more time')}" if stuck.sum() > 1 else ""
     return [
         f"hs stays at {hs[first[longest]]:g} m from {start} to {end}{others}. It is taken as weather; "
         "if it is a dead sensor, sea ice or a code for missing values, blank it in the file."
     ]
 
 
-def _doubt_the_total(part: RecordPart) -> None:
+def _check_total(part: RecordPart) -> None:
     """The whole sea is at least as high as its swell, and lower than its highest wave."""
-    for name, values in part.values.items() if "hs" in part.values else ():
+    for name, values in part.values.items():
         ideas, is_hmax = parse(name).ideas, name.casefold() == "hmax"
         is_part = {"part", "height"} <= ideas and "other" not in ideas
         if not (is_part or is_hmax) or part.units.get(name, "m") != "m":
@@ -193,7 +193,7 @@ def _doubt_the_total(part: RecordPart) -> None:
             )
 
 
-def _doubt_the_wave_direction(part: RecordPart) -> None:
+def _check_wave_direction(part: RecordPart) -> None:
     if not {"wind", "wind_dir", "wave_dir"} <= set(part.values):
         return
     every = slice(None, None, part.times.size // _SAMPLE + 1)

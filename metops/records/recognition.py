@@ -53,7 +53,7 @@ class Match(NamedTuple):
     rank: int  # the lower the better, among headings of one quantity
     ideas: frozenset[str]
     height: float | None
-    doubt: tuple[str, ...]  # words that were not understood
+    unknown: tuple[str, ...]  # words that were not understood
 
 
 @lru_cache(maxsize=4096)
@@ -65,27 +65,22 @@ def recognise(heading: ColumnHeading) -> Match | None:
     if every & {"part", "flag"} or (standard.ideas | short.ideas) & {"other", "spread"}:
         return None
     matches = [match for parsed in (standard, long, short) if (match := _match(parsed))]
-    sure = [match for match in matches if not match.doubt]
+    sure = [match for match in matches if not match.unknown]
     if not matches or (long.ideas & {"other", "spread"} and not _match(standard)):
         return None
     best = (sure or matches)[0]
     agreeing = [match for match in sure or matches if match.quantity == best.quantity]
-    sense = next(
-        (found for parsed in (standard, long, short) if (found := parsed.ideas & {"from", "to"})), None
-    )
+    senses = [parsed.ideas & {"from", "to"} for parsed in (standard, long, short)]
+    sense = next(filter(None, senses), {"to"} if "to?" in every else set())
     ideas = best.ideas.union(*(match.ideas for match in agreeing)) - {"from", "to", "to?"}
     heights = (heading.height, short.height, long.height, standard.height)
+    height = next((height for height in heights if height is not None), None)
     # A standard name is shared by Hm0 and H1/3, which only the other names tell apart.
     named = _match(short)
-    return Match(
-        best.quantity,
-        named.rank
-        if named in agreeing and named and "third" in named.ideas
-        else min(m.rank for m in agreeing),
-        ideas | (sense or ({"to"} if "to?" in every else set())),
-        next((height for height in heights if height is not None), None),
-        best.doubt,
-    )
+    rank = min(match.rank for match in agreeing)
+    if named and named in agreeing and "third" in named.ideas:
+        rank = named.rank
+    return Match(best.quantity, rank, ideas | sense, height, best.unknown)
 
 
 def is_total_sea(name: str) -> bool:

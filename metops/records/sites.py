@@ -31,18 +31,14 @@ def common_position(
     parts: list[RecordPart], options: ReadOptions, reading: Reading
 ) -> tuple[float, float] | None:
     """Where the waves are. Files of different sites are refused, unless `at` says that they are one."""
-    kinds = {
-        (
-            part.position and tuple(round(x, 2) for x in part.position),
-            part.station,
-            frozenset(part.values),
-        ): part
-        for part in reversed(parts)
-    }
-    doubts = [doubt for pair in combinations(reversed(kinds.values()), 2) if (doubt := _difference(*pair))]
-    if doubts:
-        grave, problem = max(doubts, key=lambda doubt: doubt[0])
-        if grave and options.at is None:
+    kinds = {}
+    for part in reversed(parts):
+        rounded = part.position and tuple(round(degrees, 2) for degrees in part.position)
+        kinds[rounded, part.station, frozenset(part.values)] = part
+    pairs = combinations(reversed(kinds.values()), 2)
+    if differences := [found for pair in pairs if (found := _difference(*pair))]:
+        certain, problem = max(differences, key=lambda found: found[0])
+        if certain and options.at is None:
             raise InputError(
                 f"these files are of different sites: {problem}",
                 f"Read one site at a time. To join them all the same, name the site: {option('at', 'LAT,LON')}.",

@@ -27,6 +27,7 @@ _DEEPEST_NESTING = 3
 _MOST_MEMBERS = 50_000
 _UNPACK_IT = "If you trust it, unpack it yourself and name the files inside."
 _HEAD = 4096
+_DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 _COMPRESSIONS: dict[bytes, Callable[[Path], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
@@ -135,11 +136,8 @@ def _matching(name: str, notes: list[str]) -> list[Path]:
         raise InputError("no file matches this pattern.", "Check the folder and the pattern.", where=name)
     folder = Path(name).parent
     alike = os.path.isdir(folder) and nearest(Path(name).name, (path.name for path in folder.glob("*")))  # noqa: PTH112
-    raise InputError(
-        "there is no such file.",
-        f"Did you mean '{folder / alike}'?" if alike else "Check the path.",
-        where=name,
-    )
+    remedy = f"Did you mean '{folder / alike}'?" if alike else "Check the path."
+    raise InputError("there is no such file.", remedy, where=name)
 
 
 class _Unpacker:
@@ -168,15 +166,7 @@ class _Unpacker:
                 members = self._unzip(path, name)
         except InputError:
             raise
-        except (
-            OSError,
-            EOFError,
-            RuntimeError,
-            ValueError,
-            zipfile.BadZipFile,
-            zlib.error,
-            lzma.LZMAError,
-        ) as error:
+        except _DAMAGE as error:
             raise InputError(
                 f"it cannot be unpacked ({error}).",
                 "If it is cut short or damaged, download it again. If it has a password, unpack it yourself.",

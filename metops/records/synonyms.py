@@ -150,8 +150,10 @@ def _parse_words(text: str) -> ParsedHeading:
     unknown = []
     for word in _HEIGHT.sub("", text).split():
         found = _BY_CODE[word] if word in _BY_CODE else _compound(word)
-        ideas |= found or set()
-        unknown += [word] if found is None else []
+        if found is None:
+            unknown.append(word)
+        else:
+            ideas |= found
     if height is None and "wind" in ideas and len(unknown) == 1 and unknown[0].isdecimal():
         return ParsedHeading(frozenset(ideas), (), float(unknown[0]))
     return ParsedHeading(frozenset(ideas), tuple(unknown), float(height[1]) if height else None)
@@ -162,7 +164,9 @@ def _compound(word: str) -> frozenset[str] | None:
     """The ideas of a word that is wholly made of known ones."""
     if word in _BY_WORD:
         return _BY_WORD[word]
-    for cut in range(len(word) - 3, 2, -1) if len(word) <= _LONGEST_WORD else ():
+    if len(word) > _LONGEST_WORD:
+        return None
+    for cut in range(len(word) - 3, 2, -1):
         if word[:cut] in _BY_WORD and (rest := _compound(word[cut:])) is not None:
             ideas = _BY_WORD[word[:cut]] | rest
             return ideas | {"part"} if {"wind", "wave"} <= ideas else ideas

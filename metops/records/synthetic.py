@@ -9,8 +9,12 @@ _NO_SEASONS = "It has no seasons."
 
 
 def statement(how: str, source: str, *, from_laws: bool, seasonal: bool) -> str:
-    caveats = [_FROM_LAWS] * from_laws + [_NO_SEASONS] * (not seasonal)
-    return " ".join([f"{_OPENING} {how}, from {source}.", _UNDATED, *caveats])
+    sentences = [f"{_OPENING} {how}, from {source}.", _UNDATED]
+    if from_laws:
+        sentences.append(_FROM_LAWS)
+    if not seasonal:
+        sentences.append(_NO_SEASONS)
+    return " ".join(sentences)
 
 
 def is_statement(text: str) -> bool:

@@ -21,6 +21,7 @@ _PIECE = 500_000  # samples
 _DIGITS = 7  # of a column's largest value: as many as the NetCDF file's float32 holds
 _TIME_UNITS = {"hours": HOUR, "minutes": MINUTE, "seconds": SECOND, "milliseconds": 1}
 
+_COORDINATES = {"latitude": "north", "longitude": "east"}
 Bytes = NDArray[np.uint8]
 
 
@@ -52,7 +53,7 @@ def _write_netcdf(record: xr.Dataset, path: Path) -> None:
     start, step = time_axis(record)
     unit = next(unit for unit, length in _TIME_UNITS.items() if step % length == 0)
     origin = str(np.datetime64(start, "ms").astype("datetime64[s]")).replace("T", " ")
-    position = position_of(record)
+    time_unit, position = f"{unit} since {origin}", position_of(record)
     try:
         with netCDF4.Dataset(path, "w") as file:
             file.setncatts({"Conventions": "CF-1.8", "history": f"Written by metops {__version__}"})
@@ -60,14 +61,10 @@ def _write_netcdf(record: xr.Dataset, path: Path) -> None:
                 file.setncattr("source", record.attrs["source"])
             file.createDimension("time", record.sizes["time"])
             time = file.createVariable("time", "i8", "time", compression="zlib", complevel=1)
-            time.setncatts(
-                {"units": f"{unit} since {origin}", "calendar": "proleptic_gregorian", "axis": "T"}
-            )
+            time.setncatts({"units": time_unit, "calendar": "proleptic_gregorian", "axis": "T"})
             for piece in _pieces(record):
                 time[piece] = np.arange(piece.start, piece.stop) * (step // _TIME_UNITS[unit])
-            for name, value, side in zip(
-                ("latitude", "longitude"), position or (), ("north", "east"), strict=False
-            ):
+            for (name, side), value in zip(_COORDINATES.items(), position or (), strict=False):
                 coordinate = file.createVariable(name, "f8")
                 coordinate.setncatts({"standard_name": name, "units": f"degrees_{side}"})
                 coordinate.assignValue(value)

@@ -49,9 +49,8 @@ def _variables(result: InspectionResult) -> Table:
 
 def _gaps(result: InspectionResult, leader: str) -> list[Table]:
     longest = result.gaps.head(_GAPS_SHOWN)
-    first, last = (
-        [date_text(time) for time in as_ticks(longest[edge].to_numpy())] for edge in ("start", "end")
-    )
+    first = [date_text(time) for time in as_ticks(longest["start"].to_numpy())]
+    last = [date_text(time) for time in as_ticks(longest["end"].to_numpy())]
     frame = pd.DataFrame({"until": last, "hours": longest["hours"].to_numpy()}, pd.Index(first, name="from"))
     return [Table(f"Longest gaps in {leader}", frame, terminal=True)] if first else []
 
@@ -66,9 +65,7 @@ def _trace(result: InspectionResult, leader: str) -> Chart:
         in_years = values.size * step > 3 * YEAR  # a synthetic record outlasts matplotlib's calendar
         times = 1970 + (start + edges * step) / YEAR if in_years else edges * step / DAY
         axes = figure.subplots()
-        axes.fill_between(
-            np.repeat(times, 2)[1:-1], np.repeat(low, 2), np.repeat(high, 2), color=BLUE, linewidth=0.8
-        )
+        axes.fill_between(times.repeat(2)[1:-1], low.repeat(2), high.repeat(2), color=BLUE, linewidth=0.8)
         unit = result.variables["unit"][leader]
         axes.set(xlim=(times[0], times[-1]), ylabel=f"{leader} ({unit})" if unit else leader)
         axes.set_xlabel("year" if in_years else f"days from {date_text(start)}")

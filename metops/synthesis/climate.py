@@ -16,30 +16,8 @@ from metops.synthesis.seasons import Seasons
 Classes = NDArray[np.uint8]  # of each sample, from 0 below the lowest edge
 
 # Each band is at most half as long again as the one before, so little is lost by drawing within it.
-_BAND_HOURS = (
-    2,
-    3,
-    4,
-    6,
-    9,
-    12,
-    18,
-    24,
-    36,
-    48,
-    72,
-    96,
-    144,
-    192,
-    288,
-    384,
-    576,
-    768,
-    1152,
-    1536,
-    2304,
-    3072,
-)
+_BAND_DAYS = (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
+_BAND_HOURS = (2, 3, 4, 6, 9, 12, 18, *(24 * days for days in _BAND_DAYS))
 _MOST_ROUND_LEVELS = 50
 _ROUND_NUMBERS = (1, 2, 2.5, 5, 10)
 

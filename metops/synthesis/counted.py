@@ -43,12 +43,10 @@ class CountedClimate(Climate):
         edges, periods = axis.pieces(seasons)
         pieces = np.split(hs, edges[1:-1])
         # A period's samples, year after year, with an unknown one wherever time is left out.
-        self._broken = [
-            np.concatenate(
-                [[], *(part for i in np.flatnonzero(periods == period) for part in (pieces[i], [np.nan]))]
-            )
-            for period in range(len(seasons))
-        ]
+        self._broken = []
+        for period in range(len(seasons)):
+            own = [part for i in np.flatnonzero(periods == period) for part in (pieces[i], [np.nan])]
+            self._broken.append(np.concatenate([[], *own]))
         self.samples = [series[~np.isnan(series)] for series in self._broken]
         self.known_years = sum(map(len, self.samples)) * self.step / YEAR
         self.description = f"{self.known_years:,.1f} years of {name}"
@@ -112,9 +110,8 @@ class CountedClimate(Climate):
             for column, steps in enumerate(hours / self.step_hours):
                 seen = known_for >= steps + 1
                 fitting = np.clip(calm_for[seen] - steps, 0, 1)
-                chances[:, row, column] = ratio(
-                    *(np.bincount(periods[seen], weights, len(self.seasons)) for weights in (fitting, None))
-                )
+                starts = np.bincount(periods[seen], minlength=len(self.seasons))
+                chances[:, row, column] = ratio(np.bincount(periods[seen], fitting, starts.size), starts)
         return chances
 
     @cached_property

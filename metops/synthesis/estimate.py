@@ -169,9 +169,8 @@ def _estimate(law: Weibull, levels: Floats, hours: Floats) -> tuple[pd.DataFrame
     exceedance = law.exceedance(levels)
     # A level that this period never crosses has no spells, and it gives a window always or never.
     crossed = (exceedance > RAREST) & (exceedance < 1 - RAREST)
-    storms, calms = (
-        durations(law, np.where(crossed, levels, law.mean), kind) for kind in ("storms", "calms")
-    )
+    usable = np.where(crossed, levels, law.mean)
+    storms, calms = durations(law, usable, "storms"), durations(law, usable, "calms")
     lengths = {
         "mean_storm_hours": storms.mean,
         "mean_calm_hours": calms.mean,

@@ -71,9 +71,8 @@ def tabulate(climate: Climate, levels: np.ndarray) -> PersistenceTable:
         # Gaps hide crossings, so in a patchy record the means could contradict the counts beside them.
         counted = spells[0].counts[period, crossed].sum(axis=1) / climate.seasons.hours[period]
         apart = np.abs(counted - rate) > np.maximum(rate / 4, 1 / climate.seasons.hours[period])
-        rate = np.minimum(
-            np.where(apart, counted, rate), np.minimum(share, 1 - share) / (0.95 * climate.step_hours)
-        )
+        most = np.minimum(share, 1 - share) / (0.95 * climate.step_hours)
+        rate = np.minimum(np.where(apart, counted, rate), most)
         storms, calms = (
             Bands(bands.edges, np.pad(bands.counts[period, crossed], ((1, 1), (0, 0)))) for bands in spells
         )

@@ -56,14 +56,15 @@ def fit_momentum(climate: Climate, edges: Floats) -> float:
     aims = []
     for kind in ("storms", "calms"):
         bands = climate.spells(edges, kind)
-        aims.append(
-            bands.counts @ bands.middles(climate.step_hours) ** 2 / 2 / climate.seasons.hours[:, None]
-        )
+        lengths = bands.middles(climate.step_hours)
+        aims.append(bands.counts @ lengths**2 / 2 / climate.seasons.hours[:, None])
     misfit = np.zeros(_MOMENTA.size)
     for period, shares_above in enumerate(exceedance):
         held, shares = _held(shares_above)
         usual = [(i, edge) for i, edge in enumerate(held[:-1], 1) if 0.05 < shares_above[edge] < 0.8]
-        for trial, momentum in enumerate(_MOMENTA if usual else ()):
+        if not usual:
+            continue
+        for trial, momentum in enumerate(_MOMENTA):
             rates, time_in = _rates(shares, crossings[period, held[:-1]], momentum)
             for first_above, edge in usual:
                 sides = slice(2 * first_above, None), slice(2 * first_above)
@@ -76,9 +77,9 @@ def fit_momentum(climate: Climate, edges: Floats) -> float:
 def chain(exceedance: Floats, crossings: Floats, momentum: float = 0) -> Chain:
     """The chain with these shares of time above the edges, and these up-crossings of them in a step."""
     held, shares = _held(exceedance)
-    inner, sub_steps = (
-        _among_held(shares, crossings[held[:-1]], momentum) if held.size > 1 else Chain(np.eye(2), 1)
-    )
+    inner, sub_steps = np.eye(2), 1
+    if held.size > 1:
+        inner, sub_steps = _among_held(shares, crossings[held[:-1]], momentum)
     states = np.column_stack([2 * held, 2 * held + 1]).ravel()
     # A class that this period never visits can be inherited from the one before; it is left at once.
     nearest = np.abs(np.arange(2 * exceedance.size + 2)[:, None] - states).argmin(axis=1)

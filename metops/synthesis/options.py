@@ -173,11 +173,8 @@ class Generator(SourceOptions):
             remedy = "Take it out, or read the record at the step that you want."
             raise KeyedError("a synthetic record has the step of its source.", remedy, key=("step",))
         if not has_record and self.method in ("analogue", "autoregressive"):
-            raise KeyedError(
-                f"the {self.method} method needs a record as its source.",
-                "Use markov or bricks.",
-                key=("method",),
-            )
+            problem = f"the {self.method} method needs a record as its source."
+            raise KeyedError(problem, "Use markov or bricks.", key=("method",))
 
     def check_options(self, method: str) -> None:
         for option in sorted(self.model_fields_set - _OPTIONS_BY_METHOD[method]):

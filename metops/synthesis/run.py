@@ -91,9 +91,8 @@ def synthesize(record: RecordLike | None = None, **options: Unpack[GeneratorKeyw
     if source.record and (dropped := [name for name in source.record.data_vars if name not in made.values]):
         made.notes.append(f"It holds only hs; the analogue method would keep {listed(dropped)}.")
     notes = [origin, *made.notes]
-    warnings = list(
-        dict.fromkeys([*source.reading.warnings, *made.warnings, *synthetic.warnings_for(origin)])
-    )
+    warnings = [*source.reading.warnings, *made.warnings, *synthetic.warnings_for(origin)]
+    warnings = list(dict.fromkeys(warnings))
     reading = Reading(source.reading.inputs, [*source.reading.notes, *notes], warnings, origin)
     return SynthesisResult(
         record=reading.attach(_as_record(made.values, axis, source.record).assign_attrs(source=origin)),
@@ -123,9 +122,10 @@ def _with_best_method(options: Generator, climate: Climate) -> Generator:
     """The one that has the least error for this kind of source; `docs/synthesis.md` gives the evidence."""
     best: dict[str, Any] = {"method": "analogue" if isinstance(climate, CountedClimate) else "markov"}
     if isinstance(climate, TableClimate) and (climate.states("calms") or climate.states("storms")):
-        best = {"method": "bricks", "inverted": climate.states("calms")}
-    given = {"inverted"} & options.model_fields_set
-    return options.model_copy(update={key: value for key, value in best.items() if key not in given})
+        best = {"method": "bricks"}
+        if "inverted" not in options.model_fields_set:
+            best["inverted"] = climate.states("calms")
+    return options.model_copy(update=best)
 
 
 def _check_length(axis: SyntheticAxis, variables: int) -> None:
@@ -204,9 +204,8 @@ def _autoregressive(
 ) -> _Made:
     asked = max(ticks(options.memory) // axis.step, 1)
     if asked > _MOST_ORDER:
-        remedy = (
-            f"Give at most {format_duration(_MOST_ORDER * axis.step)}, or read the record at a longer step."
-        )
+        longest = format_duration(_MOST_ORDER * axis.step)
+        remedy = f"Give at most {longest}, or read the record at a longer step."
         raise KeyedError(f"that is a memory of {asked:,} steps.", remedy, key=("memory",))
     hs, order = autoregressive_hs(cast(CountedClimate, source.climate), axis, asked, rng)
     made = _Made({"hs": hs}, {"periods": list(source.climate.seasons.labels), "order": order})
@@ -222,11 +221,8 @@ def _autoregressive(
 def _analogue(
     source: SynthesisSource, axis: SyntheticAxis, options: Generator, rng: np.random.Generator
 ) -> _Made:
-    climate, record, block = (
-        cast(CountedClimate, source.climate),
-        cast(xr.Dataset, source.record),
-        ticks(options.block),
-    )
+    climate, record = cast(CountedClimate, source.climate), cast(xr.Dataset, source.record)
+    block = ticks(options.block)
     if not _BLOCKS[0] <= block <= _BLOCKS[1]:
         remedy = f"Give from {' to '.join(map(format_duration, _BLOCKS))}."
         raise KeyedError(f"blocks cannot last {format_duration(block)}.", remedy, key=("block",))

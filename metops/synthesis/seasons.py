@@ -30,14 +30,12 @@ def months_of(label: str) -> list[int]:
         first = _INITIALS.index(text.upper())
         return [(first + later) % 12 for later in range(len(text))]
     try:
-        first, *others = (
-            parse_month(part) - 1 for part in re.split(r"\s*(?:[-–]| to )\s*", text, maxsplit=1)
-        )
+        ends = [parse_month(part) - 1 for part in re.split(r"\s*(?:[-–]| to )\s*", text, maxsplit=1)]
     except InputError:
         raise InputError(
             f"'{label}' is not a period.", "Write all, a month (Jan), initials (DJF) or a range (Oct-Mar)."
         ) from None
-    return [(first + later) % 12 for later in range(((others or [first])[0] - first) % 12 + 1)]
+    return [(ends[0] + later) % 12 for later in range((ends[-1] - ends[0]) % 12 + 1)]
 
 
 def hours_in(label: str) -> float:

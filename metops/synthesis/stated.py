@@ -110,9 +110,8 @@ class TableClimate(_StatedClimate):
 
     @property
     def highest(self) -> float:
-        return float(
-            np.max([np.fmin.reduce(rows.levels[rows.exceedance == 0], initial=np.nan) for rows in self.rows])
-        )
+        ceilings = [np.fmin.reduce(rows.levels[rows.exceedance == 0], initial=np.nan) for rows in self.rows]
+        return float(np.max(ceilings))
 
     def states(self, kind: str) -> bool:
         return kind in self.rows[0].bands
@@ -123,7 +122,8 @@ class TableClimate(_StatedClimate):
             found.append("Mean durations that the table lacks are Kuwashima and Hogben's estimates.")
         if kind and not self.states(kind):
             found.append(f"The table has no counts of {kind}, so their spread is estimated.")
-            found += [UNCONFIRMED] if kind == "storms" else []
+            if kind == "storms":
+                found.append(UNCONFIRMED)
         return found
 
     @cached_property

@@ -53,7 +53,7 @@ def test_a_file_of_wind_and_other_things_needs_no_waves(read):
     assert not warned(record)
 
 
-def test_each_period_keeps_its_meaning(read):
+def test_each_kind_of_period_maps_to_its_own_variable(read):
     record = read(table("time,swh,mwp,mp2,mp1,pp1d", "{t},1,7,5,6,9"))
     assert {name: record[name].values[0] for name in record} == {"hs": 1, "tp": 9, "tz": 5, "te": 7, "mp1": 6}
 

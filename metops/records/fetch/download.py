@@ -176,19 +176,15 @@ def _remarks_on_data(order: Order, held: list[Held]) -> list[str]:
         remarks.append(f"Years that were not asked for are also in {names}, and will be read with the rest.")
     known = sum(file.coverage.waves_known for file in held)
     missing = sum(file.coverage.waves_missing for file in held)
-    frozen = [
-        file for file in held if "swh" in file.request.product.variables and not file.coverage.waves_known
-    ]
-    if missing or frozen:
-        parts = [f"at {missing:,} of {known + missing:,} times and sea points"] if missing else []
-        parts += [f"throughout {counted(len(frozen), 'file')}"] if frozen else []
+    parts = [f"at {missing:,} of {known + missing:,} times and sea points"] if missing else []
+    if frozen := [file for file in held if file.request.has_waves and not file.coverage.waves_known]:
+        parts.append(f"throughout {counted(len(frozen), 'file')}")
+    if parts:
         remarks.append(
             f"Wave height is missing {' and '.join(parts)}, as it is under sea ice. Such gaps count as "
             "unknown weather and fall in winter, so the rest of the record is not typical of the year."
         )
-    if recent := [
-        file.path.name for file in held if _saved_on(file.path) - file.request.span.last < PRELIMINARY
-    ]:
+    if recent := [file.path.name for file in held if _is_preliminary(file)]:
         remarks.append(
             "The latest three months of ERA5 are preliminary (ERA5T). For final values, delete "
             f"{', '.join(recent)} after that time and fetch again."
@@ -196,5 +192,6 @@ def _remarks_on_data(order: Order, held: list[Held]) -> list[str]:
     return remarks
 
 
-def _saved_on(path: Path) -> date:
-    return datetime.fromtimestamp(path.stat().st_mtime, UTC).date()
+def _is_preliminary(file: Held) -> bool:
+    saved_on = datetime.fromtimestamp(file.path.stat().st_mtime, UTC).date()
+    return saved_on - file.request.span.last < PRELIMINARY

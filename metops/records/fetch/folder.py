@@ -43,9 +43,8 @@ class Folder:
         return [path for path in others if path.name.startswith(fetched)]
 
     def jobs(self) -> dict[Request, str]:
-        found = {
-            request: path.read_text("ascii", "replace").strip() for path, request in self._named(".", "job")
-        }
+        job_files = self._named(".", "job")
+        found = {request: path.read_text("ascii", "replace").strip() for path, request in job_files}
         return {request: job_id for request, job_id in found.items() if JOB_ID.fullmatch(job_id)}
 
     def remember(self, request: Request, job_id: str) -> None:

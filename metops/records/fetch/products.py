@@ -49,6 +49,10 @@ class Request(NamedTuple):
         return self._replace(span=span)
 
     @property
+    def has_waves(self) -> bool:
+        return "swh" in self.product.variables
+
+    @property
     def cost(self) -> int | None:
         steps = self.span.days * 24 // self.order.hindcast.step_hours
         return len(self.product.variables) * steps * _NETCDF_WEIGHT if self.product.priced else None
@@ -56,9 +60,8 @@ class Request(NamedTuple):
     def within_limit(self) -> list["Request"]:
         if self.cost is None:
             return [self]
-        return [
-            self.over(block) for block in self.span.calendar_blocks(COST_LIMIT * self.span.days // self.cost)
-        ]
+        most_days = COST_LIMIT * self.span.days // self.cost
+        return [self.over(block) for block in self.span.calendar_blocks(most_days)]
 
 
 def _time_series_keys(request: Request) -> dict[str, Any]:
@@ -113,10 +116,7 @@ def products_for(order: Order) -> list[HindcastProduct]:
             HindcastProduct("wind", "reanalysis-era-interim", WIND, _mars_keys),
         ]
     if order.area:
-        return [
-            HindcastProduct(
-                "waves-wind", "reanalysis-era5-single-levels", tuple(_ERA5_NAMES), _single_levels_keys
-            )
-        ]
+        dataset = "reanalysis-era5-single-levels"
+        return [HindcastProduct("waves-wind", dataset, tuple(_ERA5_NAMES), _single_levels_keys)]
     dataset, variables = "reanalysis-era5-single-levels-timeseries", ("swh", "mwp", "mwd", *WIND)
     return [HindcastProduct("waves-wind", dataset, variables, _time_series_keys, priced=False)]

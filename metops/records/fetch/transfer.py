@@ -124,10 +124,10 @@ class Transfer:
 
     def _refuse_land(self, order: Order) -> None:
         """A few months without waves may be ice. A whole year, or all that was asked for, is no use."""
-        waves = [file for file in self.held if "swh" in file.request.product.variables]
+        waves = [file for file in self.held if file.request.has_waves]
         if not waves or any(file.coverage.waves_known for file in waves):
             return
-        more_to_come = any("swh" in request.product.variables for request in self._pending)
+        more_to_come = any(request.has_waves for request in self._pending)
         if more_to_come and sum(file.request.span.days for file in waves) < 365:
             return
         for file in self.held:

@@ -57,7 +57,7 @@ class Bundle:
     @contextmanager
     def _opened(self) -> Iterator[None]:
         with ExitStack() as stack:
-            if len(self.files) == 1:  # with two open, a fault could be blamed on the wrong one
+            if len(self.files) == 1:  # with two open, a fault could be put down to the wrong one
                 stack.enter_context(self.files[0].opened())
             yield
 
@@ -75,7 +75,7 @@ def bundles_of(files: Iterable[Contents], options: ReadOptions) -> list[Bundle]:
         if headings not in interpreted:
             interpreted[headings] = interpret(headings, options, bundle.source, elsewhere=everywhere)
         found = interpreted[headings]
-        bundle.variables = {meaning.name: meaning for meaning in found.variables}
+        bundle.variables = {mapping.name: mapping for mapping in found.variables}
         used = [one for name in bundle.variables if name in VARIABLES for one in bundle.fields_of(name)]
         bundle.notes = [*found.notes, *(note for one in used or bundle.fields for note in one.notes)]
         bundle.notes += [note for file in bundle.files for note in file.notes]
@@ -120,7 +120,8 @@ def _add(one: GridField, file: Contents, bundles: list[Bundle], headings_in_file
         joined = bundle.files[-1] is file
         fits = joined or headings_in_file.isdisjoint(other.heading for other in bundle.fields)
         if fits and (one.times is bundle.times or np.array_equal(one.times, bundle.times)):
-            bundle.files += [] if joined else [file]
+            if not joined:
+                bundle.files.append(file)
             bundle.fields.append(one)
             return
     bundles.append(Bundle(one.times, one.places, [file], [one]))
@@ -128,8 +129,8 @@ def _add(one: GridField, file: Contents, bundles: list[Bundle], headings_in_file
 
 def _drop_grid_directions(bundle: Bundle) -> None:
     """Components along the axes of a rotated or projected grid give a true speed, but not a true bearing."""
-    for name, meaning in list(bundle.variables.items()):
-        if meaning.form.startswith("direction") and bundle.places.layout == "curvilinear":
+    for name, mapping in list(bundle.variables.items()):
+        if mapping.form.startswith("direction") and bundle.places.layout == "curvilinear":
             fields = bundle.fields_of(name)
             if any(_ALONG_THE_GRID.search(one.standard_name) for one in fields):
                 del bundle.variables[name]

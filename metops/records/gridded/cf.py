@@ -45,9 +45,7 @@ class _Survey:
     def __init__(self, arrays: Mapping[str, Stored], source: str) -> None:
         self._arrays, self._source = arrays, source
         self._bounds = {array.text("bounds") for array in arrays.values()}
-        self._clocks = [
-            array for array in arrays.values() if is_time(array) and array.name not in self._bounds
-        ]
+        self._clocks = [each for each in arrays.values() if is_time(each) and each.name not in self._bounds]
         self._times: dict[str, NDArray[np.int64]] = {}
         self._locations: dict[object, Location] = {}
 
@@ -64,7 +62,8 @@ class _Survey:
             if self._is_weather(array) and (time := self._time_of(array)):
                 fields = self._fields(array, time)
                 contents.fields += fields
-                skipped += [] if fields else [f"{array.name}({', '.join(array.dims)})"]
+                if not fields:
+                    skipped.append(f"{array.name}({', '.join(array.dims)})")
         if not contents.fields:
             raise InputError(
                 "it holds no series of numbers over time and place"
@@ -132,15 +131,10 @@ class _Survey:
         shared = tuple(dim for part in coordinates or () for dim in part.dims if dim in array.dims)
         key = (time.name, coordinates, shared)
         if key not in self._locations:
-            sizes = {
-                dim: size
-                for part in coordinates or ()
-                for dim, size in zip(part.dims, part.shape, strict=True)
-            }
+            sizes = {dim: size for part in coordinates or () for dim, size in part.sizes.items()}
+            points = math.prod(sizes[dim] for dim in sizes if dim not in time.dims)
             refuse_absurd(math.prod(time.shape), "times", self._source)
-            refuse_absurd(
-                math.prod(sizes[dim] for dim in sizes if dim not in time.dims), "points", self._source
-            )
+            refuse_absurd(points, "points", self._source)
             self._locations[key] = locate(array, time, coordinates, self._source)
         return self._locations[key]
 
@@ -148,7 +142,6 @@ class _Survey:
         if time.name not in self._times:
             self._times[time.name] = decode_times(time, self._source)
             if (self._times[time.name] == NO_TIME).all():
-                raise InputError(
-                    f"all the times in '{time.name}' are missing.", FETCH_AGAIN, where=self._source
-                )
+                problem = f"all the times in '{time.name}' are missing."
+                raise InputError(problem, FETCH_AGAIN, where=self._source)
         return self._times[time.name]

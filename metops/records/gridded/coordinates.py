@@ -31,9 +31,8 @@ def is_coordinate(array: Stored, which: str) -> bool:
         return False
     if "dir" in f"{array.name} {standard_name} {array.text('long_name')}".lower():  # "degrees north" too
         return standard_name == which
-    return standard_name == which or bool(
-        name.fullmatch(array.name.lower()) or unit.fullmatch(array.text("units").lower())
-    )
+    by_habit = name.fullmatch(array.name.lower()) or unit.fullmatch(array.text("units").lower())
+    return standard_name == which or bool(by_habit)
 
 
 @dataclass(frozen=True)
@@ -49,12 +48,8 @@ def coordinates_of(array: Stored, time: Stored, arrays: Mapping[str, Stored]) ->
 
     def merit(candidate: Stored) -> tuple[bool, int, bool, int]:
         spatial = set(candidate.dims) - set(time.dims)
-        return (
-            spatial <= set(array.dims),
-            len(spatial & set(array.dims)),
-            candidate.name in named,
-            -len(candidate.dims),
-        )
+        shared = spatial & set(array.dims)
+        return shared == spatial, len(shared), candidate.name in named, -len(candidate.dims)
 
     latitude, longitude = (
         max((other for other in arrays.values() if is_coordinate(other, which)), key=merit, default=None)
@@ -81,9 +76,8 @@ def _fixed(coordinate: Stored, axes: Axes) -> Floats:
     stored = axes.take(coordinate, slice(1), (slice(None), slice(None)), {})
     values = Packing.of(coordinate).decode(stored)[0]
     if stored.dtype == np.float32 and 1 in values.shape:
-        return (
-            values.astype(np.float32).astype(str).astype(float)
-        )  # the 53.2 that was meant, so it can be selected
+        # The 53.2 that was meant, so that it can be selected.
+        return values.astype(np.float32).astype(str).astype(float)
     return values
 
 
@@ -96,9 +90,8 @@ def _one_site(axes: Axes, latitude: Stored, longitude: Stored, source: str) -> L
     centre = float(np.median(north)), float(east[0] + np.median(eastward(east - east[0])))
     distances = distance_km(north, east, centre)
     adrift = float(np.mean(distances > _ADRIFT_KM))
-    spread = (
-        f"{adrift:.1%} of its positions are up to {distances.max():,.0f} km from {format_position(*centre)}"
-    )
+    furthest = distances.max()
+    spread = f"{adrift:.1%} of its positions are up to {furthest:,.0f} km from {format_position(*centre)}"
     if adrift > _MOST_ADRIFT:
         raise InputError(
             f"this is not one fixed site: {spread}.",

@@ -21,7 +21,7 @@ ABSENT = -1
 class VariableShare:
     """One bundle's share of a variable."""
 
-    meaning: ColumnMapping
+    mapping: ColumnMapping
     readers: tuple[Reader, ...]
     samples: NDArray[np.int64]  # the sample nearest to each of its times
     consecutive: bool  # whether those simply count up, as they nearly always do
@@ -40,42 +40,41 @@ class VariableShare:
 
 
 class Piece:
-    """What one supply has for an excerpt, still as stored."""
+    """What one bundle has for an excerpt, still as stored."""
 
-    def __init__(self, supply: VariableShare, steps: Indices, first: int, box: Box) -> None:
-        self._supply = supply
+    def __init__(self, share: VariableShare, steps: Indices, first: int, box: Box) -> None:
+        self._share = share
         self._steps = steps - steps[0]
-        self.in_order = supply.consecutive
-        which = slice(steps[0], steps[-1] + 1) if supply.consecutive else steps
-        self.samples, self.lateness = supply.samples[which] - first, supply.lateness[which]
+        self.in_order = share.consecutive
+        which = slice(steps[0], steps[-1] + 1) if share.consecutive else steps
+        self.samples, self.lateness = share.samples[which] - first, share.lateness[which]
         # Arithmetic is in double precision, as for one point.
-        self._as_it_is = supply.meaning.form == "value" and supply.meaning.factors == (1,)
+        self._as_it_is = share.mapping.form == "value" and share.mapping.factors == (1,)
         self._cells: Indices | None = None
-        if supply.points is not None:
-            points = supply.points[box].ravel()
+        if share.points is not None:
+            points = share.points[box].ravel()
             self._absent = points == ABSENT
-            rows, columns = np.unravel_index(
-                np.where(self._absent, max(points.max(), 0), points), supply.shape
-            )
+            points = np.where(self._absent, max(points.max(), 0), points)
+            rows, columns = np.unravel_index(points, share.shape)
             top, left, right = int(rows.min()), int(columns.min()), int(columns.max()) + 1
             box = slice(top, int(rows.max()) + 1), slice(left, right)
             self._cells = (rows - top) * (right - left) + columns - left
-        self._stored = [reader.fetch(slice(steps[0], steps[-1] + 1), box) for reader in supply.readers]
+        self._stored = [reader.fetch(slice(steps[0], steps[-1] + 1), box) for reader in share.readers]
 
     def values(self, which: slice | Indices) -> Floats:
         """Some of its samples, by cells."""
         steps = self._steps[which]
         arrays = []
-        for reader, stored in zip(self._supply.readers, self._stored, strict=True):
+        for reader, stored in zip(self._share.readers, self._stored, strict=True):
             array: Any = reader.decode(stored[steps[0] : steps[-1] + 1])
             array = array.reshape(len(array), -1)
             array = array if len(array) == len(steps) else array[steps - steps[0]]
             if self._cells is not None:
                 array = np.where(self._absent, np.nan, array[:, self._cells])
             arrays.append(array if self._as_it_is else array.astype(np.float64, copy=False))
-        meaning = self._supply.meaning
-        values = meaning.convert(*arrays)
-        if meaning.name in VARIABLES and is_direction(meaning.name):  # some files count from -180
+        mapping = self._share.mapping
+        values = mapping.convert(*arrays)
+        if mapping.name in VARIABLES and is_direction(mapping.name):  # some files count from -180
             values = np.where((values < 0) & (values >= -180), values + np.float64(360), values)
         return values
 

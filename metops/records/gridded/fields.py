@@ -54,9 +54,8 @@ class GridField:
     def at(self, points: Indices, steps: slice = slice(None)) -> Floats:
         """Times by points, without reading the rest of the grid."""
         if self.places.size == points.size == 1:  # spares a very long record two copies
-            return np.asarray(
-                self.reader.decode(self.reader.fetch(steps, (slice(None), slice(None))))[:, 0], float
-            )
+            stored = self.reader.fetch(steps, (slice(None), slice(None)))
+            return np.asarray(self.reader.decode(stored)[:, 0], float)
         values = np.empty((self.times[steps].size, points.size))
         for members, box, rows, columns in boxes_around(points, self.places.shape):
             values[:, members] = self.reader.decode(self.reader.fetch(steps, box))[:, rows, columns]

@@ -32,7 +32,6 @@ def flags_of(array: Stored, time: Stored, arrays: Mapping[str, Stored]) -> tuple
 def _bad_values(flag: Stored) -> tuple[int, ...]:
     values, meanings = numbers_in(flag, "flag_values"), flag.text("flag_meanings").lower().split()
     if values.size == len(meanings) and any(_GOOD.search(meaning) for meaning in meanings):
-        return tuple(
-            int(value) for value, meaning in zip(values, meanings, strict=True) if _BAD.search(meaning)
-        )
+        legend = zip(values, meanings, strict=True)
+        return tuple(int(value) for value, meaning in legend if _BAD.search(meaning))
     return USUALLY_BAD_FLAGS if flag.name.lower().endswith(_SUFFIXES) else ()

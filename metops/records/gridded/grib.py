@@ -81,7 +81,7 @@ class _Series:
         if self.places.size <= _FEW_POINTS:
             kept = np.array([message.values for message in messages]).reshape(-1, *self.places.shape)
         extents = np.array([message.extent for message in messages])
-        heading = self.parameter.heading + f"_{self.level}" * with_level
+        heading = f"{self.parameter.heading}_{self.level}" if with_level else self.parameter.heading
         repeats = (
             f"{heading} has {counted(self.repeated, 'message')} for times already given; "
             "final values come before preliminary ones, and later forecast runs before earlier ones."
@@ -94,7 +94,7 @@ class _Series:
             reader=GribReader(path.absolute(), source, self.places.shape, extents, kept),
             chunks=(1, *self.places.shape),
             height=self.height,
-            notes=self.notes + [repeats] * bool(self.repeated),
+            notes=[*self.notes, repeats] if self.repeated else self.notes,
         )
 
 
@@ -172,9 +172,8 @@ def grib_contents(path: Path, source: str) -> Contents:
     if not series:
         raise InputError("it holds no field but wave spectra.", NO_SPECTRA, where=source)
     headings = [heading for heading, _ in {(one.parameter.heading, one.level) for one in series}]
-    contents = Contents(
-        source, [one.as_field(path, source, headings.count(one.parameter.heading) > 1) for one in series]
-    )
+    fields = [one.as_field(path, source, headings.count(one.parameter.heading) > 1) for one in series]
+    contents = Contents(source, fields)
     if len(series) < len(index.series):
         contents.notes.append("Left out: wave spectra.")
     if stray := sum(size for size in unread if size > _MOST_PADDING):
@@ -189,9 +188,8 @@ def _new_series(codes: Any, message: int, number: str, places: Places) -> _Serie
         found = codes.codes_get_string(message, key)
         return "" if found in ("unknown", "~") else found
 
-    parameter = _Parameter(
-        text("cfVarName") or text("shortName"), text("units"), text("cfName"), text("name")
-    )
+    heading = text("cfVarName") or text("shortName")
+    parameter = _Parameter(heading, text("units"), text("cfName"), text("name"))
     notes = []
     if not text("shortName"):
         parameter = _Parameter(f"p{number}".replace(".", "_"))
@@ -221,9 +219,8 @@ def _places(codes: Any, message: int) -> Places:
 
 @cache
 def _midnight(date: int) -> int:
-    return int(
-        np.datetime64(f"{date // 10_000:04}-{date // 100 % 100:02}-{date % 100:02}", "ms").view(np.int64)
-    )
+    text = f"{date // 10_000:04}-{date // 100 % 100:02}-{date % 100:02}"
+    return int(np.datetime64(text, "ms").view(np.int64))
 
 
 def _ticks(date: int, time: int) -> int:

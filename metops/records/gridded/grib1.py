@@ -70,9 +70,8 @@ class Simple:
         content, data = self.content, self.data_start
         present = None
         if data > self.grid_end:
-            present = np.unpackbits(np.frombuffer(content, np.uint8, -(-points // 8), self.grid_end + 6))[
-                :points
-            ]
+            bitmap = np.frombuffer(content, np.uint8, -(-points // 8), self.grid_end + 6)
+            present = np.unpackbits(bitmap, count=points)
         count, width = points if present is None else np.count_nonzero(present), content[data + 10] // 8
         octets = np.frombuffer(memoryview(content)[:-4], np.uint8, count * width, data + 11)
         packed = np.zeros(count)

@@ -38,12 +38,11 @@ def eccodes_for(source: str) -> Iterator[Any]:
         yield eccodes
     except FileNotFoundError:
         raise file_gone(source) from None
+    except InputError:
+        raise
     except (eccodes.CodesInternalError, OSError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(
-            f"this GRIB file is damaged or cut short ({error}).", FETCH_AGAIN, where=source
-        ) from None
+        problem = f"this GRIB file is damaged or cut short ({error})."
+        raise InputError(problem, FETCH_AGAIN, where=source) from None
 
 
 @contextmanager

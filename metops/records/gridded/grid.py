@@ -43,9 +43,9 @@ class Grid:
         self.notes: list[str] = []
         self.places = self._whole.within(area) if area else self._whole
         self._points: dict[Places, Indices | None] = {self.places: None}
-        self._supplies = {
+        self._shares = {
             name: [
-                self._supply(bundle, own)
+                self._share(bundle, own)
                 for bundle in bundles
                 for own in bundle.variables
                 if own.lower() == name.lower()
@@ -53,7 +53,7 @@ class Grid:
             for name in (self.lead, *names)
         }
 
-    def _supply(self, bundle: Bundle, name: str) -> VariableShare:
+    def _share(self, bundle: Bundle, name: str) -> VariableShare:
         timed = bundle.times != NO_TIME
         times = bundle.times if timed.all() else np.where(timed, bundle.times, self.start)
         samples = Axis(self.start, self.step, self.size).slots(times)
@@ -86,42 +86,41 @@ class Grid:
                     "Map each grid by itself, or cut the files to the same area.",
                     where=bundle.source,
                 )
-        return np.where(own.cells_away(points, *cells) <= COMPANION_CELLS, points, ABSENT).reshape(
-            self.places.shape
-        )
+        near = own.cells_away(points, *cells) <= COMPANION_CELLS
+        return np.where(near, points, ABSENT).reshape(self.places.shape)
 
     def chunks(self, name: str) -> tuple[int, int, int]:
         """The samples, rows and columns that a variable's largest file stores together."""
-        supply = max(self._supplies[name], key=lambda supply: supply.samples.size)
-        steps, rows, columns = supply.chunks or (1, 1, 1)
-        stride = max(1, round((supply.span[1] - supply.span[0]) / supply.samples.size))
-        if supply.points is not None:
-            rows = max(1, rows * self._whole.shape[0] // supply.shape[0])
-            columns = max(1, columns * self._whole.shape[1] // supply.shape[1])
+        share = max(self._shares[name], key=lambda share: share.samples.size)
+        steps, rows, columns = share.chunks or (1, 1, 1)
+        stride = max(1, round((share.span[1] - share.span[0]) / share.samples.size))
+        if share.points is not None:
+            rows = max(1, rows * self._whole.shape[0] // share.shape[0])
+            columns = max(1, columns * self._whole.shape[1] // share.shape[1])
         return steps * stride, rows, columns
 
     @cached_property
     def density(self) -> int:
         """How many values are read for each cell and sample."""
-        return sum(max(map(self._values_per_cell, supplies)) for supplies in self._supplies.values())
+        return sum(max(map(self._values_per_cell, shares)) for shares in self._shares.values())
 
-    def _values_per_cell(self, supply: VariableShare) -> int:
-        if supply.points is None or (supply.points == ABSENT).all():
-            return len(supply.readers)
-        rows, columns = np.unravel_index(supply.points[supply.points != ABSENT], supply.shape)
-        return len(supply.readers) * max(
-            1, int((np.ptp(rows) + 1) * (np.ptp(columns) + 1)) // self.places.size
-        )
+    def _values_per_cell(self, share: VariableShare) -> int:
+        if share.points is None or (share.points == ABSENT).all():
+            return len(share.readers)
+        rows, columns = np.unravel_index(share.points[share.points != ABSENT], share.shape)
+        box_size = int((np.ptp(rows) + 1) * (np.ptp(columns) + 1))
+        return len(share.readers) * max(1, box_size // self.places.size)
 
     def file_starts(self, name: str) -> list[int]:
-        return [supply.span[0] for supply in self._supplies[name]]
+        return [share.span[0] for share in self._shares[name]]
 
     def excerpt(self, name: str, first: int, stop: int, box: Box) -> Excerpt:
         pieces = []
-        for supply in self._supplies[name]:
-            if supply.span[0] < stop and first < supply.span[1]:
-                steps = supply.steps_within(first, stop)
-                pieces += [Piece(supply, steps, first, box)] if steps.size else []
+        for share in self._shares[name]:
+            if share.span[0] < stop and first < share.span[1]:
+                steps = share.steps_within(first, stop)
+                if steps.size:
+                    pieces.append(Piece(share, steps, first, box))
         return Excerpt(name, stop - first, self.places.latitude[box].size, pieces)
 
 

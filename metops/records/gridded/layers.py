@@ -37,25 +37,23 @@ def upward_sign(array: Stored) -> int:
 
 def choose_layers(array: Stored, axes: Axes, arrays: Mapping[str, Stored], gridded: bool) -> list[Choice]:
     """The fields that an array makes; none if it has a dimension that cannot be chosen from."""
-    extra = [dim for dim, size in zip(array.dims, array.shape, strict=True) if size > 1]
-    extra = [dim for dim in extra if dim not in (*axes.time, axes.row, axes.column)]
+    known = (*axes.time, axes.row, axes.column)
+    extra = [dim for dim, size in zip(array.dims, array.shape, strict=True) if size > 1 and dim not in known]
     if not extra:
         return [Choice(height=_own_height(array, arrays))]
     if len(extra) > 1:
         return []
     (dim,) = extra
-    count = array.shape[array.dims.index(dim)]
+    count = array.sizes[dim]
     if dim == "expver":
         order = np.argsort(arrays[dim].load().astype(float)) if dim in arrays else np.arange(count)
         note = "Final ERA5 values (expver 1) are used, and preliminary ones (expver 5) only where there are none."
         return [Choice(tuple({dim: int(layer)} for layer in order), note=note)]
     vertical = next((other for other in arrays.values() if dim in other.dims and upward_sign(other)), None)
+    if vertical is None and dim.lower() in _DOWN:
+        return [_nearest_surface(array, axes, dim, np.full(count, np.nan), gridded)]
     if vertical is None:
-        return (
-            [_nearest_surface(array, axes, dim, np.full(count, np.nan), gridded)]
-            if dim.lower() in _DOWN
-            else []
-        )
+        return []
     heights = upward_sign(vertical) * _levels(vertical, dim)
     if upward_sign(vertical) < 0:
         return [_nearest_surface(array, axes, dim, heights, gridded)]
@@ -88,8 +86,7 @@ def _nearest_surface(array: Stored, axes: Axes, dim: str, heights: Floats, gridd
     # Waves are of the surface, at whichever level they were filed.
     used = order if "wave" in array.text("standard_name") and not gridded else order[:1]
     height = float(heights[used[0]])
-    level = (
-        f" ({abs(height):g} m {'above' if height > 0 else 'below'} the surface)" if abs(height) > 0 else ""
-    )
+    side = "above" if height > 0 else "below"
+    level = f" ({abs(height):g} m {side} the surface)" if abs(height) > 0 else ""
     note = f"{array.name} is taken at {dim} index {', '.join(map(str, used))}{level}."
     return Choice(tuple({dim: layer} for layer in used), height if height > 0 else None, note=note)

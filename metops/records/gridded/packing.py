@@ -10,6 +10,7 @@ from metops.records.gridded.stored import Stored
 # What the NetCDF library leaves wherever nothing was written.
 _DEFAULT_FILL = {"i2": -32767, "i4": -2147483647, "i8": -9223372036854775806, "u2": 65535, "u4": 4294967295}
 _DEFAULT_FILL_OF_FLOATS = 9.969209968386869e36
+_Bounds = tuple[float, float]
 _UNBOUNDED = (-np.inf, np.inf)
 _LARGEST_PHYSICAL_BOUND = 360
 
@@ -19,8 +20,8 @@ class Packing:
     scale: float = 1.0
     offset: float = 0.0
     missing: tuple[np.generic, ...] = ()
-    stored_range: tuple[float, float] = _UNBOUNDED
-    physical_range: tuple[float, float] = _UNBOUNDED
+    stored_range: _Bounds = _UNBOUNDED
+    physical_range: _Bounds = _UNBOUNDED
     unsigned: bool = False
 
     @classmethod
@@ -73,29 +74,21 @@ def _missing(array: Stored) -> tuple[np.generic, ...]:
     dtype = array.dtype
     codes = [*numbers_in(array, "_FillValue"), *numbers_in(array, "missing_value")]
     if "_FillValue" not in array.attrs:
-        codes.append(
-            _DEFAULT_FILL_OF_FLOATS if dtype.kind == "f" else _DEFAULT_FILL.get(dtype.str[1:], np.nan)
-        )
+        default = _DEFAULT_FILL_OF_FLOATS if dtype.kind == "f" else _DEFAULT_FILL.get(dtype.str[1:], np.nan)
+        codes.append(default)
     extent = np.finfo(dtype) if dtype.kind == "f" else np.iinfo(dtype if dtype.kind in "iu" else np.int8)
-    return tuple(
-        {dtype.type(code) for code in codes if float(extent.min) <= float(code) <= float(extent.max)}
-    )
+    lowest, highest = float(extent.min), float(extent.max)
+    return tuple({dtype.type(code) for code in codes if lowest <= float(code) <= highest})
 
 
-def _valid_ranges(
-    array: Stored, scale: float, unsigned: bool
-) -> tuple[tuple[float, float], tuple[float, float]]:
+def _valid_ranges(array: Stored, scale: float, unsigned: bool) -> tuple[_Bounds, _Bounds]:
     """The declared range of the stored numbers and of the physical values; its type tells which it is."""
-    both = numbers_in(array, "valid_range")
-    ends = (
-        (both[:1], both[1:2])
-        if both.size == 2
-        else (numbers_in(array, "valid_min"), numbers_in(array, "valid_max"))
-    )
+    ends = numbers_in(array, "valid_min"), numbers_in(array, "valid_max")
+    if (both := numbers_in(array, "valid_range")).size == 2:
+        ends = both[:1], both[1:2]
     kinds = {end.dtype.kind == "f" for end in ends if end.size}
-    lowest, highest = (
-        float(end[0]) if end.size else open_end for end, open_end in zip(ends, _UNBOUNDED, strict=True)
-    )
+    lowest = float(ends[0][0]) if ends[0].size else -np.inf
+    highest = float(ends[1][0]) if ends[1].size else np.inf
     if len(kinds) != 1 or unsigned or not lowest < highest:
         return _UNBOUNDED, _UNBOUNDED
     # Some producers give whole metres or degrees as the bounds of finely packed values.

@@ -62,9 +62,8 @@ class Places:
 
     def position(self, point: int) -> tuple[float, float]:
         """Rounded to a metre or so, which is all that single precision holds."""
-        return round(float(self.latitude.flat[point]), 5), round(
-            float(eastward(self.longitude.flat[point])), 5
-        )
+        north, east = self.latitude.flat[point], eastward(self.longitude.flat[point])
+        return round(float(north), 5), round(float(east), 5)
 
     def same_as(self, other: "Places") -> bool:
         if (self.shape, self.layout) != (other.shape, other.layout):

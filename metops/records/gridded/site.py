@@ -44,12 +44,11 @@ def choose_site(bundles: list[Bundle], lead: str, at: Position | None) -> GridSi
     away, position, places, point = min(found, key=lambda candidate: candidate[:2])
     kind = "the nearest sea point" if places.layout != "scattered" and lead != "wind" else "the nearest point"
     note = f"Read at {format_position(*position)}, {kind}, {away:,.1f} km from {format_position(*at)}."
-    passed_over = places.distances_km(at).min() < away - SAME_POINT_KM
-    far = passed_over or (
-        away > SAME_SITE_KM and (places.layout == "scattered" or _cells(places, point, at) > 0.5)
-    )
-    warning = note + f" Nearer points have no {lead}: they are land or ice." * bool(passed_over)
-    return GridSite(position, SAME_SITE_KM, note, warning if far else "")
+    if places.distances_km(at).min() < away - SAME_POINT_KM:
+        warning = f"{note} Nearer points have no {lead}: they are land or ice."
+        return GridSite(position, SAME_SITE_KM, note, warning)
+    far = away > SAME_SITE_KM and (places.layout == "scattered" or _cells(places, point, at) > 0.5)
+    return GridSite(position, SAME_SITE_KM, note, note if far else "")
 
 
 def point_in(bundle: Bundle, site: GridSite, lead: str) -> int | None:
@@ -143,7 +142,7 @@ def _out_of_reach(leading: list[Bundle], lead: str, at: Position) -> InputError:
             "Give a position further out to sea, as latitude then longitude, south and west negative.",
             where=bundle.source,
         )
-    nearest = f" Its nearest point is {format_position(*places.position(point))}." * (places.size > 1)
+    nearest = f" Its nearest point is {format_position(*places.position(point))}." if places.size > 1 else ""
     return InputError(
         f"{format_position(*at)} is {distances[point]:,.0f} km away, more than {REACH_IN_CELLS} cells: "
         f"the file holds {places.describe()}.{nearest}",

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from metops.core.types import Floats
+from metops.core.types import Floats, Mask
 from metops.records.gridded.fields import Box
 from metops.records.gridded.packing import Packing
 from metops.records.gridded.stored import Stored
 
+Layer = Mapping[str, int]  # the index along each dimension that is neither time nor place
 _FLOATS = (np.dtype(np.float32), np.dtype(np.float64))
 
 
@@ -22,7 +23,7 @@ class Axes:
     row: str | None
     column: str | None
 
-    def take(self, array: Stored, steps: slice, box: Box, layer: Mapping[str, int]) -> NDArray:
+    def take(self, array: Stored, steps: slice, box: Box, layer: Layer) -> NDArray:
         """Part of an array. An axis that it lacks has length one."""
         along_time = dict.fromkeys(self.time, steps if len(self.time) == 1 else slice(None))
         wanted: dict[str | None, slice] = {self.row: box[0], self.column: box[1]}
@@ -53,13 +54,11 @@ class Layers:
     """Stored values and where they are flagged bad, for each layer in order of preference."""
 
     values: list[NDArray]
-    rejected: list[NDArray[np.bool_] | None]
+    rejected: list[Mask | None]
 
     def __getitem__(self, steps: slice) -> "Layers":
-        return Layers(
-            [layer[steps] for layer in self.values],
-            [None if mask is None else mask[steps] for mask in self.rejected],
-        )
+        rejected = [None if mask is None else mask[steps] for mask in self.rejected]
+        return Layers([layer[steps] for layer in self.values], rejected)
 
 
 @dataclass(frozen=True)
@@ -67,16 +66,14 @@ class ArrayReader:
     array: Stored
     axes: Axes
     packing: Packing
-    layers: tuple[Mapping[str, int], ...]  # each fills what those before it leave unknown
+    layers: tuple[Layer, ...]  # each fills what those before it leave unknown
     flags: tuple[Flags, ...] = ()
 
     def fetch(self, steps: slice, box: Box) -> Layers:
         values = [self.axes.take(self.array, steps, box, layer) for layer in self.layers]
         return Layers(values, [self._rejected(steps, box, layer, values[0].shape) for layer in self.layers])
 
-    def _rejected(
-        self, steps: slice, box: Box, layer: Mapping[str, int], shape: tuple[int, ...]
-    ) -> NDArray[np.bool_] | None:
+    def _rejected(self, steps: slice, box: Box, layer: Layer, shape: tuple[int, ...]) -> Mask | None:
         if not self.flags:
             return None
         rejected = np.zeros(shape, bool)
@@ -86,12 +83,8 @@ class ArrayReader:
 
     def decode(self, stored: Layers) -> NDArray[np.floating]:
         only = stored.values[0]
-        if (
-            only.dtype in _FLOATS
-            and len(self.layers) == 1
-            and not self.flags
-            and self.packing.changes_nothing
-        ):
+        is_plain = only.dtype in _FLOATS and len(self.layers) == 1 and not self.flags
+        if is_plain and self.packing.changes_nothing:
             return only
         merged = self._decode_layer(stored, 0)
         for layer in range(1, len(self.layers)):

@@ -43,6 +43,10 @@ class Stored:
     chunks: tuple[int, ...] | None  # the pieces that can only be read whole
     fetch: Callable[[Index], NDArray]
 
+    @property
+    def sizes(self) -> dict[str, int]:
+        return dict(zip(self.dims, self.shape, strict=True))
+
     def text(self, attribute: str) -> str:
         return str(self.attrs.get(attribute, "")).strip()
 
@@ -88,19 +92,15 @@ class NetcdfFile:
             raise file_gone(self._source) from None
         except damage as error:
             reason = getattr(error, "strerror", None) or error
-            raise InputError(
-                f"this NetCDF file is damaged or cut short ({reason}).", FETCH_AGAIN, where=self._source
-            ) from None
+            problem = f"this NetCDF file is damaged or cut short ({reason})."
+            raise InputError(problem, FETCH_AGAIN, where=self._source) from None
 
     def check_length(self) -> None:
         with self._refusing_damage(EOFError, LookupError, OverflowError):
             promised, found = promised_size(self._path), self._path.stat().st_size
         if found < promised:
-            raise InputError(
-                f"this NetCDF file is cut short: it has {found:,} of its {promised:,} bytes.",
-                FETCH_AGAIN,
-                where=self._source,
-            )
+            problem = f"this NetCDF file is cut short: it has {found:,} of its {promised:,} bytes."
+            raise InputError(problem, FETCH_AGAIN, where=self._source)
 
     def check_end(self, arrays: Mapping[str, Stored]) -> None:
         """A downloader may reserve the whole length first. Packed zeros would then unpack to plausible values."""
@@ -109,11 +109,8 @@ class NetcdfFile:
             file.seek(max(0, self._path.stat().st_size - _SUSPECT_ZEROS))
             ends_in_zeros = not any(file.read())
         if is_classic and ends_in_zeros and any(map(_turns_to_zeros, arrays.values())):
-            raise InputError(
-                "this NetCDF file ends in nothing but zeros, as an interrupted download does.",
-                FETCH_AGAIN,
-                where=self._source,
-            )
+            problem = "this NetCDF file ends in nothing but zeros, as an interrupted download does."
+            raise InputError(problem, FETCH_AGAIN, where=self._source)
 
     def arrays(self) -> dict[str, Stored]:
         # netCDF4 reports an unreadable attribute as AttributeError.
@@ -142,9 +139,8 @@ class NetcdfFile:
 
 def _turns_to_zeros(array: Stored) -> bool:
     """A constant field is packed as zeros too, but from its first value on."""
-    if not (
-        array.dims and np.any(array.attrs.get("add_offset", 0)) and np.all(array.attrs.get("_FillValue", 1))
-    ):
+    zero_is_a_value = np.any(array.attrs.get("add_offset", 0)) and np.all(array.attrs.get("_FillValue", 1))
+    if not (array.dims and zero_is_a_value):
         return False
     tail = -(-_SUSPECT_ZEROS // max(1, math.prod(array.shape[1:])))
     return bool(array.fetch((slice(1),)).any() and not array.fetch((slice(-tail, None),)).any())

@@ -43,9 +43,8 @@ def is_time(array: Stored) -> bool:
     if array.dtype.kind == "O":  # xarray's dates of other calendars
         return array.name.lower() in ("time", "valid_time")
     units = array.text("units")
-    return array.dtype.kind == "M" or (
-        array.dtype.kind in "iuf" and (" since " in units.lower() or units == _CDO_DATES)
-    )
+    counts_time = " since " in units.lower() or units == _CDO_DATES
+    return array.dtype.kind == "M" or (array.dtype.kind in "iuf" and counts_time)
 
 
 def decode_times(array: Stored, source: str) -> NDArray[np.int64]:

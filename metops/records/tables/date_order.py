@@ -28,7 +28,7 @@ def dates_of(stamps: Stamps, table: RawTable, column: int, told: str | None, set
         table.notes.append("Years of two digits are taken as 1940 to 2039.")
     if not stamps.open.any():
         return _read_as(stamps, "dmy")
-    orders = ["dmy", "mdy", *["ymd"] * bool(stamps.short_year[stamps.open].all())]
+    orders = ["dmy", "mdy", "ymd"] if stamps.short_year[stamps.open].all() else ["dmy", "mdy"]
     readings = {order: _read_as(stamps, order) for order in orders}
     dated = np.logical_or.reduce([days != NO_TIME for days in readings.values()])
     if given := told or table.date_order:
@@ -51,24 +51,18 @@ def dates_of(stamps: Stamps, table: RawTable, column: int, told: str | None, set
         table.notes.append(f"Dates have the {_ORDERS[stated]}, as the heading says.")
         return readings[stated]
     if fitting and order is None:
-        row = next(
-            int(row) for row in np.flatnonzero(dated) if len({readings[each][row] for each in fitting}) > 1
-        )
-        meanings = dict.fromkeys(date_text(readings[each][row])[:-6] for each in fitting)
+        rivals = np.array([readings[each] for each in fitting])
+        row = int((dated & (rivals != rivals[0]).any(axis=0)).argmax())
+        dates = dict.fromkeys(date_text(readings[each][row])[:-6] for each in fitting)
         raise OpenOrder(
-            f"'{table.cells(row)[column]}' could be {' or '.join(meanings)}, and the other dates do not settle it.",
+            f"'{table.cells(row)[column]}' could be {' or '.join(dates)}, and the other dates do not settle it.",
             f"For the day first give {option('date_order', 'dmy')}; for the month or the year first, mdy or ymd.",
             where=table.place(row),
         )
     breaks = _breaks(fitting[order]) if order else np.inf
-    if (
-        breaks > 1
-        and (mixed := _changing_order(stamps, dated)) is not None
-        and _breaks(mixed[dated]) < breaks - 1
-    ):
-        usual = (
-            readings[order] if order else max(readings.values(), key=lambda days: (days == mixed).argmin())
-        )
+    mixed = _changing_order(stamps, dated) if breaks > 1 else None
+    if mixed is not None and _breaks(mixed[dated]) < breaks - 1:
+        usual = readings[order or max(readings, key=lambda each: (readings[each] == mixed).argmin())]
         row = int((usual != mixed).argmax())
         table.warnings.append(
             f"The order of day and month changes within the file, as at {table.line(row)}, where "
@@ -84,11 +78,10 @@ def dates_of(stamps: Stamps, table: RawTable, column: int, told: str | None, set
             "Write the dates as 2020-12-31, or split the file where the order changes.",
             where=table.source,
         )
-    if any((days != fitting[order]).any() for days in readings.values() for days in [days[dated]]):
+    if any((days[dated] != fitting[order]).any() for days in readings.values()):
         settled.add(order)
-        why = (
-            "no other order fits every date" if len(fitting) == 1 else "only so do the days follow each other"
-        )
+        is_alone = len(fitting) == 1
+        why = "no other order fits every date" if is_alone else "only so do the days follow each other"
         table.notes.append(f"Dates have the {_ORDERS[order]}: {why}.")
     return readings[order]
 
@@ -132,9 +125,8 @@ def _changing_order(stamps: Stamps, dated: np.ndarray) -> Ticks | None:
     A spreadsheet in the wrong locale swaps just the dates that can be swapped, and may rewrite those.
     """
     year = full_year(stamps.year, stamps.short_year)
-    both = np.stack([midnights(year, stamps.month, stamps.day), midnights(year, stamps.day, stamps.month)])[
-        :, dated
-    ]
+    as_read, swapped = midnights(year, stamps.month, stamps.day), midnights(year, stamps.day, stamps.month)
+    both = np.stack([as_read[dated], swapped[dated]])
     starts = np.flatnonzero(np.append(True, (both[:, 1:] != both[:, :-1]).any(axis=0)))
     days = both[:, starts].T.tolist()
     costs, choices = [0.0, 0.0], []

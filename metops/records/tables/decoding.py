@@ -28,13 +28,12 @@ def encoding_of(head: bytes, told: str | None, source: str) -> str:
         return codecs.lookup(told).name
     if marked := next((name for mark, name in _MARKS.items() if head.startswith(mark)), None):
         return marked
-    even, odd = head[:2000:2].count(0), head[1:2000:2].count(0)
-    if max(even, odd) > len(head[:2000]) / 3 and min(even, odd) < max(even, odd) / 10:
+    start = head[:2000]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 3 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
-    if (
-        len(re.findall(rb"[\x00-\x08\x0e-\x19]", head[:2000].rstrip(b"\0") or head[:2000]))
-        > len(head[:2000]) / 50
-    ):
+    control_codes = re.findall(rb"[\x00-\x08\x0e-\x19]", start.rstrip(b"\0") or start)
+    if len(control_codes) > len(start) / 50:
         raise InputError(
             "this is not a format that can be read.",
             "Give a text table, a workbook, or a Parquet, NetCDF or GRIB file. If it is one, it is damaged.",
@@ -59,9 +58,8 @@ def _code_page(head: bytes) -> str:
         return text.count("°") + sum(not parse(word).unknown and len(word) > 3 for word in words)
 
     best = max(_WESTERN_CODE_PAGES, key=sense)
-    if sense(best) or not re.search(
-        rb"[\x80-\xff]{4}", lines
-    ):  # other scripts fill whole words with such bytes
+    is_other_script = re.search(rb"[\x80-\xff]{4}", lines)  # they fill whole words with such bytes
+    if sense(best) or not is_other_script:
         return best
     from charset_normalizer import from_bytes
 

@@ -33,25 +33,19 @@ def subjects_of(table: RawTable, flag: int, columns: list[int], flags: list[int]
         unnamed = [index for index in flags if not _subject(table.headings[index].name)]
         return columns if len(unnamed) == 1 else [index for index in columns if index == flag - 1]
     names = {index: split_unit(table.headings[index].name)[0] for index in columns}
-    if named := [
-        index for index in columns if plain(names[index]).replace(" ", "") == subject.replace(" ", "")
-    ]:
+    joined = subject.replace(" ", "")
+    if named := [index for index in columns if plain(names[index]).replace(" ", "") == joined]:
         return named
     ideas = parse(subject).ideas  # `wave_qc` is about every wave variable
-    matches = {index: recognise(table.headings[index]) for index in columns}
-    alike = [
-        index for index, match in matches.items() if ideas and match and ideas <= match.ideas | {"spectral"}
-    ]
+    matches = {index: match for index in columns if (match := recognise(table.headings[index]))}
+    alike = [index for index, match in matches.items() if ideas and ideas <= match.ideas | {"spectral"}]
     return alike or [index for index in columns if index == flag - 1]
 
 
 def _subject(name: str) -> str:
     words = plain(re.sub(r"[(\[].*", "", re.sub(r"(?<=[a-z])(?=QC|Flag|Qual)", " ", name))).split()
-    return " ".join(
-        word
-        for word in words
-        if word not in _FILLERS and not word.isdecimal() and parse(word).ideas != {"flag"}
-    )
+    telling = [word for word in words if word not in _FILLERS and not word.isdecimal()]
+    return " ".join(word for word in telling if parse(word).ideas != {"flag"})
 
 
 def rejected_by(table: RawTable, flag: int) -> tuple[Mask, str] | None:
@@ -76,13 +70,12 @@ def rejected_by(table: RawTable, flag: int) -> tuple[Mask, str] | None:
 
 
 def _usually_bad(values: Floats, name: str) -> list[int] | None:
-    present = set(np.unique(values[np.isfinite(values)]).tolist())
+    known = values[np.isfinite(values)]
+    present = set(np.unique(known).tolist())
     if present <= {0, 1} and (_BAD.search(name) or _GOOD.search(name)):
         return [1 if _BAD.search(name) else 0]
     # Some scales have 0 for good and 1 for a fault; on the usual one, 0 is a rare "not checked".
-    zero_may_be_good = len(present) > 1 and (
-        present == {0, 1} or np.mean(values[np.isfinite(values)] == 0) > 0.5
-    )
+    zero_may_be_good = len(present) > 1 and (present == {0, 1} or np.mean(known == 0) > 0.5)
     if not present <= set(range(10)) or (zero_may_be_good and not present <= {0, *USUALLY_BAD_FLAGS}):
         return None
     return list(USUALLY_BAD_FLAGS)

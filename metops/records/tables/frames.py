@@ -41,7 +41,5 @@ def _with_whole_header(table: RawTable) -> RawTable:
         return table
     table.headings = headings_of(rows, layout, len(names))
     table.columns = [column.iloc[layout.start - 1 :].infer_objects() for column in table.columns]
-    table.preamble = [
-        "\t".join(row) for index, row in enumerate(rows[: layout.start]) if index != layout.header
-    ]
+    table.preamble = ["\t".join(rows[index]) for index in range(layout.start) if index != layout.header]
     return apply_habits(table)

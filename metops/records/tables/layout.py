@@ -53,7 +53,8 @@ def find_layout(rows: Rows) -> TableLayout | None:
     above: list[int] = []
     for index, row in enumerate(rows):
         if not is_data(row):
-            above += [index] if any(row) else []
+            if any(row):
+                above.append(index)
         elif above or not runs:
             runs.append(_under_headings(rows, index, above))
             above = []
@@ -64,7 +65,7 @@ def find_layout(rows: Rows) -> TableLayout | None:
     best = max(runs, key=lambda run: (run.merit, run.size))
     # An earlier table with headings of its own is data too, and must not be passed over as a title.
     first = next(
-        run for run in runs if run is best or (run.merit >= 2 and run.size >= 2) or _same(rows, run, best)
+        run for run in runs if run is best or min(run.merit, run.size) >= 2 or _same(rows, run, best)
     )
     return replace(first, size=sum(run.size for run in runs if run.start >= first.start))
 
@@ -87,26 +88,19 @@ def _under_headings(rows: Rows, start: int, above: list[int]) -> TableLayout:
             role_of(cell) not in (None, "latitude", "longitude") or recognise(ColumnHeading(cell)) is not None
             for cell in cells[:200]
         )
-        fits = (
-            width - 1 <= len(rows[index]) and len(cells) <= 2 * len(rows[start]) and not is_units(rows[index])
-        )
-        return fits, known, len(cells) >= width, index
+        fits = width - 1 <= len(rows[index]) and len(cells) <= 2 * len(rows[start])
+        return fits and not is_units(rows[index]), known, len(cells) >= width, index
 
-    header = max(
-        (index for index in above if len(rows[index]) > 1 or index == above[-1]), key=merit, default=None
-    )
+    candidates = [index for index in above if len(rows[index]) > 1 or index == above[-1]]
+    header = max(candidates, key=merit, default=None)
     if header is None or (len(rows[header]) < 2 and not merit(header)[1]):
         return TableLayout(start, 1)
     # A first row with a spoilt time is not a remark.
     before = rows[start - 1]
-    spoilt = (
-        start - 1 > header
-        and len(before) == len(kinds)
-        and not before[0].startswith("#")
-        and not is_units(before)
-    )
-    if spoilt and [kind_of(cell) == "number" for cell in before] == [kind == "number" for kind in kinds]:
-        start -= "number" in kinds
+    numeric = [kind == "number" for kind in kinds]
+    alike = any(numeric) and [kind_of(cell) == "number" for cell in before] == numeric
+    if start - 1 > header and alike and not before[0].startswith("#") and not is_units(before):
+        start -= 1
     return TableLayout(start, 1, header, merit(header)[1])
 
 
@@ -121,14 +115,10 @@ def uncommented(row: list[str]) -> list[str]:
 def is_units(row: list[str]) -> bool:
     """Whether a row gives units. `M` and `S` alone could be the headings of months and seconds."""
     cells = [cell for cell in uncommented(row) if cell]
-    return (
-        any(unit_of(cell) for cell in cells)
-        and not any(recognise(ColumnHeading(cell)) for cell in cells[:200])
-        and (
-            sum(bool(unit_of(cell)) or role_of(cell) is not None or cell[0] in "([-%" for cell in cells) * 2
-            >= len(cells)
-        )
-    )
+    if not any(map(unit_of, cells)) or any(recognise(ColumnHeading(cell)) for cell in cells[:200]):
+        return False
+    fitting = [cell for cell in cells if unit_of(cell) or role_of(cell) or cell[0] in "([-%"]
+    return 2 * len(fitting) >= len(cells)
 
 
 def headings_of(rows: Rows, layout: TableLayout, width: int) -> list[ColumnHeading]:
@@ -151,7 +141,10 @@ def headings_of(rows: Rows, layout: TableLayout, width: int) -> list[ColumnHeadi
         under = [row[index] for row in below if row is not units]
         unit = units[index] if units else next((cell for cell in under if unit_of(cell)), "")
         unit = unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit
-        name = _qualified(name, group, under) if name else over[index] * (over is not units)
+        if name:
+            name = _qualified(name, group, under)
+        elif over is not units:
+            name = over[index]
         headings.append(ColumnHeading(name, unit, column=index + 1))
     return headings
 
@@ -162,9 +155,8 @@ def _qualified(name: str, group: str, under: list[str]) -> str:
         return name
     for remark, both in ((group, "{1} {0}"), *((cell, "{0} {1}") for cell in under)):
         parsed, longer = parse(remark), both.format(name, remark)
-        narrows = "part" in parsed.ideas or (
-            not parsed.unknown and parsed.ideas & {"other", "spread", "flag"}
-        )
+        is_another = not parsed.unknown and parsed.ideas & {"other", "spread", "flag"}
+        narrows = "part" in parsed.ideas or is_another
         alone, together = recognise(ColumnHeading(name)), recognise(ColumnHeading(longer))
         explains = together and not parsed.unknown and (not alone or alone.height != together.height)
         name = longer if narrows or explains else name

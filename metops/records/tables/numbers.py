@@ -28,14 +28,8 @@ class Numbers(NamedTuple):
 
 
 def _number_and_unit(cell: str) -> tuple[str, str] | None:
-    text = (
-        unicodedata.normalize("NFKC", cell)
-        .replace("−", "-")
-        .replace("–", "-")
-        .strip()
-        .lstrip("'=")
-        .strip('"')
-    )
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
+    text = text.strip().lstrip("'=").strip('"')
     found = _NUMBER.fullmatch(_SPACED_THOUSANDS.sub("", text))
     if not found or (found[2] and found[2] != "%" and not unit_of(found[2])):
         return None
@@ -50,11 +44,9 @@ def looks_like_number(cell: str) -> bool:
 def decimal_mark(rows: list[list[str]], separator: str) -> str:
     """What the first rows show. `1,234` alone shows nothing, and then the separator decides."""
     cells = [cell for row in rows for cell in row if ("," in cell or "." in cell) and looks_like_number(cell)]
-    marks = {
-        max(".,", key=cell.rfind) for cell in cells if not any(g.fullmatch(cell) for g in _GROUPED.values())
-    }
-    if marks:
-        return "," if "," in marks else "."
+    telling = [cell for cell in cells if not any(grouped.fullmatch(cell) for grouped in _GROUPED.values())]
+    if telling:
+        return "," if any(cell.rfind(",") > cell.rfind(".") for cell in telling) else "."
     return "," if separator != "," and cells and all("," in cell for cell in cells) else "."
 
 

@@ -32,6 +32,7 @@ _ZONE = re.compile(
 _TIMES = re.compile(
     r"\b(?:time(?:stamp)?s|dates|zeiten|tijden|time (?:is|in))\b.*|\blocal time\b.*", re.IGNORECASE
 )
+_STATION = re.compile(r"^station(?:[ _](?:id|name))?\s*[:=;,\t]\s*([^;,\t\n]+)", re.IGNORECASE | re.MULTILINE)
 # What a remark must be about to give a variable its unit, and what it may be about if it says no more.
 _SUBJECTS = {"hs": ({"wave", "height"}, {"height"}), "wind": ({"wind"}, {"speed"})}
 _UNITS = {"hs": r"cm|centimet\w+|ft|feet", "wind": r"knots|kn|kts?|km/h|mph"}
@@ -49,9 +50,7 @@ def read_preamble(table: RawTable) -> None:
         table.zone = table.zone or zone_in(found[1]) or LOCAL
     else:
         table.zone = table.zone or next(filter(None, map(zone_in, _TIMES.findall(text))), "")
-    if station := re.search(
-        r"^station(?:[ _](?:id|name))?\s*[:=;,\t]\s*([^;,\t\n]+)", text, re.IGNORECASE | re.MULTILINE
-    ):
+    if station := _STATION.search(text):
         table.station = station[1].strip()
     codes = [float((found[1] or found[2]).replace(",", ".")) for found in _MISSING.finditer(text)]
     # "Missing values: 12" is a count, and "9 = missing" explains a flag.
@@ -107,12 +106,9 @@ def read_unit_remarks(table: RawTable, text: str) -> None:
     """Give Hs and the wind the units that remarks above or below the table state."""
     for index, heading in enumerate(table.headings):
         match, has_unit = recognise(heading), heading.unit or split_unit(heading.name)[1]
-        if (
-            match
-            and match.quantity in _UNITS
-            and not has_unit
-            and (said := _unit_remark(match.quantity, text))
-        ):
+        if not match or match.quantity not in _UNITS or has_unit:
+            continue
+        if said := _unit_remark(match.quantity, text):
             table.headings[index] = replace(heading, unit=said[1])
             table.notes.append(f"The unit of '{heading.name}' is from the remark '{said[0]}'.")
 

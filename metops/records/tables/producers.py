@@ -24,9 +24,8 @@ _NORA10_SEAS = ("", "_sea", "_swell")
 
 
 def is_ndbc(names: list[str]) -> bool:
-    return [name.lstrip("#") for name in names[:3]] in (["YY", "MM", "DD"], ["YYYY", "MM", "DD"]) and (
-        "WVHT" in names or "WSPD" in names
-    )
+    date = [name.lstrip("#") for name in names[:3]]
+    return date in (["YY", "MM", "DD"], ["YYYY", "MM", "DD"]) and ("WVHT" in names or "WSPD" in names)
 
 
 def apply_habits(table: RawTable, headed: int | None = None) -> RawTable:
@@ -39,9 +38,8 @@ def apply_habits(table: RawTable, headed: int | None = None) -> RawTable:
         _ndbc(table)
     else:
         table.headed = headed or None
-    if [name.upper() for name in names].count("HS") == 3 and re.search(
-        r"TOTAL SEA\W+WIND SEA\W+SWELL", "\n".join(table.preamble), re.IGNORECASE
-    ):
+    has_three_seas = re.search(r"TOTAL SEA\W+WIND SEA\W+SWELL", "\n".join(table.preamble), re.IGNORECASE)
+    if has_three_seas and [name.upper() for name in names].count("HS") == 3:
         _nora10(table)
     read_preamble(table)
     return table

@@ -34,7 +34,8 @@ def with_times(table: RawTable, times: Ticks, time_columns: list[int]) -> Ticks:
         times = times[timed]
     if not times.size:
         raise InputError("no row has a time.", "Write the times as 2020-12-31 23:00.", where=table.source)
-    _refuse_spilt_rows(table)
+    if table.headed:
+        _refuse_spilt_rows(table)
     return times
 
 
@@ -75,30 +76,23 @@ def _refuse_other_headings(table: RawTable, cells: list[str], row: int) -> None:
     if len(pairs) < 2:
         return
     if is_units(cells):
-        differ = any(
-            heading.unit and cell.strip("()[]") != heading.unit
-            for cell, heading in pairs[1:]
-            if recognise(heading)
-        )
+        stated = [(cell, heading.unit) for cell, heading in pairs[1:] if heading.unit and recognise(heading)]
+        differ = any(cell.strip("()[]") != unit for cell, unit in stated)
     else:
-        differ = any(
-            recognise(ColumnHeading(cell)) and cell.casefold() != heading.name.casefold()
-            for cell, heading in pairs
-        )
-    if differ and not any(
-        ", ".join(filter(None, cells))
-        == ", ".join(filter(None, re.split(r"\s*[,;\t]\s*", line.lstrip("# "))))
-        for line in table.preamble
-    ):
+        changed = [cell for cell, heading in pairs if cell.casefold() != heading.name.casefold()]
+        differ = any(recognise(ColumnHeading(cell)) for cell in changed)
+    written = ", ".join(cell for cell, _ in pairs)
+    above = (re.split(r"\s*[,;\t]\s*", line.lstrip("# ")) for line in table.preamble)
+    if differ and not any(", ".join(filter(None, line)) == written for line in above):
         raise InputError(
-            f"a second table begins here, with other headings: {', '.join(cell for cell, _ in pairs)[:100]}.",
+            f"a second table begins here, with other headings: {written[:100]}.",
             "Put each table in a file of its own, and name them all.",
             where=table.place(row),
         )
 
 
 def _refuse_spilt_rows(table: RawTable) -> None:
-    for column in table.columns[table.headed :] if table.headed else ():
+    for column in table.columns[table.headed :]:
         if (rows := np.flatnonzero(column.notna().to_numpy())).size:
             raise InputError(
                 f"this row has more values than the {table.headed} headings: {' | '.join(table.cells(rows[0]))[:100]}.",
@@ -112,10 +106,8 @@ def of_one_site(table: RawTable, places: dict[str, int], options: ReadOptions) -
     """Set the table's position and station. Returns the rows to keep if it holds several sites."""
     keep = None
     if {"latitude", "longitude"} <= places.keys():
-        north, east = (
-            to_numbers(table.columns[places[role]], table.decimal).values
-            for role in ("latitude", "longitude")
-        )
+        north = to_numbers(table.columns[places["latitude"]], table.decimal).values
+        east = to_numbers(table.columns[places["longitude"]], table.decimal).values
         placed = (np.abs(north) <= 90) & (east >= -180) & (east <= 360) & ((north != 0) | (east != 0))
         if placed.any():
             keep = _nearest_site(table, north, east, placed, options)
@@ -157,11 +149,10 @@ def _nearest_site(
     table.position = usual
     # A buoy's fixes wander, and a few are wild; the points of a grid each come back as often.
     is_grid = 1 < len(sites) <= sites.iloc[0] and sites.iloc[0] == sites.iloc[1] and options.at is not None
-    if sites[astray].sum() <= _STRAYS * sites.sum() and not is_grid:
-        if astray.any():
-            table.warnings.append(
-                f"Kept, though far from the usual position: {counted(int(sites[astray].sum()), 'row')}."
-            )
+    strays = int(sites[astray].sum())
+    if strays <= _STRAYS * sites.sum() and not is_grid:
+        if strays:
+            table.warnings.append(f"Kept, though far from the usual position: {counted(strays, 'row')}.")
         return None
     if options.at is None:
         other = points[astray][0]

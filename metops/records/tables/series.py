@@ -1,7 +1,6 @@
 """A table becomes a part: its times, its site and its variables."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from metops.core.errors import InputError
 from metops.core.text import counted, listed
 from metops.core.types import Floats
-from metops.records.column_mapping import ColumnMapping, headings_called, interpret
+from metops.records.column_mapping import ColumnMapping, Headings, headings_called, interpret
 from metops.records.headings import ColumnHeading, split_unit, unit_of
 from metops.records.options import ReadOptions, option
 from metops.records.part import RecordPart
@@ -25,12 +24,12 @@ from metops.records.tables.time_columns import role_of, time_columns
 from metops.records.tables.times import times_of
 from metops.records.vocabulary import VARIABLES, is_direction
 
+_PLACE_ROLES: tuple[str, ...] = ("latitude", "longitude", "station")
+_SWALLOWED_ROW = re.compile(r"\n[^\n]{0,40}\d[-/.: ]\d+[-/.: ]\d")  # a further line with a date on it
+
 
 def part_of(
-    table: RawTable,
-    options: ReadOptions,
-    elsewhere: Sequence[ColumnHeading] = (),
-    orders: set[str] | None = None,
+    table: RawTable, options: ReadOptions, elsewhere: Headings = (), orders: set[str] | None = None
 ) -> RecordPart:
     """`elsewhere` are the headings of the record's other files, and `orders` gathers their date orders."""
     table = table.copy()
@@ -40,12 +39,8 @@ def part_of(
     times = with_times(table, times, list(clocks.values()))
 
     told = _told(table, options)
-    roles = {
-        role_of(heading.name): index for index, heading in enumerate(table.headings) if index not in told
-    }
-    places: dict[str, int] = {
-        role: roles[role] for role in ("latitude", "longitude", "station") if role in roles
-    }
+    roles = {role_of(each.name): index for index, each in enumerate(table.headings) if index not in told}
+    places = {role: roles[role] for role in _PLACE_ROLES if role in roles}
     if (keep := of_one_site(table, places, options)) is not None:
         table.keep(keep)
         times = times[keep]
@@ -63,12 +58,12 @@ def part_of(
     own = {heading.name for heading in table.headings}
     found = interpret(headings, options, table.source, elsewhere=[h for h in elsewhere if h.name not in own])
     notes, warnings = table.notes + found.notes, table.warnings + found.warnings
-    values = {meaning.name: _converted(meaning, arrays, notes) for meaning in found.variables}
+    values = {mapping.name: _converted(mapping, arrays, notes) for mapping in found.variables}
     if values.keys().isdisjoint(VARIABLES) and not told and table.line_word == "line":
         warnings.append(
             f"No column is known as waves or wind. Name one: {option('columns', 'HEADING', 'hs')}."
         )
-    units = {meaning.name: meaning.unit for meaning in found.variables if meaning.unit}
+    units = {mapping.name: mapping.unit for mapping in found.variables if mapping.unit}
     dates = times.view("datetime64[ms]")
     return RecordPart(
         table.source, dates, values, units, table.position, notes, warnings, table.station, synthetic
@@ -88,13 +83,13 @@ def _told(table: RawTable, options: ReadOptions) -> set[int]:
     return {index for name in options.columns.values() for index in headings_called(name, table.headings)}
 
 
-def _converted(meaning: ColumnMapping, arrays: list[Floats], notes: list[str]) -> Floats:
-    sources = [arrays[index] for index in meaning.sources]
-    if meaning.form != "value" or meaning.factors != (1,):  # a code is no longer round once it is converted
-        name = meaning.name if len(sources) == 1 else "a component"
-        sources = [without_codes(name, array, notes, meaning.factors[0]) for array in sources]
+def _converted(mapping: ColumnMapping, arrays: list[Floats], notes: list[str]) -> Floats:
+    sources = [arrays[index] for index in mapping.sources]
+    if mapping.form != "value" or mapping.factors != (1,):  # a code is no longer round once it is converted
+        name = mapping.name if len(sources) == 1 else "a component"
+        sources = [without_codes(name, array, notes, mapping.factors[0]) for array in sources]
     with np.errstate(over="ignore", invalid="ignore"):
-        return meaning.convert(*sources)
+        return mapping.convert(*sources)
 
 
 def _numeric_columns(table: RawTable, candidates: list[int], told: set[int]) -> dict[int, Floats]:
@@ -105,7 +100,8 @@ def _numeric_columns(table: RawTable, candidates: list[int], told: set[int]) -> 
         usable = column.dtype.kind not in "Mmc" and (heading.name or index in told)
         values = _numbers_of(table, index, told=index in told) if usable else None
         if values is None:
-            passed += [name] if column.notna().any() else []
+            if column.notna().any():
+                passed.append(name)
             continue
         if table.missing.get(index) and (missing := np.isin(values, table.missing[index])).any():
             coded.append(f"{values[missing][0]:g} in {name} ({missing.sum():,})")
@@ -123,18 +119,14 @@ def _numbers_of(table: RawTable, index: int, *, told: bool) -> Floats | None:
     heading, column = table.headings[index], table.columns[index]
     match, stated = recognise(heading), unit_of(heading.unit or split_unit(heading.name)[1])
     small = match is not None and (stated is None or stated.factor > 0.1)
-    values, unreadable, unit = to_numbers(
-        column, table.decimal, bearings=is_direction(heading.name), small=small
-    )
+    bearings = is_direction(heading.name)
+    values, unreadable, unit = to_numbers(column, table.decimal, bearings=bearings, small=small)
     table.headings[index] = replace(heading, unit=unit or heading.unit)
     if match and not small and table.decimal == ".":
         _refuse_points_for_thousands(table, heading, values)
     if not unreadable.size:
         return values
-    if any(
-        re.search(r"\n[^\n]{0,40}\d[-/.: ]\d+[-/.: ]\d", str(cell))
-        for cell in column.iloc[unreadable[:10_000]]
-    ):
+    if any(_SWALLOWED_ROW.search(str(cell)) for cell in column.iloc[unreadable[:10_000]]):
         table.warnings.append(
             f"A quoted cell of '{heading.name}' spans lines that may be rows; check its quotation marks."
         )
@@ -145,7 +137,7 @@ def _numbers_of(table: RawTable, index: int, *, told: bool) -> Floats | None:
             f"the first is {cell!r} on {table.line(unreadable[0])}."
         )
         return values
-    if told or (match and match.quantity == "hs" and not match.doubt):
+    if told or (match and match.quantity == "hs" and not match.unknown):
         raise InputError(
             f"'{heading.name}' holds {cell!r}, which is not a number.",
             "Write plain numbers in one unit, and leave missing values empty.",
@@ -180,15 +172,13 @@ def _apply_flags(table: RawTable, numbers: dict[int, Floats], flags: list[int]) 
                 numbers[flag] = own.values
             continue
         rejected, by = verdict
-        for index in subjects if rejected.any() else ():
+        if not rejected.any():
+            table.notes.append(f"The flag '{name}' rejects nothing.")
+            continue
+        for index in subjects:
             numbers[index] = np.where(rejected, np.nan, numbers[index])
-        about = (
-            "every variable"
-            if len(subjects) > 1 and subjects == measured
-            else listed(f"'{table.headings[i].name}'" for i in subjects)
-        )
-        table.notes.append(
-            f"The flag '{name}' is {by} in {counted(int(rejected.sum()), 'row')}, where {about} is taken as missing."
-            if rejected.any()
-            else f"The flag '{name}' rejects nothing."
-        )
+        about = listed(f"'{table.headings[index].name}'" for index in subjects)
+        if len(subjects) > 1 and subjects == measured:
+            about = "every variable"
+        rows = counted(int(rejected.sum()), "row")
+        table.notes.append(f"The flag '{name}' is {by} in {rows}, where {about} is taken as missing.")

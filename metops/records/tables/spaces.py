@@ -26,11 +26,8 @@ def aligned_header(line: str, first: list[str], rows: Rows) -> list[str]:
         if len(cells) == len(widest):
             return cells
         # One heading may stand over both the date and the time of day.
-        if (
-            clock
-            and len(cells) == len(widest) - 1
-            and not (cells[clock:] and role_of(cells[clock]) == "time")
-        ):
+        clock_is_headed = clock and cells[clock:] and role_of(cells[clock]) == "time"
+        if clock and len(cells) == len(widest) - 1 and not clock_is_headed:
             return [*cells[:clock], "", *cells[clock:]]
     return words
 
@@ -44,23 +41,17 @@ def with_blanks_marked(body: bytes, width: int, first_line: int, source: str) ->
         short.pop()  # cut short, which is dealt with later
     if not short:
         return None
-    full = next(
-        (line for line, row in zip(lines, rows, strict=True) if len(row) == width and is_data(row)), ""
-    )
+    full = next((lines[index] for index, row in enumerate(rows) if len(row) == width and is_data(row)), "")
     spans = [cell.span() for cell in _CELL.finditer(full)]
     for index in short:
         cells, homes = list(_CELL.finditer(lines[index])), []
         for cell in cells:
-            homes += [
-                at for at, (start, end) in enumerate(spans) if cell.start() < end and start < cell.end()
-            ]
+            left, right = cell.span()
+            homes += [at for at, (start, end) in enumerate(spans) if left < end and start < right]
         # Single spaces line nothing up: a cell that is left out shifts the rest into its place.
         has_values = any(kind_of(cell[0]) == "number" for cell in cells)
-        if (
-            len(set(homes)) != len(cells)
-            or len(homes) != len(cells)
-            or (has_values and "  " not in full + lines[index])
-        ):
+        one_home_each = len(set(homes)) == len(homes) == len(cells)
+        if not one_home_each or (has_values and "  " not in full + lines[index]):
             raise InputError(
                 f"this row has {len(cells)} values for {width} columns, and it is not clear which are missing.",
                 "Write NaN for each missing value.",

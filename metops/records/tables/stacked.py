@@ -40,14 +40,13 @@ def unstacked(table: RawTable, columns: list[int]) -> list[int]:
 
 
 def _distinct(column: pd.Series) -> list[str]:
-    return list(
-        dict.fromkeys(filter(None, (tidied(str(cell)) for cell in column.dropna().astype(str).unique())))
-    )
+    cells = [tidied(str(cell)) for cell in column.dropna().astype(str).unique()]
+    return list(dict.fromkeys(filter(None, cells)))
 
 
 def _merit(column: pd.Series, name: str) -> tuple[int, bool]:
     matches = [recognise(ColumnHeading(cell)) for cell in _distinct(column)[:100]]
-    return sum(bool(match and not match.doubt) for match in matches), bool(_PARAMETER.fullmatch(name))
+    return sum(bool(match and not match.unknown) for match in matches), bool(_PARAMETER.fullmatch(name))
 
 
 def _spread(table: RawTable, value: int, parameter: int, unit: int | None) -> range:
@@ -73,9 +72,8 @@ def _give_unit(table: RawTable, column: int, subject: str, names: dict[int, str]
     """The unit is of the column that its heading names, else of the nearest numbers on its left."""
     written = _distinct(table.columns[column])
     numeric = [index for index in names if index < column and not is_flag(table.headings[index].name)]
-    owner = next(
-        (index for index, name in names.items() if subject and name == subject), max(numeric, default=None)
-    )
+    named = [index for index, name in names.items() if subject and name == subject]
+    owner = named[0] if named else max(numeric, default=None)
     if owner is None or not any(map(unit_of, written[:100])):
         return
     heading = table.headings[owner]

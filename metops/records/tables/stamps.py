@@ -92,9 +92,8 @@ def _as_ascii(cell: str) -> str:
 
 
 def _month(name: str) -> int:
-    return next(
-        (number for number, names in enumerate(_MONTHS, 1) if name.startswith(tuple(names.split()))), 0
-    )
+    fitting = (number for number, names in enumerate(_MONTHS, 1) if name.startswith(tuple(names.split())))
+    return next(fitting, 0)
 
 
 @lru_cache(maxsize=4096)
@@ -136,9 +135,8 @@ def _by_shape(text: NDArray[np.bytes_]) -> Iterator[tuple[str, slice | Ticks, ND
     if not text.size:
         return
     used = np.flatnonzero(np.bitwise_or.reduce(text.view(np.uint64).reshape(text.size, -1), axis=0))
-    characters = np.ascontiguousarray(
-        text.view(np.uint8).reshape(text.size, -1)[:, : 8 * (used.max(initial=0) + 1)]
-    )
+    width = 8 * (used.max(initial=0) + 1)
+    characters = np.ascontiguousarray(text.view(np.uint8).reshape(text.size, -1)[:, :width])
     digits = characters - np.uint8(ord("0"))
     shapes = characters - digits * (digits < 10)
     words = shapes.view(np.uint64)
@@ -159,7 +157,9 @@ def _fill(stamps: Stamps, rows: slice | Ticks, digits: NDArray[np.uint8], found:
 
     def number(name: str, most_digits: int = 9) -> NDArray[np.int32]:
         value = np.zeros(len(digits), np.int32)
-        for position in range(*found.span(name))[:most_digits] if name in present else ():
+        if name not in present:
+            return value
+        for position in range(*found.span(name))[:most_digits]:
             value *= 10
             value += digits[:, position]
         return value
@@ -178,9 +178,8 @@ def _fill(stamps: Stamps, rows: slice | Ticks, digits: NDArray[np.uint8], found:
         stamps.year[rows], stamps.short_year[rows] = number("year"), len(found["year"]) == 2
         stamps.open[rows] = is_open = "either" in present
         stamps.day[rows] = number("either" if is_open else "day")
-        stamps.month[rows] = (
-            _month(found["name"]) if "name" in present else number("other" if is_open else "month")
-        )
+        month = "other" if is_open else "month"
+        stamps.month[rows] = _month(found["name"]) if "name" in present else number(month)
     zone = (found["zone"] or "").upper()
     if zone and zone not in ZONE_HOURS:
         stamps.strange_zone = zone
@@ -204,12 +203,8 @@ def midnights(year: Ticks, month: Ticks, day: Ticks) -> Ticks:
     least = months.min(where=valid, initial=2**40)
     index = np.where(valid, months - least, 0)
     # A table of the months' first days is much quicker than converting each row.
-    firsts = (
-        np.arange(least, least + index.max() + 2)
-        .astype("datetime64[M]")
-        .astype("datetime64[D]")
-        .view(np.int64)
-    )
+    calendar = np.arange(least, least + index.max() + 2).astype("datetime64[M]")
+    firsts = calendar.astype("datetime64[D]").view(np.int64)
     days = firsts[index] + day - 1
     return np.where(valid & (days < firsts[index + 1]), days * DAY, NO_TIME)
 
@@ -219,15 +214,8 @@ def plain_times(cells: Cells) -> tuple[NDArray[np.datetime64], bool] | None:
     text = _as_bytes(cells)
     stamps, blank = read_stamps(text), text.view(np.uint8)[:: text.itemsize] == 0
     days = midnights(stamps.year, stamps.month, stamps.day)
-    sure = (
-        stamps.readable
-        & (days != NO_TIME)
-        & ~stamps.open
-        & ~stamps.short_year
-        & (stamps.zoned == stamps.zoned[0])
-    )
+    zoned = bool(stamps.zoned[0])
+    sure = stamps.readable & (days != NO_TIME) & ~stamps.open & ~stamps.short_year & (stamps.zoned == zoned)
     if stamps.strange_zone or stamps.has_too_many_offsets or not (sure | blank).all():
         return None
-    return np.where(blank, NO_TIME, days + stamps.clock - stamps.offset).view("datetime64[ms]"), bool(
-        stamps.zoned[0]
-    )
+    return np.where(blank, NO_TIME, days + stamps.clock - stamps.offset).view("datetime64[ms]"), zoned

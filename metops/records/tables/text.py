@@ -64,18 +64,11 @@ def read_text(file: IO[bytes], source: str, options: ReadOptions) -> RawTable:
     header = rows[layout.header] if layout.header is not None else []
     columns = body.read(max(map(len, [header, *data])), data[0], check_blanks=not is_ndbc(header))
     preamble = [line for index, line in enumerate(lines[: layout.start]) if index != layout.header]
-    table = RawTable(
-        source, headings_of(rows, layout, len(columns)), columns, preamble, decimal, line_word="line"
-    )
-    table.notes.append(
-        f"Read as {encoding} text separated by {_SEPARATORS[separator]}"
-        + (", with decimal commas" if decimal == "," else "")
-        + (
-            ", without headings."
-            if layout.header is None
-            else f", with the headings on line {layout.header + 1}."
-        )
-    )
+    headings = headings_of(rows, layout, len(columns))
+    table = RawTable(source, headings, columns, preamble, decimal, line_word="line")
+    commas = ", with decimal commas" if decimal == "," else ""
+    headed = "without headings" if layout.header is None else f"with the headings on line {layout.header + 1}"
+    table.notes.append(f"Read as {encoding} text separated by {_SEPARATORS[separator]}{commas}, {headed}.")
     foreign = [heading for heading in table.headings if not heading.name.isascii()]
     legible = any("°" in heading.name or recognise(heading) for heading in foreign)
     if foreign and not (legible or options.encoding or encoding.startswith("utf")):

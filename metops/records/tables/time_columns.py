@@ -59,11 +59,8 @@ def time_columns(table: RawTable, options: ReadOptions) -> dict[str, int]:
     found = _date_and_clock(table, options)
     for index, (heading, column) in enumerate(zip(table.headings, table.columns, strict=True)):
         is_zone = role_of(heading.name) == "zone"
-        if (
-            index in found.values()
-            or not (is_zone or column.dtype.kind == "O")
-            or column.iloc[:200].isna().all()
-        ):
+        may_tell = index not in found.values() and (is_zone or column.dtype.kind == "O")
+        if not may_tell or column.iloc[:200].isna().all():
             continue
         words = {plain(str(cell)).replace(" ", "").upper() for cell in column.iloc[:200].dropna().iloc[:9]}
         if words <= {"AM", "PM"}:
@@ -76,9 +73,7 @@ def time_columns(table: RawTable, options: ReadOptions) -> dict[str, int]:
 def _date_and_clock(table: RawTable, options: ReadOptions) -> dict[str, int]:
     others = [name for key, name in options.columns.items() if key.casefold() != "time"]
     taken = {index for name in others for index in headings_called(name, table.headings)}
-    roles = [
-        None if index in taken else role_of(heading.name) for index, heading in enumerate(table.headings)
-    ]
+    roles = [None if index in taken else role_of(each.name) for index, each in enumerate(table.headings)]
     contents = [_content(table, index) for index in range(len(roles))]
     if wanted := next((name for key, name in options.columns.items() if key.casefold() == "time"), None):
         return _told(table, wanted, roles, contents)
@@ -86,11 +81,9 @@ def _date_and_clock(table: RawTable, options: ReadOptions) -> dict[str, int]:
     fields = _fields(roles, contents)
     if "year" in fields and ({"month", "day"} <= set(fields) or "day of year" in fields) and not dates:
         return _with_clock(fields, roles, contents, max(fields.values()))
-    numeric = [
-        index for index, role in enumerate(roles) if role in ("date", "time") and contents[index] == "number"
-    ]
-    dates = dates or sorted(numeric, key=lambda index: roles[index] != "date")[:1]
-    dates = dates or [index for index, role in enumerate(roles) if role in ("date", "time")][:1]
+    headed = [index for index, role in enumerate(roles) if role in ("date", "time")]
+    numeric = [index for index in headed if contents[index] == "number"]
+    dates = dates or sorted(numeric, key=lambda index: roles[index] != "date")[:1] or headed[:1]
     if not dates:
         raise InputError(
             f"no column holds the times; the headings are: {', '.join(h.name for h in table.headings[:30])}.",
@@ -145,16 +138,10 @@ def _with_clock(
 def _choose(table: RawTable, dates: list[int], roles: list[str | None]) -> int:
     def merit(index: int) -> tuple[bool, ...]:
         name = plain(table.headings[index].name)
-        timed = (
-            table.columns[index].iloc[:200].astype(str).nunique() > min(len(table.columns[index]), 200) / 2
-        )
-        return (
-            not _OTHER_TIMES.search(name),
-            timed,
-            "valid" in name,
-            bool(re.search("utc|gmt", name)),
-            bool(roles[index]),
-        )
+        head = table.columns[index].iloc[:200]
+        timed = head.astype(str).nunique() > len(head) / 2
+        in_utc = "utc" in name or "gmt" in name
+        return not _OTHER_TIMES.search(name), timed, "valid" in name, in_utc, bool(roles[index])
 
     if len(dates) == 1:
         return dates[0]
@@ -171,14 +158,13 @@ def _choose(table: RawTable, dates: list[int], roles: list[str | None]) -> int:
 
 def _told(table: RawTable, wanted: str, roles: list[str | None], contents: list[str]) -> dict[str, int]:
     indices = []
-    for name in (
-        [wanted] if headings_called(wanted, table.headings) and "+" not in wanted else wanted.split("+")
-    ):
+    for name in wanted.split("+"):
         found = headings_called(name.strip(), table.headings) or headings_called(wanted, table.headings)
         if not found:
             remedy = suggest(name, [heading.name for heading in table.headings])
             raise InputError(f"there is no column '{name}' for the time.", remedy, where=table.source)
-        indices += [found[0]] if found[0] not in indices else []
+        if found[0] not in indices:
+            indices.append(found[0])
     if len(indices) == 1:
         return _with_clock({"date": indices[0]}, roles, contents, indices[0])
     if len(indices) == 2:

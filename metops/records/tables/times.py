@@ -63,9 +63,8 @@ def times_of(table: RawTable, columns: dict[str, int], options: ReadOptions, ord
         return to_utc(local, table, declared, options.timezone)
     if not (declared or options.timezone):
         table.warnings.append("Only some of the times name their zone; the others are taken as UTC.")
-    return np.where(
-        reader.zoned, local, to_utc(np.where(reader.zoned, NO_TIME, local), table, declared, options.timezone)
-    )
+    others = to_utc(np.where(reader.zoned, NO_TIME, local), table, declared, options.timezone)
+    return np.where(reader.zoned, local, others)
 
 
 class _Reader:
@@ -129,30 +128,24 @@ class _Reader:
         heading = self.table.headings[self.columns["date"]]
         known = np.abs(numbers) < 1e15
         told = next((unit for name, unit in self.options.units.items() if name.casefold() == "time"), "")
-        if since := re.search(
-            r"([a-z]+)[ _]since[ _]([^)\]]+)", f"{told or heading.unit or heading.name}".lower()
-        ):
+        stated = (told or heading.unit or heading.name).lower()
+        if since := re.search(r"([a-z]+)[ _]since[ _]([^)\]]+)", stated):
             start = plain_times(pd.Series([since[2]]))
             if start is None:
-                raise InputError(
-                    f"'{since[2]}' is not a date.", "Write it as 2000-01-31.", where=self.table.source
-                )
+                problem = f"'{since[2]}' is not a date."
+                raise InputError(problem, "Write it as 2000-01-31.", where=self.table.source)
             self.table.notes.append(f"Times are {since[0]}.")
             unit = 1 if since[1] in ("ms", "milliseconds") else ticks(parse_duration(f"1{since[1]}"))
             return _ticks(numbers * unit + start[0].view(np.int64)[0])
-        low, middle, high = (
-            np.quantile(numbers[known], [0.05, 0.5, 0.95], method="nearest") if known.any() else [0] * 3
-        )
+        values = numbers[known] if known.any() else np.zeros(1)
+        low, middle, high = np.quantile(values, [0.05, 0.5, 0.95], method="nearest")
         if (digits := _as_digits(numbers, known, middle)) is not None:
             self.table.notes.append("Times are taken as digits, from the year down.")
             return self._written(digits)
         counts = {"modified Julian days": _MODIFIED_JULIAN_DAYS} if "mjd" in plain(heading.name) else _COUNTS
         for name, (least, most, unit, at_1970) in counts.items():
-            if (
-                least <= low
-                and high <= most
-                and (unit < DAY or np.median(np.abs(np.diff(numbers[known], append=high))) <= 1)
-            ):
+            in_range = least <= low and high <= most
+            if in_range and (unit < DAY or np.median(np.abs(np.diff(numbers[known], append=high))) <= 1):
                 self.table.notes.append(f"Times are taken as {name}.")
                 times = _ticks(np.round((numbers - at_1970) * unit, -3 if unit == DAY else 0))
                 self.zoned = np.ones(1, bool) if unit < DAY else None
@@ -172,9 +165,8 @@ class _Reader:
 
     def _whole(self, role: str) -> Ticks:
         numbers = self._numbers(role)
-        return np.where((np.abs(numbers) < 1e9) & (numbers == np.floor(numbers)), numbers, -1).astype(
-            np.int64
-        )
+        is_whole = (np.abs(numbers) < 1e9) & (numbers == np.floor(numbers))
+        return np.where(is_whole, numbers, -1).astype(np.int64)
 
     def dates_from_fields(self) -> Ticks:
         year = self._whole("year")
@@ -186,17 +178,15 @@ class _Reader:
             return midnights(year, self._whole("month"), self._whole("day"))
         day, first = self._whole("day of year"), midnights(year, ones, ones)
         times = first + (day - 1) * DAY
-        return np.where(
-            (first != NO_TIME) & (day >= 1) & (times < midnights(year + 1, ones, ones)), times, NO_TIME
-        )
+        in_its_year = (first != NO_TIME) & (day >= 1) & (times < midnights(year + 1, ones, ones))
+        return np.where(in_its_year, times, NO_TIME)
 
     def clock(self) -> Ticks:
         if self._is_numeric("clock"):
             return self._numeric_clock(self._numbers("clock"))
         # Spreadsheets put a day of 1899 before a time of day.
-        column = (
-            self._column("clock").astype(str).str.replace(r"^(1899|1900|1904)-\d\d-\d\d ", "", regex=True)
-        )
+        column = self._column("clock").astype(str)
+        column = column.str.replace(r"^(1899|1900|1904)-\d\d-\d\d ", "", regex=True)
         stamps = read_stamps(column, clock_alone=True)
         return np.where(stamps.readable, self._clock_of(stamps), NO_TIME)
 
@@ -206,12 +196,9 @@ class _Reader:
         highest, fractions = np.nanmax(numbers, initial=0), numbers[np.isfinite(numbers)] % 1
         if highest <= 1 and fractions.any() and "clock" in self.columns:
             return _ticks(np.round(numbers * DAY, -3))
-        if (
-            highest <= 24
-            and set(np.round(fractions, 2)) - {0, 0.5}
-            and set(np.round(fractions * 20, 2) % 1) == {0}
-            and fractions.max() < 0.6
-        ):
+        beyond_halves = not np.isin(np.round(fractions, 2), (0, 0.5)).all()
+        in_fives = not (np.round(fractions * 20, 2) % 1).any()
+        if highest <= 24 and beyond_halves and in_fives and fractions.max() < 0.6:
             numbers, highest = np.round(numbers * 100), np.float64(2400)  # 13.30
         if highest <= 24:
             return _ticks(np.round(numbers * HOUR, -3))
@@ -248,9 +235,8 @@ def _as_digits(numbers: Floats, known: Mask, middle: float) -> pd.Series | None:
     for spelling in spellings:
         text = pd.Series(spelling.astype(str), dtype=object).where(known)
         stamps = read_stamps(text)
-        share = np.mean(
-            (stamps.readable & (midnights(stamps.year, stamps.month, stamps.day) != NO_TIME))[known]
-        )
+        is_date = stamps.readable & (midnights(stamps.year, stamps.month, stamps.day) != NO_TIME)
+        share = np.mean(is_date[known])
         # A count of seconds or days also spells a date now and then, but not a dozen times running.
         if share > most and (spelling is whole or (share == 1 and known.sum() >= 12)):
             best, most = text, float(share)

@@ -37,9 +37,8 @@ def read_workbook(path: Path, options: ReadOptions) -> list[RawTable]:
     if not sheets:
         wanted = options.sheet or ""
         raise InputError(f"there is no sheet '{wanted}'.", suggest(wanted, every_name), where=str(path))
-    tables = {
-        name: table for name, rows in sheets.items() if (table := _table(rows, f"{path} [{name}]", options))
-    }
+    found = {name: _table(rows, f"{path} [{name}]", options) for name, rows in sheets.items()}
+    tables = {name: table for name, table in found.items() if table}
     if not tables:
         raise InputError(
             f"no rows of times and numbers were found in {listed(map(repr, sheets))}.",
@@ -56,10 +55,9 @@ def read_workbook(path: Path, options: ReadOptions) -> list[RawTable]:
                 where=str(path),
             )
     others = [repr(name) for name in every_name if name not in tables]
+    passed_over = f", not {listed(others)}" if others else ""
     for name, table in tables.items():
-        table.notes.insert(
-            0, f"Read from the sheet '{name}'" + (f", not {listed(others)}." if others else ".")
-        )
+        table.notes.insert(0, f"Read from the sheet '{name}'{passed_over}.")
     return list(tables.values())
 
 
@@ -72,9 +70,8 @@ def load_sheets(path: Path, wanted: str | None) -> tuple[dict[str, list[list[Any
             pattern = (wanted or "*").strip().casefold()
             chosen = [name for name in names if name.strip().casefold() == pattern]
             chosen = chosen or [name for name in names if fnmatchcase(name.casefold(), pattern)]
-            return {
-                name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in chosen
-            }, names
+            sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in chosen}
+            return sheets, names
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # the library's panics are not Exceptions
@@ -97,9 +94,8 @@ def _refuse_vastness(path: Path) -> None:
                 while left >= 0 and (block := stream.read(2**20)):
                     left -= len(block)
                     rows = max([rows, *map(int, _ROW.findall(tail + block))])
-                    letters = max(
-                        [letters, *_FAR_COLUMN.findall(tail + block)], key=lambda name: (len(name), name)
-                    )
+                    far_columns = _FAR_COLUMN.findall(tail + block)
+                    letters = max([letters, *far_columns], key=lambda name: (len(name), name))
                     tail = block[-100:]
             columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
             if left < 0:

@@ -23,6 +23,7 @@ ZONE_HOURS = {
     **{"NZST": 12.0, "NZDT": 13.0, "BRT": -3.0, "EDT": -4.0, "PDT": -7.0, "PST": -8.0, "HST": -10.0},
 }
 LOCAL = "local"
+_ZONE_NAME = re.compile(r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)/[\w/-]+")
 _LOCAL_WORDS = re.compile(
     r"(?i:\b(local|locale|lokal\w*|ortszeit|paikallinen|nl tijd|(standard|summer|winter|daylight) time|"
     r"(sommer|sommar|winter|vinter|normal|zomer)(zeit|tid|tijd)|lt|lst|ldt|[cei]st|cdt|ast)\b)|[(\[][A-Z]{2,3}T[)\]]"
@@ -31,9 +32,7 @@ _LOCAL_WORDS = re.compile(
 
 def zone_in(text: str) -> str:
     """The zone that a heading or a remark names, `LOCAL` if it says only that, else nothing."""
-    if found := re.search(
-        r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)/[\w/-]+", text
-    ):
+    if found := _ZONE_NAME.search(text):
         return found[0]
     text = text.replace("_", " ").replace("−", "-")
     offset = r"(?:UTC|GMT|^\W*?|\()\s*([+-])\s*([01]?\d)(?:[.,](5|75|0)|[:.h]?([0-5]\d))?(?![\d.])"

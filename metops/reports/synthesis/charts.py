@@ -25,9 +25,8 @@ _MOST_LINES = 6
 
 def _pair(axes: "Axes", table: pd.DataFrame, tint: str = BLUE, label: str = "") -> None:
     axes.plot(table.index, table["synthetic"], color=tint, linewidth=1.6, label=label or None)
-    axes.plot(
-        table.index, table["source"], "o", color=tint if label else INK, markersize=3.8, fillstyle="none"
-    )
+    dots = tint if label else INK
+    axes.plot(table.index, table["source"], "o", color=dots, markersize=3.8, fillstyle="none")
 
 
 def _key(figure: "Figure", axes: "Axes") -> None:
@@ -61,15 +60,13 @@ def _levels(comparison: Fidelity) -> list[float]:
 def waiting(comparison: Fidelity) -> Chart:
     def draw(figure: "Figure") -> None:
         panels = figure.subplots(1, 2, sharey=True)
-        for axes, (period, table) in zip(
-            panels, comparison.waiting.groupby("period", sort=False), strict=True
-        ):
+        by_period = comparison.waiting.groupby("period", sort=False)
+        for axes, (period, table) in zip(panels, by_period, strict=True):
             for index, level in enumerate(_levels(comparison)):
                 own = table.xs(level, level="hs").droplevel("period")
                 _pair(axes, own.where(own > 0), colour(index), f"Hs <= {level:g} m")
-            axes.set(
-                title="All year" if period == "all" else period, xlabel="window (h)", xticks=WINDOW_HOURS
-            )
+            title = "All year" if period == "all" else period
+            axes.set(title=title, xlabel="window (h)", xticks=WINDOW_HOURS)
         _logarithmic(panels[0].yaxis, comparison.waiting)
         panels[0].set_ylabel("mean wait (h)")
         _key(figure, panels[0])
@@ -141,6 +138,5 @@ def opening(record: xr.Dataset, levels: Sequence[float]) -> Chart:
         axes.set(xlabel="day", ylabel="Hs (m)", xlim=(0, _OPENING_DAYS), ylim=(0, None))
         axes.grid(False)
 
-    return Chart(
-        f"The first {_OPENING_DAYS} days of the synthetic record, with the levels compared.", draw, 2.4
-    )
+    caption = f"The first {_OPENING_DAYS} days of the synthetic record, with the levels compared."
+    return Chart(caption, draw, 2.4)

@@ -31,9 +31,9 @@ def document(result: SynthesisResult) -> Document:
             for name in ("median", "worst")
         ]
     means = hs.loc["mean"]
-    compared = (
-        f"; the first {comparison.years:,} years are compared" if comparison.years < result.years else ""
-    )
+    subtitle = f"Made from {result.source}"
+    if comparison.years < result.years:
+        subtitle += f"; the first {comparison.years:,} years are compared"
     return Document(
         f"Synthetic sea states: {counted(result.years, 'year')} by the {result.method} method",
         f"Mean Hs is {means['synthetic']:.2f} m, against {means['source']:.2f} m in the source. "
@@ -41,7 +41,7 @@ def document(result: SynthesisResult) -> Document:
         + _chance_sentence(comparison),
         figures,
         [_windows(comparison), _heights(comparison), _spells(comparison), _making(result)],
-        f"Made from {result.source}{compared}",
+        subtitle,
     )
 
 
@@ -109,14 +109,9 @@ def _sides(table: pd.DataFrame, name: str, label: str = "{:g}") -> pd.DataFrame:
 def _heights(comparison: Fidelity) -> Section:
     names = {"mean": "Mean", "std": "Standard deviation", "max": "Highest"}
     months = with_readable_periods(comparison.seasonal_cycle.rename(columns=_SIDES))
-    return Section(
-        "Heights",
-        [
-            charts.heights(comparison),
-            Table("Hs in metres", _sides(comparison.hs.rename(index=names), "Statistic", "{}"), ".3f"),
-            Table("Mean Hs by month", months, ".3f", page=False),
-        ],
-    )
+    whole_year = Table("Hs in metres", _sides(comparison.hs.rename(index=names), "Statistic", "{}"), ".3f")
+    by_month = Table("Mean Hs by month", months, ".3f", page=False)
+    return Section("Heights", [charts.heights(comparison), whole_year, by_month])
 
 
 def _spells(comparison: Fidelity) -> Section:
@@ -133,15 +128,8 @@ def _spells(comparison: Fidelity) -> Section:
         Table("Storms and calms", compared, ",.1f", terminal=True, sheet=False),
         Table("Storms and calms", frame, ",.3f", page=False),
         charts.persistence(comparison),
-        *(
-            _paired(
-                f"{kind.capitalize()} a year lasting at least",
-                comparison.persistence(kind),
-                ".3f",
-                page=False,
-            )
-            for kind in ("storms", "calms")
-        ),
+        _paired("Storms a year lasting at least", comparison.persistence("storms"), ".3f", page=False),
+        _paired("Calms a year lasting at least", comparison.persistence("calms"), ".3f", page=False),
         charts.autocorrelation(comparison),
         Table("Autocorrelation", _sides(comparison.autocorrelation, "Lag (h)"), ".3f", page=False),
     ]
@@ -160,9 +148,8 @@ def _making(result: SynthesisResult) -> Section:
         "Variables": ", ".join(map(str, result.record)),
     }
     facts |= {name.replace("_", " ").capitalize(): _setting(value) for name, value in settings.items()}
-    return Section(
-        "How it was made", [*blocks, Facts({"Notes": "\n".join(result.notes)}, terminal=True), Facts(facts)]
-    )
+    notes = Facts({"Notes": "\n".join(result.notes)}, terminal=True)
+    return Section("How it was made", [*blocks, notes, Facts(facts)])
 
 
 def _setting(value: Any) -> str:

@@ -43,13 +43,9 @@ def document(result: WeibullResult) -> Document:
         if result.windows[name].notna().any():
             frame = result.windows[name].unstack(-1, sort=False).rename(columns="{:g} h".format)
             windows.append(Table(title, _labelled(frame, single), ".1%", terminal="chance" in name))
+    spells = _labelled(spells.dropna(axis=1, how="all"), single)
     durations: list[Block] = [
-        Table(
-            "Storms and calms",
-            _labelled(spells.dropna(axis=1, how="all"), single),
-            dict(_SPELLS.values()),
-            terminal=True,
-        ),
+        Table("Storms and calms", spells, dict(_SPELLS.values()), terminal=True),
         Table("Weibull shapes of the durations", _labelled(shapes, single), ".3f", page=False),
     ]
     return Document(
@@ -94,7 +90,6 @@ def _chart(result: WeibullResult) -> Chart:
         percent_axis(axes.yaxis)
         figure.legend(loc="outside upper center", ncols=_MOST_LINES)
 
-    rings = (
-        " Rings are counted in the record." if result.windows["counted_window_chance"].notna().any() else ""
-    )
+    has_counts = result.windows["counted_window_chance"].notna().any()
+    rings = " Rings are counted in the record." if has_counts else ""
     return Chart(f"The chance that a job begun at a random instant has its window at once.{rings}", draw)
