@@ -13,6 +13,9 @@ from .models.campaign.study import Operation as Operation
 from .models.campaign.study import Parallel as Parallel
 from .models.grouping.planning import run_grouping as run_grouping
 from .models.grouping.study import Grouping as Grouping
+from .models.net.inputs import Indicator as Indicator
+from .models.net.inputs import Trace as Trace
+from .models.net.simulation import PetriResult as PetriResult
 from .models.net.simulation import run_petri as run_petri
 from .models.net.study import PetriNet as PetriNet
 from .models.offloading.simulation import run_offloading as run_offloading
@@ -27,8 +30,14 @@ from .models.study import Study as Study
 from .models.weather_source import WeatherSource as WeatherSource
 from .persistence.maps.mapping import map_windows as map_windows
 from .persistence.maps.result import MapQuestion as MapQuestion
+from .persistence.maps.result import MapResult as MapResult
 from .persistence.windows import WindowQuestion as WindowQuestion
+from .persistence.windows import WindowsResult as WindowsResult
 from .persistence.windows import find_windows as find_windows
+from .petri.delays import DelayDistribution as DelayDistribution
+from .petri.delays import TaskDelay as TaskDelay
+from .petri.net import Level as Level
+from .petri.net import Transition as Transition
 from .records.fetch.download import fetch_hindcast as fetch_hindcast
 from .records.fetch.result import DownloadResult as DownloadResult
 from .records.inspection import InspectionResult as InspectionResult
