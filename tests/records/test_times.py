@@ -110,6 +110,8 @@ def test_an_open_date_order_is_settled_by_the_user_the_heading_or_the_other_file
     assert read(twelfth, date_order="mdy")["time"].values[0] == np.datetime64("2020-12-03")
     assert_holds(read(twelfth.replace("time", "Date (dd/mm/yyyy)")), times[:24], hs=HS[:24])
     assert_holds(read(twelfth, thirteenth), times, hs=np.tile(HS[:24], 2))
+    assert "The date order is dmy, as in the other files." in notes(read(twelfth, thirteenth))
+    assert "The date order is dmy, as told." in notes(read(twelfth, date_order="dmy"))
     with refused("'13/03/2020 00:00' is not a date with the month first"):
         read(thirteenth, date_order="mdy")
 

@@ -89,6 +89,16 @@ def test_bricks_return_their_counts_band_by_band(tmp_path, kind, counts):
     assert np.unique(hs_of(result)).size > 10_000
 
 
+def test_only_bricks_of_estimated_storms_are_warned_of(tmp_path):
+    def warns(**options):
+        return "estimated storms" in " ".join(metops.synthesize(method="bricks", years=2, **options).warnings)
+
+    assert warns(weibull=LAW)
+    assert not warns(weibull=LAW, inverted=True)
+    assert warns(table=table_of(tmp_path / "calms.csv", "calms", CALMS))
+    assert not warns(table=table_of(tmp_path / "storms.csv", "storms", STORMS))
+
+
 def test_bricks_with_no_place_are_counted(tmp_path):
     table = table_of(tmp_path / "t.csv", "storms", {1: [200, 40, 0], 2: [20, 0, 3]})
     result = metops.synthesize(table=table, method="bricks", years=10)
