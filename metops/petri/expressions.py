@@ -79,9 +79,14 @@ class Call(Expression):
         return self.text or f"{self.op}({', '.join(map(str, self.operands))})"
 
 
-ZERO = FALSE = Constant(0.0)
-ONE = TRUE = Constant(1.0)
+ZERO: Expression = Constant(0.0)
+TRUE: Expression = Constant(1.0)
+FALSE = ZERO
 TIME = Name("time")  # the hours since the history began
+
+
+def names_in(owner: str, *words: str) -> list[Name]:
+    return [Name(f"{owner}.{word}") for word in words]
 
 
 def expression_of(term: Term) -> Expression:

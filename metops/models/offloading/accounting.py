@@ -10,6 +10,7 @@ from metops.core.periods import Periods, ratio
 from metops.core.types import Floats, Key, Records, Ticks
 from metops.models.offloading.field import OffloadingField
 from metops.models.offloading.net_builder import FULL, LOADING, ON_WEATHER, ROUND_TRIP
+from metops.petri.expressions import Expression, integral
 from metops.stats.survival import CONFIDENCE_LEVEL, FEWEST_YEARS, RESAMPLES
 
 _MOST_BLOCKS = 250
@@ -21,11 +22,11 @@ class FieldAccounts:
     def __init__(self, field: OffloadingField) -> None:
         self.field = field
         export, self._months = field.export, field.weather.calendar.months
-        gauges: dict[Key, str] = {("produced",): f"integral({export.produced})", ("stock",): export.stock}
-        gauges |= {cause: f"integral({share})" for cause, share in export.losses.items()}
+        gauges: dict[Key, Expression] = {("produced",): integral(export.produced), ("stock",): export.stock}
+        gauges |= {cause: integral(share) for cause, share in export.losses.items()}
         gauges |= {(part,): count for part, count in export.stoppages.items()}
         for index, tanker in enumerate(export.tankers):
-            gauges |= {(index, state): f"integral({holds})" for state, holds in tanker.states.items()}
+            gauges |= {(index, state): integral(holds) for state, holds in tanker.states.items()}
             gauges |= {(index, "cargo"): tanker.cargo, (index, "off"): tanker.disconnections}
         edges = field.clock_at(self._months.edges)
         _, batch = field.run(gauges, edges, [tanker.shipped for tanker in export.tankers])

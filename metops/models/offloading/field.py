@@ -13,7 +13,8 @@ from metops.models.offloading.inputs import OffloadingInput
 from metops.models.offloading.net_builder import ExportNet
 from metops.petri.compiler import CompiledNet, compile_net
 from metops.petri.experiment import Batch, Experiment
-from metops.petri.net import Net
+from metops.petri.expressions import Expression
+from metops.petri.parts import NetParts
 from metops.weather.study_weather import Weather
 
 MOST_CARGOES = 2_000_000
@@ -26,9 +27,10 @@ class OffloadingField:
     def __init__(self, study: OffloadingInput, weather: Weather) -> None:
         self.study, self.weather = study, weather
         self.tankers = study.each_tanker
-        self.export = ExportNet(study, repr(study.production_rate.per_hour))
+        parts = NetParts()
+        self.export = ExportNet(parts, study, study.production_rate.per_hour)
         self.length = weather.known.total
-        self._net = Net.from_input(self.export.sections)
+        self._net = parts.net()
         self._check_size()
 
     def _check_size(self) -> None:
@@ -38,18 +40,14 @@ class OffloadingField:
         for index, tanker in enumerate(study.tankers):
             if tanker.capacity / fastest < _SHORTEST_LOADING:
                 remedy = "Check that the capacity and the rates are in the same unit."
-                raise KeyedError(
-                    "this tanker would fill in under a minute.", remedy, key=("tankers", index, "capacity")
-                )
+                key = ("tankers", index, "capacity")
+                raise KeyedError("this tanker would fill in under a minute.", remedy, key=key)
         trips = sum(self.length / ticks(tanker.round_trip) for tanker in self.tankers)
-        if (
-            most := min(trips, rate * hours / min(tanker.capacity for tanker in self.tankers))
-        ) > MOST_CARGOES:
-            raise KeyedError(
-                f"the record could see {most:,.0f} cargoes; the limit is {MOST_CARGOES:,}.",
-                "Check that the capacity and the rates are in the same unit, or use fewer years.",
-                key=("tankers",),
-            )
+        most = min(trips, rate * hours / min(tanker.capacity for tanker in self.tankers))
+        if most > MOST_CARGOES:
+            problem = f"the record could see {most:,.0f} cargoes; the limit is {MOST_CARGOES:,}."
+            remedy = "Check that the capacity and the rates are in the same unit, or use fewer years."
+            raise KeyedError(problem, remedy, key=("tankers",))
 
     def clock_at(self, times: Ticks) -> Ticks:
         return self.weather.known.time_before(times)
@@ -61,13 +59,11 @@ class OffloadingField:
         return known.start[stretch] + clock - begun[stretch]
 
     def run(
-        self, gauges: Mapping[Key, str], checkpoints: Ticks, logged: Sequence[str] = ()
+        self, gauges: Mapping[Key, Expression], checkpoints: Ticks, logged: Sequence[Expression] = ()
     ) -> tuple[CompiledNet, Batch]:
         """From the record's beginning to the last checkpoint, all on the field's clock."""
         net = compile_net(self._net, gauges, weather=self.weather, logged=logged)
-        start, end = (
-            self._on_the_clock(times) for times in (net.sources.signal_start, net.sources.signal_end)
-        )
+        start, end = map(self._on_the_clock, (net.sources.signal_start, net.sources.signal_end))
         # The end of the record is no storm.
         end[end == self.length] += 1
         net = replace(net, sources=net.sources._replace(signal_start=start, signal_end=end))

@@ -46,15 +46,15 @@ def run_offloading(record: RecordLike, **keys: Any) -> OffloadingResult:
 
 
 def simulate(record: RecordLike, study: OffloadingInput) -> OffloadingResult:
-    tied = study.with_vessels_bound(study.fleet)
-    weather = prepare_weather(record, tied.keyed_limits(), tied, tied.seed)
+    bound = study.with_vessels_bound(study.fleet)
+    weather = prepare_weather(record, bound.keyed_limits(), bound, bound.seed)
     if not weather.known:
         raise KeyedError(
             f"there is no time at which {listed(weather.values)} are all known.",
             "Run 'metops inspect' on the record, or put the limits on other variables.",
             key=("weather",),
         )
-    accounts = FieldAccounts(OffloadingField(tied, weather))
+    accounts = FieldAccounts(OffloadingField(bound, weather))
     return OffloadingResult(
         study=study,
         weather=weather,

@@ -8,6 +8,7 @@ from metops.core.intervals import Intervals
 from metops.core.types import Key
 from metops.models.offloading.field import OffloadingField
 from metops.models.offloading.inputs import PRODUCTION, STORAGE
+from metops.petri.expressions import Expression
 
 PRODUCING = "producing"
 
@@ -15,8 +16,8 @@ PRODUCING = "producing"
 def timeline(field: OffloadingField, start: int, end: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each stretch in which a part is in one state; and what each tank holds, by the hours from `start`."""
     export = field.export
-    production = {cause.name: f"{share} > 0" for cause, share in export.losses.items()}
-    parts = [(PRODUCTION, {PRODUCING: f"{export.accepted} >= 1"} | production)]
+    production = {cause.name: share > 0 for cause, share in export.losses.items()}
+    parts = [(PRODUCTION, {PRODUCING: export.accepted >= 1} | production)]
     parts += [(ship.name, names.states) for ship, names in zip(field.tankers, export.tankers, strict=True)]
     states = [(part, state, holds) for part, each in parts for state, holds in each.items()]
     first, last = span = field.clock_at(np.array([start, end]))
@@ -29,9 +30,8 @@ def timeline(field: OffloadingField, start: int, end: int) -> tuple[pd.DataFrame
         on_clock = Intervals.of(edges[:-1][is_so], edges[1:][is_so]) & Intervals.between(first, last)
         stretches = field.on_the_record(on_clock)
         rows += [(part, state, *times) for times in zip(stretches.start, stretches.end, strict=True)]
-    table = pd.DataFrame(rows, columns=["part", "state", "start", "end"]).astype(
-        {"start": "int64", "end": "int64"}
-    )
+    table = pd.DataFrame(rows, columns=["part", "state", "start", "end"])
+    table = table.astype({"start": "int64", "end": "int64"})
     table = table.sort_values("start", kind="stable", ignore_index=True)
     table = table.assign(
         start=table["start"].to_numpy().astype("datetime64[ms]"),
@@ -49,7 +49,7 @@ def _contents(field: OffloadingField, changes: np.ndarray, start: int, end: int)
     moments = moments[(moments >= start) & (moments < end)]
     names = [STORAGE, *(ship.name for ship in field.tankers)]
     levels = [field.export.stock, *(tanker.cargo for tanker in field.export.tankers)]
-    gauges: dict[Key, str] = {(index,): level for index, level in enumerate(levels)}
+    gauges: dict[Key, Expression] = {(index,): level for index, level in enumerate(levels)}
     readings = field.run(gauges, field.clock_at(np.append(moments, end)))[1].readings[0, :-1]
     readings[~known.contains(moments)] = np.nan
     return pd.DataFrame(readings.clip(0), pd.Index((moments - start) / HOUR, name="after_hours"), names)

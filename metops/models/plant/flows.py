@@ -18,8 +18,11 @@ from metops.models.plant.states import PLANT_UP, States
 from metops.models.plant.streams import Mixture
 from metops.models.plant.supply import WellSupply, failure_free_supply
 from metops.models.plant.values import MOST_JOBS
+from metops.petri.expressions import Expression, Name, Term, choose, maximum, minimum, total
 
 GAS, EXPORT_GAS, OUTPUT = "gas", "export_gas", "output"
+_SUPPLIED = Name("plant.supplied")  # the share that the wells could give
+_CHOKE = Name("plant.choke")  # the share of that which they do give
 
 _EXPORT_PARTS = {
     offloading.RISER_DISCONNECTED: "riser",
@@ -41,20 +44,18 @@ class Duty(NamedTuple):
 class Flows:
     """Shares are of the failure-free rate of the first product. A plant with no wells has one, of 1 an hour."""
 
-    capacity = "plant.capacity"  # the share that the equipment allows
-    share = "plant.share"  # what tanks and the export leave of that
+    capacity = Name("plant.capacity")  # the share that the equipment allows
+    share = Name("plant.share")  # what tanks and the export leave of that
 
     def __init__(self, states: States) -> None:
         self._states, self._builder, self._plant = states, states.builder, states.layout.plant
         self.profiles = Profiles(self._plant)
         self.main = next(iter(self._plant.products), OUTPUT)
         self._wells = {title: self._well(title) for title in self._plant.wells}
-        self._supply = WellSupply(
-            self._plant, self.profiles, self._builder, {t: well.value for t, well in self._wells.items()}
-        )
-        self.giving = np.array(
-            [rates[self.main] > 0 for rates in self.profiles.rates.values()]
-        )  # [well, step]
+        openings = {title: well.value for title, well in self._wells.items()}
+        self._supply = WellSupply(self._plant, self.profiles, self._builder, openings)
+        # As [well, step].
+        self.giving = np.array([rates[self.main] > 0 for rates in self.profiles.rates.values()])
         self._serving = {title: self.profiles.in_service(title) for title in self._wells}
         self.in_service = {
             states.layout.wells[title]: self._supply.table(steps)
@@ -67,7 +68,7 @@ class Flows:
         self._passing = self._failure_free()
         self.planned = self._supply.table(self._passing[self.main])
         self.failure_free = dict(self._passing)
-        self.rates: dict[str, str] = {}
+        self.rates: dict[str, Expression] = {}
         links = self._equipment()
         links += self._outlets()
         self.root = LossNode(self.share, links)
@@ -77,13 +78,11 @@ class Flows:
         layout, lift = self._states.layout, self._plant.wells[title].gas_lift
         own = self._states.node(layout.wells[title])
         if not lift:
-            return LossNode(f"({own.value})", [Link(own)])
+            return LossNode(own.value, [Link(own)])
         name, sources = identifier("w", title), [self._states.node(block) for block in layout.lifts[title]]
-        gas = self._builder.formula(
-            f"{name}.gas", self._builder.fold("min", [source.value for source in sources])
-        )
-        lifted = self._builder.formula(f"{name}.lifted", f"1 - {1 - lift.without!r} * (1 - {gas})")
-        opening = self._builder.formula(f"{name}.opening", f"({own.value}) * {lifted}")
+        gas = self._builder.formula(f"{name}.gas", minimum(source.value for source in sources))
+        lifted = self._builder.formula(f"{name}.lifted", 1 - (1 - lift.without) * (1 - gas))
+        opening = self._builder.formula(f"{name}.opening", own.value * lifted)
         return LossNode(opening, [Link(own), Link(LossNode(lifted, [Link(source) for source in sources]))])
 
     def _duty(self, block: Block) -> Duty:
@@ -91,16 +90,14 @@ class Flows:
         if stage is None or not (stage.stream or stage.throughput or stage.excess == "lost"):
             return Duty(block, {self.main: 1.0}, None, True)
         if not self._plant.wells:
+            problem = "a stream or a throughput needs a flow, and the plant has none."
             remedy = "Add 'products' and 'wells'; a well with 'rates' and no equipment is a steady supply."
-            raise KeyedError(
-                "a stream or a throughput needs a flow, and the plant has none.", remedy, key=block.key
-            )
+            raise KeyedError(problem, remedy, key=block.key)
         mixture, hours = self._supply.streams.measured(stage.stream or [self.main], (*block.key, "stream"))
         if stage.excess == "lost" and (self.main in mixture or min(mixture.values()) < 1 - SLACK):
             problem = f"only a stage that handles all of a product other than {self.main} can throw it away."
-            raise KeyedError(
-                problem, "Give it such a 'stream', or take 'excess' out.", key=(*block.key, "excess")
-            )
+            remedy = "Give it such a 'stream', or take 'excess' out."
+            raise KeyedError(problem, remedy, key=(*block.key, "excess"))
         return Duty(block, mixture, stage.throughput and stage.throughput / hours, stage.excess == "choked")
 
     def _failure_free(self) -> dict[str, Floats]:
@@ -109,81 +106,62 @@ class Flows:
             return {OUTPUT: np.ones(1)}
         rates = failure_free_supply(self._plant, self.profiles)
         if not rates[self.main].any():
+            problem = f"the wells give no {self.main} within the horizon."
             remedy = "Put the product that matters most first, and give the wells some of it."
-            raise KeyedError(
-                f"the wells give no {self.main} within the horizon.", remedy, key=("products", self.main)
-            )
+            raise KeyedError(problem, remedy, key=("products", self.main))
         passed = {duty.block: _passed(duty, rates) for duty in self.duties if duty.throughput and duty.chokes}
         offered = rates[self.main] * np.diff(self.profiles.edges)
-        self.bottlenecks = {
-            block.name: cut
-            for block, share in passed.items()
-            if (cut := 1 - share @ offered / offered.sum()) > SLACK
-        }
+        cuts = {block.name: 1 - share @ offered / offered.sum() for block, share in passed.items()}
+        self.bottlenecks = {name: cut for name, cut in cuts.items() if cut > SLACK}
         least = np.min([np.ones(offered.size), *passed.values()], axis=0)
         return {product: rate * least for product, rate in rates.items()}
 
-    def _load(self, mixture: Mixture) -> str:
-        terms = [f"{share!r} * {self._supply.flows[product]}" for product, share in mixture.items()]
-        return self._builder.formula(identifier("load", repr(mixture)), self._builder.fold("sum", terms))
+    def _load(self, mixture: Mixture) -> Name:
+        load = total(share * self._supply.flows[product] for product, share in mixture.items())
+        return self._builder.formula(identifier("load", repr(mixture)), load)
 
-    def _allowed(self, value: str, room: str, mixture: Mixture) -> str:
+    def _allowed(self, value: Expression, room: Term, mixture: Mixture) -> Expression:
         """The share that the wells are choked to, if no more than `room` of a stream can pass."""
         load = self._load(mixture)
-        return f"{room} * ({value}) / {load} * plant.supplied if {load} > 0 else ({value}) > 0"
+        return choose(load > 0, room * value / load * _SUPPLIED, value > 0)
 
     def _equipment(self) -> list[Link]:
-        builder, states, links = self._builder, self._states, []
+        builder, states, supply, links = self._builder, self._states, self._supply, []
         for duty in (duty for duty in self.duties if duty.chokes):
-            node = states.node(duty.block)
+            node, allows = states.node(duty.block), None
             if duty.throughput or duty.mixture.keys() != {self.main}:
-                room = (
-                    repr(duty.throughput)
-                    if duty.throughput
-                    else self._supply.table(_carried(duty, self._passing))
-                )
+                room = duty.throughput or supply.table(_carried(duty, self._passing))
                 name = f"{identifier('s', duty.block.name)}.allows"
-                links.append(Link(node, builder.formula(name, self._allowed(node.value, room, duty.mixture))))
-            else:
-                links.append(Link(node))
+                allows = builder.formula(name, self._allowed(node.value, room, duty.mixture))
+            links.append(Link(node, allows))
         links += map(Link, states.stoppers.get(states.layout.root, ()))
-        values = [link.node.value for link in links]
-        builder.formula("plant.line", builder.fold("min", values, "1"))
-        limits, up = ["plant.line"], "plant.line > 0"
-        if any(link.rank for link in links):
-            limits = [link.rank or link.node.value for link in links]
+        line: Expression = builder.formula("plant.line", minimum([link.node.value for link in links], 1))
+        limits, up = [line], line > 0
+        if any(link.rank is not None for link in links):
+            limits = [link.capacity for link in links]
         if self._wells:
-            openings = [well.value for well in self._wells.values()]
-            up += f" and {builder.formula('plant.open', builder.fold('max', self._useful_openings()))} > 0"
-            supplied = (
-                f"{self._supply.flows[self.main]} / {self.planned} if {self.planned} > 0 else plant.open > 0"
-            )
-            limits.append(builder.formula("plant.supplied", supplied))
+            is_open = builder.formula("plant.open", maximum(self._useful_openings())) > 0
+            up &= is_open
+            supplied = choose(self.planned > 0, supply.flows[self.main] / self.planned, is_open)
+            limits.append(builder.formula(_SUPPLIED, supplied))
             rates = self.profiles.rates
-            shares = [
-                Link(well, weight=self._supply.table(rates[t][self.main])) for t, well in self._wells.items()
-            ]
-            links.append(
-                Link(LossNode(builder.fold("min", openings), shares, parallel=True), "plant.supplied")
-            )
+            shares = [Link(well, weight=supply.table(rates[t][self.main])) for t, well in self._wells.items()]
+            opening = minimum(well.value for well in self._wells.values())
+            links.append(Link(LossNode(opening, shares, parallel=True), _SUPPLIED))
         builder.formula(PLANT_UP, up)
-        builder.formula(self.capacity, builder.fold("min", ["1", *limits]))
+        builder.formula(self.capacity, minimum([1, *limits]))
         return links
 
-    def _useful_openings(self) -> list[str]:
+    def _useful_openings(self) -> list[Expression]:
         """A well with nothing to give does not keep the plant up, unless no well has anything."""
         return [
-            well.value if steps.all() else f"{self._supply.table(1.0 * steps)} * {well.value}"
+            well.value if steps.all() else self._supply.table(1.0 * steps) * well.value
             for well, steps in zip(self._wells.values(), self.giving | ~self.giving.any(axis=0), strict=True)
         ]
 
     def _outlets(self) -> list[Link]:
-        builder, plant, links, stored = (
-            self._builder,
-            self._plant,
-            [],
-            {self.main} if self._plant.export else set(),
-        )
+        builder, plant, links = self._builder, self._plant, []
+        stored = {self.main} if plant.export else set()
         for title, tank in plant.tanks.items():
             key, name, product = ("tanks", title), identifier("k", title), tank.product or self.main
             if product not in plant.products:
@@ -198,30 +176,19 @@ class Flows:
                 problem = f"{product} comes in at up to {most}, so the tank would fill with nothing broken."
                 remedy = "Raise this, or limit the flow with a stage's 'throughput'."
                 raise KeyedError(problem, remedy, key=(*key, "throughput"))
-            outlet, room = (
-                self._states.node(self._states.layout.outlets[title]),
-                repr(tank.throughput / hours),
-            )
-            inflow = f"{identifier('f', product)}.passed"
-            level = builder.level(
-                f"{name}.level", rate=f"{inflow} - {room} * ({outlet.value})", min=0, max=tank.volume
-            )
-            full = f"{level} >= {tank.volume!r}"
-            allows = f"({self._allowed(outlet.value, room, {product: 1.0})}) if {full} else 1"
-            links.append(
-                Link(
-                    outlet,
-                    builder.formula(f"{name}.allows", allows),
-                    value=f"({outlet.value}) if {full} else 1",
-                )
-            )
-        offered = builder.fold("min", [self.capacity, *(str(link.rank) for link in links)])
+            outlet, room = self._states.node(self._states.layout.outlets[title]), tank.throughput / hours
+            rate = _passed_flow(product) - room * outlet.value
+            full = builder.level(f"{name}.level", rate=rate, min=0, max=tank.volume) >= tank.volume
+            allowed = self._allowed(outlet.value, room, {product: 1.0})
+            allows = builder.formula(f"{name}.allows", choose(full, allowed, 1))
+            links.append(Link(outlet, allows, value=choose(full, outlet.value, 1)))
+        offered = minimum([self.capacity, *(link.capacity for link in links)])
         if not plant.export:
             builder.formula(self.share, offered)
             return links
         return links + self._export(builder.formula("plant.offered", offered))
 
-    def _export(self, offered: str) -> list[Link]:
+    def _export(self, offered: Expression) -> list[Link]:
         assert self._plant.export
         with error_path("export"):
             export = self._plant.export.with_vessels_bound(self._plant.fleet)
@@ -231,54 +198,51 @@ class Flows:
                 problem = f"a history could fill this tanker more than {MOST_JOBS:,} times."
                 remedy = f"Check that its capacity is in {self._plant.products[self.main].amount_unit}."
                 raise KeyedError(problem, remedy, key=("export", "tankers", index, "capacity"))
-        part = offloading.ExportNet(export, f"{offered} * {self.planned}")
-        for section, entries in part.sections.items():
-            self._builder.sections[section] |= entries
-        self._builder.formula(self.share, f"{offered} * {part.accepted}")
+        part = offloading.ExportNet(self._builder, export, offered * self.planned)
+        self._builder.formula(self.share, offered * part.accepted)
         links = []
         for cause, lost in part.losses.items():
             culprit = Culprit(_EXPORT_PARTS.get(cause, "tankers"), "export")
-            blamed = LossCause.WEATHER if cause in _EXPORT_PARTS else LossCause.TANKER
-            links.append(Link(LossNode(f"1 - {lost}", culprit=culprit, cause=str(blamed)), self.share))
+            booked = LossCause.WEATHER if cause in _EXPORT_PARTS else LossCause.TANKER
+            links.append(Link(LossNode(1 - lost, culprit=culprit, cause=booked), self.share))
         self._builder.limits |= {("export", *key): limit for key, limit in export.keyed_limits().items()}
         return links
 
     def _products(self) -> None:
         builder = self._builder
-        opening = f"{self.share} / plant.supplied if plant.supplied > 0 else 0"
         for product in self._passing:
-            passed = f"{self.share} * {self.planned}"
+            passed = self.share * self.planned
             if product != self.main:
-                passed = f"{builder.formula('plant.choke', opening)} * {self._supply.flows[product]}"
-            self.rates[product] = builder.formula(f"{identifier('f', product)}.passed", passed)
+                choke = builder.formula(_CHOKE, choose(_SUPPLIED > 0, self.share / _SUPPLIED, 0))
+                passed = choke * self._supply.flows[product]
+            self.rates[product] = builder.formula(_passed_flow(product), passed)
         for product in self._passing:
             if spills := [duty for duty in self.duties if not duty.chokes and product in duty.mixture]:
-                kept = builder.fold("min", [self._kept(duty) for duty in spills])
-                self.rates[product] = builder.formula(
-                    f"{identifier('f', product)}.kept", f"{self.rates[product]} * {kept}"
-                )
+                kept = self.rates[product] * minimum(map(self._kept, spills))
+                self.rates[product] = builder.formula(f"{identifier('f', product)}.kept", kept)
                 ideal = [_passed(duty, self._passing) for duty in spills]
                 self.failure_free[product] = self._passing[product] * np.min(ideal, axis=0)
         self._export_gas()
 
-    def _kept(self, duty: Duty) -> str:
+    def _kept(self, duty: Duty) -> Expression:
         """The share of its stream that a stage does not throw away."""
         value = self._states.node(duty.block).value
         if not duty.throughput:
             return value
-        load = f"(plant.choke * {self._load(duty.mixture)})"
-        return f"min(1, {duty.throughput!r} * ({value}) / {load}) if {load} > 0 else 1"
+        load = _CHOKE * self._load(duty.mixture)
+        return choose(load > 0, minimum([1, duty.throughput * value / load]), 1)
 
     def _export_gas(self) -> None:
         states, plant = self._states, self._plant
-        uses: list[tuple[Floats, str, Key]] = []
+        uses: list[tuple[Floats, Expression, Key]] = []
         always = np.ones(self.profiles.edges.size - 1)
         for unit in states.layout.units:
             if unit.specification and (fuel := unit.specification.equipment.given.fuel):
                 uses.append((fuel * always, states.runs(unit), unit.specification.equipment.key_of("fuel")))
         for title, well in plant.wells.items():
             if well.gas_lift and well.gas_lift.rate:
-                lifting = f"({states.node(states.layout.wells[title]).value}) * {identifier('w', title)}.gas"
+                gas = Name(f"{identifier('w', title)}.gas")
+                lifting = states.node(states.layout.wells[title]).value * gas
                 rates = well.gas_lift.rate * (well.count or 1) * self._serving[title]
                 uses.append((rates, lifting, ("wells", title, "gas_lift", "rate")))
         if not uses:
@@ -287,15 +251,15 @@ class Flows:
             remedy = f"Give the plant a product '{GAS}' and none called '{EXPORT_GAS}', or take this out."
             raise KeyedError(f"fuel and lift gas come out of the product '{GAS}'.", remedy, key=uses[0][2])
         hours = plant.products[GAS].hours
-        used = self._builder.fold(
-            "sum", [f"{self._supply.table(rates / hours)} * {when}" for rates, when, _ in uses]
-        )
-        self.rates[EXPORT_GAS] = self._builder.formula(
-            "plant.export_gas", f"max(0, {self.rates[GAS]} - {used})"
-        )
-        self.failure_free[EXPORT_GAS] = np.maximum(
-            self.failure_free[GAS] - sum(use[0] for use in uses) / hours, 0
-        )
+        used = total(self._supply.table(rates / hours) * when for rates, when, _ in uses)
+        left = maximum([0, self.rates[GAS] - used])
+        self.rates[EXPORT_GAS] = self._builder.formula("plant.export_gas", left)
+        most_used = sum(rates for rates, _, _ in uses) / hours
+        self.failure_free[EXPORT_GAS] = np.maximum(self.failure_free[GAS] - most_used, 0)
+
+
+def _passed_flow(product: str) -> Name:
+    return Name(f"{identifier('f', product)}.passed")
 
 
 def _carried(duty: Duty, rates: dict[str, Floats]) -> Floats:

@@ -9,20 +9,30 @@ from metops.core.types import Key
 from metops.models.plant.equipment import Team
 from metops.models.plant.inputs import PlantInput, unknown
 from metops.models.plant.loss_attribution import LossCause
-from metops.models.plant.net_builder import NetBuilder, Turn, all_of, any_of, first_of, identifier
+from metops.models.plant.net_builder import NetBuilder, Turn, identifier
 from metops.models.plant.specification import Placed
+from metops.models.plant.states import busy
 from metops.models.plant.values import Distribution, Tasks
 from metops.petri.delays import TaskDelay
+from metops.petri.expressions import TRUE, Expression, Name, Term, all_of, any_of, first_of, names_in, total
 
-ACCOUNTS = {LossCause.REPAIR: "cost.repairs", LossCause.PREVENTIVE: "cost.preventive"}
+ACCOUNTS = {LossCause.REPAIR: Name("cost.repairs"), LossCause.PREVENTIVE: Name("cost.preventive")}
+# Of what a job can be waiting for at once, the first counts as the cause.
+_WAITS = (LossCause.WEATHER, LossCause.TRAVEL, LossCause.MOBILISATION, LossCause.SPARE, LossCause.TEAM)
 
 
-def team_name(title: str) -> str:
-    return identifier("t", title)
+class TeamNames:
+    def __init__(self, title: str) -> None:
+        self.name = identifier("t", title)
+        self.idle, self.mobilising, self.done = names_in(self.name, "idle", "mobilising", "done")
+        self.calls = Name(f"{self.name}.calls")
 
 
-def spare_name(title: str) -> str:
-    return identifier("p", title)
+class StockNames:
+    def __init__(self, title: str) -> None:
+        self.name = identifier("p", title)
+        self.shelf, self.ordered = names_in(self.name, "shelf", "ordered")
+        self.demands, self.shortages, self.used = names_in(self.name, "demands", "shortages", "used")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +43,12 @@ class Variant:
     work: Placed[Any]  # of a kind of `Work`
     time: Distribution | Tasks
     time_key: Key
-    due: str
-    released: str = "true"  # false while it waits for a campaign
-    when: str = "true"  # decides when it is taken up, but does not call a team back
-    priority: str = "1"
+    due: Expression
+    when: Expression  # decides when it is taken up, but does not call a team back
+    priority: Expression
+    released: Expression = TRUE  # false while it waits for a campaign
     live: bool = False  # whether its subject goes on working until the job begins
-    assign: dict[str, str] = field(default_factory=dict)
+    assign: dict[Name, Term] = field(default_factory=dict)
     resets: Sequence[str] = ()
 
     @property
@@ -59,72 +69,71 @@ class Workshop:
 
     def __init__(self, plant: PlantInput, builder: NetBuilder) -> None:
         self.plant, self.builder = plant, builder
-        self.claims: dict[str, list[str]] = defaultdict(list)  # for each spare, whether each job lacks one
+        self.claims: dict[str, list[Name]] = defaultdict(list)  # for each spare, whether each job lacks one
         self.used_teams: set[str] = set()
         for account in ACCOUNTS.values():
             builder.variable(account)
         for title, team in plant.teams.items():
             self._team(title, team)
         for title, spare in plant.spares.items():
-            name = spare_name(title)
-            builder.place(f"{name}.shelf", spare.stock)
-            for counter in ("demands", "shortages", "used"):
-                builder.variable(f"{name}.{counter}")
+            stock = StockNames(title)
+            builder.place(stock.shelf, spare.stock)
+            builder.place(stock.ordered)
+            for counter in (stock.demands, stock.shortages, stock.used):
+                builder.variable(counter)
 
     def _team(self, title: str, team: Team) -> None:
-        builder, name, key = self.builder, team_name(title), ("teams", title)
+        builder, pool, key = self.builder, TeamNames(title), ("teams", title)
         if team.vessel is not None and team.vessel not in self.plant.fleet.by_name:
             raise unknown("vessel", team.vessel, self.plant.fleet.by_name, (*key, "vessel"))
-        idle, done = builder.place(f"{name}.idle", team.count), f"{name}.done"
-        builder.place(f"{name}.mobilising")
-        builder.variable(f"{name}.calls")
+        builder.place(pool.idle, team.count)
+        builder.place(pool.mobilising)
+        builder.place(self.release_place(title))
+        builder.variable(pool.calls)
         if team.voyage:
-            way: dict[str, Any] = {"source": done, "target": idle, "vessel": team.vessel}
-            builder.pipeline(
-                f"{name}.home", team.voyage, (*key, "voyage"), slots=team.count, turn=Turn.SAIL_HOME, **way
-            )
+            way: dict[str, Any] = {"source": pool.done, "outputs": pool.idle, "turn": Turn.SAIL_HOME}
+            way |= {"slots": team.count, "vessel": team.vessel}
+            builder.pipeline(f"{pool.name}.home", team.voyage, (*key, "voyage"), **way)
         elif team.stays:
             builder.transition(
-                f"{name}.leaves", inputs=builder.place(done), outputs=idle, priority=int(Turn.SAIL_HOME)
+                f"{pool.name}.leaves", inputs=pool.done, outputs=pool.idle, priority=Turn.SAIL_HOME
             )
 
-    def release_place(self, title: str) -> str:
-        team = self.plant.teams[title]
-        return f"{team_name(title)}.{'done' if team.voyage or team.stays else 'idle'}"
+    def release_place(self, title: str) -> Name:
+        team, pool = self.plant.teams[title], TeamNames(title)
+        return pool.done if team.voyage or team.stays else pool.idle
 
     def replenish(self) -> None:
         """Once every job has been added."""
         for title, spare in self.plant.spares.items():
-            builder, name, key = self.builder, spare_name(title), ("spares", title)
-            shelf, ordered = f"{name}.shelf", builder.place(f"{name}.ordered")
-            way: dict[str, Any] = {"source": ordered, "target": shelf, "turn": Turn.TAKE_SPARE}
+            builder, stock, key = self.builder, StockNames(title), ("spares", title)
+            way: dict[str, Any] = {"source": stock.ordered, "outputs": stock.shelf, "turn": Turn.TAKE_SPARE}
             if spare.refurbishing:
-                builder.pipeline(
-                    f"{name}.mended", spare.refurbishing, (*key, "refurbishing"), slots=spare.stock, **way
-                )
+                way["slots"] = spare.stock
+                builder.pipeline(f"{stock.name}.mended", spare.refurbishing, (*key, "refurbishing"), **way)
             elif spare.lead_time:
-                coming, claims = builder.variable(f"{name}.coming"), self.claims[title]
+                coming, claims = builder.variable(f"{stock.name}.coming"), self.claims[title]
                 builder.transition(
-                    f"{name}.orders",
-                    outputs=ordered,
-                    guard=f"{shelf} + {coming} - {builder.fold('sum', claims)} < {spare.stock}",
-                    assign={coming: f"{coming} + 1"},
-                    priority=int(Turn.TAKE_SPARE),
+                    f"{stock.name}.orders",
+                    outputs=stock.ordered,
+                    guard=stock.shelf + coming - total(claims) < spare.stock,
+                    assign={coming: coming + 1},
+                    priority=Turn.TAKE_SPARE,
                 )
-                way |= {"slots": spare.stock + len(claims), "assign": {coming: f"{coming} - 1"}}
-                builder.pipeline(f"{name}.delivered", spare.lead_time, (*key, "lead_time"), **way)
+                way |= {"slots": spare.stock + len(claims), "assign": {coming: coming - 1}}
+                builder.pipeline(f"{stock.name}.delivered", spare.lead_time, (*key, "lead_time"), **way)
 
 
 class Job:
-    """`since` is an expression for when it fell due, and `kind` the cause that its own work counts as."""
+    """`since` is when it fell due, and `kind` the cause that its own work counts as."""
 
     def __init__(
-        self, workshop: Workshop, name: str, variants: Sequence[Variant], since: str, kind: LossCause
+        self, workshop: Workshop, name: str, variants: Sequence[Variant], since: Name, kind: LossCause
     ) -> None:
         self._workshop, self._builder, self._name = workshop, workshop.builder, name
         self._variants, self._since, self._kind = variants, since, kind
-        self._busy = self._builder.place(f"{name}.busy")
-        self._phases: dict[LossCause, list[str]] = defaultdict(list)
+        self._busy = self._builder.place(busy(name))
+        self._phases: dict[LossCause, list[Expression]] = defaultdict(list)
         self._check_names()
         for spare in dict.fromkeys(variant.spare for variant in variants if variant.spare is not None):
             self._claim(spare)
@@ -134,168 +143,128 @@ class Job:
         workshop.used_teams.update(teams)
 
     @property
-    def cause(self) -> str:
+    def cause(self) -> Expression:
         """Why its subject is not back in order."""
-        order = (
-            self._kind,
-            LossCause.WEATHER,
-            LossCause.TRAVEL,
-            LossCause.MOBILISATION,
-            LossCause.SPARE,
-            LossCause.TEAM,
-        )
-        return first_of([(any_of(self._phases[cause]), cause) for cause in order], LossCause.DEFERRED)
+        choices = [(any_of(self._phases[cause]), cause) for cause in (self._kind, *_WAITS)]
+        return first_of(choices, LossCause.DEFERRED)
 
     def _check_names(self) -> None:
         plant = self._workshop.plant
         for variant in self._variants:
-            for noun, title, known in (
-                ("team", variant.team, plant.teams),
-                ("spare", variant.spare, plant.spares),
-            ):
-                if title is not None and title not in known:
-                    raise unknown(noun, title, known, variant.work.key_of(noun))
+            if variant.team is not None and variant.team not in plant.teams:
+                raise unknown("team", variant.team, plant.teams, variant.work.key_of("team"))
+            if variant.spare is not None and variant.spare not in plant.spares:
+                raise unknown("spare", variant.spare, plant.spares, variant.work.key_of("spare"))
 
-    def _held(self, spare: str) -> str:
-        return self._builder.place(f"{self._name}.{spare_name(spare)}.held")
+    def _held(self, spare: str) -> Name:
+        return self._builder.place(f"{self._name}.{StockNames(spare).name}.held")
 
-    def _ready(self, variant: Variant) -> list[str]:
-        return [
-            variant.due,
-            variant.released,
-            *([self._held(variant.spare)] if variant.spare is not None else []),
-        ]
+    def _ready(self, variant: Variant) -> Expression:
+        has_spare = TRUE if variant.spare is None else self._held(variant.spare)
+        return all_of([variant.due, variant.released, has_spare])
 
-    def _priority(self, turn: Turn, variants: Sequence[Variant]) -> list[object]:
+    def _priority(self, turn: Turn, variants: Sequence[Variant]) -> list[Term]:
         rank = first_of([(variant.due, variant.priority) for variant in variants[:-1]], variants[-1].priority)
-        return [int(turn), f"-({rank})", f"-{self._since}"]
+        return [turn, -rank, -self._since]
 
     def _claim(self, title: str) -> None:
-        builder, stock, held = self._builder, spare_name(title), self._held(title)
-        name, shelf = f"{self._name}.{stock}", f"{stock}.shelf"
+        builder, stock, held = self._builder, StockNames(title), self._held(title)
+        name = f"{self._name}.{stock.name}"
         variants = [variant for variant in self._variants if variant.spare == title]
         wanted, short = any_of(variant.due for variant in variants), builder.variable(f"{name}.short")
-        lacks = builder.formula(f"{name}.lacks", f"({wanted}) and not {held}")
-        demands, shortages = f"{stock}.demands", f"{stock}.shortages"
+        lacks = builder.formula(f"{name}.lacks", wanted & ~held)
         builder.transition(
             f"{name}.takes",
-            inputs=shelf,
+            inputs=stock.shelf,
             outputs=held,
             guard=lacks,
-            assign={short: "0", demands: f"{demands} + 1 - {short}"},
+            assign={short: 0, stock.demands: stock.demands + 1 - short},
             priority=self._priority(Turn.TAKE_SPARE, variants),
         )
+        noted = {short: 1, stock.demands: stock.demands + 1, stock.shortages: stock.shortages + 1}
         builder.transition(
-            f"{name}.finds_none",
-            guard=f"{lacks} and not {short}",
-            assign={short: "1", demands: f"{demands} + 1", shortages: f"{shortages} + 1"},
-            priority=int(Turn.NOTE_SHORTAGE),
+            f"{name}.finds_none", guard=lacks & ~short, assign=noted, priority=Turn.NOTE_SHORTAGE
         )
-        unwanted = {"guard": f"not ({wanted}) and not {self._busy}", "priority": int(Turn.FALL_DUE)}
-        builder.transition(f"{name}.gives_back", inputs=held, outputs=shelf, **unwanted)
+        unwanted = {"guard": ~wanted & ~self._busy, "priority": Turn.FALL_DUE}
+        builder.transition(f"{name}.gives_back", inputs=held, outputs=stock.shelf, **unwanted)
         builder.transition(
-            f"{name}.withdraws",
-            guard=f"{short} and not {lacks}",
-            assign={short: "0"},
-            priority=int(Turn.FALL_DUE),
+            f"{name}.withdraws", guard=short & ~lacks, assign={short: 0}, priority=Turn.FALL_DUE
         )
         self._workshop.claims[title].append(lacks)
         self._phases[LossCause.SPARE].append(lacks)
 
     def _route(self, title: str) -> bool:
         """Bring a team to the job, unless it can begin the moment that it is free."""
-        builder, team, pool = self._builder, self._workshop.plant.teams[title], team_name(title)
+        builder, team, pool = self._builder, self._workshop.plant.teams[title], TeamNames(title)
         variants = [variant for variant in self._variants if variant.team == title]
-        wanted = any_of(all_of([*self._ready(variant), variant.when]) for variant in variants)
+        wanted = any_of(all_of([self._ready(variant), variant.when]) for variant in variants)
         self._phases[LossCause.TEAM].append(wanted)
         if not (team.travels or any(variant.waits_for_a_window for variant in variants)):
             return False
-        name, key = f"{self._name}.{pool}", ("teams", title)
+        name, key = f"{self._name}.{pool.name}", ("teams", title)
         engaged, there = builder.place(f"{name}.engaged"), builder.place(f"{name}.there")
         first = [there]
         if team.voyage:
+            sailing = builder.place(f"{name}.sailing")
             waits, sails = builder.spend(
-                f"{name}.arrives",
-                team.voyage,
-                (*key, "voyage"),
-                f"{name}.sailing",
-                team.vessel,
-                outputs=first,
+                f"{name}.arrives", team.voyage, (*key, "voyage"), sailing, team.vessel, outputs=first
             )
             self._phases[LossCause.WEATHER] += waits
             self._phases[LossCause.TRAVEL].append(sails)
-            first = [f"{name}.sailing"]
+            first = [sailing]
         if team.mobilisation:
-            ready, called = f"{name}.mobilised", f"{name}.mobilising"
-            builder.spend(ready, team.mobilisation, (*key, "mobilisation"), called, outputs=first)
-            builder.also_takes(ready, f"{pool}.mobilising")
+            ready, called = f"{name}.mobilised", builder.place(f"{name}.mobilising")
+            builder.spend(ready, team.mobilisation, (*key, "mobilisation"), called, None, outputs=first)
+            builder.also_takes(ready, pool.mobilising)
             self._phases[LossCause.MOBILISATION].append(called)
-            first = [called, f"{pool}.mobilising"]
-        call = {"inhibitors": [engaged, self._busy], "guard": wanted}
-        builder.transition(
-            f"{name}.calls",
-            inputs=f"{pool}.idle",
-            outputs=[engaged, *first],
-            assign={f"{pool}.calls": f"{pool}.calls + 1"},
-            priority=self._priority(Turn.CALL_TEAM, variants),
-            **call,
-        )
+            first = [called, pool.mobilising]
+        wait = {"inhibitors": [engaged, self._busy], "guard": wanted}
+        call = {"assign": {pool.calls: pool.calls + 1}, "priority": self._priority(Turn.CALL_TEAM, variants)}
+        builder.transition(f"{name}.calls", inputs=pool.idle, outputs=[engaged, *first], **wait, **call)
         if team.stays:
-            priority = self._priority(Turn.MOVE_ON, variants)
-            builder.transition(
-                f"{name}.moves_on", inputs=f"{pool}.done", outputs=[engaged, there], priority=priority, **call
-            )
+            move = {"priority": self._priority(Turn.MOVE_ON, variants)}
+            builder.transition(f"{name}.moves_on", inputs=pool.done, outputs=[engaged, there], **wait, **move)
         builder.transition(
             f"{name}.is_not_needed",
             inputs=[there, engaged],
             outputs=self._workshop.release_place(title),
-            guard=f"{self._busy} or not ({any_of(all_of(self._ready(variant)) for variant in variants)})",
-            priority=int(Turn.BEGIN),
+            guard=self._busy | ~any_of(map(self._ready, variants)),
+            priority=Turn.BEGIN,
         )
         return True
 
     def _work(self, variant: Variant) -> str:
         builder, name, team = self._builder, f"{self._name}.{variant.name}", variant.team
-        guard, inputs, outputs, taken = self._ready(variant), [], [], [self._busy]
-        start: dict[str, Any] = {"priority": int(Turn.BEGIN)}
+        guard = all_of([self._ready(variant), TRUE if team in self._routes else variant.when])
+        inputs, outputs, taken = [], [], [self._busy]
+        start: dict[str, Any] = {"priority": Turn.BEGIN}
         vessel, assign = None, dict(variant.assign)
         if team is not None:
-            pool, vessel = team_name(team), self._workshop.plant.teams[team].vessel
+            pool, vessel = TeamNames(team), self._workshop.plant.teams[team].vessel
             outputs.append(self._workshop.release_place(team))
             if team in self._routes:
-                inputs.append(f"{self._name}.{pool}.there")
-                taken.append(f"{self._name}.{pool}.engaged")
+                inputs.append(Name(f"{self._name}.{pool.name}.there"))
+                taken.append(Name(f"{self._name}.{pool.name}.engaged"))
             else:
-                inputs.append(f"{pool}.idle")
-                start = {
-                    "priority": self._priority(Turn.CALL_TEAM, [variant]),
-                    "assign": {f"{pool}.calls": f"{pool}.calls + 1"},
-                }
-        if team not in self._routes:
-            guard.append(variant.when)
+                inputs.append(pool.idle)
+                priority = self._priority(Turn.CALL_TEAM, [variant])
+                start = {"priority": priority, "assign": {pool.calls: pool.calls + 1}}
         if isinstance(variant.time, Tasks) and variant.live:
             tasks = builder.tasks(variant.time, variant.time_key, vessel)
             start = {"delay": TaskDelay.model_construct(tasks=tasks, until="begin")}
             builder.origins[f"{name}.begins"] = variant.time_key
-            self._phases[LossCause.WEATHER].append(all_of([*guard, *inputs]))
+            self._phases[LossCause.WEATHER].append(all_of([guard, *inputs]))
         if variant.spare is not None:
-            stock = spare_name(variant.spare)
+            stock = StockNames(variant.spare)
             taken.append(self._held(variant.spare))
-            assign[f"{stock}.used"] = f"{stock}.used + 1"
-            outputs += [builder.place(f"{stock}.ordered")] * bool(
-                self._workshop.plant.spares[variant.spare].refurbishing
-            )
+            assign[stock.used] = stock.used + 1
+            if self._workshop.plant.spares[variant.spare].refurbishing:
+                outputs.append(stock.ordered)
         if cost := variant.work.given.cost:
-            assign[ACCOUNTS[self._kind]] = f"{ACCOUNTS[self._kind]} + {cost!r}"
-        begun = f"{name}.begun"
-        builder.transition(
-            f"{name}.begins",
-            inputs=inputs,
-            outputs=[begun, self._busy],
-            inhibitors=self._busy,
-            guard=all_of(guard),
-            **start,
-        )
+            assign[ACCOUNTS[self._kind]] = ACCOUNTS[self._kind] + cost
+        begun = builder.place(f"{name}.begun")
+        arcs = {"inputs": inputs, "outputs": [begun, self._busy], "inhibitors": self._busy}
+        builder.transition(f"{name}.begins", guard=guard, **arcs, **start)
         ending = {"outputs": outputs, "assign": assign, "resets": variant.resets}
         waits, works = builder.spend(f"{name}.ends", variant.time, variant.time_key, begun, vessel, **ending)
         builder.also_takes(f"{name}.ends", *taken)

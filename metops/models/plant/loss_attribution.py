@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
+from metops.petri.expressions import Expression, Term
+
 
 class LossCause(IntEnum):
     REPAIR = 0
@@ -16,9 +18,6 @@ class LossCause(IntEnum):
     DEFERRED = 6
     PREVENTIVE = 7
     TANKER = 8
-
-    def __str__(self) -> str:
-        return str(self.value)
 
 
 CAUSES = [cause.name.lower() for cause in LossCause]
@@ -33,21 +32,25 @@ class Culprit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LossNode:
-    """`value` is an expression for the share of its full capacity that it has.
+    """`value` is the share of its full capacity that it has.
 
     A loss goes to the links that are short of theirs: equally to those of the lowest rank or, in
     `parallel`, in proportion to what each lacks. A node with no links has a culprit.
     """
 
-    value: str
+    value: Expression
     links: Sequence["Link"] = ()
     parallel: bool = False
     culprit: Culprit | None = None
-    cause: str = "0"
+    cause: Term = LossCause.REPAIR
 
 
 class Link(NamedTuple):
     node: LossNode
-    rank: str | None = None  # what it leaves of the parent's capacity, if that is not its own value
-    weight: str = "1"
-    value: str | None = None  # decides whether it is short, in place of the node's own
+    rank: Expression | None = None  # what it leaves of the parent's capacity, if that is not its own value
+    weight: Term = 1
+    value: Expression | None = None  # decides whether it is short, in place of the node's own
+
+    @property
+    def capacity(self) -> Expression:
+        return self.node.value if self.rank is None else self.rank

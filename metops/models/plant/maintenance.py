@@ -12,28 +12,40 @@ from metops.models.plant.inputs import unknown
 from metops.models.plant.jobs import Job, Variant, Workshop
 from metops.models.plant.layout import Block
 from metops.models.plant.loss_attribution import LossCause
-from metops.models.plant.net_builder import Turn, all_of, any_of, first_of, identifier
+from metops.models.plant.net_builder import Turn, identifier
 from metops.models.plant.specification import GOOD, Placed
-from metops.models.plant.states import States, campaign_name, name_of
-from metops.models.plant.values import MOST_JOBS
+from metops.models.plant.states import States, busy, campaign_name, cause_of, name_of
+from metops.models.plant.values import MOST_JOBS, Tasks
 from metops.petri.delays import DelayDistribution
 from metops.petri.experiment import day_offset
-from metops.petri.expression_syntax import parse_expression
+from metops.petri.expressions import (
+    TIME,
+    TRUE,
+    ZERO,
+    Expression,
+    Name,
+    Term,
+    all_of,
+    any_of,
+    choose,
+    first_of,
+    total,
+)
 
 
 @dataclass
 class Clocks:
     """What a unit's maintenance can turn back."""
 
-    ages: list[str] = field(default_factory=list)  # levels
+    ages: list[Name] = field(default_factory=list)  # levels
     lives: list[str] = field(default_factory=list)  # the transitions that depend on them
     sequels: list[str] = field(default_factory=list)  # those that run only in a degraded state
     intervals: list[str] = field(default_factory=list)  # those that make preventive work due
-    dues: list[str] = field(default_factory=list)
+    dues: list[Name] = field(default_factory=list)
 
 
 class Maintenance:
-    def __init__(self, states: States, in_service: Mapping[Block, str]) -> None:
+    def __init__(self, states: States, in_service: Mapping[Block, Expression]) -> None:
         """`in_service` says when each well is, if that is not always."""
         self._in_service = in_service
         self.states, self.builder, self.plant = states, states.builder, states.layout.plant
@@ -44,9 +56,8 @@ class Maintenance:
         self._expected_jobs = 0.0
         self._modules = _modules_by_unit(states.layout.blocks)
         self._overhauled = {title: _units_in(blocks) for title, blocks in states.stopped.items()}
-        self.builder.make_room(
-            3 * sum(len(unit.specification.modes) for unit in states.layout.units if unit.specification)
-        )
+        mode_counts = [len(unit.specification.modes) for unit in states.layout.units if unit.specification]
+        self.builder.make_room(3 * sum(mode_counts))
         for unit in states.layout.units:
             self._unit(unit)
         for block in states.layout.blocks:
@@ -59,137 +70,105 @@ class Maintenance:
     def _expect(self, interval: float, work: Placed[Any], field: str) -> None:
         self._expected_jobs += hours(self.plant.horizon) / interval
         if self._expected_jobs > MOST_JOBS:
-            raise KeyedError(
-                f"with this, a history could see more than {MOST_JOBS:,} jobs.",
-                "Check its unit of time, or use more histories of a shorter horizon.",
-                key=work.key_of(field),
-            )
+            problem = f"with this, a history could see more than {MOST_JOBS:,} jobs."
+            remedy = "Check its unit of time, or use more histories of a shorter horizon."
+            raise KeyedError(problem, remedy, key=work.key_of(field))
 
-    def _variant(
-        self, name: str, work: Placed[Any], time: str, subject: Block | None, **options: Any
-    ) -> Variant:
-        return Variant(
-            name,
-            work,
-            getattr(work.given, time),
-            work.key_of(time),
-            when=self.states.condition(work.given.when, subject, work.key_of("when")),
-            priority=self.states.priority(work.given.priority, subject, work.key_of("priority")),
-            **options,
-        )
+    def _variant(self, name: str, work: Placed[Any], time: str, block: Block | None, **keys: Any) -> Variant:
+        keys["when"] = self.states.condition(work.given.when, block, work.key_of("when"))
+        keys["priority"] = self.states.priority(work.given.priority, block, work.key_of("priority"))
+        return Variant(name, work, getattr(work.given, time), work.key_of(time), **keys)
 
-    def _rounds(self, work: Placed[Any]) -> str:
+    def _rounds(self, work: Placed[Any]) -> Name:
         """How many of the campaigns that this work waits for there have been."""
         if (title := work.given.campaign) not in self.plant.campaigns:
             raise unknown("campaign", title, self.plant.campaigns, work.key_of("campaign"))
         self.awaited.add(title)
         return self.builder.variable(f"{campaign_name(title)}.rounds")
 
-    def _ageing(self, unit: Block) -> str:
+    def _ageing(self, unit: Block) -> Expression:
         assert unit.specification
+        conditions: list[Expression]
         if unit.specification.equipment.given.ageing == "running":
             conditions = [self.states.runs(unit)]
         else:
-            conditions = [f"{self.states.own(unit)} > 0", *map(self.states.on_duty, unit.owners())]
+            conditions = [self.states.own(unit) > 0, *map(self.states.on_duty, unit.owners())]
         conditions += [self._in_service[block] for block in unit.owners() if block in self._in_service]
         conditions += [
-            f"not {campaign_name(title)}.busy" for title, units in self._overhauled.items() if unit in units
+            ~busy(campaign_name(title)) for title, units in self._overhauled.items() if unit in units
         ]
         if module := self._modules.get(unit):
-            conditions += [
-                f"{self.states.intact(module, bypassed=False)} > 0",
-                f"not {name_of(module)}.repair.busy",
-            ]
+            conditions += [self.states.intact(module, bypassed=False) > 0, ~busy(f"{name_of(module)}.repair")]
         return all_of(conditions)
 
     def _unit(self, unit: Block) -> None:
         assert unit.specification
-        name, state, modes = name_of(unit), self.states.state(unit), unit.specification.modes
-        clocks, ageing = self._clocks.setdefault(unit, Clocks()), self._ageing(unit)
-        for title, mode in modes.items():
+        self._clocks[unit], ageing = Clocks(), self._ageing(unit)
+        for title, mode in unit.specification.modes.items():
             self._failure(unit, title, mode, ageing)
         preventive = self._preventive(unit, ageing)
-        if module := self._modules.get(unit):
-            cause = f"{name_of(module)}.cause"
-        else:
-            variants = []
-            for number, (title, mode) in enumerate(modes.items(), 1):
-                if mode.given.repair is None and not mode.given.capacity:
-                    remedy = "Add 'repair: 36h', or put the unit in a 'module' that is renewed whole."
-                    raise KeyedError(f"'{unit.name}' can fail, and has no repair.", remedy, key=mode.key)
-                if mode.given.repair is not None:
-                    variant = self._variant(
-                        identifier("m", title),
-                        mode,
-                        "repair",
-                        unit,
-                        due=f"{state} == {number}" + f" and {name}.called" * bool(mode.given.call_if),
-                        released="true"
-                        if mode.given.campaign is None
-                        else f"{self._rounds(mode)} > {name}.round",
-                        live=mode.given.capacity > 0,
-                        **(
-                            self._renewal([unit])
-                            if mode.given.renews == "unit"
-                            else {"assign": {state: "0"}, "resets": clocks.sequels}
-                        ),
-                    )
-                    variants.append(variant)
-            cause = Job(self.workshop, f"{name}.repair", variants, f"{name}.since", LossCause.REPAIR).cause
-            if all(_is_immediate(variant) for variant in variants) and len(variants) == len(modes):
-                cause = str(LossCause.REPAIR)
-        self.builder.formula(f"{name}.cause", first_of(preventive, cause))
+        module = self._modules.get(unit)
+        cause = cause_of(name_of(module)) if module else self._repair(unit)
+        self.builder.formula(cause_of(name_of(unit)), first_of(preventive, cause))
 
-    def _failure(self, unit: Block, title: str, placed: Placed[Mode], ageing: str) -> None:
+    def _repair(self, unit: Block) -> Term:
+        """Returns the cause of the loss while the unit has a failure."""
         assert unit.specification
-        builder, mode, modes, clocks = (
-            self.builder,
-            placed.given,
-            unit.specification.modes,
-            self._clocks[unit],
-        )
+        name, state, modes, variants = name_of(unit), self.states.state(unit), unit.specification.modes, []
+        for number, (title, mode) in enumerate(modes.items(), 1):
+            if mode.given.repair is None and not mode.given.capacity:
+                remedy = "Add 'repair: 36h', or put the unit in a 'module' that is renewed whole."
+                raise KeyedError(f"'{unit.name}' can fail, and has no repair.", remedy, key=mode.key)
+            if mode.given.repair is None:
+                continue
+            keys: dict[str, Any] = {"assign": {state: 0}, "resets": self._clocks[unit].sequels}
+            if mode.given.renews == "unit":
+                keys = self._renewal([unit])
+            if mode.given.campaign is not None:
+                keys["released"] = self._rounds(mode) > Name(f"{name}.round")
+            due = all_of([state.equals(number), Name(f"{name}.called") if mode.given.call_if else TRUE])
+            keys |= {"due": due, "live": mode.given.capacity > 0}
+            variants.append(self._variant(identifier("m", title), mode, "repair", unit, **keys))
+        job = Job(self.workshop, f"{name}.repair", variants, Name(f"{name}.since"), LossCause.REPAIR)
+        if all(map(_is_immediate, variants)) and len(variants) == len(modes):
+            return LossCause.REPAIR
+        return job.cause
+
+    def _failure(self, unit: Block, title: str, placed: Placed[Mode], ageing: Expression) -> None:
+        assert unit.specification
+        builder, clocks = self.builder, self._clocks[unit]
+        mode, modes = placed.given, unit.specification.modes
         name, state, numbers = name_of(unit), self.states.state(unit), [GOOD, *modes]
         own = f"{name}.{identifier('m', title)}"
         origin = mode.from_state or (GOOD if mode.capacity else None)
-        guard = all_of([ageing, "true" if origin is None else f"{state} == {numbers.index(origin)}"])
+        guard = all_of([ageing, TRUE if origin is None else state.equals(numbers.index(origin))])
         since = builder.variable(f"{name}.since")
-        assign = {state: str(numbers.index(title)), since: f"{since} if {state} else time"}
+        assign: dict[Name, Term] = {state: numbers.index(title), since: choose(state, since, TIME)}
         if mode.call_if:
-            assign[builder.variable(f"{name}.called")] = self.states.condition(
-                mode.call_if, unit, placed.key_of("call_if")
-            )
+            called = builder.variable(f"{name}.called")
+            assign[called] = self.states.condition(mode.call_if, unit, placed.key_of("call_if"))
         if mode.campaign is not None and unit not in self._modules:
             # A failure that gets worse keeps its place in the campaign.
-            listed = (
-                f"{state} == {numbers.index(t)}"
-                for t, other in modes.items()
-                if other.given.campaign == mode.campaign
-            )
-            assign[builder.variable(f"{name}.round")] = (
-                f"{name}.round if {any_of(listed)} else {self._rounds(placed)}"
-            )
-        age = "0"
+            alike = [other for other in modes if modes[other].given.campaign == mode.campaign]
+            is_listed = any_of(state.equals(numbers.index(other)) for other in alike)
+            listed_in = builder.variable(f"{name}.round")
+            assign[listed_in] = choose(is_listed, listed_in, self._rounds(placed))
+        age = ZERO
         if origin not in (None, GOOD):
             clocks.sequels.append(f"{own}.occurs")
         else:
             self._expect(mode.law.mean_hours, placed, "mttf" if mode.mttf else "life")
             if mode.law.law != "exponential":
-                age = builder.level(
-                    f"{own}.age", rate=guard, initial=hours(unit.specification.equipment.given.age)
-                )
+                initial = hours(unit.specification.equipment.given.age)
+                age = builder.level(f"{own}.age", rate=guard, initial=initial)
                 clocks.ages.append(age)
                 clocks.lives.append(f"{own}.occurs")
-                assign |= {age: "0"} if mode.renews != "nothing" else {}
-        builder.transition(
-            f"{own}.occurs",
-            guard=guard,
-            memory=True,
-            delay=DelayDistribution.of(mode.law, parse_expression(age)),
-            assign=assign,
-        )
+                assign |= {age: 0} if mode.renews != "nothing" else {}
+        life = DelayDistribution.of(mode.law, age)
+        builder.transition(f"{own}.occurs", guard=guard, memory=True, delay=life, assign=assign)
         builder.origins[f"{own}.occurs"] = placed.key
 
-    def _preventive(self, unit: Block, ageing: str) -> list[tuple[str, str]]:
+    def _preventive(self, unit: Block, ageing: Expression) -> list[tuple[Name, Expression]]:
         """For each of its preventive jobs, whether it is being done, and the cause of the loss then."""
         assert unit.specification
         builder, clocks = self.builder, self._clocks[unit]
@@ -199,28 +178,22 @@ class Maintenance:
             due, since = builder.variable(f"{name}.due"), builder.variable(f"{name}.since")
             self._expect(hours(plan.every), work, "every")
             clocks.dues.append(due)
-            clocks.intervals.append(
-                builder.transition(
-                    f"{name}.falls_due",
-                    guard=f"{ageing} and not {state} and not {due}",
-                    memory=True,
-                    delay=plan.every,
-                    assign={due: "1", since: "time"},
-                )
-            )
+            interval = {"delay": plan.every, "memory": True, "guard": all_of([ageing, ~state, ~due])}
+            falls_due = builder.transition(f"{name}.falls_due", assign={due: 1, since: TIME}, **interval)
+            clocks.intervals.append(falls_due)
             effects = self._rejuvenation([unit], plan.age_removed)
-            effects["assign"][due] = "0"
-            ready = all_of([due, f"not {state}", *(f"not {other}.busy" for other in names if other != name)])
+            effects["assign"][due] = 0
+            ready = all_of([due, ~state, *(~busy(other) for other in names if other != name)])
             variant = self._variant("work", work, "duration", unit, due=ready, live=True, **effects)
             job = Job(self.workshop, name, [variant], since, LossCause.PREVENTIVE)
             self.preventive.setdefault(unit, []).extend(job.endings)
-            causes.append((f"{name}.busy", job.cause))
+            causes.append((busy(name), job.cause))
         return causes
 
     def _rejuvenation(self, units: Iterable[Block], removed: float) -> dict[str, Any]:
         clocks = [self._clocks[unit] for unit in units] if removed else []
         return {
-            "assign": {age: f"{1 - removed!r} * {age}" for each in clocks for age in each.ages},
+            "assign": {age: (1 - removed) * age for each in clocks for age in each.ages},
             "resets": [life for each in clocks for life in each.lives],
         }
 
@@ -228,7 +201,7 @@ class Maintenance:
         effects = self._rejuvenation(units, 1)
         for unit in units:
             clocks = self._clocks[unit]
-            effects["assign"] |= dict.fromkeys([self.states.state(unit), *clocks.dues], "0")
+            effects["assign"] |= dict.fromkeys([self.states.state(unit), *clocks.dues], 0)
             effects["resets"] += clocks.sequels + clocks.intervals
         return effects
 
@@ -237,25 +210,21 @@ class Maintenance:
         builder, name, units = self.builder, name_of(block), block.units()
         work = Placed(block.module, (*block.key, "module"))
         due, since = builder.variable(f"{name}.due"), builder.variable(f"{name}.since")
-        intact = self.states.intact(block, bypassed=False)
-        reasons, assign, released = [f"not {intact}"], {due: "1", since: "time"}, "true"
+        reasons, assign, released = [~self.states.intact(block, bypassed=False)], {due: 1, since: TIME}, TRUE
         if most := block.module.after_failures:
-            reasons.append(
-                f"{builder.fold('sum', [f'{self.states.state(unit)} > 0' for unit in units])} >= {most}"
-            )
+            reasons.append(total(self.states.state(unit) > 0 for unit in units) >= most)
         if block.module.campaign is not None:
-            assign[builder.variable(f"{name}.round")] = self._rounds(work)
-            released = f"{self._rounds(work)} > {name}.round"
-        guard = f"({any_of(reasons)}) and not {due}"
-        builder.transition(f"{name}.falls_due", guard=guard, assign=assign, priority=int(Turn.FALL_DUE))
-        effects = self._renewal(units)
-        effects["assign"][due] = "0"
-        variant = self._variant(
-            "renewal", work, "repair", block, due=due, released=released, live=bool(most), **effects
-        )
-        builder.formula(
-            f"{name}.cause", Job(self.workshop, f"{name}.repair", [variant], since, LossCause.REPAIR).cause
-        )
+            listed_in = builder.variable(f"{name}.round")
+            assign[listed_in] = self._rounds(work)
+            released = self._rounds(work) > listed_in
+        guard = any_of(reasons) & ~due
+        builder.transition(f"{name}.falls_due", guard=guard, assign=assign, priority=Turn.FALL_DUE)
+        keys = self._renewal(units)
+        keys["assign"][due] = 0
+        keys |= {"due": due, "released": released, "live": bool(most)}
+        variant = self._variant("renewal", work, "repair", block, **keys)
+        job = Job(self.workshop, f"{name}.repair", [variant], since, LossCause.REPAIR)
+        builder.formula(cause_of(name), job.cause)
 
     def _campaign(self, title: str, campaign: Campaign) -> None:
         builder, name, work = self.builder, campaign_name(title), Placed(campaign, ("campaigns", title))
@@ -265,24 +234,20 @@ class Maintenance:
         else:
             first = (day_offset(campaign.first) - day_offset(self.plant.start)) % COMMON_YEAR
         self._expect(hours(campaign.every), work, "every")
-        builder.transition(
-            f"{name}.opens",
-            delay=f"{hours(campaign.every)!r} if {rounds} else {first / HOUR!r}",
-            assign={rounds: f"{rounds} + 1", due: "1", since: "time"},
-        )
+        delay = choose(rounds, hours(campaign.every), first / HOUR)
+        builder.transition(f"{name}.opens", delay=delay, assign={rounds: rounds + 1, due: 1, since: TIME})
         if campaign.duration is not None:
             effects = self._rejuvenation(self._overhauled[title], campaign.age_removed)
-            effects["assign"][due] = "0"
+            effects["assign"][due] = 0
             variant = self._variant("work", work, "duration", None, due=due, live=True, **effects)
-            builder.formula(
-                f"{name}.cause", Job(self.workshop, name, [variant], since, LossCause.PREVENTIVE).cause
-            )
+            job = Job(self.workshop, name, [variant], since, LossCause.PREVENTIVE)
+            builder.formula(cause_of(name), job.cause)
 
 
 def _is_immediate(variant: Variant) -> bool:
     """Whether nothing can hold it up, so that its cause need not be followed."""
-    unaided = variant.team is None and variant.spare is None and not hasattr(variant.time, "tasks")
-    return unaided and variant.released == variant.when == "true" and not variant.work.given.call_if
+    unaided = variant.team is None and variant.spare is None and not isinstance(variant.time, Tasks)
+    return unaided and variant.released == variant.when == TRUE and not variant.work.given.call_if
 
 
 def _units_in(blocks: list[Block]) -> dict[Block, None]:
@@ -291,8 +256,8 @@ def _units_in(blocks: list[Block]) -> dict[Block, None]:
 
 def _modules_by_unit(blocks: list[Block]) -> dict[Block, Block]:
     modules: dict[Block, Block] = {}
-    for block in blocks:
-        for unit in block.units() if block.module else ():
+    for block in (block for block in blocks if block.module):
+        for unit in block.units():
             if modules.setdefault(unit, block) is not block:
                 problem = f"'{unit.name}' is also in the module '{modules[unit].name}'."
                 raise KeyedError(problem, "A unit can be in one module only.", key=(*block.key, "module"))

@@ -8,36 +8,37 @@ from metops.core.clock import COMMON_YEAR, HOUR, ticks
 from metops.core.types import Floats, Key, Ticks
 from metops.models.plant.flows import EXPORT_GAS, GAS, Flows
 from metops.models.plant.inputs import MOST_YEARS, PlantInput
-from metops.models.plant.jobs import ACCOUNTS, spare_name, team_name
+from metops.models.plant.jobs import ACCOUNTS, StockNames, TeamNames
 from metops.models.plant.loss_attribution import CAUSES
 from metops.models.plant.maintenance import Maintenance
 from metops.models.plant.profiles import volumes
 from metops.models.plant.replay import CAPACITY_STEPS, Tallies, Tree, new_scratch, replay
 from metops.models.plant.states import PLANT_UP
 from metops.models.plant.tracking import Tracking
+from metops.petri.compiler import CompiledNet
 from metops.petri.experiment import Batch
+from metops.petri.expressions import Expression, count, integral
 
 COSTS = ("repairs", "preventive", "teams", "spares", "operating", "fixed")
 KEPT = ("availability", "production_availability", "produced", "yearly", "cost", "npv")
 
 
-def gauges(flows: Flows, maintenance: Maintenance) -> dict[Key, str]:
+def gauges(flows: Flows, maintenance: Maintenance) -> dict[Key, Expression]:
     plant = maintenance.plant
-    found: dict[Key, str] = {("availability",): f"integral({PLANT_UP})"}
-    found |= {("products", product): f"integral({rate})" for product, rate in flows.rates.items()}
+    found: dict[Key, Expression] = {("availability",): integral(PLANT_UP)}
+    found |= {("products", product): integral(rate) for product, rate in flows.rates.items()}
     found |= {("cost", kind): account for kind, account in zip(COSTS, ACCOUNTS.values(), strict=False)}
     for title, team in plant.teams.items():
-        name = team_name(title)
-        found["teams", title, "free"] = f"integral({name}.idle > 0)"
-        found["teams", title, "busy"] = f"integral({team.count} - {name}.idle)"
-        found["teams", title, "hired"] = f"integral({team.count} - {name}.idle - {name}.mobilising)"
-        found["teams", title, "calls"] = f"{name}.calls"
+        pool = TeamNames(title)
+        found["teams", title, "free"] = integral(pool.idle > 0)
+        found["teams", title, "busy"] = integral(team.count - pool.idle)
+        found["teams", title, "hired"] = integral(team.count - pool.idle - pool.mobilising)
+        found["teams", title, "calls"] = pool.calls
     for title in plant.spares:
-        name = spare_name(title)
-        found["spares", title, "empty"] = f"integral(not {name}.shelf)"
-        found |= {("spares", title, word): f"{name}.{word}" for word in ("demands", "shortages", "used")}
-    for unit, endings in maintenance.preventive.items():
-        found["preventive", unit.name] = f"sum({', '.join(f'count({ending})' for ending in endings)})"
+        stock = StockNames(title)
+        found["spares", title, "empty"] = integral(~stock.shelf)
+        found |= {("spares", title, word): getattr(stock, word) for word in ("demands", "shortages", "used")}
+    found |= {("preventive", unit.name): count(endings) for unit, endings in maintenance.preventive.items()}
     return found
 
 
@@ -45,6 +46,10 @@ def year_edges(plant: PlantInput) -> Ticks:
     """Of single years or, in a long horizon, of equal runs of years."""
     horizon = ticks(plant.horizon)
     return np.append(np.arange(0, horizon, -(-horizon // (MOST_YEARS * COMMON_YEAR)) * COMMON_YEAR), horizon)
+
+
+def _period_bounds(plant: PlantInput) -> Ticks:
+    return np.array([list(map(ticks, period)) for period in plant.periods.values()], np.int64).reshape(-1, 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,35 +66,18 @@ class Measures:
     types: int
 
     @classmethod
-    def of(
-        cls, plant: PlantInput, flows: Flows, tracking: Tracking, tree: Tree, gauges: list[Key]
-    ) -> "Measures":
-        bounds = np.array([ticks(bound) for period in plant.periods.values() for bound in period], np.int64)
-        checkpoints = np.union1d(year_edges(plant), bounds)
-        ideal = {
-            name: volumes(flows.profiles.edges, rates, checkpoints)
-            for name, rates in flows.failure_free.items()
-        }
-        return cls(
-            plant,
-            tree,
-            gauges,
-            checkpoints,
-            ideal,
-            len(tracking.culprits),
-            len(tracking.modes),
-            len(tracking.types),
-        )
+    def of(cls, plant: PlantInput, flows: Flows, tracking: Tracking, net: CompiledNet) -> "Measures":
+        checkpoints, edges = np.union1d(year_edges(plant), _period_bounds(plant)), flows.profiles.edges
+        ideal = {name: volumes(edges, rates, checkpoints) for name, rates in flows.failure_free.items()}
+        sizes = len(tracking.culprits), len(tracking.modes), len(tracking.types)
+        return cls(plant, tracking.tree(net), net.gauges, checkpoints, ideal, *sizes)
 
     def by_year(self, readings: Floats) -> Floats:
         """What each year adds to a total that is read at the checkpoints, which are the last axis."""
         return np.diff(readings[..., np.searchsorted(self.checkpoints, year_edges(self.plant))])
 
     def by_period(self, readings: Floats) -> Floats:
-        bounds = np.array(
-            [list(map(ticks, period)) for period in self.plant.periods.values()], np.int64
-        ).reshape(-1, 2)
-        return np.diff(readings[..., np.searchsorted(self.checkpoints, bounds)])[..., 0]
+        return np.diff(readings[..., np.searchsorted(self.checkpoints, _period_bounds(self.plant))])[..., 0]
 
     @property
     def prices(self) -> Floats:
@@ -137,13 +125,10 @@ class Measures:
                 + team.yearly_cost * team.count * years
             )
         for name, spare in plant.spares.items():
-            so_far["spares"] += (
-                spare.cost * readings["spares", name, "used"] + spare.yearly_cost * spare.stock * years
-            )
+            used = readings["spares", name, "used"]
+            so_far["spares"] += spare.cost * used + spare.yearly_cost * spare.stock * years
         so_far["operating"] += plant.yearly_cost * years
-        so_far["fixed"] += plant.fixed_cost + sum(
-            spare.price * spare.stock for spare in plant.spares.values()
-        )
+        so_far["fixed"] += plant.fixed_cost + sum(each.price * each.stock for each in plant.spares.values())
         totals = np.stack(list(so_far.values()), axis=1)
         totals[:, :, 0] = 0  # so that what is spent at the first instant counts in the first year
         return self.by_year(totals)

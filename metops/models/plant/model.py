@@ -33,13 +33,15 @@ class PlantSimulation:
     warnings: list[str]
 
     def run(self, settings: MonteCarloSettings, scheduler: str | None, progress: Progress) -> Summary:
-        options = {
-            "leading": "production_availability",
-            "keep": KEPT,
-            "scheduler": scheduler,
-            "progress": progress,
-        }
-        return run_histories(self.experiment, self.measures, settings, **options)  # type: ignore[arg-type]
+        return run_histories(
+            self.experiment,
+            self.measures,
+            settings,
+            leading="production_availability",
+            keep=KEPT,
+            scheduler=scheduler,
+            progress=progress,
+        )
 
 
 class PlantModel:
@@ -55,9 +57,8 @@ class PlantModel:
             self.maintenance = Maintenance(states, self.flows.in_service)
             self.tracking = Tracking(states, self.flows)
         except RecursionError:
-            raise KeyedError(
-                "the chain of what needs what is too long.", "Put such units in series instead."
-            ) from None
+            problem = "the chain of what needs what is too long."
+            raise KeyedError(problem, "Put such units in series instead.") from None
 
     @property
     def jobs_meet_weather(self) -> bool:
@@ -67,11 +68,8 @@ class PlantModel:
         """Without a record, tasks can still have limits on the date and the time of day."""
         for key, limit in self.builder.limits.items():
             if not isinstance(limit, CalendarLimit):
-                raise KeyedError(
-                    "this depends on the weather, and the study has none.",
-                    "Add 'weather: site.csv'.",
-                    key=key,
-                )
+                problem = "this depends on the weather, and the study has none."
+                raise KeyedError(problem, "Add 'weather: site.csv'.", key=key)
         if not (self.builder.limits or self.builder.has_tasks):
             return None
         # These years have no leap day.
@@ -83,12 +81,11 @@ class PlantModel:
         plant, wanted = self.plant, gauges(self.flows, self.maintenance)
         with self.placing_errors():
             net = compile_net(self.builder.net(), wanted, weather=weather, logged=self.tracking.logged)
-        measures = Measures.of(plant, self.flows, self.tracking, self.tracking.tree(net.logged), net.gauges)
+        measures = Measures.of(plant, self.flows, self.tracking, net)
         years = drawn_years(weather, plant.start) if weather else NO_YEARS
         experiment = Experiment.over(net, ticks(plant.horizon), measures.checkpoints, plant.seed, years)
-        return PlantSimulation(
-            experiment, measures, list(dict.fromkeys(map(self._in_the_studys_words, net.warnings)))
-        )
+        warnings = list(dict.fromkeys(map(self._in_the_studys_words, net.warnings)))
+        return PlantSimulation(experiment, measures, warnings)
 
     def _in_the_studys_words(self, warning: NetWarning) -> str:
         origin = ".".join(map(str, self.builder.origins[warning.transition]))
@@ -103,9 +100,8 @@ class PlantModel:
             if error.key[:1] != ("transitions",):
                 raise
             key = self.builder.origins.get(str(error.key[1]), ())
+            problem, remedy = error.problem, error.remedy
             if isinstance(error, EndlessLoop):
                 problem = "something here is due again as soon as it is done, without end."
-                raise KeyedError(
-                    problem, "Let the work take time, or let it renew the unit.", key=key
-                ) from None
-            raise KeyedError(error.problem, error.remedy, key=key) from None
+                remedy = "Let the work take time, or let it renew the unit."
+            raise KeyedError(problem, remedy, key=key) from None

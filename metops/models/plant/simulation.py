@@ -107,16 +107,12 @@ def _idle_parts(model: PlantModel, has_weather: bool) -> Iterator[str]:
     for name in (name for name in plant.spares if not workshop.claims[name]):
         yield f"No job calls for the spare '{name}'."
     based_on = {each.type for each in (*plant.types.values(), *plant.units.values())}
-    made = {unit.specification.type for unit in model.layout.units if unit.specification}
+    specifications = [unit.specification for unit in model.layout.units if unit.specification]
+    made = {each.type for each in specifications}
     for name in (name for name in plant.types if name not in based_on | made):
         yield f"No unit has the type '{name}'. Name it in a stage, or give it to a unit."
     for name, campaign in plant.campaigns.items():
         if not campaign.duration and name not in model.maintenance.awaited:
             yield f"No repair waits for the campaign '{name}', and it has no work of its own."
-    lifeless = [
-        unit.specification.type
-        for unit in model.layout.units
-        if unit.specification and not unit.specification.modes
-    ]
-    for name in dict.fromkeys(lifeless):
+    for name in dict.fromkeys(each.type for each in specifications if not each.modes):
         yield f"'{name}' never fails, because it has no 'mttf', 'life' or 'failures'."

@@ -1,12 +1,9 @@
 """What a plant's net has to log, and the arrays with which `replay` reads that log."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 
 from metops.core.clock import COMMON_YEAR, ticks
-from metops.core.types import Records, Ticks
+from metops.core.types import Ticks
 from metops.models.plant import replay
 from metops.models.plant.flows import Flows
 from metops.models.plant.inputs import PlantInput
@@ -14,11 +11,9 @@ from metops.models.plant.layout import Block
 from metops.models.plant.loss_attribution import Culprit
 from metops.models.plant.replay import NONE, Tree
 from metops.models.plant.states import States
+from metops.petri.compiler import CompiledNet, as_records
 from metops.petri.experiment import MONTH_STARTS, day_offset
-
-
-def _records(rows: Sequence[dict[str, Any]], dtype: np.dtype) -> Records:
-    return np.array([tuple(row.get(name, 0) for name in dtype.names or ()) for row in rows], dtype)
+from metops.petri.expressions import Expression, Term, expression_of
 
 
 def calendar_months(plant: PlantInput) -> tuple[Ticks, Ticks]:
@@ -32,7 +27,7 @@ def calendar_months(plant: PlantInput) -> tuple[Ticks, Ticks]:
 class Tracking:
     def __init__(self, states: States, flows: Flows) -> None:
         self._states, layout = states, states.layout
-        self._values: dict[str, dict[str, int]] = {}
+        self._values: dict[Expression, dict[str, int]] = {}
         self._nodes: list[dict[str, int]] = []
         self._links: list[dict[str, int]] = []
         self._clocks: list[dict[str, int]] = []
@@ -40,7 +35,7 @@ class Tracking:
         self.culprits: dict[Culprit, int] = {}
         self.types: dict[str, int] = {}
         self.modes: list[tuple[Block, str]] = []
-        self._leading = [self._value(text)["index"] for text in (flows.share, flows.capacity, flows.planned)]
+        self._leading = [self._value(each)["index"] for each in (flows.share, flows.capacity, flows.planned)]
         self._walk(flows)
         self.stages = [layout.named[name][0] for name in (*layout.plant.stages, *layout.plant.wells)]
         # The clocks of each unit and stage: for the time that it is up, and for the time that it runs.
@@ -55,12 +50,12 @@ class Tracking:
             self.modes += [(unit, mode) for mode in unit.specification.modes]
 
     @property
-    def logged(self) -> list[str]:
+    def logged(self) -> list[Expression]:
         return list(self._values)
 
-    def _value(self, expression: str) -> dict[str, int]:
+    def _value(self, term: Term) -> dict[str, int]:
         fresh = {"index": len(self._values), "first_link": NONE, "first_clock": NONE, "unit": NONE}
-        return self._values.setdefault(expression, fresh)
+        return self._values.setdefault(expression_of(term), fresh)
 
     def _walk(self, flows: Flows) -> None:
         found, numbers = [flows.root], {flows.root: 0}
@@ -72,19 +67,13 @@ class Tracking:
                 if link.node not in numbers:
                     numbers[link.node] = len(found)
                     found.append(link.node)
-                value = self._value(link.value or link.node.value)
-                self._links.append(
-                    {
-                        "parent": parent,
-                        "child": numbers[link.node],
-                        "rank": self._value(link.rank or link.node.value)["index"],
-                        "weight": self._value(link.weight)["index"],
-                        "next": value["first_link"],
-                    }
-                )
+                value = self._value(link.node.value if link.value is None else link.value)
+                rank, weight = self._value(link.capacity)["index"], self._value(link.weight)["index"]
+                ends = {"parent": parent, "child": numbers[link.node]}
+                self._links.append(ends | {"rank": rank, "weight": weight, "next": value["first_link"]})
                 value["first_link"] = len(self._links) - 1
 
-    def _clock(self, expression: str, owner: int = NONE) -> int:
+    def _clock(self, expression: Expression, owner: int = NONE) -> int:
         value = self._value(expression)
         self._clocks.append({"owner": owner, "next": value["first_clock"]})
         value["first_clock"] = len(self._clocks) - 1
@@ -96,16 +85,15 @@ class Tracking:
             self._running[block] = self._clock(self._states.switched_on(block), owner)
         return self._running[block]
 
-    def tree(self, initial: dict[Any, float]) -> Tree:
-        """`initial` has each logged value as the compiled net holds it before a history begins."""
+    def tree(self, net: CompiledNet) -> Tree:
         share, capacity, planned = self._leading
         return Tree(
-            _records(list(self._values.values()), replay.VALUE),
-            _records(self._nodes, replay.NODE),
-            _records(self._links, replay.LINK),
-            _records(self._clocks, replay.CLOCK),
-            _records(self._units, replay.UNIT),
-            np.array([initial[text] for text in self._values], float),
+            as_records(list(self._values.values()), replay.VALUE),
+            as_records(self._nodes, replay.NODE),
+            as_records(self._links, replay.LINK),
+            as_records(self._clocks, replay.CLOCK),
+            as_records(self._units, replay.UNIT),
+            np.array([net.logged[expression] for expression in self._values], float),
             share,
             capacity,
             planned,

@@ -14,7 +14,7 @@ from metops.core.periods import MONTHS
 from metops.core.progress import silent
 from metops.core.types import Floats
 from metops.models.plant.inputs import PlantInput
-from metops.models.plant.jobs import spare_name
+from metops.models.plant.jobs import StockNames
 from metops.models.plant.model import PlantModel
 from metops.models.spares.closure import Closure
 from metops.models.spares.inputs import MOST_STOCK, Contract, SparesInput, days
@@ -38,9 +38,8 @@ class Access:
         inside = windows.contains(times) & (windows.end_of(times) >= times + step)
         values = np.where(known.contains(times), inside, np.nan)
         record = xr.Dataset({"access": ("time", values)}, {"time": times.astype("datetime64[ms]")})
-        return cls(
-            record, year_start, Intervals.from_mask(inside, int(times[0]), step), float(np.nanmean(values))
-        )
+        whole_steps = Intervals.from_mask(inside, int(times[0]), step)
+        return cls(record, year_start, whole_steps, float(np.nanmean(values)))
 
     @classmethod
     def at(cls, site: Closure) -> "Access":
@@ -112,17 +111,15 @@ class SparesField:
         self._plant = PlantInput.from_input(as_plant(study, contract, self.most, access.year_start))
         model = PlantModel(self._plant)
         try:
-            self._simulation = model.simulation(
-                prepare_weather(access.record, model.builder.limits, self._plant)
-            )
+            weather = prepare_weather(access.record, model.builder.limits, self._plant)
+            self._simulation = model.simulation(weather)
         except KeyedError as error:  # the record has no year without gaps
-            raise KeyedError(
-                error.problem, f"{error.remedy} Or set 'simulate: false'.", key=("weather",)
-            ) from None
+            remedy = f"{error.remedy} Or set 'simulate: false'."
+            raise KeyedError(error.problem, remedy, key=("weather",)) from None
 
     def holding(self, stock: int, scheduler: str | None) -> StockLevel:
         study, simulation = self._study, self._simulation
-        shelf = {f"{spare_name('tree')}.shelf": np.full(self._plant.most_histories, float(stock))}
+        shelf = {StockNames("tree").shelf.name: np.full(self._plant.most_histories, float(stock))}
         stocked = replace(simulation, experiment=replace(simulation.experiment, given=shelf))
         summary = stocked.run(self._plant, scheduler, silent)
         availability = summary.kept["production_availability"]
@@ -133,11 +130,11 @@ class SparesField:
             "fixed_vessel_cost": self._contract.yearly_cost,
         }
         gauges = dict(zip(simulation.measures.gauges, summary.moments["gauges"].mean, strict=True))
+        shortages, demands = gauges["spares", "tree", "shortages"], gauges["spares", "tree", "demands"]
         figures = {name: np.mean(costs) for name, costs in parts.items()} | {
             "runs_out_in_a_year": summary.moments["years_short"].mean[0],
             "runs_out": summary.moments["ran_out"].mean[0],
-            "fill_rate": 1
-            - gauges["spares", "tree", "shortages"] / (gauges["spares", "tree", "demands"] or 1),
+            "fill_rate": 1 - shortages / (demands or 1),
             "production_availability": availability.mean(),
         }
         return StockLevel(np.asarray(sum(parts.values())), figures)

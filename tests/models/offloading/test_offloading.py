@@ -9,7 +9,8 @@ from metops.models.offloading.inputs import Export
 from metops.models.offloading.net_builder import NO_TANKER, TRANSFER_RATE, ExportNet
 from metops.petri.compiler import compile_net
 from metops.petri.experiment import Experiment
-from metops.petri.net import Net
+from metops.petri.expressions import TIME, first_of, integral
+from metops.petri.parts import NetParts
 from tests.making import persistent_hs, record, spells, write_csv
 
 TANKER = {"capacity": 1000, "round_trip": "30h", "mooring_time": "5h", "limits": "hs <= 3"}
@@ -120,11 +121,12 @@ def test_each_part_can_be_limited_by_its_own_vessels_roll():
 
 def test_the_builder_takes_a_rate_that_changes():
     export = Export(tankers={"capacity": 900, "round_trip": "1000h"}, transfer_rate="20/h")
-    part = ExportNet(export, offered="0 if time < 10 else 10 if time < 60 else 40")
-    gauges = {cause: f"integral(export.offered * {share})" for cause, share in part.losses.items()}
-    gauges["accepted",] = f"integral(export.offered * {part.accepted})"
+    parts, offered = NetParts(), first_of([(TIME < 10, 0), (TIME < 60, 10)], 40)
+    part = ExportNet(parts, export, offered)
+    gauges = {cause: integral(offered * share) for cause, share in part.losses.items()}
+    gauges["accepted",] = integral(offered * part.accepted)
     end = np.array([100 * HOUR])
-    net = compile_net(Net.from_input(part.sections), gauges)
+    net = compile_net(parts.net(), gauges)
     found = dict(zip(gauges, Experiment.over(net, end[0], end, 0).run(0, 1).readings[0, 0], strict=True))
     assert [found[TRANSFER_RATE], found[NO_TANKER], found["accepted",]] == approx([20 * 20, 20 * 40, 900])
 

@@ -14,6 +14,7 @@ from metops.models.plant.net_builder import NetBuilder
 from metops.models.plant.states import States
 from metops.petri.compiler import compile_net
 from metops.petri.experiment import Experiment
+from metops.petri.expressions import integral
 
 
 def random_plant(random):
@@ -108,13 +109,13 @@ def random_plant(random):
 
 
 def integrated_running(plant):
-    layout, draft = Layout(plant), NetBuilder(plant)
-    states = States(layout, draft)
+    layout, builder = Layout(plant), NetBuilder(plant)
+    states = States(layout, builder)
     Maintenance(states, Flows(states).in_service)
-    gauges = {(unit.name,): f"integral({states.runs(unit)})" for unit in layout.units}
+    gauges = {(unit.name,): integral(states.runs(unit)) for unit in layout.units}
     horizon = np.array([4000 * HOUR])
     return (
-        Experiment.over(compile_net(draft.net(), gauges), horizon[0], horizon, 0)
+        Experiment.over(compile_net(builder.net(), gauges), horizon[0], horizon, 0)
         .run(0, 3)
         .readings.mean(axis=0)[0]
         / 4000
