@@ -1,5 +1,6 @@
 """`load_study`: a file or a dict, with its overrides, becomes a `Study`."""
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,10 +13,10 @@ from metops.core.errors import (
     changing_faults,
     collecting_faults,
     combined,
+    key_of,
     nearest,
     suggest,
 )
-from metops.core.model import in_order_of
 from metops.core.nesting import given_keys, with_each
 from metops.core.result import FORMAT_VERSION, Result
 from metops.core.types import Key
@@ -88,33 +89,35 @@ class StudyVariant:
 
     def load(self, *, to_run: bool) -> Study[Any]:
         """A study that is not `to_run` at once can still be given its weather later."""
-        finder = FileFinder(self.file.path and self.file.path.parent, list(self.flags))
-        with changing_faults(self.locate):
-            study = self._checked(finder, to_run)
-            with changing_faults(study._as_written):
-                study = _with_files_found(study, finder)
+        try:
+            study = self._checked(to_run)
+        except InputError as error:
+            faults = sorted(error.faults, key=self._line_of)
+            raise combined([self.locate(fault) for fault in faults]) from None
         study._origin = self
         return study
 
-    def _checked(self, finder: FileFinder, to_run: bool) -> Study[Any]:
+    def _checked(self, to_run: bool) -> Study[Any]:
+        finder = FileFinder(self.file.path and self.file.path.parent, list(self.flags))
         keys = dict(self.data)
         kind = _pop_kind(keys)
         # A weather that is misspelt or badly indented has a fault of its own.
         strays = [str(key) for key in keys if key not in kind.model_fields]
         has_weather = keys.get("weather") is not None or "files" in strays or nearest("weather", strays)
-        faults: list[InputError] = []
-        if to_run and kind.needs_weather and not has_weather:
-            faults.append(missing_weather())
-        if self.file.path and "max_gap" in keys:
-            faults.append(belongs_to_weather("max_gap"))
-            del keys["max_gap"]
-        try:
+        with collecting_faults() as check:
+            with check():
+                if self.file.path and "max_gap" in keys:
+                    del keys["max_gap"]
+                    raise belongs_to_weather("max_gap")
+            with check():
+                if to_run and kind.needs_weather and not has_weather:
+                    raise missing_weather()
             study = kind.from_input(keys, context=finder)
-        except InputError as error:
-            faults += error.faults
-        if faults:
-            raise combined(in_order_of(self.data, faults))
-        return study
+            with changing_faults(study._as_written):
+                return _with_files_found(study, finder)
+
+    def _line_of(self, fault: InputError) -> float:
+        return self.file.line_of(_as_written(key_of(fault), self.data)) or math.inf
 
     def locate(self, fault: InputError) -> InputError:
         """A fault at the override that brought its key in, or else at its line in the file."""

@@ -28,13 +28,17 @@ class StudyFile:
     lines: dict[Key, int] = field(default_factory=dict)
     fingerprint: Fingerprint | None = None
 
+    def line_of(self, key: Key) -> int | None:
+        """That of the key, or of its nearest parent."""
+        parents = (key[:length] for length in range(len(key), 0, -1))
+        return next((self.lines[parent] for parent in parents if parent in self.lines), None)
+
     def place_of(self, key: Key) -> str:
-        """The file, the line of the key or of its nearest parent, and the key as `--set` spells it."""
+        """The file, the line, and the key as `--set` spells it."""
         dotted = ".".join(map(str, key))
         if self.path is None:
             return dotted
-        known = next((key[:length] for length in range(len(key), 0, -1) if key[:length] in self.lines), None)
-        line = f", line {self.lines[known]}" if known else ""
+        line = f", line {self.line_of(key)}" if self.line_of(key) else ""
         return f"{self.path}{line} ({dotted})" if key else str(self.path)
 
 
