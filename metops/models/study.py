@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 import xarray as xr
 from pydantic import PrivateAttr, model_validator
 
+from metops.core.arguments import with_checked_arguments
 from metops.core.errors import InputError, KeyedError, changing_faults
 from metops.core.fields import Parsed, described
 from metops.core.model import Model
@@ -101,6 +102,7 @@ class Study(Model, Generic[ResultType]):
             raise KeyedError("the weather has a 'max_gap' too.", "Keep one of the two.", key=("max_gap",))
         return self
 
+    @with_checked_arguments
     def run(
         self, weather: RecordLike | None = None, *, scheduler: str | None = None, progress: Progress = silent
     ) -> ResultType:

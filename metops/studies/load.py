@@ -27,7 +27,7 @@ from metops.studies.registry import KINDS, study_class
 from metops.studies.source import StudyFile, plain_copy, read_study_file
 from metops.vessels.formats.options import NamedFile
 
-StudyLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study[Any]
+StudyLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study
 
 
 def load_study(source: StudyLike, *, set: Mapping[str, Any] | None = None) -> Study[Any]:
