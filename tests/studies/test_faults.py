@@ -41,7 +41,7 @@ templates:
   - for_each: [{name: a}, {name: b}]
     places: {$name.up: 1}
     transitions:
-      $name.fails: {take: $name.up, dealy: 1h}
+      $name.fails: {inputs: $name.up, dealy: 1h}
 """
 
 

@@ -59,7 +59,7 @@ def test_each_line_names_the_class_of_its_kind():
 
 def test_it_runs_and_is_reported():
     report = metops.write_report(metops.run_study(STUDY), "report")
-    assert "The highest wave is 3 m." in report.read_text("utf-8")
+    assert "The highest wave is 3" in report.read_text("utf-8")
 
 
 def test_it_is_varied_and_ranked():

@@ -25,7 +25,7 @@ class PetriNet(PetriNetInput, Study[PetriResult]):
     >>> import metops
     >>> net = {
     ...     "places": {"up": 1, "down": 0},
-    ...     "transitions": {"fail": {"take": "up", "give": "down", "delay": "6h"}},
+    ...     "transitions": {"fail": {"inputs": "up", "outputs": "down", "delay": "6h"}},
     ...     "indicators": {"uptime": {"average": "up"}},
     ... }
     >>> study = metops.PetriNet(**net, horizon="24h", histories=10)
@@ -106,7 +106,7 @@ def run_petri(
     >>> import metops
     >>> net = {
     ...     "places": {"up": 1, "down": 0},
-    ...     "transitions": {"fail": {"take": "up", "give": "down", "delay": "6h"}},
+    ...     "transitions": {"fail": {"inputs": "up", "outputs": "down", "delay": "6h"}},
     ...     "indicators": {"uptime": {"average": "up"}},
     ... }
     >>> result = metops.run_petri(**net, horizon="24h", histories=10)
