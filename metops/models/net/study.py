@@ -29,7 +29,7 @@ class PetriNet(PetriNetInput, Study[PetriResult]):
     ...     "indicators": {"uptime": {"average": "up"}},
     ... }
     >>> study = metops.PetriNet(**net, horizon="24h", histories=10)
-    >>> study.run().headline()["indicators.uptime.mean"]
+    >>> study.run().to_dict()["indicators"]["uptime"]["mean"]
     0.25
     """
 
@@ -110,7 +110,7 @@ def run_petri(
     ...     "indicators": {"uptime": {"average": "up"}},
     ... }
     >>> result = metops.run_petri(**net, horizon="24h", histories=10)
-    >>> result.headline()["indicators.uptime.mean"]
+    >>> result.to_dict()["indicators"]["uptime"]["mean"]
     0.25
     """
     return PetriNet.from_input(keys).run(record, scheduler=scheduler, progress=progress)

@@ -17,7 +17,7 @@ class Offloading(OffloadingInput, Study[OffloadingResult]):
     >>> import metops
     >>> record = metops.example_record().sel(time="2019")
     >>> tanker = {"capacity": 500_000, "round_trip": "3d", "limits": "hs <= 4.5"}
-    >>> study = metops.Offloading(production_rate=50_000, tankers=tanker)
+    >>> study = metops.Offloading(production_rate="50000/d", tankers=tanker)
     >>> study.run(record).kind
     'offloading'
     """
@@ -50,7 +50,7 @@ def run_offloading(record: RecordLike, **keys: Any) -> OffloadingResult:
     >>> import metops
     >>> record = metops.example_record().sel(time="2019")
     >>> tanker = {"capacity": 500_000, "round_trip": "3d", "limits": "hs <= 4.5"}
-    >>> result = metops.run_offloading(record, production_rate=50_000, tankers=tanker)
+    >>> result = metops.run_offloading(record, production_rate="50000/d", tankers=tanker)
     >>> result.kind
     'offloading'
     """

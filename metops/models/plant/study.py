@@ -18,7 +18,7 @@ class Plant(PlantInput, Study[PlantResult]):
     --------
     >>> import metops
     >>> units = {"pump": {"mttf": "90d", "repair": "10d"}}
-    >>> study = metops.Plant(units=units, stages=["pump"], horizon="10y", histories=100)
+    >>> study = metops.Plant(units=units, horizon="10y", histories=100)
     >>> study.run().kind
     'plant'
     """
@@ -60,7 +60,7 @@ def run_plant(
     --------
     >>> import metops
     >>> units = {"pump": {"mttf": "90d", "repair": "10d"}}
-    >>> result = metops.run_plant(units=units, stages=["pump"], horizon="10y", histories=100)
+    >>> result = metops.run_plant(units=units, horizon="10y", histories=100)
     >>> result.kind
     'plant'
     """
