@@ -46,6 +46,11 @@ def log_spread(cov: float) -> float:
     return math.sqrt(math.log1p(cov**2))
 
 
+def weibull_scale(mean: Any, shape: float) -> Any:
+    """The scale of the Weibull law that has this mean, in the same unit."""
+    return mean / math.gamma(1 + 1 / shape)
+
+
 class DistributionFamily(Model, Generic[Time, Rate]):
     """The keys and the formulas, whether times and rates are numbers or, in a net, expressions."""
 
@@ -111,7 +116,7 @@ class DistributionFamily(Model, Generic[Time, Rate]):
             case Law.EXPONENTIAL:
                 return law, in_hours(self.mean), 0.0
             case Law.WEIBULL if self.scale is None:
-                return law, in_hours(self.mean) / math.gamma(1 + 1 / shape), shape
+                return law, weibull_scale(in_hours(self.mean), shape), shape
             case Law.WEIBULL:
                 return law, in_hours(self.scale), shape
             case Law.LOGNORMAL:

@@ -1,22 +1,23 @@
 """A grouping study: the system, its prices, the plans to evaluate and the bounds of the search."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 from itertools import pairwise, permutations
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, TypeAdapter, model_validator
 
 from metops.core.clock import COMMON_YEAR, DAY, format_duration, ticks
 from metops.core.errors import InputError, KeyedError, error_path, suggest
-from metops.core.fields import as_list
+from metops.core.fields import ListOf, OrKeys, OrText, Parsed, as_list, described
 from metops.core.model import Duration, Model, Money, Number, Seed, Share, Whole
 from metops.core.text import counted, listed
 from metops.core.types import Key
-from metops.models.grouping.components import SYMBOLS, Action, Component, Reduction, days
+from metops.models.days import days
+from metops.models.grouping.components import SYMBOLS, Action, Component, Reduction
 from metops.petri.experiment import NEW_YEAR, StartDate
 from metops.vessels.fleet import VesselSettings
-from metops.weather.limit_syntax import Limits
+from metops.weather.limit_syntax import LimitText
 from metops.weather.limits import Limit
 
 MOST_COMPONENTS = 100
@@ -31,21 +32,16 @@ USUAL_RELIABILITY = 0.9
 OPTIMISED, PERIODIC, NO_OPPORTUNITY = "Optimised", "Best periodic", "No opportunity work"
 SEPARATE, DO_NOTHING = "Separate maintenance", "Do nothing"
 
-_WEATHER_KEYS = (
-    "standby_rate",
-    "min_window",
-    "start",
-    *sorted(VesselSettings.model_fields.keys() - {"max_gap"}),
-)
+_SITE_KEYS = sorted(VesselSettings.model_fields.keys() - {"max_gap"})
+_WEATHER_KEYS = ("standby_rate", "min_window", "start", *_SITE_KEYS)
 _SEARCH_KEYS = ("min_visits", "max_visits", "effort")
 
 
 def _fraction(value: float) -> float:
     if not 0 < value < 1:
         example = f"{value / 100:g} for {value:g} %" if 1 < value < 100 else "0.95 for 95 %"
-        raise InputError(
-            f"found {value:g}.", f"It should lie between 0 and 1, without either: write {example}."
-        )
+        remedy = f"It should lie between 0 and 1, without either: write {example}."
+        raise InputError(f"found {value:g}.", remedy)
     return value
 
 
@@ -64,14 +60,13 @@ def _threshold(value: Any) -> float:
     return float(value)
 
 
+_BY_NAME = TypeAdapter(dict[str, Annotated[float, PlainValidator(_threshold)]])
+
+
 def _thresholds(value: Any) -> float | dict[str, float]:
-    if not isinstance(value, dict):
-        return _threshold(value)
-    found = {}
-    for name, threshold in value.items():
-        with error_path(str(name)):
-            found[str(name)] = _threshold(threshold)
-    return found
+    if isinstance(value, dict):
+        return _BY_NAME.validate_python({str(name): threshold for name, threshold in value.items()})
+    return _threshold(value)
 
 
 def _action_row(written: str) -> str:
@@ -85,9 +80,8 @@ def _action_row(written: str) -> str:
 def _bracketed(value: object) -> object:
     """`[A, B]` could mean one set or two, so here one name does not stand for a list of one."""
     if not isinstance(value, list | tuple):
-        raise InputError(
-            f"found {value!r:.80}.", "Put each set of names in brackets of its own: [[A, B], [C, D]]."
-        )
+        remedy = "Put each set of names in brackets of its own: [[A, B], [C, D]]."
+        raise InputError(f"found {value!r:.80}.", remedy)
     return value
 
 
@@ -103,34 +97,72 @@ def _at_most(limit: int, what: str) -> BeforeValidator:
 
 Fraction = Annotated[Share, AfterValidator(_fraction)]
 Factor = Annotated[Number, Field(ge=1e-3, le=1e3)]
-Names = Annotated[
-    tuple[str, ...], _at_most(MOST_COMPONENTS, "names"), Field(min_length=1), BeforeValidator(_bracketed)
-]
+_Names = Annotated[tuple[str, ...], _at_most(MOST_COMPONENTS, "names"), Field(min_length=1)]
+_Set = Annotated[_Names, BeforeValidator(_bracketed)]
+Sets: TypeAlias = Parsed[Sequence[list[str] | tuple[str, ...]], tuple[_Set, ...]]
+Thresholds = Annotated[float | dict[str, float], PlainValidator(_thresholds)]
 VisitCount = Annotated[Whole, Field(ge=0, le=MOST_VISITS)]
 
 
-class Factors(Model):
-    """Applied to every component, for sensitivity studies."""
+class SensitivityFactors(Model):
+    """Multipliers for every component of a grouping study. Intervals by rule and costs by the day follow them.
 
-    failure_rate: Factor = 1
-    repair_duration: Factor = 1
-    preventive_duration: Factor = 1
+    Examples
+    --------
+    >>> import metops
+    >>> metops.SensitivityFactors(failure_rate=1.5).repair_duration
+    1
+    """
+
+    failure_rate: Factor = described("Multiplies the failure rate of every component [-].", default=1)
+    repair_duration: Factor = described("Multiplies the duration of every repair [-].", default=1)
+    preventive_duration: Factor = described(
+        "Multiplies the duration of all partial, perfect and opportunity work [-].", default=1
+    )
 
 
-class Dependency(Model):
-    """While one of a pair is under repair, the other fails `factor` times as often."""
+class FailureDependency(Model):
+    """While one component of a pair is under repair, the other fails `factor` times as often.
 
-    factor: Annotated[Number, Field(ge=1, le=100)]
-    pairs: Annotated[tuple[Names, ...], _at_most(MOST_COMPONENTS**2, "pairs")]
+    Examples
+    --------
+    >>> import metops
+    >>> metops.FailureDependency(factor=1.5, pairs=[["Pump A", "Pump B"]]).pairs
+    (('Pump A', 'Pump B'),)
+    """
+
+    factor: Annotated[Number, Field(ge=1, le=100)] = described(
+        "Multiplies a component's failure rate while its partner is under repair [-]."
+    )
+    pairs: Annotated[Sets, _at_most(MOST_COMPONENTS**2, "pairs")] = described(
+        "The pairs of components, as in `[[A, B], [C, D]]`. Each acts both ways."
+    )
 
 
-class GivenPlan(Model):
-    """Visits whose work follows from `thresholds`, or stands in `actions`: a symbol for each visit."""
+class MaintenancePlan(Model):
+    """Visits for a grouping study to evaluate. Their work follows from `thresholds`, or stands in `actions`.
 
-    name: str = ""
-    times: Annotated[tuple[Duration, ...], _at_most(MOST_GIVEN_VISITS, "visits")]
-    thresholds: Annotated[float | dict[str, float], PlainValidator(_thresholds)] = 0.0
-    actions: dict[str, Annotated[str, AfterValidator(_action_row)]] | None = None
+    Examples
+    --------
+    >>> import metops
+    >>> metops.MaintenancePlan(name="Yearly", times=["1y", "2y"], actions={"Choke": "o 2"}).actions
+    {'Choke': 'O2'}
+    """
+
+    name: str = described("Its name in the results; by default `Plan` and its number.", default="")
+    times: Annotated[ListOf[Duration], _at_most(MOST_GIVEN_VISITS, "visits")] = described(
+        "The time of each visit from the start of the horizon, in order [duration]."
+    )
+    thresholds: Parsed[float | Mapping[str, float], Thresholds] = described(
+        "A component gets opportunity work if the time until it is due is at most this much of its "
+        "interval. Give one number from 0 to 1, or one for each name [share].",
+        default=0.0,
+    )
+    actions: dict[str, Annotated[str, AfterValidator(_action_row)]] | None = described(
+        "In place of `thresholds`, each component's symbol for each visit: `O` opportunity, `1` partial, "
+        "`2` perfect, `-` nothing.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _is_one_plan(self) -> Self:
@@ -152,31 +184,75 @@ class GivenPlan(Model):
 
 
 class GroupingInput(VesselSettings):
-    name: str = ""
-    currency: str = ""
-    horizon: Annotated[Duration, AfterValidator(_horizon)]
-    setup_cost: Money
-    downtime_rate: Money
-    components: Annotated[tuple[Component, ...], _at_most(MOST_COMPONENTS, "components"), Field(min_length=1)]
-    cut_sets: Annotated[tuple[Names, ...], _at_most(MOST_CUT_SETS, "cut sets")] = ()
-    dependency: Annotated[tuple[Dependency, ...], _at_most(MOST_COMPONENTS**2, "entries")] = ()
-    age_reduction: Reduction | None = None
-    interval_rule: Literal["reliability", "availability"] | None = None
-    reliability: Fraction | None = None
-    factors: Factors = Factors()
+    name: str = described("The title of the report.", default="")
+    currency: str = described("A label for every amount of money.", default="")
+    horizon: OrText[Annotated[Duration, AfterValidator(_horizon)]] = described(
+        "The time that is planned, from 1d to 100y [duration]."
+    )
+    setup_cost: Money = described("The cost of each visit, besides its work [currency].")
+    downtime_rate: Money = described(
+        "The cost of the time in which the system is stopped [currency per day]."
+    )
+    components: Annotated[ListOf[Component], _at_most(MOST_COMPONENTS, "components"), Field(min_length=1)] = (
+        described("The parts of the system, with the work that can be done on each.")
+    )
+    cut_sets: Annotated[Sets, _at_most(MOST_CUT_SETS, "cut sets")] = described(
+        "The smallest sets of components that stop the system when all are down, as in `[[A, B]]`. A "
+        "critical component in none of them stops it alone.",
+        default=(),
+    )
+    dependency: Annotated[ListOf[FailureDependency], _at_most(MOST_COMPONENTS**2, "entries")] = described(
+        "Pairs of components in which one fails more often while the other is under repair.", default=()
+    )
+    age_reduction: OrText[Reduction | None] = described(
+        "How much of a component's age partial and opportunity work remove [share].", default=None
+    )
+    interval_rule: Literal["reliability", "availability"] | None = described(
+        "A component is due at the age where it falls to `reliability` (the default), or at the one that "
+        "gives it the best `availability`. Stating a rule binds the search to it.",
+        default=None,
+    )
+    reliability: OrText[Fraction | None] = described(
+        "The chance that a new component lasts until it is due; by default 0.9. Stating it binds the search "
+        "to that rule [share].",
+        default=None,
+    )
+    factors: OrKeys[SensitivityFactors] = described(
+        "Multipliers on every component's failure rate and durations.", default=SensitivityFactors()
+    )
 
-    plans: Annotated[tuple[GivenPlan, ...], _at_most(MOST_PLANS, "plans")] = ()
-    optimise: bool = True
-    min_availability: Fraction | None = None
-    min_visits: VisitCount = 0
-    max_visits: VisitCount | None = None
-    effort: Annotated[Number, Field(ge=0.1, le=100)] = 1
-    seed: Seed = 0
+    plans: Annotated[ListOf[MaintenancePlan], _at_most(MOST_PLANS, "plans")] = described(
+        "Plans of your own to evaluate.", default=()
+    )
+    optimise: bool = described(
+        "Whether to search for the cheapest plan. If false, the answer is the best of the `plans`.",
+        default=True,
+    )
+    min_availability: OrText[Fraction | None] = described(
+        "The least availability that the answer may have [share].", default=None
+    )
+    min_visits: VisitCount = described("The fewest visits that the answer may have [-].", default=0)
+    max_visits: VisitCount | None = described(
+        "The most visits that the answer may have. The search places at most 100 [-].", default=None
+    )
+    effort: Annotated[Number, Field(ge=0.1, le=100)] = described(
+        "Multiplies the number of starts of the search; from 0.1 to 100 [-].", default=1
+    )
+    seed: Seed = described("The seed of the search; the same seed gives the same plan [-].", default=0)
 
-    limits: Limits = ()
-    standby_rate: Money | None = None
-    min_window: Duration = timedelta(0)
-    start: StartDate = NEW_YEAR
+    limits: ListOf[LimitText] = described(
+        "The weather that a visit waits for. Repairs do not wait.", default=()
+    )
+    standby_rate: Money | None = described(
+        "The cost of a visit's wait on weather; `limits` need one [currency per day].", default=None
+    )
+    min_window: OrText[Duration] = described(
+        "A visit waits for a window as long as itself, or as this if it is longer [duration].",
+        default=timedelta(0),
+    )
+    start: OrText[StartDate] = described(
+        "The day of the year on which the horizon begins; by default `1 Jan`.", default=NEW_YEAR
+    )
 
     @property
     def names(self) -> list[str]:
@@ -273,28 +349,26 @@ class GroupingInput(VesselSettings):
                 self._check_plan(plan)
         return self
 
-    def _check_plan(self, plan: GivenPlan) -> None:
+    def _check_plan(self, plan: MaintenancePlan) -> None:
         if plan.name in (OPTIMISED, PERIODIC, NO_OPPORTUNITY, SEPARATE, DO_NOTHING):
-            raise KeyedError(
-                f"results use '{plan.name}' for a plan of their own.", "Rename it.", key=("name",)
-            )
+            problem = f"results use '{plan.name}' for a plan of their own."
+            raise KeyedError(problem, "Rename it.", key=("name",))
         if plan.times and plan.times[-1] >= self.horizon:
             remedy = f"Give times before {format_duration(ticks(self.horizon))}, or a longer horizon."
-            raise KeyedError(
-                "this visit lies outside the horizon.", remedy, key=("times", len(plan.times) - 1)
-            )
-        needs: list[tuple[Key, str, set[Action]]] = [
-            (("actions", name), name, {Action(SYMBOLS.index(symbol)) for symbol in set(row)})
-            for name, row in (plan.actions or {}).items()
-        ]
-        for name, threshold in plan.thresholds.items() if isinstance(plan.thresholds, dict) else ():
-            needs.append((("thresholds", name), name, {Action.OPPORTUNITY} if threshold else set()))
-        for key, name, actions in needs:
-            component = self._named(name, key)
-            for action in sorted(actions - {Action.NOTHING}):
-                if not component.job(action):
-                    remedy = f"Give the component '{action.key}: {{duration: ..., day_rate: ...}}', or change the plan."
-                    raise KeyedError(f"'{name}' has no {action.key} work.", remedy, key=key)
+            last = ("times", len(plan.times) - 1)
+            raise KeyedError("this visit lies outside the horizon.", remedy, key=last)
+        for name, row in (plan.actions or {}).items():
+            self._check_work(name, {Action(SYMBOLS.index(symbol)) for symbol in row}, ("actions", name))
+        if isinstance(plan.thresholds, dict):
+            for name, threshold in plan.thresholds.items():
+                self._check_work(name, {Action.OPPORTUNITY} if threshold else set(), ("thresholds", name))
+
+    def _check_work(self, name: str, actions: set[Action], key: Key) -> None:
+        component = self._named(name, key)
+        for action in sorted(actions - {Action.NOTHING}):
+            if not component.job(action):
+                remedy = f"Give the component '{action.key}: {{duration: ..., day_rate: ...}}', or change the plan."
+                raise KeyedError(f"'{name}' has no {action.key} work.", remedy, key=key)
 
     @model_validator(mode="after")
     def _check_search(self) -> Self:
@@ -310,9 +384,8 @@ class GroupingInput(VesselSettings):
     @model_validator(mode="after")
     def _check_weather_keys(self) -> Self:
         if not self.limits:
-            self._refuse_idle_keys(
-                _WEATHER_KEYS, "without 'limits'", "Add 'weather' and 'limits', or take it out."
-            )
+            remedy = "Add 'weather' and 'limits', or take it out."
+            self._refuse_idle_keys(_WEATHER_KEYS, "without 'limits'", remedy)
         elif self.standby_rate is None:
             remedy = "Add 'standby_rate', the cost of a day of waiting on weather."
             raise KeyedError("waiting on these limits has no price.", remedy, key=("limits",))

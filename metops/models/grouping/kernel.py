@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from metops.core.compiled import borrowing_kernel, inlined
 from metops.core.types import Floats
+from metops.models.days import DAYS_A_YEAR
 from metops.models.grouping.components import Action
-from metops.models.grouping.system import DAYS_A_YEAR, System
+from metops.models.grouping.system import System
 
 Actions = NDArray[np.int8]
 

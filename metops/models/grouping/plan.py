@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from metops.core.types import Floats
-from metops.models.grouping.components import SYMBOLS, Action, days
-from metops.models.grouping.inputs import MOST_GIVEN_VISITS, GivenPlan
+from metops.models.days import days
+from metops.models.grouping.components import SYMBOLS, Action
+from metops.models.grouping.inputs import MOST_GIVEN_VISITS, MaintenancePlan
 from metops.models.grouping.kernel import Actions, Sheet, evaluate
 from metops.models.grouping.system import System
 
@@ -89,7 +90,7 @@ def do_nothing(system: System) -> VisitPlan:
     return VisitPlan.with_actions(system, np.empty(0), np.empty((0, system.shape.size), np.int8))
 
 
-def given_plan(system: System, given: GivenPlan, names: list[str]) -> VisitPlan:
+def given_plan(system: System, given: MaintenancePlan, names: list[str]) -> VisitPlan:
     times = np.array([days(time) for time in given.times])
     if given.actions is not None:
         rows = [

@@ -9,10 +9,11 @@ import pandas as pd
 
 from metops.core.errors import InputError, suggest
 from metops.core.result import Result
+from metops.models.days import DAYS_A_YEAR
 from metops.models.grouping.components import Action
 from metops.models.grouping.inputs import GroupingInput
 from metops.models.grouping.plan import VisitPlan, due_times
-from metops.models.grouping.system import DAYS_A_YEAR, availability_intervals, reliability_intervals
+from metops.models.grouping.system import availability_intervals, reliability_intervals
 from metops.models.grouping.waiting import dates
 from metops.weather.study_weather import Weather
 

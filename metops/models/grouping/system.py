@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.types import Floats
-from metops.models.grouping.components import WORK, Action, days
+from metops.models.days import DAYS_A_YEAR, days
+from metops.models.grouping.components import WORK, Action
 from metops.models.grouping.inputs import GroupingInput
 
 Indices = NDArray[np.int64]
-
-DAYS_A_YEAR = 365
 
 
 class System(NamedTuple):

@@ -5,21 +5,23 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from metops.core.clock import HOUR, ticks
 from metops.core.errors import InputError, KeyedError, error_path
-from metops.core.fields import as_list
+from metops.core.fields import ListOf, OrKeys, OrText, as_list, described
 from metops.core.model import Duration, Model, Number, PositiveDuration, Seed, Share, Whole
 from metops.core.types import Key
 from metops.vessels.fleet import Fleet, VesselSettings
-from metops.weather.limit_syntax import Limits
+from metops.weather.limit_syntax import LimitText
 from metops.weather.limits import Limit
 
 MOST_TANKERS = 50
 PRODUCTION, STORAGE = "Production", "Storage"  # these stand beside the tankers in a timeline
 _LARGEST = 1e15
 _SMALLEST = 1e-6
+_LIMIT_KEYS = ("limits", "start_limits")
+_RATE = re.compile(r"(\d[\d_]*(?:\.\d*)?(?:e[+-]?\d+)?) ?(?:/|per ) ?(s|min|h|hr|hour|d|day|y|year)")
 
 
 class Rate(NamedTuple):
@@ -34,11 +36,7 @@ def parse_rate(value: object) -> Rate:
     """Fields give production by the day and pumps by the hour, so a rate has to say which it is."""
     if isinstance(value, Rate):
         return value
-    text = str(value).strip().lower()
-    parts = re.fullmatch(
-        r"(\d[\d_]*(?:\.\d*)?(?:e[+-]?\d+)?) ?(?:/|per ) ?(s|min|h|hr|hour|d|day|y|year)", text
-    )
-    if not parts:
+    if not (parts := _RATE.fullmatch(str(value).strip().lower())):
         raise InputError(
             f"'{value!s:.80}' is not a rate.",
             "Write an amount and its period, such as 21000/d or 5000/h, with no commas. "
@@ -57,45 +55,111 @@ Volume = Annotated[Number, Field(ge=0, le=_LARGEST)]
 class Exposed(Model):
     """A part that stops when `limits` fail, and can begin again when `start_limits` hold as well."""
 
-    limits: Limits = ()
-    start_limits: Limits = ()
-    vessel: str | None = None  # whose motions the limits mean
+    limits: ListOf[LimitText] = described(
+        "It disconnects, and gives up its buoy, when these fail.", default=()
+    )
+    start_limits: ListOf[LimitText] = described(
+        "These must hold as well at the instant that it begins to moor, reconnect or restart.", default=()
+    )
+    vessel: str | None = described(
+        "The one of the study's `vessels` whose motions its limits mean; by default the study's `vessel`.",
+        default=None,
+    )
 
     def bind_vessel(self, fleet: Fleet) -> Self:
         with error_path("vessel"):
-            tied = {
-                name: fleet.bind_vessel(getattr(self, name), self.vessel)
-                for name in ("limits", "start_limits")
-            }
-        return self.model_copy(update=tied)
+            bound = {key: fleet.bind_vessel(getattr(self, key), self.vessel) for key in _LIMIT_KEYS}
+        return self.model_copy(update=bound)
 
 
 class ExportEquipment(Exposed):
-    """The riser, or the process plant."""
+    """The riser or the process plant of a floating unit, which stops production in bad weather.
 
-    limits: Annotated[Limits, Field(min_length=1)]
-    restart_delay: Duration = timedelta(0)
+    Examples
+    --------
+    >>> import metops
+    >>> riser = metops.ExportEquipment(limits=["hs <= 7"], start_limits=["hs <= 2"], restart_delay="24h")
+    >>> riser.restart_delay.days
+    1
+    """
+
+    limits: ListOf[LimitText] = described("Production stops when these fail.", min_length=1)
+    restart_delay: OrText[Duration] = described(
+        "From when its limits and start limits hold until production resumes. It is lost if `limits` fail "
+        "first [duration].",
+        default=timedelta(0),
+    )
 
 
 class Tanker(Exposed):
-    name: str = ""
-    count: Annotated[Whole, Field(ge=1, le=MOST_TANKERS)] = 1
-    capacity: Annotated[Number, Field(ge=_SMALLEST, le=_LARGEST)]
-    round_trip: PositiveDuration
-    mooring_time: Duration = timedelta(0)
-    early_departure: Share = 1
-    min_stock: Volume = 0
+    """A shuttle tanker, or several alike.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.Tanker(capacity=5e5, round_trip="3d", limits=["hs <= 5.5"]).count
+    1
+    """
+
+    name: str = described(
+        "Its name in the results; by default `Tanker`. Ships of one name are numbered.", default=""
+    )
+    count: Annotated[Whole, Field(ge=1, le=MOST_TANKERS)] = described(
+        "How many such ships there are [-].", default=1
+    )
+    capacity: Annotated[Number, Field(ge=_SMALLEST, le=_LARGEST)] = described(
+        "It sails when it holds this much [the study's unit]."
+    )
+    round_trip: OrText[PositiveDuration] = described(
+        "From leaving the buoy until it is back in the field, in any weather [duration]."
+    )
+    mooring_time: OrText[Duration] = described(
+        "The time to moor, or to moor again. It is lost if `limits` fail first [duration].",
+        default=timedelta(0),
+    )
+    early_departure: OrText[Share] = described(
+        "It sails at a disconnection if it is fuller than this [share].", default=1
+    )
+    min_stock: Volume = described(
+        "An empty tanker moors only when storage holds this much. With 0, tankers keep storage nearly "
+        "empty, which flatters production [the study's unit].",
+        default=0,
+    )
 
 
-class Export(Model):
-    """All that lies between the wells and the port."""
+class ExportSystem(Model):
+    """All that lies between the wells and the port. A plant takes one as its `export`.
 
-    riser: ExportEquipment | None = None
-    process: ExportEquipment | None = None
-    storage: Volume = 0
-    transfer_rate: RateText | None = None
-    buoys: Annotated[Whole, Field(ge=1, le=MOST_TANKERS)] = 1
-    tankers: Annotated[tuple[Tanker, ...], BeforeValidator(as_list), Field(min_length=1)]
+    Examples
+    --------
+    >>> import metops
+    >>> tankers = metops.Tanker(count=2, capacity=5e5, round_trip="5d")
+    >>> export = metops.ExportSystem(storage=7e5, transfer_rate="25000/h", tankers=tankers)
+    >>> [ship.name for ship in export.each_tanker]
+    ['Tanker 1', 'Tanker 2']
+    """
+
+    riser: OrKeys[ExportEquipment | None] = described(
+        "The limits at which the riser is disconnected, and how it reconnects.", default=None
+    )
+    process: OrKeys[ExportEquipment | None] = described(
+        "The limits at which the process is stopped, and how it restarts.", default=None
+    )
+    storage: OrText[Volume] = described(
+        "What the unit can hold. Without any, it produces only while a tanker is loading [the study's unit].",
+        default=0,
+    )
+    transfer_rate: OrText[RateText | None] = described(
+        "The most that can be pumped to a tanker, such as `25000/h`; by default unlimited. Storage needs "
+        "one [the study's unit per time].",
+        default=None,
+    )
+    buoys: Annotated[Whole, Field(ge=1, le=MOST_TANKERS)] = described(
+        "How many tankers can be moored at once. One loads at a time, and the others are ready to take over "
+        "[-].",
+        default=1,
+    )
+    tankers: ListOf[Tanker] = described("The shuttle tankers; 50 ships at most.", min_length=1)
 
     @model_validator(mode="after")
     def _parts_suit_each_other(self) -> Self:
@@ -103,9 +167,8 @@ class Export(Model):
             remedy = "Add a line such as 'transfer_rate: 25000/h'."
             raise KeyedError("storage needs a rate at which it is emptied.", remedy, key=("storage",))
         if (count := sum(tanker.count for tanker in self.tankers)) > MOST_TANKERS:
-            raise KeyedError(
-                f"there are {count:,} tankers; the limit is {MOST_TANKERS}.", "Use fewer.", key=("tankers",)
-            )
+            problem = f"there are {count:,} tankers; the limit is {MOST_TANKERS}."
+            raise KeyedError(problem, "Use fewer.", key=("tankers",))
         names = [PRODUCTION, STORAGE, *(ship.name for ship in self.each_tanker)]
         if taken := [name for name in names if names.count(name) > 1]:
             raise KeyedError(f"the name '{taken[0]}' is taken.", "Rename that tanker.", key=("tankers",))
@@ -123,14 +186,10 @@ class Export(Model):
         """One entry for each ship, under a name of its own."""
         ships = [tanker for tanker in self.tankers for _ in range(tanker.count)]
         names = [ship.name or "Tanker" for ship in ships]
-        numbered = [
-            f"{name} {names[: i + 1].count(name)}" if names.count(name) > 1 else name
-            for i, name in enumerate(names)
-        ]
-        return [
-            ship.model_copy(update={"name": name, "count": 1})
-            for ship, name in zip(ships, numbered, strict=True)
-        ]
+        for i, name in enumerate(names):
+            number = f" {names[: i + 1].count(name)}" if names.count(name) > 1 else ""
+            ships[i] = ships[i].model_copy(update={"name": name + number, "count": 1})
+        return ships
 
     def _exposed(self) -> Iterator[tuple[Key, Exposed]]:
         yield from (((name,), part) for name in ("riser", "process") if (part := getattr(self, name)))
@@ -140,20 +199,22 @@ class Export(Model):
         return {
             (*key, option, index): limit
             for key, part in self._exposed()
-            for option in ("limits", "start_limits")
+            for option in _LIMIT_KEYS
             for index, limit in enumerate(getattr(part, option))
         }
 
     def with_vessels_bound(self, fleet: Fleet) -> Self:
         """A copy in which each limit on a motion names its vessel's variable."""
-        tied = {}
+        bound = {}
         for key, part in self._exposed():
             with error_path(*key):
-                tied[key] = part.bind_vessel(fleet)
-        tankers = tuple(part for key, part in tied.items() if key[0] == "tankers")
-        return self.model_copy(
-            update={"riser": tied.get(("riser",)), "process": tied.get(("process",)), "tankers": tankers}
-        )
+                bound[key] = part.bind_vessel(fleet)
+        tankers = tuple(part for key, part in bound.items() if key[0] == "tankers")
+        parts = {"riser": bound.get(("riser",)), "process": bound.get(("process",)), "tankers": tankers}
+        return self.model_copy(update=parts)
+
+
+Export = ExportSystem
 
 
 _USUAL_UNIT = "bbl"
@@ -177,12 +238,22 @@ def _without_unit(keys: Any, unit: str, *where: str | int) -> Any:
     return keys | plain
 
 
-class OffloadingInput(Export, VesselSettings):
-    name: str = ""
-    production_rate: RateText
-    unit: str = _USUAL_UNIT  # a label for every volume
-    confidence: bool = True
-    seed: Seed = 0
+class OffloadingInput(ExportSystem, VesselSettings):
+    name: str = described("The title of the report.", default="")
+    production_rate: OrText[RateText] = described(
+        "What the wells can give, as an amount and its period: `21000/d` [the study's unit per time]."
+    )
+    unit: str = described(
+        "The one unit of every amount, which may name it: `700000 bbl`. Another unit is an error; none is "
+        "converted.",
+        default=_USUAL_UNIT,
+    )
+    confidence: bool = described(
+        "Whether to give confidence intervals, from resampling whole years.", default=True
+    )
+    seed: Seed = described(
+        "The seed of all that is random; the same seed gives the same result [-].", default=0
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -191,7 +262,6 @@ class OffloadingInput(Export, VesselSettings):
             return data
         unit, tankers = str(data.get("unit", _USUAL_UNIT)), as_list(data.get("tankers"))
         if isinstance(tankers, list | tuple):
-            data = data | {
-                "tankers": [_without_unit(each, unit, "tankers", i) for i, each in enumerate(tankers)]
-            }
+            plain = [_without_unit(each, unit, "tankers", i) for i, each in enumerate(tankers)]
+            data = data | {"tankers": plain}
         return _without_unit(data, unit)

@@ -7,44 +7,70 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from metops.core.clock import parse_duration
 from metops.core.errors import InputError, KeyedError
-from metops.core.fields import as_list
+from metops.core.fields import ListOf, OrText, as_list, described
 from metops.core.model import Duration, Model, Money, PositiveDuration, Share, Whole
 from metops.models.plant.values import (
     MOST_UNITS,
     OTHERWISE,
     Amount,
+    ByTitle,
     Condition,
     Distribution,
+    OrDuration,
     Priority,
     RandomTime,
     Time,
-    Title,
-    Titles,
 )
 from metops.weather.calendar_limits import DayOfYear
 
 Count = Annotated[Whole, Field(ge=1, le=MOST_UNITS)]
+_NULL_IS_EMPTY = BeforeValidator(lambda value: as_list(value) or ())
 
 
 class MaintenanceWork(Model):
     """What any job can call for."""
 
-    team: str | None = None
-    spare: str | None = None
-    cost: Money = 0
-    priority: Priority = {OTHERWISE: 1}  # noqa: RUF012
-    when: Condition | None = None
+    team: str | None = described(
+        "The one of the plant's `teams` that does the job. Without one, the job begins at once.", default=None
+    )
+    spare: str | None = described(
+        "The one of the plant's `spares` from which the job takes one part before it calls its team.",
+        default=None,
+    )
+    cost: Money = described("The cost of each job done [currency].", default=0)
+    priority: Priority = described(
+        "The lowest number is served first, and equals in the order in which they fell due. It can depend "
+        "on conditions: `{twin is down: 1, otherwise: 3}` [-].",
+        default={OTHERWISE: 1},
+    )
+    when: Condition | None = described(
+        "A condition for taking the job up, such as `unit is stopped`.", default=None
+    )
 
 
 class Repair(MaintenanceWork):
-    repair: Time | None = None
-    campaign: str | None = None
+    repair: OrDuration[Time | None] = described(
+        "How long the repair takes: a fixed time, a distribution, or `{tasks: [...]}` in the weather "
+        "[duration].",
+        default=None,
+    )
+    campaign: str | None = described(
+        "The one of the plant's `campaigns` for which the repair waits.", default=None
+    )
 
 
-class _Failing(Repair):
-    mttf: PositiveDuration | None = None
-    life: RandomTime | None = None
-    renews: Literal["mode", "unit", "nothing"] = "mode"
+class FailureAndRepair(Repair):
+    mttf: OrText[PositiveDuration | None] = described(
+        "The mean time to failure, of an exponential life [duration].", default=None
+    )
+    life: OrDuration[RandomTime | None] = described(
+        "The time to failure by any distribution, in place of `mttf`: `{law: weibull, shape: 1.8, mean: "
+        "3y}` [duration].",
+        default=None,
+    )
+    renews: Literal["mode", "unit", "nothing"] = described(
+        "What a repair makes new: the `mode` that occurred, the whole `unit`, or `nothing`.", default="mode"
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -63,75 +89,191 @@ class _Failing(Repair):
         return self
 
 
-class Mode(_Failing):
-    capacity: Share = 0
-    from_state: str | None = None
-    call_if: Condition | None = None
+class FailureMode(FailureAndRepair):
+    """One way in which a unit fails or degrades. For keys that it leaves out, it takes the unit's.
+
+    Examples
+    --------
+    >>> import metops
+    >>> worn = metops.FailureMode(mttf="2y", capacity="60%", repair="12h")
+    >>> metops.Equipment(failures={"worn": worn}).failures["worn"].capacity
+    0.6
+    """
+
+    capacity: OrText[Share] = described(
+        "What the unit still delivers. Above 0 the mode is a degraded state: the unit works until its "
+        "repair begins, and needs no `repair` [share].",
+        default=0,
+    )
+    from_state: str | None = described(
+        "`good`, or a degraded mode; this mode's life begins when that state does. By default a degraded "
+        "mode occurs only in a good unit, and any other in every working state.",
+        default=None,
+    )
+    call_if: Condition | None = described(
+        "For a degraded mode, a condition that is tested once, when it occurs. If it is false, the unit is "
+        "left until it gets worse.",
+        default=None,
+    )
 
     @property
     def law(self) -> Distribution:
         return self.life or Distribution(law="exponential", mean=self.mttf)
 
 
-class Preventive(MaintenanceWork):
-    every: PositiveDuration
-    duration: Time
-    age_removed: Share = 1
+class PreventiveMaintenance(MaintenanceWork):
+    """A job that falls due as a unit ages. Its team is the unit's, unless it gives its own or None.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.PreventiveMaintenance(every="4000h", duration="8h", age_removed="50%").age_removed
+    0.5
+    """
+
+    every: OrText[PositiveDuration] = described(
+        "How long the unit ages in the good state between two such jobs. A repair with `renews: unit` "
+        "begins the count again. For a fixed calendar, use a campaign [duration]."
+    )
+    duration: OrDuration[Time] = described(
+        "How long the job takes: a fixed time, a distribution, or `{tasks: [...]}` [duration]."
+    )
+    age_removed: OrText[Share] = described("How much of the unit's age the job takes off [share].", default=1)
 
 
-class Equipment(_Failing):
-    """A type. The keys that it shares with a mode are the defaults of its modes."""
+class Equipment(FailureAndRepair):
+    """A type of equipment. The keys that it shares with a failure mode are the defaults of its modes.
 
-    type: str | None = None
-    failures: Annotated[dict[Title, Mode], Field(max_length=50)] = {}  # noqa: RUF012
-    ageing: Literal["always", "running"] = "always"
-    age: Duration = timedelta(0)
-    preventive: Annotated[tuple[Preventive, ...], BeforeValidator(lambda value: as_list(value) or ())] = ()
-    needs: Titles = ()
-    fuel: Amount = 0
+    Examples
+    --------
+    >>> import metops
+    >>> metops.Equipment(mttf="0.8y", repair="67h", team="crew").mttf.days
+    292
+    """
+
+    type: str | None = described(
+        "The one of the plant's `types` from which it takes the keys that it leaves out.", default=None
+    )
+    failures: ByTitle[FailureMode] = described(
+        "Several failure modes by name, in place of `mttf` or `life`.", default={}, max_length=50
+    )
+    ageing: Literal["always", "running"] = described(
+        "Whether it ages `always` or only while `running`. No unit ages while it has failed or is being "
+        "maintained.",
+        default="always",
+    )
+    age: OrText[Duration] = described("Its age at the start [duration].", default=timedelta(0))
+    preventive: Annotated[ListOf[PreventiveMaintenance], _NULL_IS_EMPTY] = described(
+        "Jobs that fall due as it ages.", default=()
+    )
+    needs: ListOf[str] = described("The units or stages that must all be up for it to work.", default=())
+    fuel: Amount = described("The gas that it burns while it runs [unit of the product `gas`].", default=0)
 
     @model_validator(mode="after")
     def _fails_in_one_way_or_lists_them(self) -> Self:
         if self.failures and (self.mttf or self.life):
-            remedy = "Make it one of the 'failures'."
-            raise KeyedError(
-                "a life is given beside 'failures'.", remedy, key=("mttf" if self.mttf else "life",)
-            )
+            key = ("mttf" if self.mttf else "life",)
+            raise KeyedError("a life is given beside 'failures'.", "Make it one of the 'failures'.", key=key)
         return self
 
 
-class Unit(Equipment):
-    count: Count | None = None
-    utility: bool = False
+class EquipmentUnit(Equipment):
+    """One particular piece of equipment, or several alike. Its own keys win over its type's.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.EquipmentUnit(type="pump", count=2, needs="power").needs
+    ('power',)
+    """
+
+    count: Count | None = described(
+        "That many alike, named `pump 1`, `pump 2`. The plain name stands for all of them [-].", default=None
+    )
+    utility: bool = described(
+        "If true, it is not in series with the plant, and matters only to what needs it.", default=False
+    )
 
 
-class Module(Repair):
-    repair: Time
-    after_failures: Count | None = None
+class EquipmentModule(Repair):
+    """Makes a stage a module, which is renewed whole when failures leave it no capacity.
+
+    Examples
+    --------
+    >>> import metops
+    >>> module = metops.EquipmentModule(repair="5d", after_failures=2)
+    >>> metops.Stage(trains=3, series="pump", module=module).module.after_failures
+    2
+    """
+
+    repair: OrDuration[Time] = described(
+        "How long the renewal takes: a fixed time, a distribution, or `{tasks: [...]}` [duration]."
+    )
+    after_failures: Count | None = described(
+        "It is also renewed once this many of its units have failed [-].", default=None
+    )
 
 
-class Team(Model):
-    count: Annotated[Whole, Field(ge=1, le=1000)] = 1
-    mobilisation: RandomTime | None = None
-    voyage: Time | None = None
-    stays: bool = False
-    vessel: str | None = None
-    mobilisation_cost: Money = 0
-    day_rate: Money = 0
-    yearly_cost: Money = 0
+class MaintenanceTeam(Model):
+    """A crew or a vessel that does one job at a time.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.MaintenanceTeam(mobilisation="10d", voyage="2d", day_rate=150_000).voyage.mean_hours
+    48.0
+    """
+
+    count: Annotated[Whole, Field(ge=1, le=1000)] = described("How many such teams there are [-].", default=1)
+    mobilisation: OrDuration[RandomTime | None] = described(
+        "The fixed or random time from the call until it sails [duration].", default=None
+    )
+    voyage: OrDuration[Time | None] = described(
+        "Each way: a fixed time, a distribution, or `{tasks: [...]}`. The team is free again when it is "
+        "back [duration].",
+        default=None,
+    )
+    stays: bool = described(
+        "If true, it goes straight on to any job that is waiting for it, before it sails home.", default=False
+    )
+    vessel: str | None = described(
+        "The one of the study's `vessels` whose motions its tasks' limits mean.", default=None
+    )
+    mobilisation_cost: Money = described("The cost of each call [currency].", default=0)
+    day_rate: Money = described("Paid from sailing until it is back [currency per day].", default=0)
+    yearly_cost: Money = described("The fixed cost of each team [currency per year].", default=0)
 
     @property
     def travels(self) -> bool:
         return bool(self.mobilisation or self.voyage or self.stays)
 
 
-class Spare(Model):
-    stock: Annotated[Whole, Field(ge=0, le=1000)]
-    lead_time: RandomTime | None = None
-    refurbishing: RandomTime | None = None
-    price: Money = 0
-    cost: Money = 0
-    yearly_cost: Money = 0
+class SpareStock(Model):
+    """A plant's stock of one spare part, which is kept up by ordering or by refurbishing.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.SpareStock(stock=1, refurbishing="90d").refurbishing.mean_hours
+    2160.0
+    """
+
+    stock: Annotated[Whole, Field(ge=0, le=1000)] = described(
+        "The parts on the shelf at the start, and the level that orders keep up [-]."
+    )
+    lead_time: OrDuration[RandomTime | None] = described(
+        "The fixed or random time to deliver a new part, which is ordered the moment that one is needed "
+        "[duration].",
+        default=None,
+    )
+    refurbishing: OrDuration[RandomTime | None] = described(
+        "In place of `lead_time`: the part taken out goes on the shelf this long after the job ends "
+        "[duration].",
+        default=None,
+    )
+    price: Money = described("Paid at the start for each part in `stock` [currency].", default=0)
+    cost: Money = described("Paid for each part used [currency].", default=0)
+    yearly_cost: Money = described("The cost of holding each part in `stock` [currency per year].", default=0)
 
     @model_validator(mode="after")
     def _is_replenished(self) -> Self:
@@ -156,21 +298,45 @@ def _date_or_duration(value: object) -> DayOfYear | timedelta:
             raise InputError(f"'{value}' is neither a date nor a duration.", "Write 1 Jun, or 2y.") from None
 
 
-class Campaign(MaintenanceWork):
-    every: PositiveDuration
-    first: Annotated[DayOfYear | timedelta, PlainValidator(_date_or_duration)] | None = None
-    duration: Time | None = None
-    stops: Titles = ()
-    age_removed: Share = 0
+class MaintenanceCampaign(MaintenanceWork):
+    """Maintenance by the calendar. Repairs can wait for it, and it can have work of its own.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.MaintenanceCampaign(every="2y", first="1 Jun", duration="10d", stops="plant").stops
+    ('plant',)
+    """
+
+    every: OrText[PositiveDuration] = described("The time from one campaign to the next [duration].")
+    first: OrText[Annotated[DayOfYear | timedelta, PlainValidator(_date_or_duration)] | None] = described(
+        "A date such as `1 Jun`, or a time from the start. By default the first comes after one interval "
+        "[date or duration].",
+        default=None,
+    )
+    duration: OrDuration[Time | None] = described(
+        "How long its own work takes: a fixed time, a distribution, or `{tasks: [...]}` [duration].",
+        default=None,
+    )
+    stops: ListOf[str] = described(
+        "The units and stages that its own work stops; `plant` stands for all.", default=()
+    )
+    age_removed: OrText[Share] = described(
+        "How much of their age it takes off the units that it stops [share].", default=0
+    )
 
     @model_validator(mode="after")
     def _work_has_a_duration(self) -> Self:
-        for key in (
-            sorted(self.model_fields_set - {"every", "first", "duration"}) if not self.duration else ()
-        ):
+        key = min(self.model_fields_set - {"every", "first", "duration"}, default=None)
+        if key and not self.duration:
             remedy = f"Add a 'duration' for the campaign's own work, or give '{key}' to the repairs that wait for it."
             raise KeyedError(f"'{key}' has no effect on a campaign with no duration.", remedy, key=(key,))
         if self.age_removed and not self.stops:
             remedy = "Name them under 'stops'; 'plant' stands for all."
             raise KeyedError("the campaign has no units to take age off.", remedy, key=("age_removed",))
         return self
+
+
+Mode = FailureMode
+Team = MaintenanceTeam
+Campaign = MaintenanceCampaign

@@ -7,12 +7,19 @@ from pydantic import Field, model_validator
 
 from metops.core.clock import COMMON_YEAR, format_duration, ticks
 from metops.core.errors import KeyedError, nearest, suggest
+from metops.core.fields import OrKeys, OrText, described
 from metops.core.model import Duration, Money, PositiveDuration, Share, Whole
 from metops.core.types import Key
-from metops.models.offloading.inputs import Export
-from metops.models.plant.equipment import Campaign, Equipment, Spare, Team, Unit
+from metops.models.offloading.inputs import ExportSystem
+from metops.models.plant.equipment import (
+    Equipment,
+    EquipmentUnit,
+    MaintenanceCampaign,
+    MaintenanceTeam,
+    SpareStock,
+)
 from metops.models.plant.process import Manifold, Product, Separator, Stage, Tank, Well
-from metops.models.plant.values import Title
+from metops.models.plant.values import ByTitle
 from metops.petri.experiment import NEW_YEAR, StartDate
 from metops.petri.histories import MonteCarloSettings
 from metops.vessels.fleet import VesselSettings
@@ -22,32 +29,66 @@ _MOST_NAMES_LISTED = 30
 
 
 class PlantInput(MonteCarloSettings, VesselSettings):
-    name: str = ""
-    horizon: PositiveDuration
-    start: StartDate = NEW_YEAR
-    first_year: Annotated[Whole, Field(ge=0, le=9999)] = 1
-    periods: Annotated[dict[Title, tuple[Duration, Duration]], Field(max_length=100)] = {}  # noqa: RUF012
+    name: str = described("The title of the report.", default="")
+    horizon: OrText[PositiveDuration] = described("The length of each history [duration].")
+    start: OrText[StartDate] = described(
+        "The day of the year on which each history begins; by default `1 Jan`.", default=NEW_YEAR
+    )
+    first_year: Annotated[Whole, Field(ge=0, le=9999)] = described(
+        "The label of the first year in the results [-].", default=1
+    )
+    periods: ByTitle[tuple[Duration, Duration]] = described(
+        "Parts of the horizon that get figures of their own, each with its beginning and its end: `{peak: "
+        "[2y, 5y]}` [duration].",
+        default={},
+        max_length=100,
+    )
 
-    defaults: Equipment = Equipment()
-    types: dict[Title, Equipment] = {}  # noqa: RUF012
-    units: dict[Title, Unit] = {}  # noqa: RUF012
-    stages: dict[Title, Stage] = {}  # noqa: RUF012
+    defaults: OrKeys[Equipment] = described(
+        "Keys that apply to every unit that does not get them from itself or its type.", default=Equipment()
+    )
+    types: ByTitle[Equipment] = described(
+        "Patterns of equipment. A unit takes one with `type`, and a stage that names one gets a new unit of "
+        "it.",
+        default={},
+    )
+    units: ByTitle[EquipmentUnit] = described(
+        "Particular pieces of equipment. One that is in no stage or well is in series with the plant, "
+        "unless it is a `utility`.",
+        default={},
+    )
+    stages: ByTitle[Stage] = described(
+        "Equipment in series or in parallel. A plain list is a series.", default={}
+    )
 
-    teams: dict[Title, Team] = {}  # noqa: RUF012
-    spares: dict[Title, Spare] = {}  # noqa: RUF012
-    campaigns: dict[Title, Campaign] = {}  # noqa: RUF012
+    teams: ByTitle[MaintenanceTeam] = described("The crews and vessels that jobs can call for.", default={})
+    spares: ByTitle[SpareStock] = described("The stocks from which jobs can take parts.", default={})
+    campaigns: ByTitle[MaintenanceCampaign] = described(
+        "Maintenance by the calendar, for which repairs can wait.", default={}
+    )
 
-    products: Annotated[dict[Title, Product], Field(max_length=12)] = {}  # noqa: RUF012
-    wells: Annotated[dict[Title, Well], Field(max_length=500)] = {}  # noqa: RUF012
-    manifolds: dict[Title, Manifold] = {}  # noqa: RUF012
-    separators: dict[Title, Separator] = {}  # noqa: RUF012
-    tanks: dict[Title, Tank] = {}  # noqa: RUF012
-    export: Export | None = None
+    products: ByTitle[Product] = described(
+        "What the wells give, each with its unit: `{oil: bbl/d}`. Production availability and the losses "
+        "refer to the first.",
+        default={},
+        max_length=12,
+    )
+    wells: ByTitle[Well] = described(
+        "The sources of flow. Without any, output is the capacity over time.", default={}, max_length=500
+    )
+    manifolds: ByTitle[Manifold] = described("Limits on the flow of several wells together.", default={})
+    separators: ByTitle[Separator] = described("What splits the products into named streams.", default={})
+    tanks: ByTitle[Tank] = described("Buffers before equipment that can fail.", default={})
+    export: OrKeys[ExportSystem | None] = described(
+        "The storage and shuttle tankers by which the first product leaves.", default=None
+    )
 
-    currency: str = ""
-    fixed_cost: Money = 0
-    yearly_cost: Money = 0
-    discount_rate: Share = 0
+    currency: str = described("A label for every amount of money.", default="")
+    fixed_cost: Money = described("A cost that falls at the start [currency].", default=0)
+    yearly_cost: Money = described("A cost that falls in every year [currency per year].", default=0)
+    discount_rate: OrText[Share] = described(
+        "For the net present value; each year is discounted from its middle [share per year].", default=0
+    )
 
     @model_validator(mode="after")
     def _parts_suit_each_other(self) -> Self:

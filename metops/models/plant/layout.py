@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from metops.core.errors import KeyedError
 from metops.core.types import Key
-from metops.models.plant.equipment import Module
+from metops.models.plant.equipment import EquipmentModule
 from metops.models.plant.inputs import PlantInput, unknown
-from metops.models.plant.process import SLACK, Group, Stage, Well
+from metops.models.plant.process import SLACK, EquipmentGroup, Stage, Well
 from metops.models.plant.specification import Specification, specify
 from metops.models.plant.values import MOST_UNITS
 
@@ -30,7 +30,7 @@ class Block:
     needed: int = 1
     standby: bool = False
     bypass: float = 0
-    module: Module | None = None
+    module: EquipmentModule | None = None
     needs: list["Block"] = field(default_factory=list)
     need_names: tuple[str, ...] = ()
     needs_key: Key = ()
@@ -167,14 +167,14 @@ class Layout:
         return self._add(Block(name, key, members=each, capacities=[1 / well.count] * well.count))
 
     def _members(
-        self, members: Sequence[str | Group], key: Key, stem: str, trains: tuple[int, ...]
+        self, members: Sequence[str | EquipmentGroup], key: Key, stem: str, trains: tuple[int, ...]
     ) -> list[Block]:
         """A type makes a new unit, named after the stage, the type and the trains that it is in."""
         plant, number = self.plant, f" {'.'.join(map(str, trains))}" if trains else ""
         found: list[Block] = []
         for index, member in enumerate(members):
             here = (*key, index)
-            if isinstance(member, Group):
+            if isinstance(member, EquipmentGroup):
                 found.append(
                     self._group(
                         self._new_name(f"{stem}/part {index + 1}{number}"), member, here, stem, trains
@@ -202,7 +202,7 @@ class Layout:
                 found += blocks
         return found
 
-    def _group(self, name: str, group: Group, key: Key, stem: str, trains: tuple[int, ...]) -> Block:
+    def _group(self, name: str, group: EquipmentGroup, key: Key, stem: str, trains: tuple[int, ...]) -> Block:
         block = Block(
             name, key, needed=group.needed, standby=group.standby, bypass=group.bypass, module=group.module
         )
@@ -262,7 +262,7 @@ class Layout:
             waiting = left
 
 
-def _capacities(group: Group, trains: int, key: Key) -> list[float]:
+def _capacities(group: EquipmentGroup, trains: int, key: Key) -> list[float]:
     if group.needed > trains:
         raise KeyedError(
             f"{group.needed} trains are needed, and there are {trains}.", "Lower it.", key=(*key, "needed")

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 from metops.core.errors import KeyedError
 from metops.core.model import Model
 from metops.core.types import Key
-from metops.models.plant.equipment import Equipment, MaintenanceWork, Mode, Preventive
+from metops.models.plant.equipment import Equipment, FailureMode, MaintenanceWork, PreventiveMaintenance
 from metops.models.plant.inputs import PlantInput, unknown
 
 GOOD = "good"
@@ -33,8 +33,8 @@ class Placed(Generic[Given]):
 class Specification:
     type: str
     equipment: Placed[Equipment]
-    modes: dict[str, Placed[Mode]]
-    preventive: list[Placed[Preventive]]
+    modes: dict[str, Placed[FailureMode]]
+    preventive: list[Placed[PreventiveMaintenance]]
 
 
 def _merged(model: type[Given], layers: Iterable[tuple[Key, Model]], key: Key) -> Placed[Given]:
@@ -79,20 +79,20 @@ def specify(plant: PlantInput, own: Equipment, key: Key) -> Specification:
     modes = {}
     for name, own_layers in written.items():
         shared = [(origin, _without_life(layer) if own_layers else layer) for origin, layer in layers]
-        modes[name] = _merged(Mode, [*shared, *own_layers], own_layers[-1][0] if own_layers else key)
+        modes[name] = _merged(FailureMode, [*shared, *own_layers], own_layers[-1][0] if own_layers else key)
     _check_modes(modes)
     type_name = own.type if key[0] == "units" and own.type else str(key[1])
     equipment = _merged(Equipment, layers, key)
     return Specification(type_name, equipment, modes, list(_preventive(equipment)))
 
 
-def _preventive(equipment: Placed[Equipment]) -> Iterator[Placed[Preventive]]:
+def _preventive(equipment: Placed[Equipment]) -> Iterator[Placed[PreventiveMaintenance]]:
     """Of the unit's keys, each plan takes only its team."""
     plans = equipment.given.preventive
     team = equipment.key_of("team")[:-1], MaintenanceWork(team=equipment.given.team)
     for index, plan in enumerate(plans):
         key = (*equipment.key_of("preventive"), *([index] if len(plans) > 1 else []))
-        yield _merged(Preventive, [team, (key, plan)], key)
+        yield _merged(PreventiveMaintenance, [team, (key, plan)], key)
 
 
 def _without_life(layer: Equipment) -> Equipment:
@@ -100,7 +100,7 @@ def _without_life(layer: Equipment) -> Equipment:
     return Equipment.model_construct(**{field: getattr(layer, field) for field in kept})
 
 
-def _check_modes(modes: dict[str, Placed[Mode]]) -> None:
+def _check_modes(modes: dict[str, Placed[FailureMode]]) -> None:
     for name, mode in modes.items():
         if name == GOOD:
             raise KeyedError(f"'{GOOD}' is the state with no failure.", "Rename this mode.", key=mode.key)

@@ -2,16 +2,18 @@
 
 import math
 import re
-from typing import Annotated, Any, NamedTuple, Self
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from typing import Annotated, Any, NamedTuple, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from metops.core.clock import hours, parse_duration, parse_rate_with_unit
 from metops.core.errors import InputError, KeyedError
-from metops.core.fields import as_list
+from metops.core.fields import Held, ListOf, Parsed, described
 from metops.core.model import Duration, Model, Number
 from metops.petri.delays import DelayDistribution
-from metops.sequencing.tasks import Entries, listed_tasks
+from metops.sequencing.tasks import Entry, listed_tasks
 
 MOST_UNITS = 10_000
 MOST_JOBS = 1_000_000  # expected in one history
@@ -57,19 +59,28 @@ class Distribution(Model):
         return sum(hours(time) * weight for time, weight in zip(times, weights, strict=True)) / sum(weights)
 
 
-class Tasks(Model):
-    """Work that takes as long as the weather makes it."""
+class MaintenanceTasks(Model):
+    """A repair, a voyage or other work in a plant that takes as long as the weather makes it.
 
-    tasks: Entries
+    Examples
+    --------
+    >>> import metops
+    >>> repair = metops.MaintenanceTasks(tasks=[{"duration": "3d", "limits": ["hs <= 2"]}])
+    >>> metops.Equipment(mttf="9y", repair=repair).repair == repair
+    True
+    """
+
+    tasks: ListOf[Entry] = described(
+        "The tasks in order, as in an operation but without day rates of their own.", min_length=1
+    )
 
     @model_validator(mode="after")
     def _have_no_rates(self) -> Self:
         for listed in listed_tasks(self.tasks):
-            for key in listed.task.model_fields_set & {"day_rate", "standby_rate"}:
+            if rates := sorted(listed.task.model_fields_set & {"day_rate", "standby_rate"}):
+                problem = f"a plant's tasks have no '{rates[0]}' of their own."
                 remedy = "Give the team a 'day_rate', or the job a 'cost'."
-                raise KeyedError(
-                    f"a plant's tasks have no '{key}' of their own.", remedy, key=(*listed.key, key)
-                )
+                raise KeyedError(problem, remedy, key=(*listed.key, rates[0]))
         return self
 
 
@@ -83,20 +94,26 @@ def _parse_law(value: object) -> Distribution:
     )
 
 
-def _parse_time(value: object) -> Distribution | Tasks:
+Tasks = MaintenanceTasks
+
+
+def _parse_time(value: object) -> Distribution | MaintenanceTasks:
     if isinstance(value, list):
         raise InputError("found a list.", "For a task sequence, write {tasks: [...]}.")
-    if isinstance(value, dict) and "tasks" in value:
-        return Tasks.from_input(value)
-    return value if isinstance(value, Tasks) else _parse_law(value)
+    if isinstance(value, MaintenanceTasks) or (isinstance(value, dict) and "tasks" in value):
+        return MaintenanceTasks.model_validate(value)
+    return _parse_law(value)
 
 
 RandomTime = Annotated[Distribution, PlainValidator(_parse_law)]
-Time = Annotated[Distribution | Tasks, PlainValidator(_parse_time)]
+Time = Annotated[Distribution | MaintenanceTasks, PlainValidator(_parse_time)]
 Amount = Annotated[Number, Field(ge=0, le=1e15)]
 PositiveAmount = Annotated[Number, Field(ge=1e-9, le=1e15)]
 Title = Annotated[str, Field(min_length=1, max_length=200)]
-Titles = Annotated[tuple[str, ...], BeforeValidator(as_list)]
+# A time, or its keys as a dict, or a duration.
+OrDuration: TypeAlias = Parsed[Held | dict[str, Any] | str | timedelta, Held]
+# As `ByName`, with names that suit a report.
+ByTitle: TypeAlias = Parsed[Mapping[str, Held | dict[str, Any] | Sequence[Any]], dict[Title, Held]]
 
 STATES = ("good", "up", "down", "running", "stopped")
 OTHERWISE = "otherwise"
@@ -130,26 +147,24 @@ def _checked_condition(text: str) -> str:
     return text
 
 
+def _checked_rule(text: str) -> str:
+    return text if text == OTHERWISE else _checked_condition(text)
+
+
 def _as_rules(value: Any) -> Any:
+    if isinstance(value, bool) or not isinstance(value, int | float | dict):
+        remedy = "Give a number, or rules such as {twin is down: 1, otherwise: 2}."
+        raise InputError(f"found {value!r:.80}.", remedy)
     if not isinstance(value, dict):
-        if isinstance(value, bool) or not isinstance(value, int | float):
-            raise InputError(
-                f"found {value!r:.80}.", "Give a number, or rules such as {twin is down: 1, otherwise: 2}."
-            )
         return {OTHERWISE: value}
     if len(value) > _MOST_RULES:
         raise InputError(f"there are more than {_MOST_RULES} rules.", "Join conditions with 'or'.")
     if OTHERWISE not in value:
-        raise InputError(
-            "no priority is given for when none of these holds.", f"Add '{OTHERWISE}: 2' or the like."
-        )
-    for condition in value.keys() - {OTHERWISE}:
-        try:
-            clauses(str(condition))
-        except InputError as error:
-            raise KeyedError(error.problem, error.remedy, key=(condition,)) from None
+        remedy = f"Add '{OTHERWISE}: 2' or the like."
+        raise InputError("no priority is given for when none of these holds.", remedy)
     return value
 
 
 Condition = Annotated[str, AfterValidator(_checked_condition)]
-Priority = Annotated[dict[str, Annotated[Number, Field(ge=-1e15, le=1e15)]], BeforeValidator(_as_rules)]
+_Rules = dict[Annotated[str, AfterValidator(_checked_rule)], Annotated[Number, Field(ge=-1e15, le=1e15)]]
+Priority: TypeAlias = Parsed[float | Mapping[str, float], Annotated[_Rules, BeforeValidator(_as_rules)]]

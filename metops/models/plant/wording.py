@@ -9,7 +9,7 @@ from metops.core.model import Model
 from metops.core.text import listed
 from metops.models.plant.inputs import PlantInput
 from metops.models.plant.layout import Block, Layout
-from metops.models.plant.values import OTHERWISE, Distribution, Tasks
+from metops.models.plant.values import OTHERWISE, Distribution, MaintenanceTasks
 from metops.sequencing.tasks import ListedTask, listed_tasks
 
 
@@ -99,7 +99,7 @@ def _settings(given: Model, only: tuple[str, ...] = ()) -> str:
     changed.sort(
         key=lambda item: (
             item[0] not in ("mttf", "life", "every"),
-            not isinstance(item[1], Distribution | Tasks),
+            not isinstance(item[1], Distribution | MaintenanceTasks),
         )
     )
     return "; ".join(f"{name.replace('_', ' ')} {_value(value)}" for name, value in changed)
@@ -116,7 +116,7 @@ def _value(value: Any) -> str:
                 if each is not None and name != "law"
             )
             return f"{value.law} ({', '.join(parameters)})"
-        case Tasks():
+        case MaintenanceTasks():
             return f"by tasks of {', '.join(map(_task, listed_tasks(value.tasks)))}"
         case timedelta():
             return format_duration(ticks(value))

@@ -7,10 +7,11 @@ from metops.core.clock import DAY
 from metops.core.errors import KeyedError, NotOneSite
 from metops.core.progress import Progress, silent
 from metops.core.text import counted
+from metops.models.days import DAYS_A_YEAR, days
 from metops.models.spares.closure import Closure, closure_of, closure_of_grid
 from metops.models.spares.field import Access, yearly_failures
-from metops.models.spares.formulas import YEAR_DAYS, a_year, failure_chance
-from metops.models.spares.inputs import SparesInput, days
+from metops.models.spares.formulas import a_year, failure_chance
+from metops.models.spares.inputs import SparesInput
 from metops.models.spares.result import SparesResult
 from metops.models.spares.stock_levels import StockSimulation, obstacles, simulate
 from metops.records.read import RecordLike
@@ -76,7 +77,7 @@ def check_weather(study: SparesInput, *, given: bool) -> None:
 def answer(
     study: SparesInput, site: Closure | None, scheduler: str | None, progress: Progress
 ) -> SparesResult:
-    of_record = min(site.hours / 24, YEAR_DAYS) if site else 0
+    of_record = min(site.hours / 24, DAYS_A_YEAR) if site else 0
     closure = of_record if study.closure is None else days(study.closure)
     years = {name: a_year(study, closure, contract) for name, contract in study.contracts.items()}
     conventions = {"formulas": _FORMULAS} | ({"reading": _TABLES} if study.reading == "tables" else {})
@@ -111,9 +112,9 @@ def _formula_warnings(study: SparesInput, closure: float, site: Closure | None) 
             "days. Take 'closure' out to use the record's."
         )
     for name, contract in study.contracts.items():
-        if closure + days(contract.mobilisation) > YEAR_DAYS:
+        if closure + days(contract.mobilisation) > DAYS_A_YEAR:
             yield f"The closure and the wait for the {name} vessel exceed a year; the formulas count one year."
-    if (chance := failure_chance(study, YEAR_DAYS)) > _FREQUENT_FAILURE:
+    if (chance := failure_chance(study, DAYS_A_YEAR)) > _FREQUENT_FAILURE:
         yield (
             f"A tree fails in a year with a chance of {chance:.0%}. The formulas let each fail only once a year, "
             "so they undercount."
@@ -126,7 +127,7 @@ def _formula_warnings(study: SparesInput, closure: float, site: Closure | None) 
 
 
 def _simulation_warnings(study: SparesInput, access: Access, simulation: StockSimulation) -> Iterator[str]:
-    needed, open_days = yearly_failures(study) * days(study.work), access.share * YEAR_DAYS
+    needed, open_days = yearly_failures(study) * days(study.work), access.share * DAYS_A_YEAR
     if needed > _BUSIEST_VESSEL * open_days:
         yield (
             f"One vessel cannot keep up: the failures need {needed:,.0f} days of work a year, and the windows give "

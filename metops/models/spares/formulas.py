@@ -7,9 +7,8 @@ import numpy as np
 from scipy.special import bdtr
 
 from metops.core.types import Floats
-from metops.models.spares.inputs import Contract, SparesInput, days
-
-YEAR_DAYS = 365
+from metops.models.days import DAYS_A_YEAR, days
+from metops.models.spares.inputs import SparesInput, VesselContract
 
 
 class Year(NamedTuple):
@@ -47,10 +46,10 @@ def demand(study: SparesInput, span_days: float) -> int:
     return int(np.argmax(chance_covered(study, span_days) >= study.service_level))
 
 
-def a_year(study: SparesInput, closure_days: float, contract: Contract) -> Year:
+def a_year(study: SparesInput, closure_days: float, contract: VesselContract) -> Year:
     # Beyond a year, more trees would fail in the closure than in the year.
-    closed = min(closure_days + days(contract.mobilisation), YEAR_DAYS)
-    grouped, failures = demand(study, closed), demand(study, YEAR_DAYS)
+    closed = min(closure_days + days(contract.mobilisation), DAYS_A_YEAR)
+    grouped, failures = demand(study, closed), demand(study, DAYS_A_YEAR)
     single, sailing, work = failures - grouped, 2 * days(study.transit), days(study.work)
     vessel_days = single * (sailing + work) + sailing + work * grouped
     downtime_days, day_rate = vessel_days + closed, contract.day_rate  # (9)

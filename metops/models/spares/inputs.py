@@ -3,14 +3,15 @@
 from datetime import timedelta
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
 from metops.core.clock import COMMON_YEAR, HOUR, parse_rate_with_unit, ticks
 from metops.core.errors import InputError, KeyedError
-from metops.core.fields import as_list
+from metops.core.fields import ListOf, OrKeys, OrText, described
 from metops.core.model import Duration, Model, Money, PositiveDuration, Seed, Share, Whole
+from metops.models.days import days
 from metops.petri.histories import KEPT_HISTORIES
-from metops.weather.limit_syntax import Limits
+from metops.weather.limit_syntax import LimitText
 from metops.weather.study_weather import WeatherSettings
 
 MOST_TREES = 100_000
@@ -43,15 +44,32 @@ def _within_a_year(duration: timedelta) -> timedelta:
     return duration
 
 
-Rate = Annotated[float, PlainValidator(parse_rate_with_unit)]  # per hour
+PerHour = Annotated[float, PlainValidator(parse_rate_with_unit)]
 PartOfYear = Annotated[Duration, AfterValidator(_within_a_year)]
+PositivePartOfYear = Annotated[PositiveDuration, AfterValidator(_within_a_year)]
 
 
-class Contract(Model):
-    day_rate: Money
-    yearly_cost: Money = 0
-    mobilisation: PartOfYear = _NO_TIME
-    standby_rate: Money = 0  # in the simulation; the formulas pay nothing for waiting
+class VesselContract(Model):
+    """The terms on which the vessel that fits spare trees is owned or hired.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.VesselContract(day_rate=300_000, mobilisation="90d").mobilisation.days
+    90
+    """
+
+    day_rate: Money = described("Paid while the vessel sails or works [currency per day].")
+    yearly_cost: Money = described("The fixed charge for having the vessel [currency per year].", default=0)
+    mobilisation: OrText[PartOfYear] = described(
+        "From the call until it sails. The formulas add it to the closure once a year [duration].",
+        default=_NO_TIME,
+    )
+    standby_rate: Money = described(
+        "Paid while it waits on weather, in the simulation; the formulas pay nothing for waiting [currency "
+        "per day].",
+        default=0,
+    )
 
     @model_validator(mode="after")
     def _waiting_is_no_dearer_than_work(self) -> Self:
@@ -60,45 +78,75 @@ class Contract(Model):
         return self
 
 
+Contract = VesselContract
+
+
 class SparesInput(WeatherSettings):
-    """`docs/spares.md` says what each key means."""
+    name: str = described("The title of the report.", default="")
+    currency: str = described("A label for every amount of money.", default="")
+    trees: Annotated[Whole, Field(ge=1, le=MOST_TREES)] = described("How many trees are in the field [-].")
+    failure_rate: OrText[Annotated[PerHour, AfterValidator(_some_failures)]] = described(
+        "How often one tree fails, with its unit: `12.81e-6/h` or `0.11/y` [failures per time]."
+    )
+    service_level: OrText[Annotated[Share, AfterValidator(_strictly_a_share)]] = described(
+        "The chance that the formulas' counts of failures are not exceeded; above 0 and below 1 [share]."
+    )
+    life: OrText[PositiveDuration] = described(
+        "The field's life, over which spares are written off. It is also the length of a history [duration]."
+    )
+    production: OrText[PerHour] = described("What one tree produces, such as `5000/d` [amount per time].")
+    price: Money = described("The price of one unit of the production [currency].")
 
-    name: str = ""
-    currency: str = ""
-    trees: Annotated[Whole, Field(ge=1, le=MOST_TREES)]
-    failure_rate: Annotated[Rate, AfterValidator(_some_failures)]
-    service_level: Annotated[Share, AfterValidator(_strictly_a_share)]
-    life: PositiveDuration
-    production: Rate
-    price: Money
+    closure: OrText[PartOfYear | None] = described(
+        "The longest time in a year in which no tree can be replaced. By default it is found from the "
+        "weather and the `limits` [duration].",
+        default=None,
+    )
+    limits: ListOf[LimitText] = described("The weather in which a tree can be replaced.", default=())
+    min_window: OrText[PositivePartOfYear | None] = described(
+        "Shorter calms count as closed; by default it is the work on one tree [duration].", default=None
+    )
 
-    closure: PartOfYear | None = None
-    limits: Limits = ()
-    min_window: Annotated[PositiveDuration, AfterValidator(_within_a_year)] | None = None
+    transit: OrText[PartOfYear] = described("The vessel's voyage, one way [duration].")
+    inspection: OrText[PartOfYear] = described(
+        "The time on site for each tree, before its replacement [duration].", default=_NO_TIME
+    )
+    replacement: OrText[PositivePartOfYear] = described("The time on site to replace one tree [duration].")
+    refurbishment: OrText[Duration] = described(
+        "Until a tree that was taken out is a spare again. Only the simulation uses it [duration].",
+        default=timedelta(days=90),
+    )
 
-    transit: PartOfYear
-    inspection: PartOfYear = _NO_TIME
-    replacement: Annotated[PositiveDuration, AfterValidator(_within_a_year)]
-    refurbishment: Duration = timedelta(days=90)
+    spare_price: Money = described("The price of one spare tree [currency].")
+    holding_rate: OrText[Share] = described(
+        "The cost of holding the stock, as a part of its value [share per year].", default=0
+    )
+    warehouse_cost: Money = described("The fixed cost of the warehouse [currency per year].", default=0)
+    refurbishment_cost: Money = described("The cost of refurbishing one tree [currency].", default=0)
+    technician_day_rate: Money = described("Paid for the time on site [currency per day].", default=0)
+    trip_cost: Money = described("The fixed cost of each trip [currency].", default=0)
+    owned: OrKeys[VesselContract] = described("The terms of an owned vessel.")
+    hired: OrKeys[VesselContract | None] = described(
+        "The terms of a hired vessel, to compare with the owned one.", default=None
+    )
 
-    spare_price: Money
-    holding_rate: Share = 0
-    warehouse_cost: Money = 0
-    refurbishment_cost: Money = 0
-    technician_day_rate: Money = 0
-    trip_cost: Money = 0
-    owned: Contract
-    hired: Contract | None = None
-
-    reading: Literal["equations", "tables"] = "equations"
-    simulate: bool = True
-    histories: Annotated[Whole, Field(ge=2, le=KEPT_HISTORIES)] | None = None
-    seed: Seed = 0
-    stock_levels: Annotated[
-        tuple[Annotated[Whole, Field(ge=1, le=MOST_STOCK)], ...],
-        BeforeValidator(as_list),
-        Field(max_length=MOST_STOCK_LEVELS),
-    ] = ()
+    reading: Literal["equations", "tables"] = described(
+        "Whether the formulas follow the source's `equations` or its `tables`. The tables pay for the "
+        "vessel twice, so use them only to compare with the source.",
+        default="equations",
+    )
+    simulate: bool = described("If false, only the formulas answer.", default=True)
+    histories: Annotated[Whole, Field(ge=2, le=KEPT_HISTORIES)] | None = described(
+        "The histories at each stock level; by default, enough for about 60,000 failures [-].", default=None
+    )
+    seed: Seed = described(
+        "The seed of all that is random; the same seed gives the same result [-].", default=0
+    )
+    stock_levels: ListOf[Annotated[Whole, Field(ge=1, le=MOST_STOCK)]] = described(
+        "The stock levels to simulate; by default the cheapest is searched for [-].",
+        default=(),
+        max_length=MOST_STOCK_LEVELS,
+    )
 
     @model_validator(mode="after")
     def _keys_go_together(self) -> Self:
@@ -118,7 +166,7 @@ class SparesInput(WeatherSettings):
         return self
 
     @property
-    def contracts(self) -> dict[str, Contract]:
+    def contracts(self) -> dict[str, VesselContract]:
         return {"owned": self.owned} | ({"hired": self.hired} if self.hired else {})
 
     @property
@@ -138,7 +186,3 @@ class SparesInput(WeatherSettings):
     def inventory_cost(self, stock: int) -> float:
         """For a year: the warehouse, holding the spares, and writing them off over their life."""
         return self.warehouse_cost + stock * self.spare_price * (self.holding_rate + 365 / days(self.life))
-
-
-def days(duration: timedelta) -> float:
-    return duration / timedelta(days=1)

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from metops.core.result import Result
+from metops.models.days import DAYS_A_YEAR
 from metops.models.spares.closure import Closure
-from metops.models.spares.formulas import YEAR_DAYS, Year, chance_covered
+from metops.models.spares.formulas import Year, chance_covered
 from metops.models.spares.inputs import SparesInput
 from metops.models.spares.stock_levels import StockSimulation
 
@@ -42,7 +43,7 @@ class SparesResult(Result):
     @cached_property
     def demand(self) -> pd.DataFrame:
         """The chance of at most each number of failures, in the `closure` and in the `year`."""
-        spans = {"closure": self.closure_hours / 24, "year": YEAR_DAYS}
+        spans = {"closure": self.closure_hours / 24, "year": DAYS_A_YEAR}
         covered = pd.DataFrame({name: chance_covered(self.study, span) for name, span in spans.items()})
         last = max(int(np.argmax(covered["year"] > 0.9995)), self._years["owned"].yearly_failures)
         first = int(np.argmax(covered["closure"] >= min(1e-6, self.study.service_level)))

@@ -9,8 +9,9 @@ import pandas as pd
 
 from metops.core.clock import ticks
 from metops.core.progress import Progress
+from metops.models.days import days
 from metops.models.spares.field import Access, SparesField, StockLevel, yearly_failures, years_of
-from metops.models.spares.inputs import MOST_STOCK, SparesInput, days
+from metops.models.spares.inputs import MOST_STOCK, SparesInput
 
 MOST_TREES = 1_000
 MOST_FAILURES = 50_000  # in one history

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from metops.models.grouping.components import Action, days
+from metops.models.days import days
+from metops.models.grouping.components import Action
 from metops.models.grouping.result import HOURS_A_DAY, GroupingResult
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE, colour, percent_axis, short

@@ -6,11 +6,11 @@ import pandas as pd
 
 from metops.core.clock import format_duration, ticks
 from metops.core.text import counted, listed
-from metops.models.grouping.components import SYMBOLS, WORK, Action, ComponentJob, days
+from metops.models.days import DAYS_A_YEAR, days
+from metops.models.grouping.components import SYMBOLS, WORK, Action, ComponentJob
 from metops.models.grouping.inputs import DO_NOTHING, OPTIMISED, PERIODIC, GroupingInput
 from metops.models.grouping.result import HOURS_A_DAY, GroupingResult
 from metops.models.grouping.search import time_decimals
-from metops.models.grouping.system import DAYS_A_YEAR
 from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table
 from metops.reports.grouping.charts import costs_chart, plan_chart, visits_chart

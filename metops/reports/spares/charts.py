@@ -6,8 +6,8 @@ from datetime import timedelta
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from metops.models.days import days
 from metops.models.spares.closure import Closure
-from metops.models.spares.inputs import days
 from metops.models.spares.result import SparesResult
 from metops.models.spares.stock_levels import StockSimulation
 from metops.reports.document import Chart

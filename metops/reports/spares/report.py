@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from metops.core.text import counted, listed
-from metops.models.spares.inputs import days
+from metops.models.days import days
 from metops.models.spares.result import SparesResult
 from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table

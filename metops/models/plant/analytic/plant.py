@@ -20,7 +20,7 @@ from metops.models.plant.analytic.subsystem import Subsystem, ages_only_when_run
 from metops.models.plant.flows import Flows
 from metops.models.plant.layout import Block, Layout
 from metops.models.plant.replay import CAPACITY_STEPS
-from metops.models.plant.values import OTHERWISE, Distribution, Tasks
+from metops.models.plant.values import OTHERWISE, Distribution, MaintenanceTasks
 
 _NOISE = 1e-9
 _NAMES_LISTED = 3
@@ -93,7 +93,9 @@ def _obstacles(layout: Layout, jobs: list[Block]) -> Iterator[str]:
     for job in jobs:
         for work in repairs_of(job):
             team = plant.teams.get(work.team)
-            if isinstance(work.repair, Tasks) or (team and isinstance(team.voyage, Tasks)):
+            if isinstance(work.repair, MaintenanceTasks) or (
+                team and isinstance(team.voyage, MaintenanceTasks)
+            ):
                 yield f"the repair of '{job.name}' involves a task sequence, whose time can depend on the weather"
             if work.spare is not None:
                 yield f"the repair of '{job.name}' needs a spare from a stock"

@@ -10,7 +10,7 @@ from metops.models.plant.analytic.chain import Move, NoExactAnswer, Time, long_r
 from metops.models.plant.analytic.diagram import Diagram
 from metops.models.plant.analytic.structure import CapacityNode, IndependentNodes
 from metops.models.plant.analytic.times import time_of
-from metops.models.plant.equipment import Mode
+from metops.models.plant.equipment import FailureMode
 from metops.models.plant.layout import Block
 from metops.models.plant.specification import GOOD
 from metops.models.plant.values import OTHERWISE
@@ -19,7 +19,7 @@ MOST_UNITS = 200
 _MOBILISING, _SAILING, _WORKING = range(3)
 
 
-def modes_of(unit: Block) -> dict[str, Mode]:
+def modes_of(unit: Block) -> dict[str, FailureMode]:
     assert unit.specification
     return {name: placed.given for name, placed in unit.specification.modes.items()}
 
