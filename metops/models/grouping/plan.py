@@ -93,9 +93,7 @@ def do_nothing(system: System) -> VisitPlan:
 def given_plan(system: System, given: MaintenancePlan, names: list[str]) -> VisitPlan:
     times = np.array([days(time) for time in given.times])
     if given.actions is not None:
-        rows = [
-            [SYMBOLS.index(symbol) for symbol in given.actions.get(name, "-" * times.size)] for name in names
-        ]
+        rows = [list(map(SYMBOLS.index, given.actions.get(name, "-" * times.size))) for name in names]
         return VisitPlan.with_actions(system, times, np.array(rows, np.int8).T)
     written = given.thresholds
     thresholds = [written.get(name, 0) if isinstance(written, dict) else written for name in names]

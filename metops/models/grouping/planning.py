@@ -63,17 +63,16 @@ def run_grouping(
 
 def plan_visits(study: GroupingInput, record: RecordLike | None, progress: Progress) -> GroupingResult:
     if record is None and study.limits:
-        raise KeyedError(
-            "these limits need a record.", "Add a line such as 'weather: site.csv'.", key=("limits",)
-        )
+        remedy = "Add a line such as 'weather: site.csv'."
+        raise KeyedError("these limits need a record.", remedy, key=("limits",))
     if record is not None and not study.limits:
         remedy = "Add the 'limits' of a visit, such as [hs <= 2], and a 'standby_rate'."
         raise KeyedError("the weather has no effect without 'limits'.", remedy, key=("weather",))
     system, weather, warnings = build_system(study), None, list(_input_warnings(study))
     if record is not None:
         weather = prepare_weather(record, study.keyed_limits(), study, study.seed)
-        system, doubts = with_waiting(system, weather, study)
-        warnings += [*weather.warnings(), *doubts]
+        system, wait_warnings = with_waiting(system, weather, study)
+        warnings += [*weather.warnings(), *wait_warnings]
 
     by_visits = _searched(system, study, progress) if study.optimise else {}
     plans = {name: _best_of(found.values(), study) for name, found in by_visits.items() if found}
@@ -165,7 +164,8 @@ def _input_warnings(study: GroupingInput) -> Iterator[str]:
 
 def _stated_rules(study: GroupingInput) -> str:
     keys = [f"'{key}'" for key in ("interval_rule", "reliability") if getattr(study, key)]
-    keys += ["'interval'"] * any(part.interval for part in study.components)
+    if any(part.interval for part in study.components):
+        keys.append("'interval'")
     return listed(keys) if keys else ""
 
 
@@ -174,11 +174,8 @@ def _rule_warnings(best: VisitPlan, study: GroupingInput) -> Iterator[str]:
     if not (study.optimise and study.max_visits != 0 and (maintained & ~best.system.free).any()):
         return
     unbound = Search(best.system._replace(free=maintained), study).rough_best()
-    if (
-        unbound.meets(study.min_availability)
-        and unbound.visits >= study.min_visits
-        and unbound.cost < (1 - _NOTABLE_SAVING) * best.cost
-    ):
+    is_allowed = unbound.meets(study.min_availability) and unbound.visits >= study.min_visits
+    if is_allowed and unbound.cost < (1 - _NOTABLE_SAVING) * best.cost:
         yield (
             f"The study's intervals bind the search. A plan that ignores them costs {unbound.cost:,.0f}, which is "
             f"{1 - unbound.cost / best.cost:.0%} less. Take out {_stated_rules(study)} unless they are compulsory."
@@ -188,22 +185,16 @@ def _rule_warnings(best: VisitPlan, study: GroupingInput) -> Iterator[str]:
 def _plan_warnings(plans: dict[str, VisitPlan], best: str, study: GroupingInput) -> Iterator[str]:
     if beyond := [f"'{name}'" for name, plan in plans.items() if not plan.is_meaningful]:
         yield f"The figures of {listed(beyond)} are null: the stops would last longer than the horizon."
-    if rough := [
-        f"'{name}'"
-        for name, plan in plans.items()
-        if plan.is_meaningful and plan.repair_share > _NOTABLE_REPAIR_SHARE
-    ]:
+    shares = {name: plan.repair_share for name, plan in plans.items() if plan.is_meaningful}
+    if rough := [f"'{name}'" for name, share in shares.items() if share > _NOTABLE_REPAIR_SHARE]:
         yield (
             f"In {listed(rough)}, the system or a component is under repair for more than "
             f"{_NOTABLE_REPAIR_SHARE:.0%} of the time. The method assumes much less, and overstates that downtime."
         )
     for name in dict.fromkeys([best, *study.plan_names]):
         sheet, gaps = plans[name].sheet, plans[name].gaps
-        if (
-            plans[name].by_rule
-            and not study.states_a_rule
-            and (idle := np.flatnonzero(sheet.length == 0) + 1).size
-        ):
+        idle = np.flatnonzero(sheet.length == 0) + 1
+        if idle.size and plans[name].by_rule and not study.states_a_rule:
             yield (
                 f"In '{name}', nothing is due at {counted(idle.size, 'visit')}, first at visit {idle[0]}, so no work "
                 "is done there. Give the plan 'actions', or set the intervals."

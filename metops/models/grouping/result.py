@@ -22,6 +22,42 @@ HOURS_A_DAY = 24
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class GroupingResult(Result):
+    """The best plan of visits, and the plans that it is compared with. Figures are expected values.
+
+    `schedule()` and `actions()` give a plan's visits and the work at each.
+
+    Attributes
+    ----------
+    cost : float
+        Of the best plan, over the horizon [currency].
+    availability : float
+        Of the system under the best plan [share].
+    visits : int
+        In the best plan [-].
+    best_plan : str
+        Its name in `plans`.
+    plans : pandas.DataFrame
+        Each plan's visits, failures, availability [share], downtime [h] and the parts of its cost [currency].
+    by_visits : pandas.DataFrame
+        The best cost, and its availability, for each strategy and number of visits that was tried.
+    components : pandas.DataFrame
+        Each one's intervals [h], and its threshold and failures in the best plan.
+    due_hours : dict
+        When each component falls due if it is kept on its own [h].
+
+    Examples
+    --------
+    >>> import metops
+    >>> job = metops.ComponentJob(duration="1d", fixed_cost=1000)
+    >>> choke = metops.Component(name="Choke", shape=2, scale="1y", repair=job, perfect=job)
+    >>> result = metops.Grouping(
+    ...     horizon="2y", setup_cost=500, downtime_rate=0, components=choke,
+    ...     plans={"times": ["1y"], "actions": {"Choke": "2"}}, optimise=False,
+    ... ).run()
+    >>> round(result.cost)  # two failures and one visit
+    3500
+    """
+
     kind = "grouping"
 
     study: GroupingInput
@@ -123,10 +159,8 @@ class GroupingResult(Result):
     def _longest_visit_waits(self, name: str) -> pd.Series:
         """The hours that a plan's longest visit would wait, by days from the start."""
         system, sheet = self._plan(name).system, self._plan(name).sheet
-        row, days = (
-            np.searchsorted(system.lengths, sheet.length.max(initial=0)),
-            np.arange(int(system.horizon) + 1),
-        )
+        row = np.searchsorted(system.lengths, sheet.length.max(initial=0))
+        days = np.arange(int(system.horizon) + 1)
         return pd.Series(system.waiting[row, days % DAYS_A_YEAR] * HOURS_A_DAY, days)
 
     def headline(self) -> dict[str, float]:

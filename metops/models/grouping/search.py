@@ -9,28 +9,13 @@ from numpy.typing import NDArray
 
 from metops.core.progress import Progress, silent
 from metops.core.types import Floats
+from metops.models.grouping import swarm
 from metops.models.grouping.components import WORK, Action
 from metops.models.grouping.descent import descend
-from metops.models.grouping.inputs import (
-    MOST_VISITS,
-    NO_OPPORTUNITY,
-    OPTIMISED,
-    PERIODIC,
-    GroupingInput,
-)
+from metops.models.grouping.inputs import MOST_VISITS, NO_OPPORTUNITY, OPTIMISED, PERIODIC, GroupingInput
 from metops.models.grouping.kernel import Sheet
 from metops.models.grouping.plan import VisitPlan
-from metops.models.grouping.swarm import (
-    BROKEN,
-    GAP,
-    PARTICLES,
-    THRESHOLD,
-    THRESHOLD_STEPS,
-    TIME,
-    Problem,
-    fly,
-    score,
-)
+from metops.models.grouping.swarm import BROKEN, GAP, THRESHOLD, THRESHOLD_STEPS, TIME, Problem, fly, score
 from metops.models.grouping.system import System
 
 _SWEEPS = 10
@@ -73,7 +58,7 @@ class Found(NamedTuple):
 def by_swarm(task: SearchCase) -> Found:
     """The best of several flights, each from its own start, refined by flights that keep ever closer to it."""
     sheet, trial = task.sheet(), task.starts[0].copy()
-    swarms = np.empty((4, len(task.problem.moves), PARTICLES))
+    swarms = np.empty((4, len(task.problem.moves), swarm.PARTICLES))
 
     def flight(start: Floats, spread: float) -> Found:
         plan, draws = start.copy(), task.random.random((_SWEEPS, *swarms.shape[1:], 2))
@@ -85,8 +70,9 @@ def by_swarm(task: SearchCase) -> Found:
         return Found(found, plan)
 
     best = min((flight(start, 1.0) for start in task.starts[: task.flights]), key=lambda found: found.score)
-    for spread in _CLOSING_SPREADS if (task.problem.moves[:, 0] == TIME).any() else ():
-        best = flight(best.plan, spread)
+    if (task.problem.moves[:, 0] == TIME).any():
+        for spread in _CLOSING_SPREADS:
+            best = flight(best.plan, spread)
     return best
 
 
@@ -110,22 +96,19 @@ class Search:
 
         It is below the availability floor only if none was found above it.
         """
-        for strategy in self.found if self.system.offered.any() else ():
+        if not self.system.offered.any():
+            return {strategy: {} for strategy in self.found}
+        for strategy, found in self.found.items():
             for visits in self._counts(strategy):
-                progress(
-                    f"Searching ({strategy.lower()})", len(self.found[strategy]), self._planned(strategy)
-                )
+                progress(f"Searching ({strategy.lower()})", len(found), self._planned(strategy))
                 self._try(strategy, visits, self.study.effort)
             for visits in self._ranked(strategy)[:_FINALISTS]:
                 self._try(strategy, visits, 3 * self.study.effort)
-        return {
-            strategy: {
-                visits: self._as_plan(strategy, visits)
-                for visits in sorted(found)
-                if found[visits].score < 2 * BROKEN
-            }
-            for strategy, found in self.found.items()
-        }
+        return {strategy: self._feasible_plans(strategy) for strategy in self.found}
+
+    def _feasible_plans(self, strategy: str) -> dict[int, VisitPlan]:
+        feasible = [visits for visits, found in self.found[strategy].items() if found.score < 2 * BROKEN]
+        return {visits: self._as_plan(strategy, visits) for visits in sorted(feasible)}
 
     def rough_best(self) -> VisitPlan:
         """In a fraction of the time of `run`: the best periodic plan, with its visits then moved."""
@@ -172,9 +155,8 @@ class Search:
     def _between_the_best_and_its_neighbours(self, strategy: str) -> list[int]:
         tried, best = sorted(self.found[strategy]), self._ranked(strategy)[0]
         place = tried.index(best)
-        return [
-            (best + other) // 2 for other in tried[max(place - 1, 0) : place + 2] if abs(other - best) > 1
-        ]
+        neighbours = tried[max(place - 1, 0) : place + 2]
+        return [(best + other) // 2 for other in neighbours if abs(other - best) > 1]
 
     def _least_score(self, visits: int) -> float:
         """A score that no plan beats: evenly spaced renewals of everything, each at the price of the least work."""
@@ -184,9 +166,8 @@ class Search:
         failures = np.where(np.isfinite(system.interval), np.minimum(renewed, after - before), after - before)
         stopped = visits * system.lengths[1]
         alone = system.cut_members[system.cut_edges[:-1][np.diff(system.cut_edges) == 1]]
-        shortfall = (
-            self._floor - 1 + (stopped + (failures * system.repair_days)[alone].sum()) / system.horizon
-        )
+        down = stopped + (failures * system.repair_days)[alone].sum()
+        shortfall = self._floor - 1 + down / system.horizon
         if shortfall > 0:
             return BROKEN * (1 + shortfall)
         each_visit = system.setup_cost + system.work_cost[system.offered].min()
@@ -195,9 +176,8 @@ class Search:
     def _problem(self, strategy: str, visits: int) -> Problem:
         moves = []
         if strategy != PERIODIC:
-            moves += [(GAP, visit) for visit in range(visits - 1)] + [
-                (TIME, visit) for visit in range(visits)
-            ]
+            moves += [(GAP, visit) for visit in range(visits - 1)]
+            moves += [(TIME, visit) for visit in range(visits)]
         if strategy != NO_OPPORTUNITY:
             moves += [(THRESHOLD, visits + i) for i in np.flatnonzero(self._adjustable).tolist()]
         coordinates = np.array(moves, np.int64).reshape(-1, 2)
@@ -215,9 +195,8 @@ class Search:
         work = max((len(problem.moves) + actions / _ACTIONS_A_COORDINATE) * size * visits / _SMALL_SYSTEM, 1)
         flights = math.ceil(effort * _FLIGHTS / work / (2 if strategy == PERIODIC else 1))
         sheet = Sheet.blank(visits, ~self.system.free)
-        starts = np.vstack(
-            [*self._known_starts(strategy, visits), self._random_starts(strategy, visits, flights)]
-        )
+        known_starts = self._known_starts(strategy, visits)
+        starts = np.vstack([*known_starts, self._random_starts(strategy, visits, flights)])
         # In order of score, and only one of those that come to the same work.
         starts = starts[np.unique([score(problem, start, sheet) for start in starts], return_index=True)[1]]
         in_detail = actions <= _MOST_ACTIONS_IN_DETAIL * effort
@@ -266,9 +245,7 @@ class Search:
         sheet, plan = Sheet.blank(visits, ~self.system.free), plan.copy()
         for place in problem.moves[problem.moves[:, 0] == THRESHOLD, 1]:
             exact = plan[place]
-            rounded = [
-                way(exact * steps) / steps for steps in (1, 10, 100) for way in (math.ceil, math.floor)
-            ]
+            rounded = [way(exact * n) / n for n in (1, 10, 100) for way in (math.ceil, math.floor)]
             for plan[place] in (*rounded, exact):
                 if score(problem, plan, sheet) <= best:
                     break

@@ -62,25 +62,20 @@ def reliability_intervals(study: GroupingInput) -> Floats:
 def availability_intervals(study: GroupingInput) -> Floats:
     """The x that maximises x / (x + preventive time + repair time × H(x)); NaN where there is none."""
     shape, scale = weibull_laws(study)
-    ratio = np.array(
-        [
-            part.planned_work.duration / part.repair.duration / (part.shape - 1)
-            if part.planned_work and part.shape > 1
-            else np.nan
-            for part in study.components
-        ]
-    )
+    ratio = np.full(shape.size, np.nan)
+    for i, part in enumerate(study.components):
+        if part.planned_work and part.shape > 1:
+            ratio[i] = part.planned_work.duration / part.repair.duration / (part.shape - 1)
     return scale * (ratio * study.factors.preventive_duration / study.factors.repair_duration) ** (1 / shape)
 
 
 def _intervals(study: GroupingInput) -> Floats:
     rule = availability_intervals if study.interval_rule == "availability" else reliability_intervals
-    return np.array(
-        [
-            days(part.interval) if part.interval else by_rule if part.planned_work else np.inf
-            for part, by_rule in zip(study.components, rule(study), strict=True)
-        ]
-    )
+    intervals = np.where([bool(part.planned_work) for part in study.components], rule(study), np.inf)
+    for i, part in enumerate(study.components):
+        if part.interval:
+            intervals[i] = days(part.interval)
+    return intervals
 
 
 def _cut_sets(study: GroupingInput) -> list[list[int]]:
@@ -125,6 +120,8 @@ def build_system(study: GroupingInput) -> System:
     premium = with_downtime[:, Action.PERFECT] - with_downtime[:, Action.PARTIAL]
     premium[~offered[:, Action.PARTIAL]] = -np.inf
     premium[~offered[:, Action.PERFECT]] = np.inf
+    may_be_free = np.array([bool(part.planned_work) and not part.interval for part in study.components])
+    cut_factor = [np.prod([1 + strain[pair] for pair in combinations(cut, 2)]) for cut in sets]
     return System(
         horizon=days(study.horizon),
         setup_cost=float(study.setup_cost),
@@ -134,12 +131,7 @@ def build_system(study: GroupingInput) -> System:
         scale=scale,
         age=np.array([days(part.age) for part in study.components]),
         interval=_intervals(study),
-        free=np.array(
-            [
-                bool(part.planned_work) and not (study.states_a_rule or part.interval)
-                for part in study.components
-            ]
-        ),
+        free=may_be_free & (not study.states_a_rule),
         repair_days=repair_days,
         repair_cost=repair_cost,
         failure_cost=repair_cost + study.downtime_rate * repair_days * stops_alone,
@@ -153,9 +145,7 @@ def build_system(study: GroupingInput) -> System:
         strain=strain,
         cut_members=np.array([i for members in sets for i in members], np.int64),
         cut_edges=np.cumsum([0, *map(len, sets)], dtype=np.int64),
-        cut_factor=np.array(
-            [np.prod([1 + strain[pair] for pair in combinations(cut, 2)]) for cut in sets], float
-        ),
+        cut_factor=np.array(cut_factor, float),
         lengths=lengths,
         waiting=np.zeros((lengths.size, DAYS_A_YEAR + 1)),
     )

@@ -19,12 +19,46 @@ from metops.models.offloading.timeline import timeline
 from metops.weather.study_weather import Weather
 
 GROUPS = ("total", "weather", "other")
+_DOWNTIMES = ("production_downtime", "tanker_downtime")
 _LEAST_LOSS = 1e-3  # hours; less comes from rounding to the millisecond
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class OffloadingResult(Result):
-    """Downtimes are shares of the known time, and volumes are in the study's unit."""
+    """The production that a field loses to weather and to its tankers, and how the tankers spend their time.
+
+    Downtimes are shares of the known time, and volumes are in the study's `unit`.
+
+    Attributes
+    ----------
+    production_downtime, tanker_downtime : pandas.Series
+        `total`, `weather` and `other`, with 95 % intervals such as `total_low` and `total_high` [share].
+    lost_by_cause : pandas.DataFrame
+        Each `cause`'s `group`, `downtime` [share], `share` of the loss, and `volume_per_year`.
+    by_month, by_year : pandas.DataFrame
+        Both downtimes, and the totals `known_hours` [h], `produced`, `shipped` and `cargoes`.
+    volumes : pandas.Series
+        `potential`, `lost`, `produced` and `shipped`, over the whole record.
+    cargoes : pandas.Series
+        `count`, `early`, `per_year` and `mean_volume`.
+    tankers : pandas.DataFrame
+        Each ship's downtime and use of its time [share], its cargoes and its disconnections [per year].
+    sailings : pandas.DataFrame
+        A row for each cargo.
+    stoppages_per_year : pandas.Series
+        Of the `riser` and the `process` [per year].
+    years : float
+        The length of the known weather [years].
+
+    Examples
+    --------
+    >>> import metops
+    >>> tanker = metops.Tanker(capacity=2e5, round_trip="10d")
+    >>> field = metops.Offloading(production_rate="20000/d", tankers=tanker)
+    >>> result = field.run(metops.example_record().sel(time="2000"))
+    >>> print(f"{result.production_downtime['total']:.0%}")
+    49%
+    """
 
     kind = "offloading"
 
@@ -71,9 +105,8 @@ class OffloadingResult(Result):
             "in_storage": accounts.in_storage,
             "in_tankers": accounts.in_tankers,
         }
-        return pd.Series(
-            found | {f"{name}_per_year": found[name] / self.years for name in ("produced", "lost")}
-        )
+        yearly = {f"{name}_per_year": found[name] / self.years for name in ("produced", "lost")}
+        return pd.Series(found | yearly)
 
     def _cargoes(self, sailings: pd.DataFrame) -> dict[str, float]:
         return {
@@ -131,13 +164,11 @@ class OffloadingResult(Result):
         }
         order = np.argsort(labels, kind="stable")
         months = np.split(order, np.searchsorted(labels[order], np.arange(1, size)))
-        return {
-            label: {
-                name: accounts.shares(hours, months[i], confidence=confidence) for name, hours in down.items()
-            }
-            | {name: total[i] for name, total in totals.items()}
-            for i, label in enumerate(periods.labels)
-        }
+        found = {}
+        for i, label in enumerate(periods.labels):
+            shares = {name: accounts.shares(down[name], months[i], confidence=confidence) for name in down}
+            found[label] = shares | {name: total[i] for name, total in totals.items()}
+        return found
 
     @cached_property
     def _by_month(self) -> dict[Any, dict[str, Any]]:
@@ -160,14 +191,11 @@ class OffloadingResult(Result):
         try:
             first = int(np.datetime64(start, "ms").astype(np.int64))
         except ValueError:
-            raise InputError(
-                f"'{start}' is not a time.", "Write it like 1995-01-15 or 1995-01-15T06:00."
-            ) from None
+            remedy = "Write it like 1995-01-15 or 1995-01-15T06:00."
+            raise InputError(f"'{start}' is not a time.", remedy) from None
         if not self.weather.known & Intervals.between(first, first + ticks(duration)):
-            raise InputError(
-                f"the record has no known weather in the {duration} from {start}.",
-                "Take a time from `sailings`.",
-            )
+            problem = f"the record has no known weather in the {duration} from {start}."
+            raise InputError(problem, "Take a time from `sailings`.")
         return timeline(self._accounts.field, first, first + ticks(duration))
 
     def timeline(self, start: Any, duration: str | timedelta = "60d") -> pd.DataFrame:
@@ -189,27 +217,21 @@ class OffloadingResult(Result):
             months = months[losing]
         ranked = months[np.argsort(lost[months] / accounts.known[months])]
         month = ranked[round(percentile / 100 * (ranked.size - 1))]
-        return pd.Timestamp(
-            np.datetime64(max(int(self.weather.calendar.months.edges[month]), self.weather.start), "ms")
-        )
+        start = max(int(self.weather.calendar.months.edges[month]), self.weather.start)
+        return pd.Timestamp(np.datetime64(start, "ms"))
 
     def headline(self) -> dict[str, float]:
-        figures = {
-            f"{name}.{group}": getattr(self, name)[group]
-            for name in ("production_downtime", "tanker_downtime")
-            for group in GROUPS
-        }
-        return figures | {
-            "volumes.produced_per_year": self.volumes["produced_per_year"],
-            "cargoes.per_year": self.cargoes["per_year"],
-        }
+        figures = {f"{name}.{group}": getattr(self, name)[group] for name in _DOWNTIMES for group in GROUPS}
+        figures["volumes.produced_per_year"] = self.volumes["produced_per_year"]
+        return figures | {"cargoes.per_year": self.cargoes["per_year"]}
 
     def _findings(self) -> dict[str, Any]:
-        series = ("production_downtime", "tanker_downtime", "volumes", "stoppages_per_year")
         return {
             "name": self.study.name,
             "unit": self.study.unit,
-            **{name: getattr(self, name).to_dict() for name in series},
+            **{
+                name: getattr(self, name).to_dict() for name in (*_DOWNTIMES, "volumes", "stoppages_per_year")
+            },
             "cargoes": self._cargoes(self._accounts.sailings),
             "lost_by_cause": self.lost_by_cause.to_dict("records"),
             "tankers": self._tanker_findings,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metops.core.clock import COMMON_YEAR, HOUR, ticks
+from metops.core.clock import hours
 from metops.core.result import Result
 from metops.core.types import Floats
 from metops.models.plant.inputs import MOST_YEARS, PlantInput
@@ -32,7 +32,7 @@ class EquipmentResult(Result):
 
     @property
     def _hours(self) -> float:
-        return ticks(self.study.horizon) / HOUR
+        return hours(self.study.horizon)
 
     def _mean(self, name: str) -> Floats:
         return self._summary.moments[name].mean
@@ -49,19 +49,19 @@ class EquipmentResult(Result):
 
     def _clocked(self, names: list[str], clocks: list[tuple[int, int]]) -> pd.DataFrame:
         which = np.array(clocks, int).reshape(-1, 2)
-        hours = np.hstack([self._mean("clock_hours")[which], self._error("clock_hours")[which]])
+        totals = np.hstack([self._mean("clock_hours")[which], self._error("clock_hours")[which]])
         columns = ["availability", "running", "availability_standard_error", "running_standard_error"]
-        return pd.DataFrame(hours / self._hours, pd.Index(names, name="name"), columns)
+        return pd.DataFrame(totals / self._hours, pd.Index(names, name="name"), columns)
 
     @cached_property
     def units(self) -> pd.DataFrame:
         """The shares of time in which each unit is up and in which it runs, and how often it is worked on."""
         units = self._model.layout.units
-        begun, ended, hours = self._mean("outages").T
+        begun, ended, down = self._mean("outages").T
         return self._clocked([unit.name for unit in units], self._model.tracking.unit_clocks).assign(
             type=[unit.specification and unit.specification.type for unit in units],
             failures=begun,
-            restoration_hours=over(hours, ended),
+            restoration_hours=over(down, ended),
             preventive_jobs=[
                 self._gauge("preventive", unit.name) if unit in self._model.maintenance.preventive else 0.0
                 for unit in units
@@ -73,17 +73,15 @@ class EquipmentResult(Result):
         """How often each mode of each unit occurs."""
         modes = self._model.tracking.modes
         labels = [[unit.name for unit, _ in modes], [mode for _, mode in modes]]
-        return pd.Series(
-            self._mean("failures"), pd.MultiIndex.from_arrays(labels, names=["unit", "mode"]), name="count"
-        )
+        index = pd.MultiIndex.from_arrays(labels, names=["unit", "mode"])
+        return pd.Series(self._mean("failures"), index, name="count")
 
     @cached_property
     def restoration_by_month(self) -> pd.DataFrame:
         """For each type, the mean hours from a failure until the unit is good again, by the month of the failure."""
-        ended, hours = self._mean("outages_by_month").T
-        return pd.DataFrame(
-            over(hours, ended), pd.RangeIndex(1, 13, name="month"), list(self._model.tracking.types)
-        )
+        ended, down = self._mean("outages_by_month").T
+        months = pd.RangeIndex(1, 13, name="month")
+        return pd.DataFrame(over(down, ended), months, list(self._model.tracking.types))
 
     @cached_property
     def stages(self) -> pd.DataFrame:
@@ -112,12 +110,11 @@ class EquipmentResult(Result):
         names, columns = list(self.study.spares), ["demands", "shortages", "used", "empty"]
         rows = [[self._gauge("spares", name, column) for column in columns] for name in names]
         frame = pd.DataFrame(rows, pd.Index(names, name="name"), columns, float)
+        by_year = self._hours <= MOST_YEARS * hours("1y")
         return frame.assign(
             empty=frame["empty"] / self._hours,
             fill_rate=1 - over(frame["shortages"], frame["demands"]),
             runs_out=self._mean("ran_out"),
             runs_out_standard_error=self._error("ran_out"),
-            runs_out_in_a_year=self._mean("years_short")
-            if self._hours <= MOST_YEARS * COMMON_YEAR / HOUR
-            else np.nan,
+            runs_out_in_a_year=self._mean("years_short") if by_year else np.nan,
         )

@@ -79,16 +79,11 @@ class Layout:
             self._stage(name, ("stages", name))
         self.wells = {name: self._well(name, well) for name, well in plant.wells.items()}
         self.named |= {name: [block] for name, block in self.wells.items()}
-        self.outlets = {
-            name: self._add(
-                Block(
-                    self._new_name(f"{name}/outlet"),
-                    ("tanks", name),
-                    members=self._members(tank.outlet, ("tanks", name, "outlet"), name, ()),
-                )
-            )
-            for name, tank in plant.tanks.items()
-        }
+        self.outlets: dict[str, Block] = {}
+        for name, tank in plant.tanks.items():
+            outlet = Block(self._new_name(f"{name}/outlet"), ("tanks", name))
+            outlet.members = self._members(tank.outlet, ("tanks", name, "outlet"), name, ())
+            self.outlets[name] = self._add(outlet)
         self.named = {unit.name: [unit] for unit in self.units} | self.named
         for block in self.blocks:
             block.needs = self.find(block.need_names, block.needs_key)
@@ -97,6 +92,7 @@ class Layout:
             for name, well in plant.wells.items()
             if well.gas_lift
         }
+        self.needed = {need for block in self.blocks for need in block.needs}.union(*self.lifts.values())
         self.line = self._line()
         self.root = Block(PLANT, (), members=[block for block in self.blocks if not block.holders])
         self._find_owners()
@@ -119,9 +115,8 @@ class Layout:
         for section in ("units", "stages", "wells", "campaigns"):
             for name in getattr(self.plant, section):
                 if seen.setdefault(name, section) != section:
-                    raise KeyedError(
-                        f"'{name}' is also among the {seen[name]}.", "Rename it.", key=(section, name)
-                    )
+                    problem = f"'{name}' is also among the {seen[name]}."
+                    raise KeyedError(problem, "Rename it.", key=(section, name))
 
     def _new_name(self, name: str) -> str:
         self._taken[name] += 1
@@ -160,10 +155,8 @@ class Layout:
         key = ("wells", name)
         if not well.count:
             return self._group(name, well, key, name, ())
-        each = [
-            self._group(self._new_name(f"{name} {i + 1}"), well, key, name, (i + 1,))
-            for i in range(well.count)
-        ]
+        numbers = range(1, well.count + 1)
+        each = [self._group(self._new_name(f"{name} {i}"), well, key, name, (i,)) for i in numbers]
         return self._add(Block(name, key, members=each, capacities=[1 / well.count] * well.count))
 
     def _members(
@@ -174,18 +167,14 @@ class Layout:
         found: list[Block] = []
         for index, member in enumerate(members):
             here = (*key, index)
+            is_particular = isinstance(member, str) and (member in plant.units or member in plant.stages)
             if isinstance(member, EquipmentGroup):
-                found.append(
-                    self._group(
-                        self._new_name(f"{stem}/part {index + 1}{number}"), member, here, stem, trains
-                    )
-                )
-            elif member in plant.types and (
-                trains or (member not in plant.units and member not in plant.stages) or member == stem
-            ):
+                name = self._new_name(f"{stem}/part {index + 1}{number}")
+                found.append(self._group(name, member, here, stem, trains))
+            elif member in plant.types and (trains or not is_particular or member == stem):
                 name = stem if member == stem else f"{stem}/{member}"
                 found.append(self._unit(self._new_name(name + number), here, self._of_type(member)))
-            elif member not in plant.units and member not in plant.stages:
+            elif not is_particular:
                 choices = [*plant.units, *plant.stages, *plant.types]
                 raise unknown("unit, stage or type", member, choices, here, "units")
             elif trains:
@@ -203,9 +192,8 @@ class Layout:
         return found
 
     def _group(self, name: str, group: EquipmentGroup, key: Key, stem: str, trains: tuple[int, ...]) -> Block:
-        block = Block(
-            name, key, needed=group.needed, standby=group.standby, bypass=group.bypass, module=group.module
-        )
+        block = Block(name, key, bypass=group.bypass, module=group.module)
+        block.needed, block.standby = group.needed, group.standby
         block.need_names, block.needs_key = group.needs, (*key, "needs")
         for train in range(1, (group.trains or 0) + 1):
             members = self._members(group.series, (*key, "series"), stem, (*trains, train))
@@ -222,24 +210,17 @@ class Layout:
     def _line(self) -> list[Block]:
         """What is in series with the plant."""
         plant, line = self.plant, []
-        needed = {
-            need
-            for needs in (*(block.needs for block in self.blocks), *self.lifts.values())
-            for need in needs
-        }
         for section in ("units", "stages"):
             for name, entry in getattr(plant, section).items():
                 blocks = self.named[name]
-                if entry.utility and needed.isdisjoint(blocks):
+                if entry.utility and self.needed.isdisjoint(blocks):
                     remedy = "Name it under 'needs' somewhere, or take 'utility' out."
                     raise KeyedError(f"nothing needs '{name}'.", remedy, key=(section, name, "utility"))
                 line += [block for block in blocks if not block.holders and not entry.utility]
-                for key in sorted(entry.model_fields_set & {"stream", "throughput", "excess"}):
-                    if blocks[0].holders or entry.utility:
-                        problem = (
-                            f"'{name}' is not in series with the plant, so it has no '{key}' of its own."
-                        )
-                        raise KeyedError(problem, "Give it to the outermost stage.", key=(section, name, key))
+                key = min(entry.model_fields_set & {"stream", "throughput", "excess"}, default=None)
+                if key and (blocks[0].holders or entry.utility):
+                    problem = f"'{name}' is not in series with the plant, so it has no '{key}' of its own."
+                    raise KeyedError(problem, "Give it to the outermost stage.", key=(section, name, key))
         return line
 
     def _find_owners(self) -> None:
@@ -264,9 +245,8 @@ class Layout:
 
 def _capacities(group: EquipmentGroup, trains: int, key: Key) -> list[float]:
     if group.needed > trains:
-        raise KeyedError(
-            f"{group.needed} trains are needed, and there are {trains}.", "Lower it.", key=(*key, "needed")
-        )
+        problem = f"{group.needed} trains are needed, and there are {trains}."
+        raise KeyedError(problem, "Lower it.", key=(*key, "needed"))
     shares = list(group.capacity) or [1 / (trains if isinstance(group, Well) else group.needed)]
     if len(shares) not in (1, trains):
         problem = f"there are {len(shares)} capacities for {trains} trains."

@@ -7,13 +7,11 @@ from metops.core.errors import KeyedError
 from metops.core.text import counted
 from metops.core.types import Floats, Key, Ticks
 from metops.models.plant.inputs import PlantInput, unknown
-from metops.models.plant.process import ProductionCurve, Well
+from metops.models.plant.process import ProductionCurve, Profile, Well
 
 _MOST_STEPS = 600  # of a curve; a horizon of up to 50 years gets one a month
 _LONGEST_TABLE = 1_000  # years
 _ROUNDING = 1e-4  # by which printed shares may miss their sum
-
-Profile = float | tuple[float, ...] | ProductionCurve
 
 
 class Profiles:
@@ -27,9 +25,7 @@ class Profiles:
                 if isinstance(profile, tuple):
                     edges.append(COMMON_YEAR * np.arange(min(len(profile), _LONGEST_TABLE)))
                 elif isinstance(profile, ProductionCurve):
-                    edges.append(
-                        np.cumsum([ticks(part) for part in (profile.start, profile.ramp, profile.plateau)])
-                    )
+                    edges.append(_corners(profile))
                     edges.append(np.arange(0, horizon, max(COMMON_YEAR // 12, horizon // _MOST_STEPS)))
         self.edges: Ticks = np.unique(np.minimum(np.concatenate(edges), horizon))
         self.rates = {name: self._of_well(well, ("wells", name)) for name, well in plant.wells.items()}
@@ -50,7 +46,8 @@ class Profiles:
             common_hours(self._plant, list(steps), (*key, "shares"))
             whole = np.sum(list(steps.values()), axis=0)
             wanted = 100 if np.median(whole) > 10 else 1
-            for step in np.flatnonzero(np.abs(whole / wanted - 1) > _ROUNDING):
+            if (wrong := np.abs(whole / wanted - 1) > _ROUNDING).any():
+                step = wrong.argmax()
                 year = self._plant.first_year + self.edges[step] // COMMON_YEAR
                 raise KeyedError(
                     f"in year {year} the shares add up to {whole[step]:.7g}.",
@@ -59,11 +56,8 @@ class Profiles:
                 )
             total = self._steps(well.total, (*key, "total"))
             steps = {name: total * share / whole for name, share in steps.items()}
-        none = np.zeros(self.edges.size - 1)
-        return {
-            name: steps.get(name, none) * (well.count or 1) / product.hours
-            for name, product in products.items()
-        }
+        none, count = np.zeros(self.edges.size - 1), well.count or 1
+        return {name: steps.get(name, none) * count / product.hours for name, product in products.items()}
 
     def _steps(self, profile: Profile, key: Key) -> Floats:
         if isinstance(profile, ProductionCurve):
@@ -80,9 +74,13 @@ class Profiles:
         return np.array(profile)[self.edges[:-1] // COMMON_YEAR]
 
 
+def _corners(curve: ProductionCurve) -> Ticks:
+    return np.cumsum([ticks(part) for part in (curve.start, curve.ramp, curve.plateau)])
+
+
 def _curve_means(curve: ProductionCurve, edges: Ticks) -> Floats:
     """The curve's corners are among the edges, so each step lies in one of its parts."""
-    start, top, bend = np.cumsum([ticks(part) for part in (curve.start, curve.ramp, curve.plateau)])
+    start, top, bend = _corners(curve)
     begin, end = edges[:-1], edges[1:]
     ramp = curve.peak * ((begin + end) / 2 - start) / max(top - start, 1)
     before = np.exp(-curve.decline * np.maximum(begin - bend, 0) / COMMON_YEAR)

@@ -70,11 +70,9 @@ class Tallies(NamedTuple):
 
 
 def new_scratch(tree: Tree) -> Scratch:
-    size = tree.links.size + 1
     records = tree.nodes.copy(), tree.links.copy(), tree.clocks.copy(), tree.units.copy()
-    return Scratch(
-        tree.initial.copy(), *records, np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size)
-    )
+    short, stack = np.zeros((2, tree.links.size + 1), np.int64)
+    return Scratch(tree.initial.copy(), *records, short, stack, np.zeros(stack.size))
 
 
 @inlined
@@ -126,7 +124,7 @@ def _part(state: Scratch, node: Any, link: Any, lowest: float) -> float:
 
 
 @inlined
-def _blame(state: Scratch, out: Tallies, history: int, month: int, loss: float) -> None:
+def _attribute_loss(state: Scratch, out: Tallies, history: int, month: int, loss: float) -> None:
     state.stack[0], state.amounts[0], depth = 0, loss, 1
     while depth:
         depth -= 1
@@ -157,7 +155,7 @@ def _pass_time(tree: Tree, state: Scratch, out: Tallies, history: int, month: in
         step = min(max(step, 1), CAPACITY_STEPS - 1)
     out.capacity_hours[history, step] += hours
     if share < 1 - _NOISE:
-        _blame(state, out, history, month, (1 - share) * state.values[tree.planned] * hours)
+        _attribute_loss(state, out, history, month, (1 - share) * state.values[tree.planned] * hours)
 
 
 @inlined
@@ -213,10 +211,9 @@ def replay(tree: Tree, state: Scratch, log: Records, log_ends: Ticks, out: Talli
             if i < end:
                 what, value = log[i].what, log[i].value
                 _set_value(tree, state, what, value, now)
-                if tree.values[what].unit != NONE:
-                    _note_state(
-                        state, out, history, tree.values[what].unit, int(value), now, tree.months[month]
-                    )
+                unit = tree.values[what].unit
+                if unit != NONE:
+                    _note_state(state, out, history, unit, int(value), now, tree.months[month])
         for i in range(state.clocks.size):
             out.clock_hours[history, i] = _clock_reading(state.clocks, i, horizon) / HOUR
         for i in range(state.units.size):

@@ -1,16 +1,16 @@
 """What a plant's histories show."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from metops.core.clock import COMMON_YEAR, HOUR, ticks
+from metops.core.clock import COMMON_YEAR, hours
 from metops.core.types import Floats
-from metops.models.plant.analytic.plant import Analytic, solve
+from metops.models.plant.analytic.plant import AnalyticSolution, solve
 from metops.models.plant.equipment_result import EquipmentResult, over
 from metops.models.plant.flows import GAS
 from metops.models.plant.loss_attribution import CAUSES
@@ -21,15 +21,69 @@ from metops.models.plant.wording import equipment, maintenance, structure
 from metops.petri.histories import Summary
 
 _PERCENTILES = (10, 50, 90)
+_PAIRED_FIGURES = ("availability", "production_availability", "npv")
+_TABLES = ("losses_by_cause", "capacity", "by_year", "by_period", "units", "stages", "teams", "spares")
 
 
 def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     return frame.reset_index().to_dict("records")
 
 
+def _records_with_causes(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    rows = _records(frame)
+    for row in rows:
+        row["causes"] = {cause: lost for cause in CAUSES if (lost := row.pop(cause))}
+    return rows
+
+
 @dataclass(kw_only=True, eq=False, repr=False)
 class PlantResult(EquipmentResult):
-    """Shares are fractions, and amounts are means for one history unless a column says otherwise."""
+    """A plant's availability, production, losses and costs over many histories.
+
+    Shares are fractions, and amounts are means for one history unless a column says otherwise. A spread is
+    `mean`, `standard_error`, `std`, `p10`, `p50` and `p90` over the histories; P10 is the low case.
+
+    Attributes
+    ----------
+    availability, production_availability : pandas.Series
+        Spreads of the time in which the plant can produce at all, and of output over failure-free output [share].
+    products, by_year, by_period : pandas.DataFrame
+        Each product's production availability [share], with `produced` and `failure_free` [its `unit`].
+    losses, losses_by_type, losses_by_cause : pandas.DataFrame
+        Each one's `share` of the loss, and what it `lost` of the failure-free output [share].
+    by_month : pandas.DataFrame
+        Production availability and each cause's loss [share].
+    capacity : pandas.DataFrame
+        The time at each capacity [share].
+    units, stages, teams, spares : pandas.DataFrame
+        Their availability and use: shares, counts, `restoration_hours` [h] and a team's `days` on hire [d].
+    failures : pandas.Series
+        How often each mode of each unit occurs [-].
+    restoration_by_month : pandas.DataFrame
+        The time until a unit is good again, by type and the month of the failure [h].
+    cost, npv, cost_by_kind : pandas.Series
+        Spreads of the cost and of the net present value, and the parts of the mean cost [currency].
+    revenue, lost_revenue : float
+        Over the horizon, not discounted [currency].
+    with_fixed_times : pandas.DataFrame or None
+        The main figures if no job or voyage waited on weather, and by how much they are then `overstated`.
+    analytic : AnalyticSolution
+        The long run without simulation, where that can be found.
+    per_history : pandas.DataFrame
+        The main figures of each history.
+    structure : dict
+        How the equipment is arranged, in words.
+    histories, events : int
+        How many were simulated [-].
+
+    Examples
+    --------
+    >>> import metops
+    >>> plant = metops.Plant(horizon="10y", histories=50, units={"pump": {"mttf": "99d", "repair": "1d"}})
+    >>> result = plant.run()
+    >>> print(f"{result.availability['mean']:.2f}", list(result.losses.index))
+    0.99 ['pump']
+    """
 
     kind = "plant"
 
@@ -50,9 +104,8 @@ class PlantResult(EquipmentResult):
 
     def _spread(self, name: str) -> dict[str, Any]:
         found = np.percentile(self._summary.kept[name], _PERCENTILES, axis=0, method="inverted_cdf")
-        return self._summary.estimate(name) | {
-            f"p{p}": value for p, value in zip(_PERCENTILES, found, strict=True)
-        }
+        percentiles = {f"p{p}": value for p, value in zip(_PERCENTILES, found, strict=True)}
+        return self._summary.estimate(name) | percentiles
 
     @cached_property
     def availability(self) -> pd.Series:
@@ -72,9 +125,8 @@ class PlantResult(EquipmentResult):
 
     def _shares_of(self, figures: dict[str, Any], ideal: Floats, index: pd.Index) -> pd.DataFrame:
         columns = {name: over(values, ideal).ravel() for name, values in figures.items()}
-        return pd.DataFrame(
-            columns | {"produced": figures["mean"].ravel(), "failure_free": ideal.ravel()}, index
-        )
+        columns |= {"produced": figures["mean"].ravel(), "failure_free": ideal.ravel()}
+        return pd.DataFrame(columns, index)
 
     @property
     def _ideal(self) -> Floats:
@@ -85,9 +137,8 @@ class PlantResult(EquipmentResult):
         """Each product's production availability, with its volumes in `unit`."""
         names, given = list(self._measures.failure_free), self.study.products
         frame = self._shares_of(self._spread("produced"), self._ideal[:, -1], pd.Index(names, name="product"))
-        return frame.assign(
-            unit=[(given.get(name) or given[GAS]).amount_unit if given else "h" for name in names]
-        )
+        units = [(given.get(name) or given[GAS]).amount_unit if given else "h" for name in names]
+        return frame.assign(unit=units)
 
     @cached_property
     def by_year(self) -> pd.DataFrame:
@@ -101,11 +152,10 @@ class PlantResult(EquipmentResult):
         """The same for each product and each of the study's `periods`, with the mean `rate` in the product's unit."""
         periods, given = self.study.periods, self.study.products
         index = pd.MultiIndex.from_product([self.products.index, list(periods)], names=["product", "period"])
-        frame = self._shares_of(
-            self._summary.estimate("periods"), self._measures.by_period(self._ideal), index
-        )
+        ideal = self._measures.by_period(self._ideal)
+        frame = self._shares_of(self._summary.estimate("periods"), ideal, index)
         per = [(given.get(name) or given[GAS]).hours if given else 1 for name in self.products.index]
-        lengths = np.array([ticks(end - begin) / HOUR for begin, end in periods.values()])
+        lengths = np.array([hours(end - begin) for begin, end in periods.values()])
         return frame.assign(rate=(self._mean("periods") * np.outer(per, 1 / lengths)).ravel())
 
     @cached_property
@@ -113,9 +163,8 @@ class PlantResult(EquipmentResult):
         """Production availability in each month of the year, and what each cause takes off it."""
         flows, tree = self._model.flows, self._measures.tree
         ideal = volumes(flows.profiles.edges, flows.failure_free[flows.main], tree.month_ends)
-        lost = over(
-            self._mean("lost_by_month"), np.bincount(tree.months, np.diff(ideal, prepend=0), 12)[:, None]
-        )
+        planned = np.bincount(tree.months, np.diff(ideal, prepend=0), 12)
+        lost = over(self._mean("lost_by_month"), planned[:, None])
         frame = pd.DataFrame(lost, pd.RangeIndex(1, 13, name="month"), CAUSES)
         frame.insert(0, "production_availability", 1 - lost.sum(axis=1))
         return frame
@@ -135,9 +184,8 @@ class PlantResult(EquipmentResult):
     def losses(self) -> pd.DataFrame:
         """By unit: its `share` of the loss, what it `lost` of the failure-free output, and that split by cause."""
         culprits = self._model.tracking.culprits
-        frame = pd.DataFrame(
-            self._mean("lost"), pd.Index([each.name for each in culprits], name="name"), CAUSES
-        )
+        names = pd.Index([each.name for each in culprits], name="name")
+        frame = pd.DataFrame(self._mean("lost"), names, CAUSES)
         frame.insert(0, "standard_error", self._error("lost_by_culprit"))
         frame.insert(0, "lost", self._mean("lost_by_culprit"))
         return self._ranked((frame / self._planned).assign(type=[each.type for each in culprits]))
@@ -184,19 +232,18 @@ class PlantResult(EquipmentResult):
         """
         if self._in_perfect_weather is None:
             return None
-        fixed, rows = self._in_perfect_weather(), {}
-        for name in ("availability", "production_availability", *["npv"] * self._is_costed):
-            gains = fixed.kept[name] - self._summary.kept[name]
+        fixed, rows = replace(self, _summary=self._in_perfect_weather()), {}
+        for name in _PAIRED_FIGURES if self._is_costed else _PAIRED_FIGURES[:-1]:
             rows[name] = {
-                "mean": fixed.moments[name].mean,
-                "standard_error": fixed.moments[name].standard_error,
-                "overstated": fixed.moments[name].mean - self._mean(name),
-                "overstated_standard_error": pd.Series(gains).std() / np.sqrt(self.histories),
+                "mean": fixed._mean(name),
+                "standard_error": fixed._error(name),
+                "overstated": fixed._mean(name) - self._mean(name),
+                "overstated_standard_error": fixed._error_of_difference(self, f"{name}.mean"),
             }
         return pd.DataFrame.from_dict(rows, "index", float)
 
     @cached_property
-    def analytic(self) -> Analytic:
+    def analytic(self) -> AnalyticSolution:
         """The long run by Markov models and merging rules, or the `reason` why they do not apply."""
         return solve(self._model.layout, self._model.flows)
 
@@ -217,9 +264,9 @@ class PlantResult(EquipmentResult):
         }
         if self.study.products:
             found[f"products.{self.products.index[0]}.produced"] = self.products["produced"].iloc[0]
-        return found | (
-            {"cost.mean": self.cost["mean"], "npv.mean": self.npv["mean"]} if self._is_costed else {}
-        )
+        if self._is_costed:
+            found |= {"cost.mean": self.cost["mean"], "npv.mean": self.npv["mean"]}
+        return found
 
     def _by_history(self, figure: str) -> Floats | None:
         means = {f"{name}.mean": values.to_numpy() for name, values in self.per_history.items()}
@@ -227,34 +274,14 @@ class PlantResult(EquipmentResult):
         return (means | volumes).get(figure)
 
     def _findings(self) -> dict[str, Any]:
-        def with_causes(frame: pd.DataFrame) -> list[dict[str, Any]]:
-            causes = frame[CAUSES].to_dict("records")
-            rows = _records(frame.drop(columns=CAUSES))
-            return [
-                row | {"causes": {k: v for k, v in own.items() if v}}
-                for row, own in zip(rows, causes, strict=True)
-            ]
-
         found = {
             "name": self.study.name,
             "availability": self.availability.to_dict(),
             "production_availability": self.production_availability.to_dict(),
             "products": self.products.to_dict("index"),
-            "losses": with_causes(self.losses),
-            "losses_by_type": with_causes(self.losses_by_type),
-            **{
-                name: _records(getattr(self, name))
-                for name in (
-                    "losses_by_cause",
-                    "capacity",
-                    "by_year",
-                    "by_period",
-                    "units",
-                    "stages",
-                    "teams",
-                    "spares",
-                )
-            },
+            "losses": _records_with_causes(self.losses),
+            "losses_by_type": _records_with_causes(self.losses_by_type),
+            **{name: _records(getattr(self, name)) for name in _TABLES},
             "failures": _records(self.failures.to_frame()),
             "by_month": self.by_month.to_dict("index"),
             "restoration_by_month": self.restoration_by_month.to_dict(),

@@ -59,9 +59,8 @@ def _lineage(plant: PlantInput, own: Equipment, key: Key) -> list[tuple[Key, Equ
             raise KeyedError(f"the type '{name}' is based on itself.", "Take this 'type' out.", key=here)
         layers.insert(0, (("types", name), plant.types[name]))
     if plant.defaults.type is not None:
-        raise KeyedError(
-            "the defaults cannot have a type.", "Give it to the units.", key=("defaults", "type")
-        )
+        problem = "the defaults cannot have a type."
+        raise KeyedError(problem, "Give it to the units.", key=("defaults", "type"))
     return [(("defaults",), plant.defaults), *layers]
 
 
@@ -105,9 +104,8 @@ def _check_modes(modes: dict[str, Placed[FailureMode]]) -> None:
         if name == GOOD:
             raise KeyedError(f"'{GOOD}' is the state with no failure.", "Rename this mode.", key=mode.key)
         if not (mode.given.mttf or mode.given.life):
-            raise KeyedError(
-                f"'{name}' has no life.", "Add 'mttf: 2y', or a 'life' with its law.", key=mode.key
-            )
+            remedy = "Add 'mttf: 2y', or a 'life' with its law."
+            raise KeyedError(f"'{name}' has no life.", remedy, key=mode.key)
         if mode.given.call_if and not mode.given.capacity:
             remedy = "Use 'when' to put the repair off until the condition holds."
             problem = "a unit that has stopped and is not called in would never be mended."

@@ -20,28 +20,22 @@ class Streams:
             key = ("separators", title)
             feed = self.mixture(separator.feed or list(plant.products), (*key, "feed"))
             for name, shares in separator.into.items():
-                if name in self._named:
-                    raise KeyedError(
-                        f"there is already a stream or product '{name}'.",
-                        "Rename it.",
-                        key=(*key, "into", name),
-                    )
-                for product in shares.keys() - feed.keys():
-                    raise unknown("product in its feed called", product, feed, (*key, "into", name, product))
-                self._named[name] = {
-                    product: feed[product] * share for product, share in shares.items() if share
-                }
-                if not self._named[name]:
-                    raise KeyedError("this stream carries nothing.", "Take it out.", key=(*key, "into", name))
+                self._add(name, shares, feed, (*key, "into", name))
             for product in feed:
-                if (
-                    abs((total := sum(shares.get(product, 0) for shares in separator.into.values())) - 1)
-                    > SLACK
-                ):
+                total = sum(shares.get(product, 0) for shares in separator.into.values())
+                if abs(total - 1) > SLACK:
+                    problem = f"the shares of {product} add up to {total:.7g}."
                     remedy = "Send all of each product in the feed to some stream."
-                    raise KeyedError(
-                        f"the shares of {product} add up to {total:.7g}.", remedy, key=(*key, "into")
-                    )
+                    raise KeyedError(problem, remedy, key=(*key, "into"))
+
+    def _add(self, name: str, shares: dict[str, float], feed: Mixture, key: Key) -> None:
+        if name in self._named:
+            raise KeyedError(f"there is already a stream or product '{name}'.", "Rename it.", key=key)
+        if strange := [product for product in shares if product not in feed]:
+            raise unknown("product in its feed called", strange[0], feed, (*key, strange[0]))
+        self._named[name] = {product: feed[product] * share for product, share in shares.items() if share}
+        if not self._named[name]:
+            raise KeyedError("this stream carries nothing.", "Take it out.", key=key)
 
     def mixture(self, names: Sequence[str], key: Key) -> Mixture:
         total: Counter[str] = Counter()
@@ -49,8 +43,8 @@ class Streams:
             if name not in self._named:
                 raise unknown("stream", name, self._named, (*key, index), "products")
             total.update(self._named[name])
-        for product in (product for product, share in total.items() if share > 1 + SLACK):
-            raise KeyedError(f"these streams count some {product} twice.", "Take one out.", key=key)
+        if twice := [product for product, share in total.items() if share > 1 + SLACK]:
+            raise KeyedError(f"these streams count some {twice[0]} twice.", "Take one out.", key=key)
         return dict(total)
 
     def measured(self, names: Sequence[str], key: Key) -> tuple[Mixture, float]:

@@ -15,17 +15,16 @@ from metops.sequencing.tasks import ListedTask, listed_tasks
 
 def structure(layout: Layout) -> dict[str, str]:
     plant = layout.plant
-    facts = {
-        "In series": _counted(
-            [_label(block, layout) for block in layout.line] + ["the wells"] * bool(plant.wells)
-        )
-    }
+    in_series = [_label(block, layout) for block in layout.line]
+    if plant.wells:
+        in_series.append("the wells")
+    facts = {"In series": _counted(in_series)}
     for name in (*plant.stages, *plant.wells):
         facts[name] = _described(layout.named[name][0], layout)
     for name, stage in plant.stages.items():
         facts[name] += f"; handles {listed(stage.stream)}" if stage.stream else ""
         facts[name] += f"; throughput {stage.throughput:,.12g}" if stage.throughput else ""
-        facts[name] += "; what it cannot take is lost" * (stage.excess == "lost")
+        facts[name] += "; what it cannot take is lost" if stage.excess == "lost" else ""
     for name, sources in layout.lifts.items():
         facts[name] += f"; gas lift from {listed(source.name for source in sources)}"
     for name, outlet in layout.outlets.items():
@@ -49,16 +48,17 @@ def _label(block: Block, layout: Layout) -> str:
 def _described(block: Block, layout: Layout) -> str:
     labels = [_label(member, layout) for member in block.members]
     if block.capacities:
-        trains = _counted(
-            [f"{label} at {100 * share:.3g}%" for label, share in zip(labels, block.capacities, strict=True)]
-        )
-        text = f"{trains} in parallel" + f", {block.needed} needed" * (block.needed > 1)
-        text += ", spare ones on standby" * block.standby
+        trains = zip(labels, block.capacities, strict=True)
+        text = _counted([f"{label} at {100 * share:.3g}%" for label, share in trains]) + " in parallel"
+        text += f", {block.needed} needed" if block.needed > 1 else ""
+        text += ", spare ones on standby" if block.standby else ""
+    elif len(labels) > 1:
+        text = f"{_counted(labels)} in series"
     else:
-        text = _counted(labels) + " in series" * (len(labels) > 1) or "no equipment"
+        text = labels[0] if labels else "no equipment"
     text += f"; needs {listed(block.need_names)}" if block.need_names else ""
     text += f"; {100 * block.bypass:.3g}% can bypass it" if block.bypass else ""
-    return text + "; renewed whole" * bool(block.module)
+    return f"{text}; renewed whole" if block.module else text
 
 
 def equipment(layout: Layout) -> dict[str, str]:
@@ -70,7 +70,9 @@ def equipment(layout: Layout) -> dict[str, str]:
         if not block.specification or (label := _label(block, layout)) in facts:
             continue
         given, modes = block.specification.equipment.given, block.specification.modes
-        lines = [f"{name}: " * (len(modes) > 1) + _settings(mode.given) for name, mode in modes.items()]
+        lines = [_settings(mode.given) for mode in modes.values()]
+        if len(modes) > 1:
+            lines = [f"{name}: {line}" for name, line in zip(modes, lines, strict=True)]
         lines += [f"preventive: {_settings(plan.given)}" for plan in block.specification.preventive]
         lines.append(_settings(given, only=("ageing", "age", "fuel")))
         facts[label] = "\n".join(filter(None, lines)) or "never fails"
@@ -78,11 +80,7 @@ def equipment(layout: Layout) -> dict[str, str]:
 
 
 def maintenance(plant: PlantInput) -> dict[str, str]:
-    sections: dict[str, dict[str, Any]] = {
-        "team": plant.teams,
-        "spare": plant.spares,
-        "campaign": plant.campaigns,
-    }
+    sections: dict[str, Any] = {"team": plant.teams, "spare": plant.spares, "campaign": plant.campaigns}
     return {
         f"{name} ({noun})": _settings(entry) or "count 1"
         for noun, section in sections.items()
@@ -93,36 +91,29 @@ def maintenance(plant: PlantInput) -> dict[str, str]:
 def _settings(given: Model, only: tuple[str, ...] = ()) -> str:
     """Those that are not at their defaults, the times first."""
     fields = type(given).model_fields
-    changed = [
-        (name, value) for name, value in given if value != fields[name].default and name in (only or fields)
-    ]
-    changed.sort(
-        key=lambda item: (
-            item[0] not in ("mttf", "life", "every"),
-            not isinstance(item[1], Distribution | MaintenanceTasks),
-        )
-    )
-    return "; ".join(f"{name.replace('_', ' ')} {_value(value)}" for name, value in changed)
+    changed = {name: value for name, value in given if value != fields[name].default}
+    names = [name for name in changed if name in (only or fields)]
+    names.sort(key=lambda name: not isinstance(changed[name], Distribution | MaintenanceTasks))
+    names.sort(key=lambda name: name not in ("mttf", "life", "every"))
+    return "; ".join(f"{name.replace('_', ' ')} {_value(changed[name])}" for name in names)
 
 
 def _value(value: Any) -> str:
     match value:
         case Distribution(law="fixed"):
             return _value(value.duration)
+        case Distribution(rate=float(rate)):
+            return f"{value.law} (rate {_value(rate)}/h)"
         case Distribution():
-            parameters = (
-                f"{name} {_value(each)}{'/h' * (name == 'rate')}"
-                for name, each in value
-                if each is not None and name != "law"
-            )
-            return f"{value.law} ({', '.join(parameters)})"
+            given = {name: each for name, each in value if each not in (None, ()) and name != "law"}
+            return f"{value.law} ({', '.join(f'{name} {_value(each)}' for name, each in given.items())})"
         case MaintenanceTasks():
             return f"by tasks of {', '.join(map(_task, listed_tasks(value.tasks)))}"
         case timedelta():
             return format_duration(ticks(value))
         case dict():
             return ", ".join(
-                f"{rank:g}" + f" if {rule}" * (rule != OTHERWISE) for rule, rank in value.items()
+                f"{n:g}" if rule == OTHERWISE else f"{n:g} if {rule}" for rule, n in value.items()
             )
         case bool():
             return "yes" if value else "no"
@@ -132,5 +123,6 @@ def _value(value: Any) -> str:
 
 
 def _task(each: ListedTask) -> str:
-    times, limits = f"{each.repeats} × " * (each.repeats > 1), each.task.limits
-    return times + _value(each.task.duration) + (f" at {listed(limits)}" if limits else "")
+    text = _value(each.task.duration)
+    text += f" at {listed(each.task.limits)}" if each.task.limits else ""
+    return f"{each.repeats} × {text}" if each.repeats > 1 else text

@@ -17,7 +17,36 @@ from metops.models.spares.stock_levels import StockSimulation
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class SparesResult(Result):
-    """Costs are for one year. `stock` and `total_cost` are by the formulas, with an owned vessel."""
+    """The spare trees to hold and what a year costs, by the formulas and by simulation.
+
+    Where the two differ, go by the simulation: the formulas' costs are not expected values.
+
+    Attributes
+    ----------
+    stock : int
+        The spares to hold by the formulas, with an owned vessel [-].
+    total_cost : float
+        By the formulas, with an owned vessel [currency per year].
+    closure_hours : float
+        The yearly closure that the formulas used [h].
+    contracts : pandas.DataFrame
+        The formulas' counts, times [h] and costs [currency], for the `owned` and the `hired` vessel.
+    demand : pandas.DataFrame
+        The chance of at most each number of failures, in the `closure` and in the `year` [-].
+    simulation : StockSimulation or None
+        The expected cost and the risk of running out at each stock level.
+
+    Examples
+    --------
+    >>> import metops
+    >>> result = metops.Spares(
+    ...     trees=50, failure_rate="12.81e-6/h", service_level=0.97, life="20y", production="5000/d", price=80,
+    ...     closure="100d", transit="2d", replacement="3d", spare_price=6e6, owned={"day_rate": 1e5},
+    ...     simulate=False,
+    ... ).run()
+    >>> result.stock
+    5
+    """
 
     kind = "spares"
 

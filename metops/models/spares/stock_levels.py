@@ -22,6 +22,30 @@ _SHOWN_FROM_ONE = 12  # if the cheapest stock is no more than this
 
 @dataclass(frozen=True, eq=False)
 class StockSimulation:
+    """A field's simulated costs at each stock level that was tried.
+
+    Attributes
+    ----------
+    by_stock : pandas.DataFrame
+        For each contract and stock: `total_cost` and its parts [currency per year], and the chance that
+        the stock `runs_out` in the field's life, or `runs_out_in_a_year` [-].
+    cheapest : tuple
+        The contract and the stock of the cheapest row.
+    histories : int
+        At each level [-].
+
+    Examples
+    --------
+    >>> import metops
+    >>> result = metops.Spares(
+    ...     trees=10, failure_rate="0.1/y", service_level=0.97, life="20y", production="5000/d", price=80,
+    ...     closure="100d", transit="2d", replacement="3d", spare_price=6e6, owned={"day_rate": 1e5},
+    ...     stock_levels=[2, 20], histories=20,
+    ... ).run()
+    >>> result.simulation.cheapest
+    ('owned', 2)
+    """
+
     _levels: dict[tuple[str, int], StockLevel]
 
     @property
@@ -32,9 +56,8 @@ class StockSimulation:
     def by_stock(self) -> pd.DataFrame:
         """`extra_cost` is over the contract's cheapest stock, history by history, so its error is small."""
         rows = {}
-        for (contract, stock), level in sorted(
-            self._levels.items(), key=lambda item: (item[0][0] != "owned", item[0])
-        ):
+        for contract, stock in sorted(self._levels, key=lambda key: (key[0] != "owned", key)):
+            level = self._levels[contract, stock]
             extra = level.costs - self._levels[contract, self.cheapest_stock(contract)].costs
             rows[contract, stock] = {
                 "total_cost": level.costs.mean(),
@@ -47,9 +70,8 @@ class StockSimulation:
 
     def cheapest_stock(self, contract: str) -> int:
         """Of equals, the lowest."""
-        return min((level.costs.mean(), key[1]) for key, level in self._levels.items() if key[0] == contract)[
-            1
-        ]
+        stocks = sorted(stock for name, stock in self._levels if name == contract)
+        return min(stocks, key=lambda stock: self._levels[contract, stock].costs.mean())
 
     @property
     def cheapest(self) -> tuple[str, int]:
@@ -99,5 +121,6 @@ def simulate(
         while stride:
             near = range(1 if best <= _SHOWN_FROM_ONE else best - _LEVELS_BEYOND, best + _LEVELS_BEYOND + 1)
             before, best = best, cheapest_with(name, near if stride == 1 else [best - stride, best + stride])
-            stride //= 1 + (best == before)
+            if best == before:
+                stride //= 2
     return StockSimulation(levels)

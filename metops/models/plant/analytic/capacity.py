@@ -1,7 +1,7 @@
 """Distributions of throughput capacity, and the rules that merge independent ones."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from functools import reduce
 from numbers import Integral, Real
@@ -25,27 +25,65 @@ CapacityLike: TypeAlias = "Capacity | Mapping[float, float] | float"
 
 
 class Capacity:
-    """A random capacity, as `{level: probability}`. Levels are shares of one reference throughput."""
+    """A random capacity: levels of throughput, each with its probability.
+
+    Levels are shares of one reference, such as the plant's nominal rate. Capacities that are merged must be
+    independent, with no shared unit and no shared crew. An object given twice stands for two like parts.
+
+    Parameters
+    ----------
+    distribution : mapping or pandas.Series
+        `{level: probability}`. The probabilities must add up to 1.
+
+    Attributes
+    ----------
+    levels : numpy.ndarray
+        In rising order [share].
+    probabilities : numpy.ndarray
+        Of each level [-].
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.Capacity({0: 0.25, 0.5: 0.25, 1: 0.5}).mean
+    0.625
+    """
 
     levels: Floats  # rising
     probabilities: Floats
 
     def __init__(self, distribution: Mapping[float, float] | pd.Series) -> None:
         if not isinstance(distribution, Mapping | pd.Series):
-            raise InputError(
-                f"found {distribution!r:.80}.", "Give {level: probability}, as in {0: 0.1, 1: 0.9}."
-            )
+            remedy = "Give {level: probability}, as in {0: 0.1, 1: 0.9}."
+            raise InputError(f"found {distribution!r:.80}.", remedy)
         pairs = [(amount(level, "a level"), amount(p, "a probability")) for level, p in distribution.items()]
         if abs((total := math.fsum(p for _, p in pairs)) - 1) > _SUM_TOLERANCE:
-            raise InputError(
-                f"the probabilities add up to {total:.6g}.", "Give fractions that add up to 1, not per cent."
-            )
+            remedy = "Give fractions that add up to 1, not per cent."
+            raise InputError(f"the probabilities add up to {total:.6g}.", remedy)
         levels, probabilities = np.array(pairs).T
         self.levels, self.probabilities = _joined(levels, probabilities / total)
 
     @classmethod
     def of_unit(cls, life: str | timedelta, repair: str | timedelta, capacity: float = 1) -> "Capacity":
-        """A unit with its own repair team, in the long run. Only the two means matter, whatever their laws."""
+        """A unit with its own repair team, in the long run. Only the two means matter, whatever their laws.
+
+        Parameters
+        ----------
+        life, repair : str or timedelta
+            The mean times to failure and to repair [duration].
+        capacity : float
+            What it delivers while it works [share].
+
+        Returns
+        -------
+        Capacity
+
+        Examples
+        --------
+        >>> import metops
+        >>> metops.Capacity.of_unit(life="9d", repair="1d", capacity=0.75)
+        Capacity({0: 0.1, 0.75: 0.9})
+        """
         up, down = ticks(life), ticks(repair)
         if not up:
             raise InputError("the mean life is zero.", "Give one that is longer, such as 2y.")
@@ -53,11 +91,29 @@ class Capacity:
 
     @classmethod
     def of_continuous(cls, distribution: Any, step: float = 0.001) -> "Capacity":
-        """A SciPy distribution, such as `scipy.stats.beta(8, 2)`, rounded to multiples of `step`."""
+        """A continuous distribution, rounded to levels.
+
+        Parameters
+        ----------
+        distribution : frozen SciPy distribution
+            It may have no negative values.
+        step : float
+            The levels are multiples of this [share].
+
+        Returns
+        -------
+        Capacity
+
+        Examples
+        --------
+        >>> import metops
+        >>> from scipy.stats import beta
+        >>> round(metops.Capacity.of_continuous(beta(8, 2)).mean, 3)
+        0.8
+        """
         if not (hasattr(distribution, "cdf") and hasattr(distribution, "ppf")):
-            raise InputError(
-                f"found {distribution!r:.80}.", "Give a distribution such as scipy.stats.beta(8, 2)."
-            )
+            remedy = "Give a distribution such as scipy.stats.beta(8, 2)."
+            raise InputError(f"found {distribution!r:.80}.", remedy)
         low, high = distribution.ppf([_TAIL, 1 - _TAIL])
         if not low >= 0:
             raise InputError("this distribution has negative capacities.", "Truncate it at zero.")
@@ -68,38 +124,82 @@ class Capacity:
 
     @staticmethod
     def series(*parts: CapacityLike) -> "Capacity":
-        """The least of independent capacities. A number is a constant, so `series(plant, 1)` caps at demand."""
+        """The least of independent capacities.
+
+        Parameters
+        ----------
+        *parts : Capacity, mapping or float
+            A number is a constant, so `series(plant, 1)` caps a plant at demand.
+
+        Returns
+        -------
+        Capacity
+
+        Examples
+        --------
+        >>> import metops
+        >>> metops.Capacity.series({0: 0.1, 1.2: 0.9}, 1)
+        Capacity({0: 0.1, 1: 0.9})
+        """
         return reduce(_least, _as_capacities(parts))
 
     @staticmethod
     def parallel(*parts: CapacityLike, needed: int = 1) -> "Capacity":
-        """The sum of independent capacities, without a ceiling; 0 while fewer than `needed` are above 0."""
+        """The sum of independent capacities, without a ceiling.
+
+        Parameters
+        ----------
+        *parts : Capacity, mapping or float
+            The trains. A number is a constant.
+        needed : int
+            The sum is 0 while fewer trains than this are above 0.
+
+        Returns
+        -------
+        Capacity
+
+        Examples
+        --------
+        >>> import metops
+        >>> train = metops.Capacity({0: 0.1, 0.5: 0.9})
+        >>> metops.Capacity.parallel(train, train)
+        Capacity({0: 0.01, 0.5: 0.18, 1: 0.81})
+        """
         trains = _as_capacities(parts)
         if isinstance(needed, bool) or not isinstance(needed, Integral) or not 1 <= needed <= len(trains):
-            raise InputError(
-                f"{needed!r} are needed of {len(trains)}.", f"Give a whole number from 1 to {len(trains)}."
-            )
+            remedy = f"Give a whole number from 1 to {len(trains)}."
+            raise InputError(f"{needed!r} are needed of {len(trains)}.", remedy)
         # The sum so far, jointly with how many trains are up; the last entry is for `needed` or more.
         by_count = [weighted([0], [1])] + [_NEVER] * needed
         for train in trains:
             up = train.levels > 0
-            working, stopped = (
-                weighted(train.levels[up], train.probabilities[up]),
-                train.probabilities[~up].sum(),
-            )
+            working = weighted(train.levels[up], train.probabilities[up])
+            stopped = train.probabilities[~up].sum()
             one_more = [_NEVER, *(_sum(so_far, working) for so_far in by_count[:-2])]
-            by_count = [
-                *(
-                    mixture([same, raised], [stopped, 1])
-                    for same, raised in zip(by_count, one_more, strict=False)
-                ),
-                mixture([_sum(by_count[-1], train), _sum(by_count[-2], working)], [1, 1]),
-            ]
+            enough = mixture([_sum(by_count[-1], train), _sum(by_count[-2], working)], [1, 1])
+            by_count = [mixture(pair, [stopped, 1]) for pair in zip(by_count[:-1], one_more, strict=True)]
+            by_count.append(enough)
         too_few = weighted([0], [sum(so_far.probabilities.sum() for so_far in by_count[:-1])])
         return mixture([too_few, by_count[-1]], [1, 1])
 
     def scaled(self, factor: float) -> "Capacity":
-        """Every level times `factor`, such as a train's share of the plant's throughput."""
+        """Every level times a factor.
+
+        Parameters
+        ----------
+        factor : float
+            Such as a train's share of the plant's throughput [-].
+
+        Returns
+        -------
+        Capacity
+
+        Examples
+        --------
+        >>> import metops
+        >>> metops.Capacity({0: 0.1, 1: 0.9}).scaled(0.5)
+        Capacity({0: 0.1, 0.5: 0.9})
+        """
         return weighted(self.levels * amount(factor, "a factor"), self.probabilities)
 
     @property
@@ -113,13 +213,55 @@ class Capacity:
         return float(self.probabilities[self.levels > 0].sum())
 
     def at_least(self, level: float) -> float:
-        """The probability of `level` or more."""
+        """The probability of a level or more.
+
+        Parameters
+        ----------
+        level : float
+            The capacity that is asked for [share].
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> import metops
+        >>> metops.Capacity({0: 0.25, 0.5: 0.25, 1: 0.5}).at_least(0.5)
+        0.75
+        """
         return float(self.probabilities[self.levels >= amount(level, "a level") * (1 - _SAME_LEVEL)].sum())
 
     def to_series(self) -> pd.Series:
+        """The distribution as a table.
+
+        Returns
+        -------
+        pandas.Series
+            The probabilities, indexed by `capacity`.
+
+        Examples
+        --------
+        >>> import metops
+        >>> metops.Capacity({1: 0.75, 0: 0.25}).to_series().tolist()
+        [0.25, 0.75]
+        """
         return pd.Series(self.probabilities, pd.Index(self.levels, name="capacity"), name="probability")
 
     def to_dict(self) -> dict[float, float]:
+        """The distribution in the form that `Capacity` takes.
+
+        Returns
+        -------
+        dict
+            `{level: probability}`, in rising order.
+
+        Examples
+        --------
+        >>> import metops
+        >>> metops.Capacity({1: 0.75, 0: 0.25}).to_dict()
+        {0.0: 0.25, 1.0: 0.75}
+        """
         return dict(zip(self.levels.tolist(), self.probabilities.tolist(), strict=True))
 
     def __repr__(self) -> str:
@@ -137,19 +279,15 @@ def amount(value: Any, what: str) -> float:
 def weighted(levels: ArrayLike, weights: ArrayLike) -> Capacity:
     """Without any check, so the weights can also be those of a part of a distribution."""
     made = object.__new__(Capacity)
-    made.levels, made.probabilities = _joined(
-        np.array(levels, float).ravel(), np.array(weights, float).ravel()
-    )
+    made.levels, made.probabilities = _joined(np.ravel(levels).astype(float), np.ravel(weights).astype(float))
     return made
 
 
 def mixture(parts: Iterable[Capacity], weights: Iterable[float]) -> Capacity:
     """Each part for its share of the time."""
     pairs = list(zip(parts, weights, strict=True))
-    return weighted(
-        np.concatenate([part.levels for part, _ in pairs]),
-        np.concatenate([part.probabilities * weight for part, weight in pairs]),
-    )
+    levels = np.concatenate([part.levels for part, _ in pairs])
+    return weighted(levels, np.concatenate([part.probabilities * weight for part, weight in pairs]))
 
 
 def _joined(levels: Floats, weights: Floats) -> tuple[Floats, Floats]:
@@ -172,16 +310,14 @@ def _tidied(levels: Floats) -> Floats:
 _NEVER = weighted([], [])
 
 
-def _as_capacities(parts: Iterable[CapacityLike]) -> list[Capacity]:
-    made = [
-        part
-        if isinstance(part, Capacity)
-        else Capacity(part if isinstance(part, Mapping | pd.Series) else {amount(part, "a capacity"): 1})
-        for part in parts
-    ]
-    if not made:
+def _as_capacities(parts: Sequence[CapacityLike]) -> list[Capacity]:
+    if not parts:
         raise InputError("there is nothing to merge.", "Give one capacity or more.")
-    return made
+    return [part if isinstance(part, Capacity) else _capacity_of(part) for part in parts]
+
+
+def _capacity_of(part: Mapping[float, float] | float) -> Capacity:
+    return Capacity(part if isinstance(part, Mapping | pd.Series) else {amount(part, "a capacity"): 1})
 
 
 def _least(x: Capacity, y: Capacity) -> Capacity:

@@ -115,15 +115,15 @@ def _during(
 ) -> tuple[sparse.csr_array, sparse.csr_array]:
     """From each state at an activity's beginning: where it ends, and the hours that it spends in each."""
     values, weights = (np.zeros(1), np.ones(1)) if time.values is None else (time.values, time.weights)
-    pace = 1.25 * leaving.max() or 1 / (time.mean or 1)
-    step = sparse.csr_array(rates / pace + sparse.diags_array(1 - leaving / pace))
+    rate = 1.25 * leaving.max() or 1 / (time.mean or 1)
+    step = sparse.csr_array(rates / rate + sparse.diags_array(1 - leaving / rate))
     power = sparse.csr_array(sparse.eye_array(leaving.size))
     at_end, spent = 0 * power, 0 * power
     reached, hours_left = 1.0, time.mean
     for steps in range(1, _MOST_STEPS):
-        further = float(gammainc(steps, pace * values) @ weights)  # the chance of this many steps or more
-        at_end, spent = at_end + (reached - further) * power, spent + further / pace * power
-        reached, hours_left = further, hours_left - further / pace
+        further = float(gammainc(steps, rate * values) @ weights)  # the chance of this many steps or more
+        at_end, spent = at_end + (reached - further) * power, spent + further / rate * power
+        reached, hours_left = further, hours_left - further / rate
         power, before = power @ step, power
         if reached < _NEGLIGIBLE**2 or abs(power - before).max() < _NEGLIGIBLE:
             return at_end + reached * power, spent + max(hours_left, 0) * (reached > _NEGLIGIBLE) * power

@@ -1,7 +1,5 @@
 """A plant's layout as nodes: how its capacity follows from that of its units."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from metops.core.types import Floats
@@ -11,21 +9,16 @@ from metops.models.plant.flows import Duty, Flows
 from metops.models.plant.layout import Block, Layout
 
 
-def _mapped(node: CapacityNode, function: Callable[[Floats], Floats]) -> CapacityNode:
-    return Mapped([node], function=function)
-
-
 def _is_up(node: CapacityNode) -> CapacityNode:
-    return _mapped(node, np.sign)
+    return Mapped([node], function=np.sign)
 
 
 class Diagram:
     def __init__(self, layout: Layout, flows: Flows) -> None:
         self.layout, self._flows = layout, flows
         self.own = {unit: CapacityNode() for unit in layout.units}  # whatever the rest of the plant is doing
-        self.free = {
-            block: CapacityNode() for block in layout.blocks if block.module
-        }  # 0 while it is being renewed
+        # Each module's node is 0 while it is being renewed.
+        self.free = {block: CapacityNode() for block in layout.blocks if block.module}
         self.intact: dict[Block, CapacityNode] = {}  # what failures leave of each module
         self.outputs: dict[Block, CapacityNode] = dict(self.own)  # a module's is the less of those two
         self.working: dict[Block, CapacityNode] = {}  # after its needs, and without its bypass
@@ -35,10 +28,12 @@ class Diagram:
         self._duties = {duty.block: duty for duty in flows.duties if duty.chokes}
         self._openings = {name: self._opening(name) for name in layout.wells}
         self._line = {block: self._node(block) for block in self._duties}
-        self._plain = Least([node for block, node in self._line.items() if not self._is_rated(block)])
+        self._rated = [block for block, duty in self._duties.items() if self._is_rated(duty)]
+        self._plain = Least([node for block, node in self._line.items() if block not in self._rated])
         self._any_open = _is_up(Total(list(self._openings.values()), shares=[1] * len(self._openings)))
         self.tops = [*self._line.values(), *self._openings.values()]
-        self.up = _is_up(Least([*self._line.values(), *[self._any_open] * bool(self._openings)]))
+        wells = [self._any_open] if self._openings else []
+        self.up = _is_up(Least([*self._line.values(), *wells]))
 
     def _node(self, block: Block) -> CapacityNode:
         if block in self._nodes:
@@ -60,7 +55,7 @@ class Diagram:
             node = Least([node, *(_is_up(self._node(need)) for need in block.needs)])
         self.working[block] = node
         if block.bypass:
-            node = _mapped(node, lambda level: np.maximum(level, block.bypass))
+            node = Mapped([node], function=lambda level: np.maximum(level, block.bypass))
         self._nodes[block] = node
         return node
 
@@ -69,7 +64,7 @@ class Diagram:
         if not lift:
             return own
         gas = Least([self._node(block) for block in self.layout.lifts[name]])
-        return ProductNode([own, _mapped(gas, lambda level: 1 - (1 - lift.without) * (1 - level))])
+        return ProductNode([own, Mapped([gas], function=lambda up: 1 - (1 - lift.without) * (1 - up))])
 
     def runs(self, unit: Block, known: dict[CapacityNode, float]) -> bool:
         nodes = [self.working[block] for block in unit.owners() if block is not self.layout.root]
@@ -77,28 +72,19 @@ class Diagram:
 
     def follows_the_wells(self, unit: Block) -> bool:
         """Whether its ageing changes as wells begin or cease to flow."""
-        flows = self._flows
-        if (
-            unit.specification
-            and unit.specification.equipment.given.ageing == "running"
-            and not flows.giving.all()
-        ):
+        by_running = unit.specification and unit.specification.equipment.given.ageing == "running"
+        if by_running and not self._flows.giving.all():
             return True
-        return any(block in flows.in_service for block in unit.owners())
+        return any(block in self._flows.in_service for block in unit.owners())
 
-    def _is_rated(self, block: Block) -> bool:
-        duty = self._duties[block]
+    def _is_rated(self, duty: Duty) -> bool:
         return bool(duty.throughput) or duty.mixture.keys() != {self._flows.main}
 
     def loading(self, step: int) -> tuple[float, ...]:
         """All that tells one step of the profiles from another: each well's share, then each rated stage's."""
         planned = self._flows.failure_free[self._flows.main][step]
         rates = np.array([each[self._flows.main][step] for each in self._flows.profiles.rates.values()])
-        rated = [
-            self._reach(duty, step, rates, planned)
-            for block, duty in self._duties.items()
-            if self._is_rated(block)
-        ]
+        rated = [self._reach(self._duties[block], step, rates, planned) for block in self._rated]
         return tuple(np.round([*(rates / (planned or 1)), *rated], 14).tolist())
 
     def _reach(self, duty: Duty, step: int, rates: Floats, planned: float) -> float:
@@ -120,13 +106,12 @@ class Diagram:
 
     def capacity(self, loading: tuple[float, ...]) -> CapacityNode:
         shares, reaches = loading[: len(self._openings)], loading[len(self._openings) :]
-        rated = [node for block, node in self._line.items() if self._is_rated(block)]
+        rated = [self._line[block] for block in self._rated]
         limits = [
             _is_up(node) if np.isinf(reach) else Total([node], shares=[reach])
             for node, reach in zip(rated, reaches, strict=True)
         ]
         if self._openings:
-            limits.append(
-                Total(list(self._openings.values()), shares=shares) if any(shares) else self._any_open
-            )
+            wells = Total(list(self._openings.values()), shares=shares)
+            limits.append(wells if any(shares) else self._any_open)
         return Least([self._plain, *limits])

@@ -20,9 +20,21 @@ When = str | timedelta | None
 
 
 class MarkovModel:
-    """`states` gives the capacity in each state; the model begins in the first.
+    """A subsystem as states, with constant rates between them.
 
-    `rates` maps `(from, to)` to a rate: `"0.5/y"`, `"1/36h"`, or a number per hour.
+    Parameters
+    ----------
+    states : mapping
+        The capacity in each state [share]. The model begins in the first, and can have 1,000.
+    rates : mapping
+        For each `(from, to)`, a rate: `"0.5/y"`, `"1/36h"`, or a number [per hour].
+
+    Examples
+    --------
+    >>> import metops
+    >>> pump = metops.MarkovModel({"up": 1, "down": 0}, {("up", "down"): "1/9d", ("down", "up"): "1/d"})
+    >>> pump.capacity()
+    Capacity({0: 0.1, 1: 0.9})
     """
 
     def __init__(
@@ -55,12 +67,51 @@ class MarkovModel:
         return self._number[pair[0]], self._number[pair[1]]
 
     def probabilities(self, *, at: When = None, over: When = None) -> pd.Series:
-        """Of each state: in the long run, `at` a time after the start, or as a mean `over` the first so long."""
+        """The probability of each state.
+
+        Parameters
+        ----------
+        at : str or timedelta, optional
+            Give it at this time after the start [duration].
+        over : str or timedelta, optional
+            Give its mean from the start until this time [duration]. With neither, it is the long run.
+
+        Returns
+        -------
+        pandas.Series
+            Indexed by `state`.
+
+        Examples
+        --------
+        >>> import metops
+        >>> pump = metops.MarkovModel({"up": 1, "down": 0}, {("up", "down"): "1/9d", ("down", "up"): "1/d"})
+        >>> pump.probabilities().round(3).to_dict()
+        {'up': 0.9, 'down': 0.1}
+        """
         index = pd.Index(list(self._number), name="state", tupleize_cols=False)
         return pd.Series(self._solve(at, over), index, name="probability")
 
     def capacity(self, *, at: When = None, over: When = None) -> Capacity:
-        """The same, by capacity, ready to be merged with other subsystems'."""
+        """The distribution of the capacity, ready to be merged with other subsystems'.
+
+        Parameters
+        ----------
+        at : str or timedelta, optional
+            Give it at this time after the start [duration].
+        over : str or timedelta, optional
+            Give its mean from the start until this time [duration]. With neither, it is the long run.
+
+        Returns
+        -------
+        Capacity
+
+        Examples
+        --------
+        >>> import metops
+        >>> pump = metops.MarkovModel({"up": 1, "down": 0}, {("up", "down"): "1/9d", ("down", "up"): "1/d"})
+        >>> round(pump.capacity(at="1d").mean, 3)
+        0.933
+        """
         return weighted(self._capacities, self._solve(at, over))
 
     def _solve(self, at: When, over: When) -> Floats:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from metops.core.errors import InputError
 from metops.core.text import listed
-from metops.models.plant.analytic.capacity import Capacity, mixture
+from metops.models.plant.analytic.capacity import Capacity, mixture, weighted
 from metops.models.plant.analytic.chain import NoExactAnswer
 from metops.models.plant.analytic.diagram import Diagram
 from metops.models.plant.analytic.structure import IndependentNodes, Merger
@@ -28,8 +28,25 @@ _CONDITIONS = ("when", "call_if")
 
 
 @dataclass(frozen=True, eq=False)
-class Analytic:
-    """A plant's figures in the long run. Where the route does not apply, they are NaN and `reason` says why."""
+class AnalyticSolution:
+    """A plant's figures in the long run, by Markov models and merging rules.
+
+    Attributes
+    ----------
+    availability, production_availability : float
+        As the simulation defines them [share]. NaN if the plant cannot be solved in this way.
+    capacity : Capacity or None
+        The distribution of the capacity over the horizon.
+    reason : str or None
+        Why the plant cannot be solved in this way.
+
+    Examples
+    --------
+    >>> import metops
+    >>> plant = metops.Plant(horizon="1y", histories=2, units={"pump": {"mttf": "9d", "repair": "1d"}})
+    >>> plant.run().analytic.capacity
+    Capacity({0: 0.1, 1: 0.9})
+    """
 
     availability: float = math.nan
     production_availability: float = math.nan
@@ -38,9 +55,8 @@ class Analytic:
 
     def classes(self) -> pd.Series:
         """The share of time at each capacity, in the simulation's classes: the two ends hold only 0 and 1."""
-        levels, shares = (
-            (self.capacity.levels, self.capacity.probabilities) if self.capacity else np.zeros((2, 0))
-        )
+        capacity = self.capacity or weighted([], [])
+        levels, shares = capacity.levels, capacity.probabilities
         steps = np.floor((levels + _NOISE) * CAPACITY_STEPS + 0.5)
         steps = np.where((levels > _NOISE) & (levels < 1 - _NOISE), steps.clip(1, CAPACITY_STEPS - 1), steps)
         return pd.Series(shares, name="share").groupby(steps / CAPACITY_STEPS).sum().rename_axis("capacity")
@@ -54,10 +70,10 @@ class Analytic:
         }
 
 
-def solve(layout: Layout, flows: Flows) -> Analytic:
+def solve(layout: Layout, flows: Flows) -> AnalyticSolution:
     try:
         jobs = _jobs(layout)
-        for obstacle in _obstacles(layout, jobs):
+        if obstacle := next(_obstacles(layout, jobs), None):
             raise NoExactAnswer(obstacle)
         diagram = Diagram(layout, flows)
         steps = defaultdict(list)
@@ -68,17 +84,17 @@ def solve(layout: Layout, flows: Flows) -> Analytic:
         mean_of = cache(lambda node: merger.distribution(node).mean)
         ups = [mean_of(diagram.up_with(loading)) for loading in steps]
     except NoExactAnswer as error:
-        return Analytic(reason=str(error))
+        return AnalyticSolution(reason=str(error))
     except (InputError, RecursionError):  # only from the size of a merge, or from the depth of the needs
-        return Analytic(reason="the plant is too large for it")
+        return AnalyticSolution(reason="the plant is too large for it")
     lengths = np.diff(flows.profiles.edges) / flows.profiles.edges[-1]
     volumes = lengths * flows.failure_free[flows.main]
-    produced = sum(
-        each.mean * volumes[alike].sum() for each, alike in zip(capacities, steps.values(), strict=True)
-    )
+    weights = [volumes[alike].sum() for alike in steps.values()]
+    produced = sum(each.mean * weight for each, weight in zip(capacities, weights, strict=True))
     shares = [lengths[alike].sum() for alike in steps.values()]
     availability = min(float(np.dot(ups, shares)), 1.0)
-    return Analytic(availability, min(float(produced / volumes.sum()), 1.0), mixture(capacities, shares))
+    production = min(float(produced / volumes.sum()), 1.0)
+    return AnalyticSolution(availability, production, mixture(capacities, shares))
 
 
 def _jobs(layout: Layout) -> list[Block]:
@@ -113,15 +129,10 @@ def _obstacles(layout: Layout, jobs: list[Block]) -> Iterator[str]:
         yield f"'{block.name}' has trains on standby"
     for name in plant.manifolds:
         yield f"the manifold '{name}' makes each well's flow depend on the others'"
-    used = {
-        need
-        for needs in (*(block.needs for block in layout.blocks), *layout.lifts.values())
-        for need in needs
-    }
     for module in (job for job in jobs if job.module):
         inside = set(module.inside())
         for block in inside - {module}:
-            if block.needs or block in used or not inside.issuperset(block.holders):
+            if block.needs or block in layout.needed or not inside.issuperset(block.holders):
                 yield f"a part of the module '{module.name}' is tied to something outside it"
 
 
@@ -156,25 +167,23 @@ def _sources(diagram: Diagram, jobs: list[Block]) -> Iterator[IndependentNodes]:
 
 def _groups(calls: dict[Block, set[str]]) -> list[tuple[list[Block], str]]:
     """Jobs that depend on each other, and what binds them."""
-    for unit in (unit for job in calls for unit in job.units() if ages_only_when_running(unit)):
-        return [(list(calls), f"'{unit.name}' ages only while the plant runs")]
-    alone = [([job], "") for job, names in calls.items() if not names]
+    if running := [unit for job in calls for unit in job.units() if ages_only_when_running(unit)]:
+        return [(list(calls), f"'{running[0].name}' ages only while the plant runs")]
+    groups = [([job], "") for job, names in calls.items() if not names]
     pools: list[set[str]] = []
     for names in filter(None, calls.values()):
         pools = [pool for pool in pools if not pool & names] + [names.union(*(p for p in pools if p & names))]
-    return alone + [
-        (
-            [job for job, names in calls.items() if names & pool],
-            f"repairs can wait for the team '{min(pool)}'",
-        )
-        for pool in pools
-    ]
+    for pool in pools:
+        sharing = [job for job, names in calls.items() if names & pool]
+        groups.append((sharing, f"repairs can wait for the team '{min(pool)}'"))
+    return groups
 
 
 def _needs_a_model(group: list[Block], bond: str) -> str:
     names = [f"'{job.name}'" for job in group[:_NAMES_LISTED]]
-    subject = listed(names + [f"{len(group) - len(names):,} more"] * (len(group) > len(names)))
-    return f"it needs a Markov model of {subject}" + f" ({bond})" * bool(bond)
+    if len(group) > len(names):
+        names.append(f"{len(group) - len(names):,} more")
+    return f"it needs a Markov model of {listed(names)}" + (f" ({bond})" if bond else "")
 
 
 def _availability_alone(job: Block, teams: dict[str, Any]) -> float | None:
@@ -185,13 +194,12 @@ def _availability_alone(job: Block, teams: dict[str, Any]) -> float | None:
     for mode in modes:
         if mode.capacity or mode.from_state or not isinstance(mode.repair, Distribution):
             return None
-        if mode.law.law in ("fixed", "empirical") or (
-            mode.law.law == "uniform" and mode.law.min == mode.law.max
-        ):
+        life = mode.law
+        if life.law in ("fixed", "empirical") or (life.law == "uniform" and life.min == life.max):
             raise NoExactAnswer(f"the life of '{job.name}' takes set values, so units can fail in step")
         renewed_by_others = any(other.renews == "unit" for other in modes if other is not mode)
-        if mode.law.law != "exponential" and (mode.renews == "nothing" or renewed_by_others):
+        if life.law != "exponential" and (mode.renews == "nothing" or renewed_by_others):
             return None
         wait = teams[mode.team].mobilisation if mode.team is not None else None
-        down += (mode.repair.mean_hours + (wait.mean_hours if wait else 0)) / mode.law.mean_hours
+        down += (mode.repair.mean_hours + (wait.mean_hours if wait else 0)) / life.mean_hours
     return 1 / (1 + down)

@@ -83,7 +83,7 @@ class Total(CapacityNode):
 
     def rule(self, values: list[float]) -> float:
         enough = sum(value > 0 for value in values) >= self.needed
-        return min(1.0, float(np.dot(self.shares, values))) * enough
+        return min(1.0, float(np.dot(self.shares, values))) if enough else 0.0
 
     def merge(self, parts: list[Capacity]) -> Capacity:
         if self.needed > 1:
@@ -141,9 +141,8 @@ class Merger:
             return False
         cone = node.cone(self._ends)
         partners = {each for end in cone & self._ends.keys() for each in self._ends[end].nodes}
-        return all(self._users[each] <= cone for each in cone - {node}) and all(
-            each in cone or each not in self._users for each in partners
-        )
+        is_closed = all(self._users[each] <= cone for each in cone - {node})
+        return is_closed and all(each in cone or each not in self._users for each in partners)
 
     def _sources_of(self, node: CapacityNode) -> list[IndependentNodes]:
         if node not in self._sources:
@@ -176,9 +175,8 @@ class Merger:
         if all(source.nodes[0] in given for source in uses):
             self._spend(len(given) + _WORK_OF_A_MERGE)
             return weighted([node.value(dict(given))], [1])
-        for source in (
-            source for source, count in uses.items() if count > 1 and source.nodes[0] not in given
-        ):
+        if shared := [source for source, count in uses.items() if count > 1 and source.nodes[0] not in given]:
+            source = shared[0]
             cases = [{**given, **dict(zip(source.nodes, each, strict=True))} for each in source.outcomes]
             return mixture([self._merged(node, case) for case in cases], source.outcomes.values())
         self._spend(len(node.inputs) * getattr(node, "needed", 1) * _WORK_OF_A_MERGE)

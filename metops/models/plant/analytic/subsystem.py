@@ -78,18 +78,14 @@ class Subsystem:
             if mode.law.law != "exponential":
                 raise NoExactAnswer(f"'{unit.name}' has a life that is not exponential")
             origin = mode.from_state or (GOOD if mode.capacity else None)
-            yield (
-                names.index(name),
-                None if origin is None else names.index(origin),
-                Time(mode.law.mean_hours),
-            )
+            number = None if origin is None else names.index(origin)
+            yield names.index(name), number, Time(mode.law.mean_hours)
 
     def solve(self) -> IndependentNodes:
         nodes = tuple(self._diagram.outputs[job] for job in self._jobs)
         outcomes: dict[tuple[float, ...], float] = defaultdict(float)
-        for state, share in long_run(
-            SubsystemState((0,) * len(self._units), (), (), ()), self._moves
-        ).items():
+        sound = SubsystemState((0,) * len(self._units), (), (), ())
+        for state, share in long_run(sound, self._moves).items():
             known = self._values(_Change.of(state))
             outcomes[tuple(node.value(known) for node in nodes)] += share
         return IndependentNodes(nodes, outcomes)
@@ -111,9 +107,8 @@ class Subsystem:
         if block.module:
             failures = sum(now.modes[unit] > 0 for unit in members)
             enough = block.module.after_failures and failures >= block.module.after_failures
-            return (
-                block.module if enough or not self._diagram.intact[block].value(self._values(now)) else None
-            )
+            is_due = enough or not self._diagram.intact[block].value(self._values(now))
+            return block.module if is_due else None
         mode = self._modes[members[0]][now.modes[members[0]] - 1] if now.modes[members[0]] else None
         return mode if mode and mode.repair else None
 
@@ -121,8 +116,9 @@ class Subsystem:
         now = _Change.of(state)
         known = self._values(now)
         for job, block in enumerate(self._jobs):
-            for unit in self._members[job] if self._diagram.outputs[block].value(known) else ():
-                if self._ages(self._units[unit], known):
+            is_up = self._diagram.outputs[block].value(known) > 0
+            for unit in self._members[job]:
+                if is_up and self._ages(self._units[unit], known):
                     for mode, origin, life in self._failures[unit]:
                         if origin in (None, state.modes[unit]):
                             yield Move((unit, mode), life, self._after_failure(state, job, unit, mode))
@@ -146,11 +142,8 @@ class Subsystem:
     def _after_failure(self, state: SubsystemState, job: int, unit: int, mode: int) -> SubsystemState:
         now = _Change.of(state)
         now.modes[unit] = mode
-        if (
-            job not in now.queue
-            and job not in now.busy
-            and (not self._jobs[job].module or self._due(job, now))
-        ):
+        is_new = job not in now.queue and job not in now.busy
+        if is_new and (not self._jobs[job].module or self._due(job, now)):
             now.queue.append(job)
         return self._settled(now)
 
@@ -171,8 +164,10 @@ class Subsystem:
     def _begin(self, job: int, phase: int, name: str | None, now: _Change) -> None:
         """At `phase`, or at the first one after it that the team has."""
         team = None if name is None else self._teams[name]
-        phase += phase == _MOBILISING and not (team and team.mobilisation)
-        phase += phase == _SAILING and not (team and team.voyage)
+        if phase == _MOBILISING and not (team and team.mobilisation):
+            phase = _SAILING
+        if phase == _SAILING and not (team and team.voyage):
+            phase = _WORKING
         now.busy[job] = phase, name
         if phase == _WORKING and self._jobs[job].module:
             self._renew(job, now)  # what had failed no longer matters, so many states become one
@@ -185,11 +180,8 @@ class Subsystem:
 
     def _take_up(self, name: str | None, phase: int, now: _Change) -> bool:
         """Give a team the most urgent of the jobs that wait for it, and of equals the oldest."""
-        ranks = {
-            job: work.priority[OTHERWISE]
-            for job in now.queue
-            if (work := self._due(job, now)) and work.team == name
-        }
+        due = {job: self._due(job, now) for job in now.queue}
+        ranks = {job: work.priority[OTHERWISE] for job, work in due.items() if work and work.team == name}
         if ranks:
             now.queue.remove(job := min(ranks, key=ranks.__getitem__))
             self._begin(job, phase, name, now)
