@@ -1,4 +1,4 @@
-"""Tables, charts and phrases for statistics of runs, shared by all reports."""
+"""Tables, charts and phrases for statistics, shared by all reports."""
 
 import re
 from collections.abc import Mapping
@@ -9,11 +9,13 @@ import pandas as pd
 
 from metops.core.periods import MONTHS
 from metops.reports.document import Chart, KeyFigure, Table
-from metops.reports.figures import BLUE, INK, ORANGE, PALE_BLUE, add_days_axis
+from metops.reports.figures import BLUE, INK, ORANGE, PALE_BLUE, add_days_axis, short
 from metops.stats.survival import CONFIDENCE_LEVEL
 from metops.weather.study_weather import Weather
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 MONTH_LABELS = [name[:3] for name in MONTHS]
@@ -68,15 +70,21 @@ def with_readable_periods(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.rename(index=labels).rename_axis(str(frame.index.name).capitalize())
 
 
-def _percentile_columns(stats: pd.DataFrame) -> dict[str, str]:
-    return {name: name.upper() for name in stats.columns if re.fullmatch(r"p[\d.]+", name)}
+def headed_table(
+    title: str, frame: pd.DataFrame, label: str, columns: Mapping[str, tuple[str, str]], **options: Any
+) -> Table:
+    """`label` heads the rows. `columns` has the heading and format of each column to show, if it is there."""
+    kept = {name: column for name, column in columns.items() if name in frame}
+    headed = frame[list(kept)].rename(columns=lambda name: kept[name][0]).rename_axis(label)
+    return Table(title, headed, dict(kept.values()), **options)
 
 
 def stats_table(
     title: str, stats: pd.DataFrame, *, counting: str = "Starts", spec: str = ",.1f", **options: Any
 ) -> Table:
     """Rows of statistics, with the confidence intervals of P50 and P90 where there are any."""
-    names = {**_percentile_columns(stats), "mean": "Mean", "std": "Std", "min": "Min", "max": "Max"}
+    names = {name: name.upper() for name in stats.columns if re.fullmatch(r"p[\d.]+", name)}
+    names |= {"mean": "Mean", "std": "Std", "min": "Min", "max": "Max"}
     frame = stats[list(names)].rename(columns=names).astype(float)
     for name in ("p50", "p90"):
         intervals = [interval_text(row, name) for _, row in stats.iterrows()]
@@ -98,6 +106,31 @@ def brief(table: Table, columns: list[str]) -> Table:
     return Table(table.title, table.frame[kept], table.formats, terminal=True, page=False, sheet=False)
 
 
+def whole_ticks(axis: "Axis") -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+
+
+def stack_bars(
+    axes: "Axes", parts: pd.DataFrame, colours: Mapping[str, str], *, upright: bool = False, spec: str = ""
+) -> None:
+    """A bar for each row, of the columns that have a colour and a size. With `spec`, totals are written."""
+    places, totals = np.arange(len(parts)), np.zeros(len(parts))
+    draw_bars = axes.bar if upright else axes.barh
+    for name in (name for name in colours if name in parts and parts[name].sum() > 0):
+        sizes = parts[name].fillna(0).to_numpy()
+        draw_bars(places, sizes, 0.7, totals, color=colours[name], label=name)
+        totals = totals + sizes
+    axes.grid(axis="x" if upright else "y", visible=False)
+    if not upright:
+        axes.set_yticks(places, [short(str(name), 40) for name in parts.index])
+        axes.set(ylim=(len(parts) - 0.4, -0.6), xlim=(0, 1.12 * totals.max() or 1))
+    if spec:
+        for row, total in enumerate(totals):
+            axes.annotate(f"{total:{spec}}", (total, row), (4, 0), textcoords="offset points", va="center")
+
+
 def monthly_chart(by_month: pd.DataFrame, quantity: str, floor: float | None = None) -> Chart:
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
@@ -112,9 +145,8 @@ def monthly_chart(by_month: pd.DataFrame, quantity: str, floor: float | None = N
         if floor is not None:
             axes.axhline(floor, color=INK, linewidth=0.9, linestyle=":", label="Perfect weather")
         axes.use_sticky_edges = False
-        axes.set(
-            xticks=x, xticklabels=MONTH_LABELS, xlim=(-0.6, 11.6), ylabel=f"{quantity} (h)", ylim=(0, None)
-        )
+        axes.set(xticks=x, xticklabels=MONTH_LABELS, xlim=(-0.6, 11.6))
+        axes.set(ylabel=f"{quantity} (h)", ylim=(0, None))
         axes.grid(axis="x", visible=False)
         add_days_axis(axes, "right")
         figure.legend(loc="outside upper center", ncols=5)

@@ -40,12 +40,10 @@ def print_document(document: Document) -> None:
 def _table_grid(table: Table) -> Grid:
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading, numeric in zip(table.header(), table.numeric(), strict=True):
-        grid.add_column(
-            _text(heading),
-            justify="right" if numeric else "left",
-            max_width=None if numeric else 44,
-            overflow="fold",
-        )
+        if numeric:
+            grid.add_column(_text(heading), justify="right", overflow="fold")
+        else:
+            grid.add_column(_text(heading), max_width=44, overflow="fold")
     for row in table.rows():
         grid.add_row(*map(_text, row))
     return grid

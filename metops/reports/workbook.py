@@ -53,10 +53,8 @@ def _write_text(sheet: Any, row: int, column: int, text: str, style: Any = None)
 
 def _write_summary(sheet: Any, document: Document, warnings: list[str], style: Any) -> None:
     rows = [("Study", document.title), ("Basis", document.subtitle), ("Answer", document.answer)]
-    rows += [
-        (key.label, f"{key.value} ({key.detail})" if key.detail else key.value)
-        for key in document.key_figures
-    ]
+    for figure in document.key_figures:
+        rows.append((figure.label, f"{figure.value} ({figure.detail})" if figure.detail else figure.value))
     rows += [("Warning", warning) for warning in warnings]
     rows += [item for block in document.blocks() if isinstance(block, Facts) for item in block.items.items()]
     sheet.set_column(0, 0, 32, style(bold=True, valign="top", text_wrap=True))
@@ -71,16 +69,10 @@ def _write_table(sheet: Any, table: Table, style: Any) -> None:
     _write_text(sheet, 1, 0, table.note, style(italic=True))
     cells = table.rows()
     for column, (heading, numeric) in enumerate(zip(table.header(), table.numeric(), strict=True)):
-        _write_text(
-            sheet,
-            _FIRST_ROW,
-            column,
-            heading,
-            style(bold=True, bottom=1, align="right" if numeric else "left"),
-        )
-        sheet.set_column(
-            column, column, min(max([len(heading), *(len(row[column]) for row in cells)]) + 2, 60)
-        )
+        heading_style = style(bold=True, bottom=1, align="right" if numeric else "left")
+        _write_text(sheet, _FIRST_ROW, column, heading, heading_style)
+        longest = max([len(heading), *(len(row[column]) for row in cells)])
+        sheet.set_column(column, column, min(longest + 2, 60))
     formats = ["", *(_excel_format(table.format_of(column)) for column in table.frame.columns)]
     for row, values in enumerate(table.frame.itertuples(), _FIRST_ROW + 1):
         for column, value in enumerate(values):

@@ -11,6 +11,7 @@ from metops.models.grouping.components import Action
 from metops.models.grouping.result import HOURS_A_DAY, GroupingResult
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE, colour, percent_axis, short
+from metops.reports.statistics import stack_bars, whole_ticks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,13 +41,8 @@ def plan_chart(result: GroupingResult, name: str) -> Chart:
             for hours in own
         ]
         if due:
-            axes.plot(
-                *np.array(due).T,
-                "|",
-                color=GREY,
-                markersize=7,
-                label="Due, if kept on its own with its lightest work",
-            )
+            label = "Due, if kept on its own with its lightest work"
+            axes.plot(*np.array(due).T, "|", color=GREY, markersize=7, label=label)
         for action, (marker, shade) in _MARKS.items():
             rows, visits = np.nonzero(actions == action.key)
             if rows.size:
@@ -60,9 +56,8 @@ def plan_chart(result: GroupingResult, name: str) -> Chart:
             figure.legend(loc="outside upper center", ncols=4)
 
     waiting = " Below, the mean wait on weather of its longest visit, on any date." if result.weather else ""
-    return Chart(
-        f"{name}: the work at each visit.{waiting}", draw, 1.2 + 0.24 * len(names) + 1.2 * bool(waiting)
-    )
+    height = 0.24 * len(names) + (2.4 if result.weather else 1.2)
+    return Chart(f"{name}: the work at each visit.{waiting}", draw, height)
 
 
 def _draw_waiting(axes: "Axes", result: GroupingResult, name: str) -> None:
@@ -75,52 +70,43 @@ def visits_chart(curves: Mapping[str, pd.DataFrame], floors: set[float | None], 
     """Each curve is a part of `by_visits`."""
     shown = {}
     for label, curve in curves.items():
-        least = (
-            curve["cost"][curve["meets_floor"]].min() if curve["meets_floor"].any() else curve["cost"].min()
-        )
-        shown[label] = curve[curve["cost"] <= _COST_RANGE * least]
+        allowed = curve[curve["meets_floor"]] if curve["meets_floor"].any() else curve
+        shown[label] = curve[curve["cost"] <= _COST_RANGE * allowed["cost"].min()]
     most = max(curve["visits"].max() for curve in shown.values() if len(curve))
 
     def draw(figure: "Figure") -> None:
-        from matplotlib.ticker import MaxNLocator
-
         panels, lines = figure.subplots(1, 2, sharex=True), []
         for index, curve in enumerate(shown.values()):
-            below, style = curve[~curve["meets_floor"]], {"color": colour(index), "zorder": 3 - index / 1000}
+            below = curve[~curve["meets_floor"]]
+            style = {"color": colour(index), "markersize": 4, "zorder": 3 - index / 1000}
             for axes, quantity in zip(panels, ("cost", "availability"), strict=True):
-                line = axes.plot(curve["visits"], curve[quantity], "o-", markersize=4, **style)[0]
-                axes.plot(
-                    below["visits"], below[quantity], "o", markersize=4, markerfacecolor="white", **style
-                )
+                line = axes.plot(curve["visits"], curve[quantity], "o-", **style)[0]
+                axes.plot(below["visits"], below[quantity], "o", markerfacecolor="white", **style)
             lines.append(line)
         for axes, label in zip(panels, (cost_label, "availability"), strict=True):
             axes.set(xlabel="visits", ylabel=label, xlim=(None, most + 0.5))
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+            whole_ticks(axes.xaxis)
         panels[0].yaxis.set_major_formatter("{x:,.10g}")
         percent_axis(panels[1].yaxis)
         for floor in filter(None, floors):
             panels[1].axhline(floor, color=INK, linewidth=0.9, linestyle=":")
         figure.legend(lines, map(short, shown), loc="outside upper center", ncols=3)
 
-    hollow = " Hollow points miss the availability floor, and are the nearest found." if any(floors) else ""
-    caption = (
-        f"The cheapest plan found for each number of visits, up to {_COST_RANGE:g} times the least cost."
-    )
-    return Chart(caption + hollow, draw, 3.4 + 0.07 * len(curves))
+    caption = "The cheapest plan found for each number of visits, "
+    caption += f"up to {_COST_RANGE:g} times the least cost."
+    caption += " Hollow points miss the availability floor, and are the nearest found." if any(floors) else ""
+    return Chart(caption, draw, 3.4 + 0.07 * len(curves))
 
 
 def costs_chart(costs: pd.DataFrame, cost_label: str) -> Chart:
     """Stacked bars, from a row for each plan and a column for each part of its cost."""
 
     def draw(figure: "Figure") -> None:
-        axes, rows, ends = figure.subplots(), range(len(costs)), costs.cumsum(axis=1)
-        for part, amounts in costs.items():
-            bars = axes.barh(rows, amounts, 0.68, ends[part] - amounts, label=part)
-        axes.bar_label(bars, [f"{total:,.0f}" for total in ends.iloc[:, -1]], padding=4)
-        axes.set(yticks=rows, yticklabels=map(short, costs.index), xlabel=cost_label)
-        axes.set(xlim=(0, 1.12 * ends.to_numpy().max() or 1), ylim=(len(costs) - 0.4, -0.6))
+        axes = figure.subplots()
+        stack_bars(axes, costs, {part: colour(index) for index, part in enumerate(costs)}, spec=",.0f")
+        axes.set_xlabel(cost_label)
         axes.xaxis.set_major_formatter("{x:,.10g}")
-        axes.grid(axis="y", visible=False)
-        figure.legend(loc="outside upper center", ncols=6)
+        if axes.patches:
+            figure.legend(loc="outside upper center", ncols=6)
 
     return Chart("What each plan's cost is made of.", draw, 1.2 + 0.3 * len(costs))

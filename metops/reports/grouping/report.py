@@ -14,7 +14,7 @@ from metops.models.grouping.search import time_decimals
 from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table
 from metops.reports.grouping.charts import costs_chart, plan_chart, visits_chart
-from metops.reports.statistics import brief
+from metops.reports.statistics import brief, in_currency
 
 HEADLINE = {"cost": ("Cost", ",.0f"), "availability": ("Availability", ".2%"), "visits": ("Visits", ",.0f")}
 
@@ -47,7 +47,7 @@ def document(result: GroupingResult) -> Document:
 
 
 def _cost_label(study: GroupingInput) -> str:
-    return f"cost ({study.currency})" if study.currency else "cost"
+    return f"cost{in_currency(study.currency)}"
 
 
 def _answer(result: GroupingResult) -> str:
@@ -56,11 +56,8 @@ def _answer(result: GroupingResult) -> str:
     when = ""
     if 0 < len(made) <= _FEW_VISITS:
         offsets = listed(f"{hours / HOURS_A_DAY:,.1f}" for hours in made["time_hours"])
-        when = (
-            f", on {listed(made['date'])}"
-            if result.weather and days(study.horizon) <= 365
-            else f", after {offsets} days"
-        )
+        by_date = result.weather and days(study.horizon) <= DAYS_A_YEAR
+        when = f", on {listed(made['date'])}" if by_date else f", after {offsets} days"
     subject = "The cheapest plan found" if study.optimise else f"'{result.best_plan}'"
     if study.optimise and result.best_plan != OPTIMISED:
         subject += f", '{result.best_plan}',"
@@ -174,9 +171,8 @@ def _number_of_visits(result: GroupingResult) -> Section:
     frame = frame if study.min_availability else frame.drop(columns="meets_floor")
     frame = frame.rename(columns=lambda name: name.replace("_", " the ").capitalize())
     table = Table("Best plans by number of visits", frame, dict(HEADLINE.values()), page=False)
-    return Section(
-        "The number of visits", [visits_chart(curves, {study.min_availability}, _cost_label(study)), table]
-    )
+    chart = visits_chart(curves, {study.min_availability}, _cost_label(study))
+    return Section("The number of visits", [chart, table])
 
 
 def _job_text(job: ComponentJob | None) -> str:
@@ -187,18 +183,16 @@ def _job_text(job: ComponentJob | None) -> str:
 
 
 def _assumptions(study: GroupingInput) -> Facts:
+    alone = f"each {'other ' if study.cut_sets else ''}critical component on its own"
+    factors = [f"{key.replace('_', ' ')} × {value:g}" for key, value in study.factors if value != 1]
     stated = {
         "Set-up": f"{study.setup_cost:,.10g} a visit",
         "Downtime": f"{study.downtime_rate:,.10g} a day",
         "Age reduction": f"{study.age_reduction:g} of the age is removed" if study.age_reduction else "",
-        "Cut sets": "\n".join([*map(listed, study.cut_sets), "each other critical component on its own"])
-        if study.cut_sets
-        else "each critical component on its own",
+        "Cut sets": "\n".join([*map(listed, study.cut_sets), alone]),
         "Not critical": ", ".join(part.name for part in study.components if not part.critical),
         "Dependency": "\n".join(f"{listed(pair)}: {factor:g}" for _, pair, factor in study.keyed_pairs()),
-        "Factors": ", ".join(
-            f"{key.replace('_', ' ')} × {value:g}" for key, value in study.factors if value != 1
-        ),
+        "Factors": ", ".join(factors),
         "Limits of a visit": ", ".join(map(str, study.limits)),
         "Shortest window": format_duration(ticks(study.min_window)) if study.min_window else "",
         "Standby": f"{study.standby_rate:,.10g} a day" if study.limits else "",
@@ -214,9 +208,8 @@ def _components(result: GroupingResult) -> Section:
         "interval_hours": "Used",
     }
     intervals = found[list(headings)].rename(columns=headings) / HOURS_A_DAY
-    intervals["Times due on its own"] = [
-        None if due is None else len(due) for due in result.due_hours.values()
-    ]
+    counts = [None if due is None else len(due) for due in result.due_hours.values()]
+    intervals["Times due on its own"] = counts
     rows = [
         {
             "Shape": part.shape,
@@ -232,14 +225,10 @@ def _components(result: GroupingResult) -> Section:
     )
     if study.optimise and not study.states_a_rule:
         note += " The study states no rule, so searched plans keep only to a component's own 'interval'."
+    jobs_note = "Each piece of work has its duration and its cost, before any factor."
     blocks: list[Block] = [
         Table("Intervals in days", intervals, {"Times due on its own": ",.0f"}, note),
-        Table(
-            "Components",
-            pd.DataFrame(rows, found.index),
-            {"Shape": ".5g"},
-            "Each piece of work has its duration and its cost, before any factor.",
-        ),
+        Table("Components", pd.DataFrame(rows, found.index), {"Shape": ".5g"}, jobs_note),
         _assumptions(study),
     ]
     return Section("The components", blocks)

@@ -14,7 +14,7 @@ from metops.models.offloading.timeline import PRODUCING
 from metops.reports.coverage import date_text
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE, colour, percent_axis, short
-from metops.reports.statistics import CONFIDENCE, MONTH_LABELS
+from metops.reports.statistics import CONFIDENCE, MONTH_LABELS, stack_bars
 from metops.weather.limits import Threshold
 
 if TYPE_CHECKING:
@@ -26,16 +26,18 @@ _DAYS_SHOWN = 45
 _MOST_YEAR_LABELS = 8
 _TANKS_NAMED = 6
 
+_PURPLE, _BROWN = "#7a5ea8", "#96490c"
 _CAUSE_COLOURS = {
     builder.RISER_DISCONNECTED.name: ORANGE,
-    builder.PROCESS_STOPPED.name: "#7a5ea8",
+    builder.PROCESS_STOPPED.name: _PURPLE,
     builder.RISER_RECONNECTING.name: "#f5d5a5",
     builder.PROCESS_RESTARTING.name: "#cbbde3",
     builder.TRANSFER_RATE.name: "#d47fb0",
     builder.TANKER_MOORING.name: GREEN,
-    builder.TANKER_OFF.name: "#96490c",
+    builder.TANKER_OFF.name: _BROWN,
     builder.NO_TANKER.name: "#44525f",
 }
+_LIMIT_COLOURS = {"riser": ORANGE, "process": _PURPLE, "tanker": _BROWN}
 # A tanker's state and the loss that it causes share a colour and a label.
 _SHARED_LABELS = {
     PRODUCING: "producing, loading",
@@ -95,21 +97,13 @@ def yearly_chart(by_year: pd.DataFrame) -> Chart:
 
 def causes_compared_chart(results: Mapping[str, OffloadingResult], spec: str) -> Chart:
     lost = pd.DataFrame([result.lost_by_cause.set_index("cause")["downtime"] for result in results.values()])
-    lost = lost.fillna(0)
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
-        rows, left = np.arange(len(lost)), np.zeros(len(lost))
-        for cause in (name for name in _CAUSE_COLOURS if name in lost and lost[name].any()):
-            axes.barh(rows, lost[cause], 0.68, left, color=_CAUSE_COLOURS[cause], label=cause)
-            left = left + lost[cause].to_numpy()
-        for row, total in zip(rows, left, strict=True):
-            axes.annotate(f"{total:{spec}}", (total, row), (4, 0), textcoords="offset points", va="center")
-        axes.set(yticks=rows, yticklabels=map(short, results), ylim=(len(lost) - 0.4, -0.6))
-        axes.set(xlabel="production downtime", xlim=(0, 1.08 * left.max() or 1))
-        axes.grid(axis="y", visible=False)
+        stack_bars(axes, lost.set_axis(list(results)), _CAUSE_COLOURS, spec=spec)
+        axes.set_xlabel("production downtime")
         percent_axis(axes.xaxis)
-        if left.any():
+        if axes.patches:
             figure.legend(loc="outside upper center", ncols=4)
 
     return Chart("Why production is lost.", draw, 1.3 + 0.3 * len(lost))
@@ -144,18 +138,13 @@ def _draw_weather(axes: "Axes", result: OffloadingResult, variable: str, origin:
     weather, study = result.weather, result.study
     trace = weather.trace(variable, origin, origin + _DAYS_SHOWN * DAY)
     axes.step(trace.index / 24, trace, where="post", color=INK, linewidth=1)
-    parts = [
-        ("riser", ORANGE, study.riser),
-        ("process", _CAUSE_COLOURS[builder.PROCESS_STOPPED.name], study.process),
-    ]
+    tankers = [("tanker", tanker) for tanker in study.tankers]
     lines = {}
-    for name, hue, part in [
-        *parts,
-        *(("tanker", _CAUSE_COLOURS[builder.TANKER_OFF.name], tanker) for tanker in study.tankers),
-    ]:
-        for kind, style, limits in (
-            (("limit", "-", part.limits), ("start", "--", part.start_limits)) if part else ()
-        ):
+    for name, part in [("riser", study.riser), ("process", study.process), *tankers]:
+        if part is None:
+            continue
+        hue = _LIMIT_COLOURS[name]
+        for kind, style, limits in (("limit", "-", part.limits), ("start", "--", part.start_limits)):
             for limit in limits:
                 if isinstance(limit, Threshold) and limit.variable == variable:
                     level = limit.in_record_units(limit.level, weather.units)
@@ -167,18 +156,14 @@ def _draw_weather(axes: "Axes", result: OffloadingResult, variable: str, origin:
 
 
 def _draw_tanks(axes: "Axes", result: OffloadingResult, contents: pd.DataFrame) -> None:
-    tanks = range(not result.study.storage, contents.shape[1])
-    lines = [
-        axes.plot(contents.index / 24, contents.iloc[:, i], color=colour(i - 1), linewidth=1.4)[0]
-        for i in tanks
-    ]
     storage, holds = result.study.storage, {tanker.capacity for tanker in result.study.tankers}
-    marks = [("storage full", storage, "--")] * bool(storage) + [
-        ("tanker full", size, ":") for size in sorted(holds)
-    ]
-    full = {
-        label: axes.axhline(size, color=INK, linewidth=0.8, linestyle=style) for label, size, style in marks
-    }
+    tanks = range(0 if storage else 1, contents.shape[1])
+    days, full = contents.index / 24, {}
+    lines = [axes.plot(days, contents.iloc[:, i], color=colour(i - 1), linewidth=1.4)[0] for i in tanks]
+    if storage:
+        full["storage full"] = axes.axhline(storage, color=INK, linewidth=0.8, linestyle="--")
+    for size in sorted(holds):
+        full["tanker full"] = axes.axhline(size, color=INK, linewidth=0.8, linestyle=":")
     axes.set(ylabel=short(result.study.unit, 14), ylim=(0, 1.08 * max(storage, *holds)))
     axes.yaxis.set_major_formatter("{x:,.10g}")
     names = [short(contents.columns[i], 16) for i in tanks]
@@ -190,9 +175,8 @@ def _draw_states(axes: "Axes", rows: pd.DataFrame, parts: list[str]) -> dict:
     for label, hue in _STATE_COLOURS.items():
         for part, spans in rows[labels == label].groupby("part"):
             stretches = list(zip(spans["after_hours"] / 24, spans["hours"] / 24, strict=True))
-            handles[label] = axes.broken_barh(
-                stretches, (parts.index(part) - 0.35, 0.7), color=hue, linewidth=0
-            )
+            band = parts.index(part) - 0.35, 0.7
+            handles[label] = axes.broken_barh(stretches, band, color=hue, linewidth=0)
     axes.set(yticks=range(len(parts)), yticklabels=[short(part, 20) for part in parts])
     axes.set_ylim(len(parts) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)

@@ -14,9 +14,8 @@ _MOST_ROWS = 12
 def analytic_section(result: PlantResult) -> Section:
     exact = result.analytic
     if exact.reason:
-        return Section(
-            _TITLE, [Facts({"Analytic route": f"It does not apply, because {exact.reason}."}, terminal=True)]
-        )
+        statement = f"It does not apply, because {exact.reason}."
+        return Section(_TITLE, [Facts({"Analytic route": statement}, terminal=True)])
     figures = pd.DataFrame(
         [(getattr(exact, name), *getattr(result, name)[["mean", "standard_error"]]) for name in _FIGURES],
         pd.Index(_FIGURES.values(), name="Figure"),

@@ -1,5 +1,6 @@
 """The figures of a plant's report."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,54 +9,36 @@ import pandas as pd
 from metops.models.plant.loss_attribution import CAUSES
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE, RED, SERIES, percent_axis, short
-from metops.reports.statistics import MONTH_LABELS
+from metops.reports.statistics import MONTH_LABELS, stack_bars, whole_ticks
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_COLOURS = dict(
-    zip(CAUSES, (BLUE, SERIES[5], SERIES[4], ORANGE, GREEN, RED, SERIES[6], GREY, SERIES[9]), strict=True)
-)
+_SHADES = (BLUE, SERIES[5], SERIES[4], ORANGE, GREEN, RED, SERIES[6], GREY, SERIES[9])
+_COLOURS = dict(zip(CAUSES, _SHADES, strict=True))
 
 
-def _stack(figure: "Figure", axes: "Axes", lost: pd.DataFrame, *, upright: bool) -> None:
-    places, base = np.arange(len(lost)), np.zeros(len(lost))
-    for cause in (cause for cause in CAUSES if cause in lost and lost[cause].sum() > 0):
-        sizes = lost[cause].fillna(0).to_numpy()
-        (axes.bar if upright else axes.barh)(places, sizes, 0.7, base, color=_COLOURS[cause], label=cause)
-        base = base + sizes
-    axes.grid(axis="x" if upright else "y", visible=False)
-    axes.use_sticky_edges = False
-    percent_axis(axes.yaxis if upright else axes.xaxis)
-    if base.any():
+def _draw_losses(lost: pd.DataFrame, figure: "Figure", *, by_month: bool = False) -> None:
+    axes = figure.subplots()
+    stack_bars(axes, lost, _COLOURS, upright=by_month)
+    if by_month:
+        axes.use_sticky_edges = False
+        axes.set(xticks=range(12), xticklabels=MONTH_LABELS, ylim=(0, None))
+    axis = axes.yaxis if by_month else axes.xaxis
+    axis.set_label_text("Lost, of the failure-free output")
+    percent_axis(axis)
+    if axes.patches:
         figure.legend(loc="outside upper center", ncols=len(CAUSES), columnspacing=1.2, handlelength=1.2)
 
 
 def losses_chart(lost: pd.DataFrame, caption: str) -> Chart:
     """`lost` has a row for each bar and a column for each cause."""
-
-    def draw(figure: "Figure") -> None:
-        axes = figure.subplots()
-        _stack(figure, axes, lost, upright=False)
-        axes.set_yticks(range(len(lost)), [short(str(name), 40) for name in lost.index])
-        axes.set(ylim=(len(lost) - 0.4, -0.6), xlim=(0, None), xlabel="Lost, of the failure-free output")
-
-    return Chart(caption, draw, 1.1 + 0.28 * len(lost))
+    return Chart(caption, partial(_draw_losses, lost), 1.1 + 0.28 * len(lost))
 
 
 def monthly_chart(by_month: pd.DataFrame) -> Chart:
-    def draw(figure: "Figure") -> None:
-        axes = figure.subplots()
-        _stack(figure, axes, by_month, upright=True)
-        axes.set(
-            xticks=range(12),
-            xticklabels=MONTH_LABELS,
-            ylim=(0, None),
-            ylabel="Lost, of the failure-free output",
-        )
-
-    return Chart("Lost production by the month in which it is lost, and its causes.", draw)
+    caption = "Lost production by the month in which it is lost, and its causes."
+    return Chart(caption, partial(_draw_losses, by_month, by_month=True))
 
 
 def restoration_chart(hours: pd.DataFrame) -> Chart:
@@ -65,18 +48,15 @@ def restoration_chart(hours: pd.DataFrame) -> Chart:
         axes.set(xticks=range(12), xticklabels=MONTH_LABELS, ylim=(0, None), ylabel="Days until restored")
         figure.legend(lines, [short(name, 24) for name in hours], loc="outside upper center", ncols=4)
 
-    return Chart(
-        "The mean time from a failure until the unit is good again, by the month of the failure.", draw
-    )
+    caption = "The mean time from a failure until the unit is good again, by the month of the failure."
+    return Chart(caption, draw)
 
 
 def yearly_chart(years: pd.DataFrame, product: str, unit: str) -> Chart:
     """With no `unit`, only the availability is drawn."""
 
     def draw(figure: "Figure") -> None:
-        from matplotlib.ticker import MaxNLocator
-
-        *others, axes = figure.subplots(1, 1 + bool(unit), squeeze=False)[0]
+        *others, axes = figure.subplots(1, 2 if unit else 1, squeeze=False)[0]
         x = years.index.to_numpy()
         width = 0.8 * np.diff(x).min() if x.size > 1 else 0.8
         axes.bar(x, years["p90"] - years["p10"], width, years["p10"], color=PALE_BLUE, label="P10 to P90")
@@ -88,12 +68,11 @@ def yearly_chart(years: pd.DataFrame, product: str, unit: str) -> Chart:
         for volumes in others:
             scale, prefix = (1e6, "million ") if years["failure_free"].max() >= 2e6 else (1, "")
             volumes.bar(x, years["produced"] / scale, width, color=GREY, label="Produced")
-            volumes.hlines(
-                years["failure_free"] / scale, x - width / 2, x + width / 2, color=INK, label="Failure-free"
-            )
+            ideal = years["failure_free"] / scale
+            volumes.hlines(ideal, x - width / 2, x + width / 2, color=INK, label="Failure-free")
             volumes.set_ylabel(f"{short(product, 16).capitalize()} ({prefix}{short(unit, 12)})")
         for each in (axes, *others):
-            each.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+            whole_ticks(each.xaxis)
             each.grid(axis="x", visible=False)
         figure.legend(loc="outside upper center", ncols=5)
 
@@ -103,8 +82,8 @@ def yearly_chart(years: pd.DataFrame, product: str, unit: str) -> Chart:
 def spread_chart(capacity: pd.DataFrame, availabilities: pd.Series) -> Chart:
     def draw(figure: "Figure") -> None:
         levels, histories = figure.subplots(1, 2)
-        partial = capacity["share"][capacity.index < 1]
-        levels.bar(partial.index, partial, 0.016, color=BLUE)
+        reduced = capacity["share"][capacity.index < 1]
+        levels.bar(reduced.index, reduced, 0.016, color=BLUE)
         full = capacity["share"].get(1.0, 0)
         levels.set(xlim=(-0.03, 1.03), xlabel="Capacity", ylabel="Share of time")
         levels.set_title(f"At full capacity {full:.1%} of the time; the rest:")

@@ -12,15 +12,9 @@ from metops.models.plant.loss_attribution import CAUSES
 from metops.models.plant.result import PlantResult
 from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table
+from metops.reports.plant import charts
 from metops.reports.plant.analytic import analytic_section
-from metops.reports.plant.charts import (
-    losses_chart,
-    monthly_chart,
-    restoration_chart,
-    spread_chart,
-    yearly_chart,
-)
-from metops.reports.statistics import in_currency, money_text, with_readable_periods
+from metops.reports.statistics import headed_table, in_currency, money_text, with_readable_periods
 
 _HEADLINE = {
     "production_availability.mean": ("Production availability", ".2%"),
@@ -64,21 +58,17 @@ _COLUMNS = {
 
 def _table(title: str, frame: pd.DataFrame, label: str, **options: Any) -> Table:
     """Leaves out the causes that have no part in it, and keeps a long table to the workbook."""
-    kept = [name for name in _COLUMNS if name in frame and (name not in CAUSES or frame[name].sum() > 0)]
-    named = frame[kept].rename(columns={name: _COLUMNS[name][0] for name in kept}).rename_axis(label)
+    idle = [cause for cause in CAUSES if cause in frame and not frame[cause].sum() > 0]
     options.setdefault("page", len(frame) <= _MOST_ROWS)
-    return Table(title, named, dict(_COLUMNS[name] for name in kept), **options)
+    return headed_table(title, frame.drop(columns=idle), label, _COLUMNS, **options)
 
 
 def headline_columns(result: PlantResult) -> dict[str, tuple[str, str]]:
     name, unit = next(iter(result.products["unit"].items()))
-    money = {
-        key: (_HEADLINE[key][0] + in_currency(result.study.currency), ",.0f")
-        for key in ("cost.mean", "npv.mean")
-    }
-    return (
-        _HEADLINE | money | {f"products.{name}.produced": (f"{name[:1].upper()}{name[1:]} ({unit})", ",.0f")}
-    )
+    columns = _HEADLINE | {f"products.{name}.produced": (f"{name[:1].upper()}{name[1:]} ({unit})", ",.0f")}
+    for key in ("cost.mean", "npv.mean"):
+        columns[key] = _HEADLINE[key][0] + in_currency(result.study.currency), ",.0f"
+    return columns
 
 
 def _product(name: str) -> str:
@@ -90,33 +80,24 @@ def document(result: PlantResult) -> Document:
     sections.append(analytic_section(result))
     sections += [coverage_section(result.weather)] if result.weather else []
     sections.append(Section("The plant", [Facts(result.structure)]))
-    sections += [
-        Section(f"{title} as understood", [Facts(facts)])
-        for title, facts in result._inputs_in_words.items()
-        if facts
-    ]
+    for title, facts in result._inputs_in_words.items():
+        if facts:
+            sections.append(Section(f"{title} as understood", [Facts(facts)]))
     horizon = ticks(result.study.horizon)
-    length = (
-        f"{round(horizon / COMMON_YEAR, 1):,g} years"
-        if horizon >= 2 * COMMON_YEAR
-        else format_duration(horizon)
-    )
+    years = horizon / COMMON_YEAR
+    length = f"{round(years, 1):,g} years" if years >= 2 else format_duration(horizon)
     subtitle = f"{counted(result.histories, 'history', 'histories')} of {length}"
     subtitle += f". {record_line(result.weather)}" if result.weather else ""
     title = result.study.name or "Production availability"
-    return Document(
-        title, _answer(result), _key_figures(result), [each for each in sections if each.blocks], subtitle
-    )
+    sections = [section for section in sections if section.blocks]
+    return Document(title, _answer(result), _key_figures(result), sections, subtitle)
 
 
 def _answer(result: PlantResult) -> str:
     figures = result.production_availability
     of = f" of {result.products.index[0]}" if result.study.products else ""
-    error = (
-        ""
-        if np.isnan(figures["standard_error"])
-        else f", with a standard error of {100 * figures['standard_error']:.3f} points"
-    )
+    points = 100 * figures["standard_error"]
+    error = "" if np.isnan(points) else f", with a standard error of {points:.3f} points"
     sentences = [
         f"Production availability{of} is {figures['mean']:.2%}{error}.",
         f"The plant is up {result.availability['mean']:.2%} of the time.",
@@ -126,41 +107,35 @@ def _answer(result: PlantResult) -> str:
         sentences.append(f"'{unit.name}' has the largest share of the loss, {unit['share']:.0%}.")
         if len(result.losses_by_cause) > 1:
             sentences.append(f"The largest cause is '{cause.name}', with {cause['share']:.0%}.")
-    if (fixed := result.with_fixed_times) is not None:
-        row = fixed.loc["production_availability"]
-        sentences.append(
-            f"Fixed repair times would give {row['mean']:.2%}, which is {100 * row['overstated']:.2f} points too high."
-        )
+    if fixed := _with_fixed_times(result):
+        sentences.append(f"Fixed repair times would give {fixed.value}, which is {fixed.detail}.")
     return " ".join(sentences)
 
 
-def _signed_money(amount: float, currency: str = "") -> str:
-    return "−" * bool(amount < 0) + money_text(abs(amount), currency)
+def _with_fixed_times(result: PlantResult) -> KeyFigure | None:
+    if result.with_fixed_times is None:
+        return None
+    mean, overstated = result.with_fixed_times.loc["production_availability", ["mean", "overstated"]]
+    return KeyFigure("With fixed repair times", f"{mean:.2%}", f"{100 * overstated:.2f} points too high")
+
+
+def _signed_money(amount: float) -> str:
+    return ("−" if amount < 0 else "") + money_text(abs(amount), "")
 
 
 def _key_figures(result: PlantResult) -> list[KeyFigure]:
+    spreads = {"Production availability": result.production_availability, "Availability": result.availability}
     figures = [
         KeyFigure(label, f"{spread['mean']:.2%}", f"P10 {spread['p10']:.2%}, P90 {spread['p90']:.2%}")
-        for label, spread in (
-            ("Production availability", result.production_availability),
-            ("Availability", result.availability),
-        )
+        for label, spread in spreads.items()
     ]
-    if (fixed := result.with_fixed_times) is not None:
-        row = fixed.loc["production_availability"]
-        figures.append(
-            KeyFigure(
-                "With fixed repair times",
-                f"{row['mean']:.2%}",
-                f"{100 * row['overstated']:.2f} points too high",
-            )
-        )
+    if fixed := _with_fixed_times(result):
+        figures.append(fixed)
     if result.revenue or result.cost["mean"]:
         label, money = ("Net present value", result.npv) if result.revenue else ("Cost", result.cost)
         detail = f"P10 {_signed_money(money['p10'])}\nP90 {_signed_money(money['p90'])}"
-        figures.append(
-            KeyFigure(label + in_currency(result.study.currency), _signed_money(money["mean"]), detail)
-        )
+        label += in_currency(result.study.currency)
+        figures.append(KeyFigure(label, _signed_money(money["mean"]), detail))
     return figures
 
 
@@ -175,20 +150,17 @@ def _production(result: PlantResult) -> Section:
     for number, (name, unit) in enumerate(products["unit"].items()):
         years = result.by_year.loc[name]
         if len(years) > 1 and years["failure_free"].any():
-            blocks.append(yearly_chart(years, _product(name), unit if has_flow else ""))
+            blocks.append(charts.yearly_chart(years, _product(name), unit if has_flow else ""))
         years = years if has_flow else years.drop(columns=["produced", "failure_free"])
         title = f"{_product(name).capitalize()} by year"
         blocks.append(_table(title, years, "Year", page=number == 0 and len(years) <= 40))
     if len(periods := result.by_period):
         periods = periods.set_axis([f"{_product(product)}, {period}" for product, period in periods.index])
         blocks.append(_table("Periods", periods, "Period", note="Rates are in each product's own unit."))
-    blocks.append(spread_chart(result.capacity, result.per_history["production_availability"]))
-    levels = (
-        result.capacity.iloc[::-1]
-        .rename(lambda level: f"{level:.0%}")
-        .set_axis(["Share of time", "Standard error"], axis=1)
-    )
-    blocks.append(Table("Capacity", levels.rename_axis("Capacity"), ".3%", page=len(levels) <= 12))
+    blocks.append(charts.spread_chart(result.capacity, result.per_history["production_availability"]))
+    levels = result.capacity.iloc[::-1].rename(lambda level: f"{level:.0%}")
+    columns = {"share": ("Share of time", ".3%"), "standard_error": ("Standard error", ".3%")}
+    blocks.append(headed_table("Capacity", levels, "Capacity", columns, page=len(levels) <= 12))
     return Section("Production", blocks)
 
 
@@ -201,7 +173,7 @@ def _losses(result: PlantResult) -> Section:
     largest = f"The {_MOST_BARS} largest losses" if len(losses) > _MOST_BARS else "Losses"
     blocks: list[Block] = [
         _table("Losses by cause", result.losses_by_cause, "Cause", note=note, terminal=True),
-        losses_chart(losses.head(_MOST_BARS), f"{largest} by unit, and their causes."),
+        charts.losses_chart(losses.head(_MOST_BARS), f"{largest} by unit, and their causes."),
         _table("Largest losses", brief, "Unit", terminal=True, sheet=False),
     ]
     if len(types) < len(losses):
@@ -222,28 +194,24 @@ def _weather(result: PlantResult) -> Section:
         frame = pd.DataFrame(rows).rename(lambda name: _HEADLINE[f"{name}.mean"][0]).T
         formats = dict.fromkeys(frame.columns, ".3%") | {_HEADLINE["npv.mean"][0]: ",.0f"}
         note = "The same histories again, with every repair and voyage taking its bare duration."
-        note += " Export still waits." * bool(result.study.export)
+        note += " Export still waits." if result.study.export else ""
         blocks.append(Table("What fixed repair times hide", frame, formats, note, terminal=True))
     if fixed is not None or result.weather or result.study.campaigns:
-        blocks += [
-            monthly_chart(result.by_month),
-            _table("By month", with_readable_periods(result.by_month), "Month"),
-        ]
+        blocks.append(charts.monthly_chart(result.by_month))
+        blocks.append(_table("By month", with_readable_periods(result.by_month), "Month"))
     if fixed is not None:
         hours = result.restoration_by_month
         types = result.losses_by_type.query("weather > 0").index
         if exposed := [name for name in types if name in hours][:_MOST_LINES]:
-            blocks.append(restoration_chart(hours[exposed]))
+            blocks.append(charts.restoration_chart(hours[exposed]))
         blocks.append(Table("Hours to restore by month", with_readable_periods(hours), page=False))
     return Section("Weather and seasons", blocks)
 
 
 def _equipment(result: PlantResult) -> Section:
-    units = (
-        result.units
-        if result.units["preventive_jobs"].any()
-        else result.units.drop(columns="preventive_jobs")
-    )
+    units = result.units
+    if not units["preventive_jobs"].any():
+        units = units.drop(columns="preventive_jobs")
     teams = "Availability is the share of time in which one is free at its base. Utilisation counts from the call, "
     teams += "and days on hire from sailing. Counts are for one history."
     spares = "A stock runs out when a demand finds the shelf empty; the chance is that of at least once in the horizon."
@@ -277,19 +245,17 @@ def _money(result: PlantResult) -> Section:
 def difference(results: Mapping[str, PlantResult]) -> str:
     if not all(result.revenue for result in results.values()):
         return ""
-    return (
-        f"The net present value is highest with {max(results, key=lambda label: results[label].npv['mean'])}."
-    )
+    best = max(results, key=lambda label: results[label].npv["mean"])
+    return f"The net present value is highest with {best}."
 
 
 def compared(results: Mapping[str, PlantResult]) -> list[Section]:
     """The sections that a comparison adds to its table of headline figures."""
-    lost = pd.DataFrame(
-        {label: result.losses_by_cause["lost"] for label, result in results.items()}
-    ).T.fillna(0)
+    by_cause = {label: result.losses_by_cause["lost"] for label, result in results.items()}
+    lost = pd.DataFrame(by_cause).T.fillna(0)
     blocks: list[Block] = [_table("Losses by cause", lost, "Alternative")]
     if len(lost) <= 3 * _MOST_BARS:
-        blocks.insert(0, losses_chart(lost, "Lost production in each alternative, and its causes."))
+        blocks.insert(0, charts.losses_chart(lost, "Lost production in each alternative, and its causes."))
     label, first = next(iter(results.items()))
     sections = [Section("Losses", blocks), Section(f"The plant, with {label}", [Facts(first.structure)])]
     return sections + ([coverage_section(first.weather)] if first.weather else [])

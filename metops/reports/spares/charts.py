@@ -12,10 +12,14 @@ from metops.models.spares.result import SparesResult
 from metops.models.spares.stock_levels import StockSimulation
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, INK, ORANGE, PALE_BLUE, colour, percent_axis, short
+from metops.reports.statistics import whole_ticks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_Lines = dict[str, list[SparesResult]]
+_Position = Callable[[SparesResult], Any]  # along the horizontal axis
 
 _MOST_IN_A_LEGEND = 10
 _RATES = {
@@ -24,18 +28,10 @@ _RATES = {
 }
 
 
-def _whole_ticks(axis: Any) -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-
-
 def _money_axis(axes: "Axes", label: str, currency: str) -> None:
-    from matplotlib.ticker import FuncFormatter
-
     size, word = (1e6, "million") if axes.get_ylim()[1] >= 2e6 else (1, "")
     unit = f"{currency} {word}".strip()
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / size:,.10g}"))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value / size:,.10g}")
     axes.set_ylabel(f"{label} ({unit})" if unit else label)
 
 
@@ -59,72 +55,54 @@ def stock_chart(result: SparesResult, simulation: StockSimulation) -> Chart:
         risk.set(xlabel="Stock", ylabel="Chance of running out in a year", ylim=(0, 1))
         percent_axis(risk.yaxis)
         for axes in (cost, risk):
-            _whole_ticks(axes.xaxis)
+            whole_ticks(axes.xaxis)
         figure.legend(loc="outside upper center", ncols=3)
 
-    return Chart(
-        "Expected yearly cost, and the risk of running out. Each contract's cheapest stock has a ring.",
-        draw,
-    )
+    caption = "Expected yearly cost, and the risk of running out. Each contract's cheapest stock has a ring."
+    return Chart(caption, draw)
 
 
 def demand_chart(result: SparesResult) -> Chart:
     def draw(figure: "Figure") -> None:
-        axes, demand = figure.subplots(), result.demand
-        marker = "o" if len(demand) <= 60 else ""
+        axes, demand, level = figure.subplots(), result.demand, result.study.service_level
+        steps: Any = {"marker": "o" if len(demand) <= 60 else "", "markersize": 4, "drawstyle": "steps-post"}
         for span, shade in (("closure", BLUE), ("year", ORANGE)):
-            axes.plot(
-                demand[span],
-                marker=marker,
-                markersize=4,
-                drawstyle="steps-post",
-                color=shade,
-                label=f"In the {span}",
-            )
-            count = int((demand[span] >= result.study.service_level).idxmax())
+            axes.plot(demand[span], color=shade, label=f"In the {span}", **steps)
+            count = int((demand[span] >= level).idxmax())
             axes.vlines(count, 0, demand[span][count], color=shade, linewidth=0.9, linestyle=":")
-        axes.axhline(
-            result.study.service_level, color=INK, linewidth=0.9, linestyle="--", label="Service level"
-        )
+        axes.axhline(level, color=INK, linewidth=0.9, linestyle="--", label="Service level")
         axes.set(xlabel="Failures, at most", ylabel="Chance", ylim=(0, 1.03))
         percent_axis(axes.yaxis)
-        _whole_ticks(axes.xaxis)
+        whole_ticks(axes.xaxis)
         figure.legend(loc="outside upper center", ncols=3)
 
-    return Chart(
-        "The chance that no more than so many trees fail. The stock is the closure's count plus one.", draw, 3
-    )
+    caption = "The chance that no more than so many trees fail. The stock is the closure's count plus one."
+    return Chart(caption, draw, 3)
 
 
 def closures_chart(site: Closure, used_hours: float) -> Chart:
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         years = [int(label.partition("/")[0]) for label in site.by_year.index]
-        axes.bar(
-            years,
-            site.by_year / 24,
-            0.8 if len(years) <= 100 else 1,
-            color=PALE_BLUE,
-            label="Longest closure",
-        )
+        width = 0.8 if len(years) <= 100 else 1
+        axes.bar(years, site.by_year / 24, width, color=PALE_BLUE, label="Longest closure")
         axes.axhline(used_hours / 24, color=BLUE, label="Used by the formulas")
         axes.set(xlabel="Year, by its beginning", ylabel="days")
         axes.grid(axis="x", visible=False)
-        _whole_ticks(axes.xaxis)
+        whole_ticks(axes.xaxis)
         figure.legend(loc="outside upper center", ncols=2)
 
-    return Chart(f"The longest closure of each year{' in the typical cell' * bool(site.grid)}.", draw, 2.6)
+    return Chart(f"The longest closure of each year{' in the typical cell' if site.grid else ''}.", draw, 2.6)
 
 
 def curves_charts(results: list[SparesResult]) -> Iterator[Chart]:
     """Cost and stock against each varied key, with a line for each combination of the others."""
     varied = [key for key in results[0].overrides if len({repr(each.overrides[key]) for each in results}) > 1]
     for key in varied:
-        lines: dict[str, list[SparesResult]] = defaultdict(list)
+        lines: _Lines = defaultdict(list)
         for result in results:
-            lines[", ".join(f"{other} {result.overrides[other]}" for other in varied if other != key)].append(
-                result
-            )
+            others = ", ".join(f"{other} {result.overrides[other]}" for other in varied if other != key)
+            lines[others].append(result)
         label, position = _axis_of(key, results)
         caption = f"Yearly cost and stock with an owned vessel, against {key}, by the formulas."
         if any(result.simulation for result in results):
@@ -132,7 +110,7 @@ def curves_charts(results: list[SparesResult]) -> Iterator[Chart]:
         yield Chart(caption, partial(_draw_curves, lines, label, position), 3.6)
 
 
-def _axis_of(key: str, results: list[SparesResult]) -> tuple[str, Callable[[SparesResult], Any]]:
+def _axis_of(key: str, results: list[SparesResult]) -> tuple[str, _Position]:
     """The study's own value is used where there is one, since the user may have mixed units."""
 
     def value(result: SparesResult) -> Any:
@@ -152,37 +130,30 @@ def _axis_of(key: str, results: list[SparesResult]) -> tuple[str, Callable[[Spar
     return key, lambda result: short(str(result.overrides[key]), 22)
 
 
-def _draw_curves(
-    lines: dict[str, list[SparesResult]],
-    label: str,
-    position: Callable[[SparesResult], Any],
-    figure: "Figure",
-) -> None:
+def _cheapest(simulation: StockSimulation) -> tuple[int, float]:
+    stock = simulation.cheapest_stock("owned")
+    return stock, simulation.by_stock["total_cost"]["owned", stock]
+
+
+def _draw_curves(lines: _Lines, label: str, position: _Position, figure: "Figure") -> None:
     cost, stock = figure.subplots(1, 2)
     for index, (name, results) in enumerate(lines.items()):
         if not isinstance(position(results[0]), str):
             results = sorted(results, key=position)
         x = [position(result) for result in results]
         style = {"color": colour(index), "marker": "o", "markersize": 4}
-        cost.plot(
-            x, [result.total_cost for result in results], label=short(name, 44) or "By the formulas", **style
-        )
+        costs = [result.total_cost for result in results]
+        cost.plot(x, costs, label=short(name, 44) or "By the formulas", **style)
         stock.plot(x, [result.stock for result in results], **style)
-        if simulated := [
-            (at, each.simulation) for at, each in zip(x, results, strict=True) if each.simulation
-        ]:
+        if best := [(position(each), *_cheapest(each.simulation)) for each in results if each.simulation]:
+            places, levels, expected = zip(*best, strict=True)
             dashed = style | {"linestyle": "--", "fillstyle": "none"}
-            best = [(at, each, each.cheapest_stock("owned")) for at, each in simulated]
-            x, costs = (
-                [at for at, _, _ in best],
-                [each.by_stock["total_cost"]["owned", s] for _, each, s in best],
-            )
-            cost.plot(x, costs, label="" if name else "Simulated, at the cheapest stock", **dashed)
-            stock.plot(x, [level for _, _, level in best], **dashed)
+            cost.plot(places, expected, label="" if name else "Simulated, at the cheapest stock", **dashed)
+            stock.plot(places, levels, **dashed)
     for axes in (cost, stock):
         axes.set(xlabel=label, ylim=(0, axes.get_ylim()[1] * 1.04))
     _money_axis(cost, "Yearly cost", results[0].study.currency)
     stock.set_ylabel("Stock")
-    _whole_ticks(stock.yaxis)
+    whole_ticks(stock.yaxis)
     if len(lines) <= _MOST_IN_A_LEGEND:
         figure.legend(loc="outside upper center", ncols=3)

@@ -1,16 +1,12 @@
 """The report on spare trees and vessel contracts."""
 
-from typing import Any
-
-import pandas as pd
-
 from metops.core.text import counted, listed
 from metops.models.days import days
 from metops.models.spares.result import SparesResult
 from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table
 from metops.reports.spares.charts import closures_chart, curves_charts, demand_chart, stock_chart
-from metops.reports.statistics import in_currency, money_text
+from metops.reports.statistics import headed_table, in_currency, money_text
 
 HEADLINE = {
     "total_cost": ("Total cost", ",.0f"),
@@ -65,9 +61,8 @@ _ROWS = {
 def document(result: SparesResult) -> Document:
     sections = [*_simulated(result), _by_formulas(result), _demand(result), *_weather(result), _field(result)]
     subtitle = record_line(result.site.weather) if result.site else ""
-    return Document(
-        result.study.name or "Spare trees", _answer(result), _key_figures(result), sections, subtitle
-    )
+    title = result.study.name or "Spare trees"
+    return Document(title, _answer(result), _key_figures(result), sections, subtitle)
 
 
 def compared(cases: dict[str, SparesResult]) -> list[Section]:
@@ -129,11 +124,7 @@ def _advice(result: SparesResult) -> str:
 def _simulated(result: SparesResult) -> list[Section]:
     if not (simulation := result.simulation):
         return []
-
-    def table(title: str, frame: pd.DataFrame, columns: dict[str, tuple[str, str]], **options: Any) -> Table:
-        named = frame[list(columns)].rename(columns=lambda key: columns[key][0]).rename_axis("Stock")
-        return Table(title + in_currency(result.study.currency), named, dict(columns.values()), **options)
-
+    currency = in_currency(result.study.currency)
     blocks: list[Block] = [
         f"{counted(simulation.histories, 'history', 'histories')} of {days(result.study.life) / 365:g} years at each "
         "stock level. Costs are means for one year. The stock runs out when a failure finds no spare on the shelf.",
@@ -141,37 +132,25 @@ def _simulated(result: SparesResult) -> list[Section]:
     ]
     for contract in result.study.contracts:
         levels, leads = simulation.by_stock.loc[contract], contract == simulation.cheapest[0]
-        blocks.append(table(f"Stock, {contract} vessel", levels, _SIMULATED, terminal=leads))
-        blocks.append(table(f"Costs, {contract} vessel", levels, _PARTS, page=leads))
+        vessel = f"{contract} vessel{currency}"
+        blocks.append(headed_table(f"Stock, {vessel}", levels, "Stock", _SIMULATED, terminal=leads))
+        blocks.append(headed_table(f"Costs, {vessel}", levels, "Stock", _PARTS, page=leads))
     return [Section("By simulation", blocks)]
 
 
 def _key_figures(result: SparesResult) -> list[KeyFigure]:
-    study = result.study
-    figures = [
-        KeyFigure(
-            "Stock by the formulas", f"{result.stock:,}", f"{study.service_level * 100:.10g}% service level"
-        ),
-        KeyFigure(
-            "A year by the formulas", money_text(result.total_cost, study.currency), "with an owned vessel"
-        ),
-    ]
+    currency, figures = result.study.currency, []
     if result.simulation:
         contract, stock = result.simulation.cheapest
         best = result.simulation.by_stock.loc[contract, stock]
-        figures[:0] = [
-            KeyFigure(
-                "Cheapest stock, simulated",
-                f"{stock:,}",
-                f"runs out in {best['runs_out_in_a_year']:.1%} of years",
-            ),
-            KeyFigure(
-                "Expected cost of a year",
-                money_text(best["total_cost"], study.currency),
-                f"with {_WITH[contract]}",
-            ),
-        ]
-    return figures
+        risk = f"runs out in {best['runs_out_in_a_year']:.1%} of years"
+        figures.append(KeyFigure("Cheapest stock, simulated", f"{stock:,}", risk))
+        cost = money_text(best["total_cost"], currency)
+        figures.append(KeyFigure("Expected cost of a year", cost, f"with {_WITH[contract]}"))
+    level = f"{result.study.service_level * 100:.10g}% service level"
+    figures.append(KeyFigure("Stock by the formulas", f"{result.stock:,}", level))
+    cost = money_text(result.total_cost, currency)
+    return [*figures, KeyFigure("A year by the formulas", cost, "with an owned vessel")]
 
 
 def _by_formulas(result: SparesResult) -> Section:
@@ -181,9 +160,8 @@ def _by_formulas(result: SparesResult) -> Section:
         "yearly charge; repairs include its day rate. The last row is the paper's measure for comparing contracts."
     )
     title = f"A year by the formulas{in_currency(result.study.currency)}"
-    return Section(
-        "By the formulas", [Table(title, frame.rename_axis(columns=None), ",.0f", note, terminal=True)]
-    )
+    table = Table(title, frame.rename_axis(columns=None), ",.0f", note, terminal=True)
+    return Section("By the formulas", [table])
 
 
 def _demand(result: SparesResult) -> Section:
@@ -197,15 +175,13 @@ def _weather(result: SparesResult) -> list[Section]:
     study = result.study
     text = (
         f"A window is at least {days(study.window):g} days of {listed(study.limits)}. The longest stretch of a year "
-        f"without one lasts {site.hours / 24:,.1f} days on average{' over the grid' * bool(site.grid)}."
+        f"without one lasts {site.hours / 24:,.1f} days on average{' over the grid' if site.grid else ''}."
     )
     if study.closure is not None:
         text += f" The formulas use the study's own figure, {days(study.closure):g} days."
     table = Table("Closure by year", site.by_year.rename_axis("Year").to_frame("Closure (h)"), page=False)
-    return [
-        Section("The closure", [text, closures_chart(site, result.closure_hours), table]),
-        coverage_section(site.weather),
-    ]
+    chart = closures_chart(site, result.closure_hours)
+    return [Section("The closure", [text, chart, table]), coverage_section(site.weather)]
 
 
 def _field(result: SparesResult) -> Section:
