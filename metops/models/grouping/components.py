@@ -6,11 +6,11 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from metops.core.days import days
 from metops.core.distributions import weibull_scale
 from metops.core.errors import KeyedError
 from metops.core.fields import OrKeys, OrText, described
 from metops.core.model import Duration, Model, Money, Number, PositiveDuration, Share
-from metops.models.days import days
 
 Reduction = Annotated[Share, Field(gt=0)]
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from metops.core.days import days
 from metops.core.types import Floats
-from metops.models.days import days
 from metops.models.grouping.components import SYMBOLS, Action
 from metops.models.grouping.inputs import MOST_GIVEN_VISITS, MaintenancePlan
 from metops.models.grouping.kernel import Actions, Sheet, evaluate

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from metops.core.days import DAYS_A_YEAR
 from metops.core.errors import InputError, suggest
 from metops.core.result import Result
-from metops.models.days import DAYS_A_YEAR
 from metops.models.grouping.components import Action
 from metops.models.grouping.inputs import GroupingInput
 from metops.models.grouping.plan import VisitPlan, due_times

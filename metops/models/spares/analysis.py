@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from metops.core.clock import DAY
+from metops.core.days import DAYS_A_YEAR, days
 from metops.core.errors import KeyedError, NotOneSite
 from metops.core.progress import Progress, silent
 from metops.core.text import counted
-from metops.models.days import DAYS_A_YEAR, days
 from metops.models.spares.closure import Closure, closure_of, closure_of_grid
 from metops.models.spares.field import Access, yearly_failures
 from metops.models.spares.formulas import a_year, failure_chance

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr
 
+from metops.core.days import DAYS_A_YEAR, days
 from metops.core.types import Floats
-from metops.models.days import DAYS_A_YEAR, days
 from metops.models.spares.inputs import SparesInput, VesselContract
 
 

@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
 from metops.core.clock import COMMON_YEAR, HOUR, parse_rate_with_unit, ticks
+from metops.core.days import days
 from metops.core.errors import InputError, KeyedError
 from metops.core.fields import ListOf, OrKeys, OrText, described
 from metops.core.model import Duration, Model, Money, PositiveDuration, Seed, Share, Whole
-from metops.models.days import days
 from metops.petri.histories import KEPT_HISTORIES
 from metops.weather.limit_syntax import LimitText
 from metops.weather.study_weather import WeatherSettings

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from metops.core.days import DAYS_A_YEAR
 from metops.core.result import Result
-from metops.models.days import DAYS_A_YEAR
 from metops.models.spares.closure import Closure
 from metops.models.spares.formulas import Year, chance_covered
 from metops.models.spares.inputs import SparesInput

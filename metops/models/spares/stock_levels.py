@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from metops.core.clock import ticks
+from metops.core.days import days
 from metops.core.progress import Progress
-from metops.models.days import days
 from metops.models.spares.field import Access, SparesField, StockLevel, yearly_failures, years_of
 from metops.models.spares.inputs import MOST_STOCK, SparesInput
 

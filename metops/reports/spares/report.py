@@ -1,7 +1,7 @@
 """The report on spare trees and vessel contracts."""
 
+from metops.core.days import days
 from metops.core.text import counted, listed
-from metops.models.days import days
 from metops.models.spares.result import SparesResult
 from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table
