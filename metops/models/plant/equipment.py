@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from metops.core.clock import parse_duration
+from metops.core.distributions import Distribution
 from metops.core.errors import InputError, KeyedError
 from metops.core.fields import ListOf, OrText, as_list, described
 from metops.core.model import Duration, Model, Money, PositiveDuration, Share, Whole
@@ -15,7 +16,6 @@ from metops.models.plant.values import (
     Amount,
     ByTitle,
     Condition,
-    Distribution,
     OrDuration,
     Priority,
     RandomTime,

@@ -1,6 +1,5 @@
 """The kinds of value that a plant's keys hold: times, shares, names and conditions."""
 
-import math
 import re
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
@@ -8,55 +7,14 @@ from typing import Annotated, Any, NamedTuple, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
-from metops.core.clock import hours, parse_duration, parse_rate_with_unit
+from metops.core.distributions import Distribution, parse_distribution
 from metops.core.errors import InputError, KeyedError
 from metops.core.fields import Held, ListOf, Parsed, described
-from metops.core.model import Duration, Model, Number
-from metops.petri.delays import DelayDistribution
+from metops.core.model import Model, Number
 from metops.sequencing.tasks import Entry, listed_tasks
 
 MOST_UNITS = 10_000
 MOST_JOBS = 1_000_000  # expected in one history
-
-
-class Distribution(Model):
-    """A fixed or random time: a net's `DelayDistribution`, with numbers in place of expressions."""
-
-    law: str
-    duration: Duration | None = None
-    mean: Duration | None = None
-    rate: Annotated[float, BeforeValidator(parse_rate_with_unit), Field(gt=0)] | None = None
-    scale: Duration | None = None
-    shape: Number | None = None
-    cov: Number | None = None
-    min: Duration | None = None
-    max: Duration | None = None
-    values: tuple[Duration, ...] | None = None
-    weights: tuple[Number, ...] | None = None
-
-    @model_validator(mode="after")
-    def _is_a_distribution(self) -> Self:
-        self.distribution()
-        if self.min is not None and self.max is not None and self.min > self.max:
-            raise KeyedError("'min' is above 'max'.", "Swap them.", key=("min",))
-        return self
-
-    def distribution(self, age: str = "0") -> DelayDistribution:
-        return DelayDistribution.from_input(
-            {name: value for name, value in self if value is not None} | {"age": age}
-        )
-
-    @property
-    def mean_hours(self) -> float:
-        if self.rate:
-            return 1 / self.rate
-        if self.scale is not None and self.shape:
-            return hours(self.scale) * math.gamma(1 + 1 / self.shape)
-        times = self.values or [
-            time for time in (self.duration, self.mean, self.min, self.max) if time is not None
-        ]
-        weights = self.weights or [1.0] * len(times)
-        return sum(hours(time) * weight for time, weight in zip(times, weights, strict=True)) / sum(weights)
 
 
 class MaintenanceTasks(Model):
@@ -84,16 +42,6 @@ class MaintenanceTasks(Model):
         return self
 
 
-def _parse_law(value: object) -> Distribution:
-    if isinstance(value, dict):
-        return Distribution.from_input(value)
-    return (
-        value
-        if isinstance(value, Distribution)
-        else Distribution(law="fixed", duration=parse_duration(value))
-    )
-
-
 Tasks = MaintenanceTasks
 
 
@@ -102,10 +50,10 @@ def _parse_time(value: object) -> Distribution | MaintenanceTasks:
         raise InputError("found a list.", "For a task sequence, write {tasks: [...]}.")
     if isinstance(value, MaintenanceTasks) or (isinstance(value, dict) and "tasks" in value):
         return MaintenanceTasks.model_validate(value)
-    return _parse_law(value)
+    return parse_distribution(value)
 
 
-RandomTime = Annotated[Distribution, PlainValidator(_parse_law)]
+RandomTime = Annotated[Distribution, PlainValidator(parse_distribution)]
 Time = Annotated[Distribution | MaintenanceTasks, PlainValidator(_parse_time)]
 Amount = Annotated[Number, Field(ge=0, le=1e15)]
 PositiveAmount = Annotated[Number, Field(ge=1e-9, le=1e15)]

@@ -5,11 +5,12 @@ from datetime import timedelta
 from typing import Any
 
 from metops.core.clock import format_duration, ticks
+from metops.core.distributions import Distribution
 from metops.core.model import Model
 from metops.core.text import listed
 from metops.models.plant.inputs import PlantInput
 from metops.models.plant.layout import Block, Layout
-from metops.models.plant.values import OTHERWISE, Distribution, MaintenanceTasks
+from metops.models.plant.values import OTHERWISE, MaintenanceTasks
 from metops.sequencing.tasks import ListedTask, listed_tasks
 
 

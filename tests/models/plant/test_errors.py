@@ -2,7 +2,7 @@
 
 import pytest
 
-from metops import InputError
+from metops import InputError, Plant
 from tests.models.plant.cases import fails, once
 
 HEAD = "kind: plant\nhorizon: 2y\nhistories: 2\ndefaults: {mttf: 1y, repair: 1d}\n"
@@ -92,6 +92,25 @@ def test_a_plant_with_too_many_modes_is_refused():
     modes = {f"mode {number}": fails(900, 1) for number in range(50)}
     with pytest.raises(InputError, match="more than 120,000 kinds of event"):
         once(10, units={"a": {"count": 1000, "failures": modes}})
+
+
+def test_independent_faults_of_nested_parts_are_all_reported():
+    with pytest.raises(InputError) as caught:
+        Plant(
+            horizon="2y",
+            products={"oil": "t/h"},
+            wells={"w": {"rates": {"oil": [-1, 5, "much"]}}},
+            units={"a": {"priority": {"a is dwon": 1, "b is upp": 2, "otherwise": 3}}},
+            stages={"s": [{"series": "a", "trains": 0, "bypass": 2}]},
+        )
+    assert {fault.where for fault in caught.value.faults} == {
+        "wells.w.rates.oil.0",
+        "wells.w.rates.oil.2",
+        "units.a.priority.a is dwon",
+        "units.a.priority.b is upp",
+        "stages.s.series.0.trains",
+        "stages.s.series.0.bypass",
+    }
 
 
 def test_what_nothing_uses_is_pointed_out():

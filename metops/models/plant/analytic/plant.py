@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from metops.core.distributions import Distribution
 from metops.core.errors import InputError
 from metops.core.text import listed
 from metops.models.plant.analytic.capacity import Capacity, mixture, weighted
@@ -20,7 +21,7 @@ from metops.models.plant.analytic.subsystem import Subsystem, ages_only_when_run
 from metops.models.plant.flows import Flows
 from metops.models.plant.layout import Block, Layout
 from metops.models.plant.replay import CAPACITY_STEPS
-from metops.models.plant.values import OTHERWISE, Distribution, MaintenanceTasks
+from metops.models.plant.values import OTHERWISE, MaintenanceTasks
 
 _NOISE = 1e-9
 _NAMES_LISTED = 3

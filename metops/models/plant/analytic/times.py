@@ -6,36 +6,32 @@ import numpy as np
 from scipy.special import gammainccinv, gammaincinv, log_ndtr, ndtr
 
 from metops.core.clock import hours
-from metops.core.distributions import log_spread
+from metops.core.distributions import Distribution, Law
 from metops.models.plant.analytic.chain import NoExactAnswer, Time
-from metops.models.plant.values import Distribution
 
 # A smooth law is a smooth function of its normal score, for which the trapezium rule is exact to rounding.
 _SCORES = np.linspace(-9, 9, 241)
 
 
 def time_of(law: Distribution) -> Time:
-    mean, shape, cov = law.mean_hours, law.shape or 0.0, law.cov or 0.0
-    match law.law:
-        case "exponential":
-            return Time(mean)
-        case "fixed":
-            return Time.among([mean], [1])
-        case "empirical" if law.values:
+    kind, first, second = law.parameters()
+    match kind:
+        case Law.EXPONENTIAL:
+            return Time(first)
+        case Law.FIXED:
+            return Time.among([first], [1])
+        case Law.EMPIRICAL:
             return Time.among(map(hours, law.values), law.weights or [1] * len(law.values))
-        case "uniform" if law.min is not None:
-            values = hours(law.min) + 2 * (mean - hours(law.min)) * ndtr(_SCORES)
-        case "lognormal":
-            values = mean * np.exp(log_spread(cov) * (_SCORES - log_spread(cov) / 2))
-        case "weibull":
-            values = mean / math.gamma(1 + 1 / shape) * (-log_ndtr(-_SCORES)) ** (1 / shape)
-        case "gamma":
-            shape = shape or cov**-2
-            lower, upper = gammaincinv(shape, ndtr(_SCORES)), gammainccinv(shape, ndtr(-_SCORES))
-            values = mean / shape * np.where(_SCORES < 0, lower, upper)
-        case _:
-            raise NoExactAnswer(f"it has no form of the {law.law} law")
+        case Law.UNIFORM:
+            values = first + (second - first) * ndtr(_SCORES)
+        case Law.LOGNORMAL:
+            values = first * np.exp(second * (_SCORES - second / 2))
+        case Law.WEIBULL:
+            values = first * (-log_ndtr(-_SCORES)) ** (1 / second)
+        case Law.GAMMA:
+            lower, upper = gammaincinv(second, ndtr(_SCORES)), gammainccinv(second, ndtr(-_SCORES))
+            values = first / second * np.where(_SCORES < 0, lower, upper)
     time = Time.among(values, np.exp(-(_SCORES**2) / 2))
-    if not math.isclose(time.mean, mean, rel_tol=1e-7):
+    if not math.isclose(time.mean, law.mean_hours, rel_tol=1e-7):
         raise NoExactAnswer(f"a {law.law} law has too long a tail")
     return time

@@ -13,7 +13,7 @@ from scipy import stats
 
 from metops import Capacity, InputError
 
-VECTORS = tomllib.loads((Path(__file__).parents[3] / "data" / "merging.toml").read_text())["merging"]
+VECTORS = tomllib.loads((Path(__file__).parents[4] / "data" / "merging.toml").read_text())["merging"]
 X, Y = Capacity(dict(VECTORS["x"])), Capacity(dict(VECTORS["y"]))
 
 

@@ -4,8 +4,8 @@ from pytest import approx
 from scipy import stats
 
 from metops import run_plant, run_study
+from metops.core.distributions import Distribution
 from metops.models.plant.analytic.times import time_of
-from metops.models.plant.values import Distribution
 from metops.studies.examples import example_path
 from scripts.validation import separation, three_units
 from scripts.validation.harness import example
