@@ -10,7 +10,7 @@ import typer
 from metops.cli.output import Json, present, tell
 from metops.cli.progress import showing_progress
 from metops.cli.reading import Files, pairs
-from metops.cli.windows import Limits, MaxGap, WindowDuration, YearStart
+from metops.cli.windows import Limits, LocalTimezone, MaxGap, WindowDuration, YearStart
 from metops.core.errors import InputError
 
 
@@ -33,9 +33,7 @@ def map_command(
     waiting: Annotated[bool, typer.Option(help="Include waiting times.")] = True,
     max_gap: MaxGap = "3h",
     year_start: YearStart = None,
-    local_timezone: Annotated[
-        str, typer.Option(metavar="ZONE", help="The zone of shift and date limits.")
-    ] = "UTC",
+    local_timezone: LocalTimezone = "UTC",
     column: Annotated[
         list[str] | None, typer.Option(metavar="NAME=HEADING", help="Which of the files' variables is which.")
     ] = None,
@@ -81,10 +79,8 @@ def _check_target(out: Path, files: Sequence[str | Path]) -> None:
     if os.path.isdir(out):  # noqa: PTH112
         problem, remedy = "this is a folder.", f"Name the file to write, such as {out / 'map.nc'}."
     elif out.suffix.lower() not in (".nc", ".nc4"):
-        problem, remedy = (
-            "maps are written as NetCDF.",
-            "End the name in .nc, or name a folder for a whole report.",
-        )
+        problem = "maps are written as NetCDF."
+        remedy = "End the name in .nc, or name a folder for a whole report."
     elif os.path.realpath(out) in map(os.path.realpath, files):
         problem, remedy = "this file is one of the inputs.", "Write to another name, or to another folder."
     else:

@@ -15,6 +15,7 @@ WindowDuration = Annotated[str, typer.Option(metavar="DURATION", help="The lengt
 MaxGap = Annotated[
     str, typer.Option(metavar="DURATION", help="Interpolate gaps up to this long; 0 for none.")
 ]
+LocalTimezone = Annotated[str, typer.Option(metavar="ZONE", help="The zone of shift and date limits.")]
 YearStart = Annotated[
     str | None,
     typer.Option(metavar="MONTH", help="Years begin in this month. [default: Jul; Jan in the south]"),
@@ -35,9 +36,7 @@ def windows(
     position: Annotated[
         str | None, typer.Option(metavar="LAT,LON", help="The site, if the file omits it.")
     ] = None,
-    local_timezone: Annotated[
-        str, typer.Option(metavar="ZONE", help="The zone of shift and date limits.")
-    ] = "UTC",
+    local_timezone: LocalTimezone = "UTC",
     percentiles: Annotated[str, typer.Option(metavar="75,95", help="More, besides 10, 50 and 90.")] = "",
     confidence: Annotated[bool, typer.Option(help="Resample years for confidence intervals.")] = True,
     seed: Annotated[int, typer.Option(help="The seed of that resampling.")] = 0,

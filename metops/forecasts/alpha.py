@@ -40,9 +40,8 @@ def _is_upper_limit(limit: Limit) -> TypeGuard[Threshold | Band | TableLimit]:
     if not isinstance(limit, Threshold | Band | TableLimit):
         return False
     is_upper = limit.inside if isinstance(limit, Band) else limit.operator.startswith("<")
-    return (
-        is_upper and limit.variable.name not in ("tp", "tz", "te") and not is_direction(limit.variable.name)
-    )
+    name = limit.variable.name
+    return is_upper and name not in ("tp", "tz", "te") and not is_direction(name)
 
 
 def _kind_of(variable: Variable) -> Literal["motion", "hs", "wind"] | None:

@@ -126,11 +126,8 @@ WIND_FACTORS = {
 @cache
 def standard_table(number: str) -> AlphaTable:
     case, rows = _STANDARD[number]
-    return AlphaTable(
-        source=f"table {number} of {EDITION} ({case})",
-        hs=(1, 2, 4, 6),
-        rows={timedelta(hours=hours): row for hours, row in rows.items()},
-    )
+    by_time = {timedelta(hours=hours): row for hours, row in rows.items()}
+    return AlphaTable(source=f"table {number} of {EDITION} ({case})", hs=(1, 2, 4, 6), rows=by_time)
 
 
 def _parse_table(value: object) -> object:

@@ -17,11 +17,9 @@ _FEWEST_RUNS = 20  # with fewer, P90 is the longest run or the one next to it
 def run_warnings(weather: Weather, runs: Sample, shortest: int | None) -> list[str]:
     """`shortest` is the length of the shortest piece of work that the weather can stop, if there is any."""
     steps = [site.step for site in weather.sites.values() if site.values]
-    return [
-        *(step_warnings(max(steps), shortest) if shortest and steps else []),
-        *(_gap_warnings(weather, runs) or runs.censoring_warnings()),
-        *_count_warnings(runs),
-    ]
+    coarse = step_warnings(max(steps), shortest) if shortest and steps else []
+    censoring = _gap_warnings(weather, runs) or runs.censoring_warnings()
+    return coarse + censoring + _count_warnings(runs)
 
 
 def step_warnings(step: int, duration: int) -> list[str]:

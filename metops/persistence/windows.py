@@ -142,12 +142,10 @@ class WindowsResult(Result):
         """The share of spells that last at least each number of hours."""
         periods = self._periods(by)
         just_short = np.array(hours) - 0.5 / HOUR
-        shares = [
-            1 - curve.share_within(just_short) for curve in self._spells.lengths(kind).survival_by(periods)
-        ]
-        return pd.DataFrame(
-            shares, pd.Index(periods.labels, name=periods.name), pd.Index(hours, name="hours")
-        )
+        curves = self._spells.lengths(kind).survival_by(periods)
+        shares = [1 - curve.share_within(just_short) for curve in curves]
+        rows, columns = pd.Index(periods.labels, name=periods.name), pd.Index(hours, name="hours")
+        return pd.DataFrame(shares, rows, columns)
 
     def spells(self, kind: str) -> pd.DataFrame:
         """Every spell of a kind: its start, its length and whether that is censored."""
@@ -258,6 +256,7 @@ def answer(record: RecordLike, question: WindowQuestion) -> WindowsResult:
     weather = Weather(record, {("limits", i): limit for i, limit in enumerate(question.limits)}, question)
     spells = Spells(weather, weather.calms(question.limits), ticks(question.duration), question)
     waiting = spells.waiting()
+    warnings = weather.warnings() + _warnings(spells, question.limits)
     return WindowsResult(
         question=question,
         _spells=spells,
@@ -265,11 +264,7 @@ def answer(record: RecordLike, question: WindowQuestion) -> WindowsResult:
         inputs=weather.inputs,
         conventions=weather.conventions() | _CONVENTIONS | question.statistics_conventions(),
         seed=question.seed,
-        warnings=[
-            *weather.warnings(),
-            *_warnings(spells, question.limits),
-            *run_warnings(weather, waiting, spells.duration),
-        ],
+        warnings=warnings + run_warnings(weather, waiting, spells.duration),
     )
 
 
@@ -300,9 +295,7 @@ def why_no_window(weather: Weather, limits: Sequence[Limit], duration: int) -> s
         longest = _rounded_down(_longest(weather.known))
         return f"it needs {needed}{within}, and the longest stretch of known weather is {longest}"
     culprits = next(([limit] for limit in limits if _longest(weather.calms([limit])) < duration), limits)
-    subject = (
-        f"{culprits[0]} never holds" if len(culprits) == 1 else f"{listed(culprits)} never hold together"
-    )
+    subject = f"{listed(culprits)} never {'holds' if len(culprits) == 1 else 'hold together'}"
     most = _longest(weather.calms(culprits))
     return f"{subject} for {needed}, only for {_rounded_down(most)} at most" if most else subject
 

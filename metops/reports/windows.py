@@ -54,26 +54,20 @@ def document(result: WindowsResult) -> Document:
     question = result.question
     limits = listed(result.weather.written(question.limits))
     title = f"Windows of {format_duration(ticks(question.duration))} with {limits}"
-    closure = result.longest_closure_hours
+    closure, accessible = result.longest_closure_hours, shown(result.accessible_fraction, ".1%")
     figures = [
         KeyFigure("Workable time", shown(result.workable_fraction, ".1%"), "within the limits"),
-        KeyFigure(
-            "Time in windows", shown(result.accessible_fraction, ".1%"), "in calms that are long enough"
-        ),
+        KeyFigure("Time in windows", accessible, "in calms that are long enough"),
         hours_figure("Mean wait", result.waiting_hours, "mean"),
         hours_figure("P90 wait", result.waiting_hours, "p90"),
     ]
     if not np.isnan(closure):
         figures.append(KeyFigure("Longest closure", hours_text(closure), "in an average year"))
     sections = [_waiting(result), _workability(result), _spells(result)]
-    sections += [_limit_against_duration(result)] if result.has_table else []
-    return Document(
-        title,
-        _answer(result),
-        figures,
-        [*sections, coverage_section(result.weather)],
-        record_line(result.weather),
-    )
+    if result.has_table:
+        sections.append(_limit_against_duration(result))
+    sections.append(coverage_section(result.weather))
+    return Document(title, _answer(result), figures, sections, record_line(result.weather))
 
 
 def _answer(result: WindowsResult) -> str:
@@ -99,11 +93,9 @@ def _answer(result: WindowsResult) -> str:
 def _waiting(result: WindowsResult) -> Section:
     table = monthly_table("Waiting hours by month", result.by_month, result.waiting_hours)
     shares = _measures(result, "month", "all")
-    summary = shares.frame[["Workable", "In windows", "Windows"]].join(
-        table.frame.filter(regex=r"^(P[\d.]+|Mean|Censored)$").rename(
-            columns=lambda name: name if name == "Censored" else f"{name} wait"
-        )
-    )
+    waits = table.frame.filter(regex=r"^(P[\d.]+|Mean|Censored)$")
+    waits = waits.rename(columns=lambda name: name if name == "Censored" else f"{name} wait")
+    summary = shares.frame[["Workable", "In windows", "Windows"]].join(waits)
     formats = {"Workable": ".1%", "In windows": ".1%", "Censored": ",.0f"}
     blocks: list[Block] = [
         table,
@@ -120,17 +112,19 @@ def _knows_every_month(result: WindowsResult) -> bool:
     return bool((result.by_month["count"] > 0).all())
 
 
+def _whole_year(result: WindowsResult) -> dict[str, str]:
+    return {"all": whole_label(_knows_every_month(result))}
+
+
 def _measures(result: WindowsResult, *groupings: str, page: bool = True) -> Table:
     rows = pd.concat([result.persistence(by) for by in groupings]).rename_axis(groupings[0])
     rows = rows[rows["known_hours"] > 0]
     if not _knows_every_month(result):  # a summer does not scale up to a year
         is_year = rows.index == "all" if groupings[0] != "year" else slice(None)
-        rows.loc[is_year, [name for name in _MEASURES if name.endswith(("per_year", "working_hours"))]] = (
-            np.nan
-        )
-    frame = with_readable_periods(rows[list(_MEASURES)]).rename(
-        columns={key: name for key, (name, _) in _MEASURES.items()}
-    )
+        scaled = [name for name in _MEASURES if name.endswith(("per_year", "working_hours"))]
+        rows.loc[is_year, scaled] = np.nan
+    headings = {key: name for key, (name, _) in _MEASURES.items()}
+    frame = with_readable_periods(rows[list(_MEASURES)]).rename(columns=headings)
     frame["Closure years"] = rows["closure_years"].to_numpy()
     frame["With gaps"] = rows["closure_years_with_gaps"].to_numpy()
     note = "Counts and potential working time are for one such period, scaled up from its known time."
@@ -149,8 +143,8 @@ def _workability(result: WindowsResult) -> Section:
     has_closure = not np.isnan(result.longest_closure_hours)
 
     def draw(figure: "Figure") -> None:
-        months, panels = result.persistence("month"), figure.subplots(1, 1 + has_closure, squeeze=False)[0]
-        shares = panels[0]
+        panels = figure.subplots(1, 2 if has_closure else 1, squeeze=False)[0]
+        months, shares = result.persistence("month"), panels[0]
         shares.bar(MONTH_LABELS, months["workable_fraction"], color=PALE_BLUE, label="workable")
         shares.bar(MONTH_LABELS, months["accessible_fraction"], color=BLUE, label="in windows")
         shares.set(ylim=(0, 1), title="Share of the time")
@@ -164,56 +158,40 @@ def _workability(result: WindowsResult) -> Section:
     def draw_closures(closures: "Axes") -> None:
         years = result.persistence("year")
         first_years = np.array([int(label.partition("/")[0]) for label in years.index])
-        days, gaps = (
-            years["longest_closure_hours"].to_numpy() / 24,
-            years["closure_years_with_gaps"].to_numpy() > 0,
-        )
+        days = years["longest_closure_hours"].to_numpy() / 24
+        gaps = years["closure_years_with_gaps"].to_numpy() > 0
         for among, tint, label in ((~gaps, ORANGE, ""), (gaps, "#f3d3a6", "year with gaps: a lower bound")):
             if among.any():
                 width = min(200 / len(years), 14)
                 closures.vlines(first_years[among], 0, days[among], color=tint, linewidth=width, label=label)
-        closures.set(
-            title="Longest closure of each year (days)",
-            ylim=(0, None),
-            xlim=(first_years[0] - 1, first_years[-1] + 1),
-        )
+        span = first_years[0] - 1, first_years[-1] + 1
+        closures.set(title="Longest closure of each year (days)", ylim=(0, None), xlim=span)
         closures.locator_params(axis="x", integer=True)
 
-    closures = ", and the longest closure by the year in which it is counted" * has_closure
+    closures = ", and the longest closure by the year in which it is counted" if has_closure else ""
     chart = Chart(f"Workability by month{closures}.", draw, 3.1)
-    tables = [
-        _measures(result, "month", "all"),
-        _measures(result, "season"),
-        _measures(result, "year", page=False),
-    ]
-    return Section("Workability", [chart, *tables])
+    by_month, by_season = _measures(result, "month", "all"), _measures(result, "season")
+    return Section("Workability", [chart, by_month, by_season, _measures(result, "year", page=False)])
 
 
 def _spells(result: WindowsResult) -> Section:
     def draw(figure: "Figure") -> None:
-        hours = np.geomspace(
-            result.weather.step / HOUR, max(2000, 20 * result.weather.step / HOUR), 200
-        ).tolist()
+        step = result.weather.step / HOUR
+        hours = np.geomspace(step, max(2000, 20 * step), 200).tolist()
         panels = figure.subplots(1, 2, sharey=True)
         for axes, kind in zip(panels, ("calms", "storms"), strict=True):
             shares = result.spell_distribution(kind, "season", hours)
             lines = axes.plot(hours, shares.T.to_numpy(), linewidth=1.6)
-            axes.set(
-                title=kind.capitalize(),
-                xscale="log",
-                xlabel="duration (h)",
-                ylim=(0, 1.02),
-                xlim=(hours[0], hours[-1]),
-            )
+            axes.set(xscale="log", xlabel="duration (h)", xlim=(hours[0], hours[-1]))
+            axes.set(title=kind.capitalize(), ylim=(0, 1.02))
             axes.xaxis.set_major_formatter("{x:g}")
             axes.xaxis.set_minor_formatter("")
         panels[0].set_ylabel("share lasting at least as long")
         percent_axis(panels[0].yaxis)
         figure.legend(lines, shares.index, loc="outside upper center", ncols=4)
 
-    overall = pd.concat([result.spell_hours(kind) for kind in KINDS]).set_axis(
-        pd.Index([kind.capitalize() for kind in KINDS], name="Spells")
-    )
+    overall = pd.concat([result.spell_hours(kind) for kind in KINDS])
+    overall.index = pd.Index([kind.capitalize() for kind in KINDS], name="Spells")
     note = "A spell belongs to the period in which it begins. It is censored if it touches a gap or an end."
     blocks: list[Block] = [
         Chart("How long calms and storms last, by the season in which they begin.", draw, 3.1),
@@ -222,14 +200,11 @@ def _spells(result: WindowsResult) -> Section:
     for kind in KINDS:
         groupings = ("all", "month", "season", "year")
         lengths = pd.concat([result.spell_hours(kind, by) for by in groupings]).rename_axis("period")
-        lengths = with_readable_periods(
-            lengths.rename(index={"all": whole_label(_knows_every_month(result))})
-        )
+        lengths = with_readable_periods(lengths.rename(index=_whole_year(result)))
         shares = pd.concat([result.spell_distribution(kind, by) for by in groupings]).set_axis(lengths.index)
-        blocks.append(stats_table(f"{kind.capitalize()}, hours", lengths, counting="Count", page=False))
-        blocks.append(
-            Table(f"{kind.capitalize()} lasting at least", shares.add_suffix(" h"), ".1%", page=False)
-        )
+        name = kind.capitalize()
+        blocks.append(stats_table(f"{name}, hours", lengths, counting="Count", page=False))
+        blocks.append(Table(f"{name} lasting at least", shares.add_suffix(" h"), ".1%", page=False))
     return Section("Calms and storms", blocks)
 
 
@@ -254,8 +229,6 @@ def _limit_against_duration(result: WindowsResult) -> Section:
     }
     for name, (title, spec) in by_level.items():
         frame: pd.DataFrame = table[name].isel(duration_hours=0).to_pandas()[[*MONTH_LABELS, "all"]]
-        frame = frame.dropna(axis=1, how="all").rename(
-            columns={"all": whole_label(_knows_every_month(result))}
-        )
+        frame = frame.dropna(axis=1, how="all").rename(columns=_whole_year(result))
         blocks.append(Table(title, frame.rename_axis("Limit"), spec))
     return Section("Limit against duration", blocks)

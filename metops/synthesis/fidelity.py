@@ -91,15 +91,13 @@ class Fidelity:
     @cached_property
     def exceedance(self) -> pd.DataFrame:
         """The share of the time above each level."""
-        return self._both(
-            lambda each: each.seasons.whole_year(each.exceedance(self._grid.values)), self._grid
-        )
+        levels = self._grid.values
+        return self._both(lambda each: each.seasons.whole_year(each.exceedance(levels)), self._grid)
 
     def mean_hours(self, kind: str) -> pd.DataFrame:
         """The mean length of the `storms` above, or the `calms` below, each level."""
-        rates = self._both(
-            lambda each: each.seasons.whole_year(each.storms_per_hour(self._grid.values)), self._grid
-        )
+        levels = self._grid.values
+        rates = self._both(lambda each: each.seasons.whole_year(each.storms_per_hour(levels)), self._grid)
         return (self.exceedance if kind == "storms" else 1 - self.exceedance) / rates.where(rates > 0)
 
     @cached_property
@@ -116,12 +114,9 @@ class Fidelity:
 
     def persistence(self, kind: str) -> pd.DataFrame:
         """How many `storms` or `calms` a year last at least each number of hours."""
-        source, synthetic = (
-            np.cumsum(bands.counts[:, ::-1], axis=1)[:, ::-1] for bands in self._spells[kind]
-        )
-        index = pd.MultiIndex.from_product(
-            [self.levels, self._spells[kind][0].edges[:-1]], names=["hs", "hours"]
-        )
+        both = self._spells[kind]
+        source, synthetic = (np.cumsum(bands.counts[:, ::-1], axis=1)[:, ::-1] for bands in both)
+        index = pd.MultiIndex.from_product([self.levels, both[0].edges[:-1]], names=["hs", "hours"])
         return pd.DataFrame({"source": source.ravel(), "synthetic": synthetic.ravel()}, index)
 
     @cached_property
@@ -133,9 +128,8 @@ class Fidelity:
             calm = 1 - climate.seasons.whole_year(climate.exceedance(np.array(self.levels)))
             too_late = bands.counts @ np.minimum(bands.middles(step)[:, None], np.maximum(hours - step, 0))
             columns[name] = np.maximum(calm[:, None] - too_late / (YEAR / HOUR), 0).ravel()
-        return pd.DataFrame(
-            columns, pd.MultiIndex.from_product([self.levels, hours], names=["hs", "duration_hours"])
-        )
+        index = pd.MultiIndex.from_product([self.levels, hours], names=["hs", "duration_hours"])
+        return pd.DataFrame(columns, index)
 
     @cached_property
     def autocorrelation(self) -> pd.DataFrame:
@@ -168,9 +162,8 @@ class Fidelity:
         if isinstance(source := self._source, CountedClimate):
             record = xr.Dataset({"hs": ("time", source.hs)}, {"time": source.axis.times()})
             table["source"] = mean_waits(record, self.levels, roughest)
-        return table.assign(
-            error=table["synthetic"] / table["source"].where(table["source"] >= _SHORTEST_WAIT) - 1
-        )
+        measurable = table["source"].where(table["source"] >= _SHORTEST_WAIT)
+        return table.assign(error=table["synthetic"] / measurable - 1)
 
     @property
     def has_source_record(self) -> bool:

@@ -13,7 +13,7 @@ from metops.vessels.response import SeaStates, in_a_turn
 from metops.vessels.sea import USUAL_COV, Sea
 from metops.vessels.spectra import gamma_of, peak_period
 from metops.weather.headings import Heading
-from metops.weather.sites import Provider
+from metops.weather.sites import SiteWeather
 from metops.weather.variables import Variable
 
 _PURPOSE = "the vessel's response"
@@ -40,11 +40,11 @@ def _towards(bearing: Floats | float) -> np.ndarray:
 
 
 class Conditions:
-    """Each part loads from the record only when it is used, and then tells its provider what it assumed."""
+    """Each part loads from the record only when it is used, and then notes on the site what it assumed."""
 
-    def __init__(self, provider: Provider, sea: Sea, wind_from_curve: bool) -> None:
-        self.sea, self._site, self._wind_from_curve = sea, provider.site, wind_from_curve
-        self.stated, self.warnings = provider.assumptions, provider.warnings
+    def __init__(self, site: SiteWeather, sea: Sea, wind_from_curve: bool) -> None:
+        self.sea, self._site, self._wind_from_curve = sea, site, wind_from_curve
+        self.stated, self.warnings = site.assumptions, site.warnings
 
     def _series(self, name: str) -> Floats:
         return self._site.series(Variable(name), _PURPOSE)
@@ -153,9 +153,8 @@ class Conditions:
             return speed * (_towards(self._series("current_dir")) if own else self.waves(bearings))
         share = self.sea.wind_driven_current
         tide, words = self._tide(bearings)
-        self.stated["current"] = (
-            f"The record has no current. It is taken as {share:.1%} of the wind, {words}."
-        )
+        taken = f"{share:.1%} of the wind, {words}"
+        self.stated["current"] = f"The record has no current. It is taken as {taken}."
         return tide + (share * self.wind(bearings) if share else 0)
 
     def _tide(self, bearings: Bearings) -> tuple[np.ndarray, str]:

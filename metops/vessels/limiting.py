@@ -85,11 +85,8 @@ class _SeaStateGrid:
         return [variable for limit in limits for variable in limit.variables if self._is_motion(variable)]
 
     def can_judge(self, limit: Limit) -> bool:
-        return all(
-            not variable.lead_time
-            and (str(variable) in ("hs", "tp", "tz", "te") or self._is_motion(variable))
-            for variable in limit.variables
-        )
+        others = [variable for variable in limit.variables if str(variable) not in ("hs", "tp", "tz", "te")]
+        return all(self._is_motion(variable) and not variable.lead_time for variable in others)
 
     def _values(self, variable: Variable) -> Floats:
         seas = self._conditions.seas_of(*np.meshgrid(_HEIGHTS, PEAK_PERIODS, indexing="ij"))
@@ -112,6 +109,5 @@ class _SeaStateGrid:
         holds = np.logical_and.reduce(masks)
         highest = np.append(0, _HEIGHTS)[np.logical_and.accumulate(holds).sum(axis=0)]
         highest[np.isnan(sum(series[0] for series in values.values()))] = np.nan
-        return pd.DataFrame(
-            highest, pd.Index(PEAK_PERIODS, name="tp"), pd.Index(self._headings, name="wave_heading")
-        )
+        table = pd.DataFrame(highest, PEAK_PERIODS, self._headings)
+        return table.rename_axis(index="tp", columns="wave_heading")

@@ -31,18 +31,18 @@ def motion(
             f"Add it, or take out the limit on {quantity}.",
         )
     response = Response(rao, name, seas, heading, sea.spreading)
-    single = (
-        response.most_probable_maximum(ticks(sea.duration) / SECOND) if maximum else response.significant()
-    )
+    seconds = ticks(sea.duration) / SECOND
+    single = response.most_probable_maximum(seconds) if maximum else response.significant()
     return single * (2 if double else 1), response.lacks_heading
 
 
 def missing_heading(rao: Rao, heading: Floats | float, lacking: np.ndarray, sea: Sea) -> InputError:
     needed = np.broadcast_to(heading, lacking.shape)[lacking][0]
     have = listed(f"{angle:g}°" for angle in rao.headings)
+    spread = ", spread over ±90°" if sea.spreading else ""
     return InputError(
         f"{rao.source} is missing a heading: the waves meet the vessel at {needed:.0f}°"
-        f"{', spread over ±90°' * bool(sea.spreading)}, and it has only {have} (180° is a head sea).",
+        f"{spread}, and it has only {have} (180° is a head sea).",
         f"Add headings so that they are at most {WIDEST_HEADING_STEP}° apart, or use long-crested seas from one "
         "that it has.",
     )
@@ -58,9 +58,8 @@ def range_warnings(rao: Rao, name: str, seas: SeaStates) -> Iterator[str]:
     problem = f"range of periods in {rao.source}, {shortest:.3g} to {longest:.3g} s, is too narrow"
     remedy = "Extend the RAOs to long periods, and to those so short that the vessel no longer moves."
     if (outside > 0.5).sum() > outside.size / 2:
-        raise InputError(
-            f"the {problem}: in most sea states, most of the wave energy lies outside it.", remedy
-        )
+        reason = "in most sea states, most of the wave energy lies outside it"
+        raise InputError(f"the {problem}: {reason}.", remedy)
     if count := int((outside > _NOTABLE_ENERGY).sum()):
         yield (
             f"The {problem} for {name} in {counted(count, 'sea state')} ({count / outside.size:.1%}): over "

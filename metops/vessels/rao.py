@@ -55,9 +55,8 @@ class Rao:
         Waves shorter than the table's move nothing; for longer ones its last value holds.
         """
         known, rows = self._all_round()
-        curves = np.array(
-            [np.interp(frequencies, self.frequencies, row, right=0) for row in self.amplitudes[motion]]
-        )
+        table = self.amplitudes[motion]
+        curves = np.array([np.interp(frequencies, self.frequencies, row, right=0) for row in table])
         headings = headings % 360
         below = np.searchsorted(known, headings + 1e-6, "right") - 1
         step, past = np.diff(known)[below], np.maximum(headings - known[below], 0)

@@ -127,6 +127,5 @@ def _mean_drift(table: dict[float, float], conditions: Conditions) -> Floats:
     if periods.size == 1:
         return coefficients[0] * conditions.hs**2 / 8
     weights = np.interp(2 * np.pi / FREQUENCIES, periods, coefficients)[:, None]
-    return np.where(
-        conditions.hs == 0, 0, 2 * (conditions.hs * root_of_integral(conditions.seas, weights)) ** 2
-    )
+    force = 2 * (conditions.hs * root_of_integral(conditions.seas, weights)) ** 2
+    return np.where(conditions.hs == 0, 0, force)

@@ -35,14 +35,12 @@ class VesselVariables(Provider):
     def __init__(self, site: SiteWeather, fleet: Fleet, limits: Mapping[Key, Limit], seed: int) -> None:
         super().__init__(site)
         self.fleet, self._seed = fleet, seed
-        self.conditions = Conditions(self, fleet.sea, "wind" in fleet.curves)
+        self.conditions = Conditions(site, fleet.sea, "wind" in fleet.curves)
         self.raos: dict[str, Rao] = {}
         # RAOs are read first of all, so that a faulty file is reported at its vessel and not at a limit.
         for key, limit in limits.items():
             with error_path(*key):
-                owners = [
-                    fleet.rao_owner(variable) for variable in limit.variables if variable.site == site.name
-                ]
+                owners = [fleet.rao_owner(each) for each in limit.variables if each.site == site.name]
             for name in owners:
                 if name is not None and name not in self.raos:
                     self._load_rao(name)
@@ -50,13 +48,15 @@ class VesselVariables(Provider):
     def _load_rao(self, name: str) -> None:
         with error_path(*self.fleet.key_of(name), "rao"):
             rao = self.raos[name] = self.fleet.by_name[name].load_rao()
-        self.inputs += rao.inputs
-        self.assumptions["response_operators" + ("" if name == THE_VESSEL else f"_of_{name}")] = rao.statement
-        self.summary["period_from"] = self.conditions.period_source
-        self.summary.setdefault("raos", {})[name] = {"source": rao.source, "estimated": rao.estimated}
-        self.warnings += rao.warnings
+        self.site.inputs += rao.inputs
+        self.site.assumptions["response_operators" + ("" if name == THE_VESSEL else f"_of_{name}")] = (
+            rao.statement
+        )
+        self.site.summary["period_from"] = self.conditions.period_source
+        self.site.summary.setdefault("raos", {})[name] = {"source": rao.source, "estimated": rao.estimated}
+        self.site.warnings += rao.warnings
         if rao.estimated:
-            self.warnings.append(
+            self.site.warnings.append(
                 f"The RAOs of {vessel_title(name)} are estimates from its main dimensions, fit for screening "
                 "only. Use computed or measured ones for a tender."
             )
@@ -89,7 +89,7 @@ class VesselVariables(Provider):
     def _from_curve(self, curve: HsCurve, name: str, spelling: str) -> Derived:
         hs = self.site.series(Variable("hs"), f"the curve of {name}")
         if beyond := int((hs > curve.reach).sum()):
-            self.warnings.append(
+            self.site.warnings.append(
                 f"In {counted(beyond, 'sample')} Hs is above {curve.reach:g} m, the last point of the curve of "
                 f"{spelling}. There the curve keeps its last slope if that rises, and else stays level."
             )
@@ -114,10 +114,12 @@ class VesselVariables(Provider):
                 "Give it an 'rao', 'station_keeping' or a curve of that name.",
             )
         if self.site.has(spelling):
-            self.warnings.append(f"The record's own {spelling} is not used; that of {title} takes its place.")
+            self.site.warnings.append(
+                f"The record's own {spelling} is not used; that of {title} takes its place."
+            )
         if name in vessel.curves:
             if variable.heading:
-                self.warnings.append(
+                self.site.warnings.append(
                     f"The {name} of {title} is a curve, so a task's heading cannot change it."
                 )
             return self._from_curve(vessel.curves[name], name, spelling)
@@ -139,8 +141,8 @@ class VesselVariables(Provider):
         values, lacking = motion(rao, quantity, seas, wave_heading, sea, amplitude == "double")
         if (lacking := lacking & (seas.hs > 0)).any():
             raise missing_heading(rao, wave_heading, lacking, sea)
-        self.warnings += range_warnings(rao, name, seas)
-        self.warnings += stillness_warnings(values, seas.hs, f"The {name} of {title}", heading, sea)
+        self.site.warnings += range_warnings(rao, name, seas)
+        self.site.warnings += stillness_warnings(values, seas.hs, f"The {name} of {title}", heading, sea)
         measure = f"significant {amplitude} amplitude"
         if name != quantity:
             measure = f"most probable largest {amplitude} amplitude in {format_duration(ticks(sea.duration))}"
@@ -153,9 +155,6 @@ def _scatter_words(cov: float) -> str:
 
 
 def rao_providers(weather: Weather) -> dict[str, VesselVariables]:
-    """For each vessel whose RAOs are in use, the provider of the first site that uses them."""
-    found: dict[str, VesselVariables] = {}
-    for provider in weather.providers:
-        if isinstance(provider, VesselVariables):
-            found |= {name: provider for name in provider.raos if name not in found}
-    return found
+    """For each vessel whose RAOs are in use, the provider of a site that uses them."""
+    providers = [provider for site in weather.sites.values() for provider in site.providers]
+    return {name: each for each in providers if isinstance(each, VesselVariables) for name in each.raos}

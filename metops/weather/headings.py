@@ -37,10 +37,10 @@ class Heading:
 
     @property
     def description(self) -> str:
-        if self.reference != "waves":
-            return (
-                "head to the wind" if self.reference == "wind" else f"on a fixed heading of {self.angle:g}°"
-            )
+        if self.reference == "wind":
+            return "head to the wind"
+        if self.reference == "north":
+            return f"on a fixed heading of {self.angle:g}°"
         words = {0.0: "head to the waves", 90.0: "beam on to the waves", 180.0: "stern to the waves"}
         return words.get(self.angle, f"with the waves {self.angle:g}° to starboard of the bow")
 

@@ -32,7 +32,6 @@ class Extrapolation(Provider):
         ahead, history, _ = variable.lead_time
         now = replace(variable, lead_time=None)
         values = extrapolated(self.site.series(now, needed_by), now, self.site.step, ahead, history)
-        change = f"if the change of the last {format_duration(history)} goes on"
-        return Derived(
-            values, self.site.units.get(str(now)), f"The {now} in {format_duration(ahead)}, {change}."
-        )
+        later, past = format_duration(ahead), format_duration(history)
+        description = f"The {now} in {later}, if the change of the last {past} goes on."
+        return Derived(values, self.site.units.get(str(now)), description)

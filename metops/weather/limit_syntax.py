@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated
 
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator
@@ -57,13 +58,10 @@ def _threshold(name: str, operator: str, level: str, unit: str) -> Limit:
 
 
 def _between(low: str, lower: str, name: str, upper: str, high: str, unit: str) -> Limit:
-    operators = lower, upper
-    return Band(
-        variable=_variable(name), low=_number(low), high=_number(high), operators=operators, unit=unit
-    )
+    return replace(_band(name, "in", low, high, unit), operators=(lower, upper))
 
 
-def _band(name: str, side: str, low: str, high: str, unit: str) -> Limit:
+def _band(name: str, side: str, low: str, high: str, unit: str) -> Band:
     inside = side.lower() == "in"
     return Band(variable=_variable(name), low=_number(low), high=_number(high), inside=inside, unit=unit)
 

@@ -176,15 +176,13 @@ class TableLimit(VariableLimit):
     def levels(self, values: Values, units: Units) -> NDArray[np.floating]:
         """The limit at each sample."""
         positions, levels = np.array(self.points).T
+        levels = self.in_record_units(levels, units)
         period = 360 if is_direction(self.over.name) else None
-        return np.interp(
-            values[str(self.over)], positions, self.in_record_units(levels, units), period=period
-        )
+        return np.interp(values[str(self.over)], positions, levels, period=period)
 
     def mask(self, values: Values, units: Units) -> Mask:
-        return _passes(values[str(self.variable)], self.operator, self.levels(values, units)) & self.covers(
-            values
-        )
+        within = _passes(values[str(self.variable)], self.operator, self.levels(values, units))
+        return within & self.covers(values)
 
     def __str__(self) -> str:
         points = " ".join(f"{position:.10g}:{level:.10g}" for position, level in self.points)

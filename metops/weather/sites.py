@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from metops.core.errors import InputError, nearest
-from metops.core.files import Fingerprint
 from metops.core.intervals import Intervals
 from metops.core.text import listed
 from metops.core.types import Floats, Ticks
@@ -27,14 +26,10 @@ class Derived(NamedTuple):
 
 
 class Provider(ABC):
-    """Derives variables for one site, and keeps what results must say about them."""
+    """Derives variables for one site, and notes there what results must say about them."""
 
     def __init__(self, site: "SiteWeather") -> None:
         self.site = site
-        self.inputs: list[Fingerprint] = []
-        self.assumptions: dict[str, str] = {}
-        self.warnings: list[str] = []
-        self.summary: dict[str, Any] = {}  # further keys of a result's `record`
 
     @abstractmethod
     def derive(self, variable: Variable, needed_by: str) -> Derived | None:
@@ -58,7 +53,10 @@ class SiteWeather(Locality):
         self.values: dict[str, Floats] = {}
         self.units: dict[str, str] = {}
         self.interpolated: dict[str, int] = {}  # how many samples
-        self.descriptions: dict[str, str] = {}
+        self.descriptions: dict[str, str] = {}  # of how each derived variable was found
+        self.inputs, self.assumptions = list(self.reading.inputs), dict[str, str]()
+        self.warnings: list[str] = []  # about derived variables
+        self.summary: dict[str, Any] = {}  # further keys of a result's `record`
         self._longest_gap = max_gap // self.step
         self._columns = {str(key).lower(): data for key, data in record.items() if data.dims == ("time",)}
 
@@ -70,9 +68,8 @@ class SiteWeather(Locality):
         """A variable with its short gaps filled. The study then uses it, so its long gaps are the study's."""
         if (name := str(variable)) not in self.values:
             offers = (provider.derive(variable, needed_by) for provider in self.providers)
-            self.values[name], unit, description = next(filter(None, offers), None) or self._load(
-                name, needed_by
-            )
+            found = next(filter(None, offers), None) or self._load(name, needed_by)
+            self.values[name], unit, description = found
             if unit:
                 self.units[name] = unit
             if description:
@@ -88,9 +85,8 @@ class SiteWeather(Locality):
                 error.remedy = provider.remedy(name, error.remedy)
             raise error
         column = self._columns[name]
-        values, self.interpolated[name] = fill_short_gaps(
-            np.asarray(column.values, float), self._longest_gap, circular=is_direction(name)
-        )
+        raw = np.asarray(column.values, float)
+        values, self.interpolated[name] = fill_short_gaps(raw, self._longest_gap, circular=is_direction(name))
         return Derived(values, VARIABLES[name].unit if name in VARIABLES else column.attrs.get("units"))
 
     def known(self) -> Intervals:
@@ -110,13 +106,6 @@ class SiteWeather(Locality):
             return Intervals.from_mask(mask, self.start, self.step)
         assert isinstance(limit, CalendarLimit)
         return limit.holds(self, start, end)
-
-    def assumptions(self) -> dict[str, str]:
-        stated = {key: text for provider in self.providers for key, text in provider.assumptions.items()}
-        return stated | self.descriptions
-
-    def summary(self) -> dict[str, Any]:
-        return {key: value for provider in self.providers for key, value in provider.summary.items()}
 
     def label(self, subject: str) -> str:
         """How results tell something at this site from the same at the main one."""

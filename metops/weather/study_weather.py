@@ -113,16 +113,14 @@ class Weather:
         self.values = self._of_all_sites(lambda site: site.values)
         self.units = self._of_all_sites(lambda site: site.units)
         self.interpolated = self._of_all_sites(lambda site: site.interpolated)
-        self.providers = [provider for site in self.sites.values() for provider in site.providers]
-        self.inputs = [file for site in self.sites.values() for file in site.reading.inputs]
-        self.add_inputs(file for provider in self.providers for file in provider.inputs)
+        self.inputs: list[Fingerprint] = []
+        self.add_inputs(file for site in self.sites.values() for file in site.inputs)
         # What the derived variables rest on. A study may add to it, and `conventions` states it all.
-        self.assumptions = self._of_all_sites(SiteWeather.assumptions)
+        self.assumptions = self._of_all_sites(lambda site: site.assumptions | site.descriptions)
 
     def _of_all_sites(self, entries: Callable[[SiteWeather], Mapping[str, Entry]]) -> dict[str, Entry]:
-        return {
-            site.label(key): entry for site in self.sites.values() for key, entry in entries(site).items()
-        }
+        sites = self.sites.values()
+        return {site.label(key): entry for site in sites for key, entry in entries(site).items()}
 
     def add_inputs(self, files: Iterable[Fingerprint]) -> None:
         self.inputs = list({file["path"]: file for file in (*self.inputs, *files)}.values())
@@ -183,7 +181,7 @@ class Weather:
             "interpolated_samples": self.interpolated,
             "synthetic": self.site.reading.synthetic or None,
             "notes": [note for site in self.sites.values() for note in site.reading.notes],
-            **self._of_all_sites(SiteWeather.summary),
+            **self._of_all_sites(lambda site: site.summary),
         }
 
     def coverage(self) -> pd.DataFrame:
@@ -199,16 +197,13 @@ class Weather:
     def warnings(self) -> list[str]:
         found = [text for site in self.sites.values() for text in site.reading.warnings]
         if not self.known:
-            found.append(
-                f"There is no time at which {listed(self.values)} are all known, so nothing was run."
-            )
+            names = listed(self.values)
+            found.append(f"There is no time at which {names} are all known, so nothing was run.")
         for site in self.sites.values():
             limits = [limit for limit in self.limits if limit.site == site.name]
             found += [text for limit in limits for text in self._table_warnings(limit, site)]
-            found += unconverted_warnings(limits, site.units) + knots_warnings(
-                limits, site.values, site.units
-            )
-        found += [text for provider in self.providers for text in provider.warnings]
+            found += unconverted_warnings(limits, site.units)
+            found += knots_warnings(limits, site.values, site.units) + site.warnings
         return list(dict.fromkeys(found))
 
     def _table_warnings(self, limit: Limit, site: SiteWeather) -> Iterator[str]:

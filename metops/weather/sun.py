@@ -35,9 +35,8 @@ def sun_above(elevation: float, position: tuple[float, float], start: int, end: 
         moment = noons
         for _ in range(2):  # the second pass uses the declination at the crossing itself
             declination = _declination_and_lead(moment)[0]
-            cosine = (np.sin(np.radians(elevation)) - np.sin(latitude) * np.sin(declination)) / (
-                np.cos(latitude) * np.cos(declination)
-            )
+            height = np.sin(np.radians(elevation)) - np.sin(latitude) * np.sin(declination)
+            cosine = height / (np.cos(latitude) * np.cos(declination))
             towards_midnight = np.arccos(np.clip(cosine, -1, 1)) / np.pi
             moment = noons * (1 - towards_midnight) + midnight * towards_midnight
         return np.rint(moment * (DAY / SECOND)).astype(np.int64) * SECOND

@@ -35,9 +35,8 @@ class Variable:
     def parse(cls, text: str) -> "Variable":
         """A prefix such as `barge_` stays in the name until `Fleet`, which knows the vessels, takes it off."""
         if match := _WITH_LEAD_TIME.fullmatch(text):
-            return cls(
-                match[1], lead_time=LeadTime(ticks(match[3]), ticks(match[4] or USUAL_HISTORY), match[2])
-            )
+            name, spelling, ahead, history = match.groups()
+            return cls(name, lead_time=LeadTime(ticks(ahead), ticks(history or USUAL_HISTORY), spelling))
         return cls(text)
 
     def __str__(self) -> str:

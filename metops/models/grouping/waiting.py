@@ -40,10 +40,9 @@ def with_waiting(system: System, weather: Weather, study: GroupingInput) -> tupl
     warnings: list[str] = []
     for window in np.unique(windows[1:])[::-1].tolist():
         if not calms.at_least(window):
-            problem = (
-                f"the longest visit never gets a window: {why_no_window(weather, study.limits, window)}."
-            )
-            raise KeyedError(problem, "Relax the limits, or shorten the longest work.", key=("limits",))
+            reason = why_no_window(weather, study.limits, window)
+            remedy = "Relax the limits, or shorten the longest work."
+            raise KeyedError(f"the longest visit never gets a window: {reason}.", remedy, key=("limits",))
         waits = Spells(weather, calms, window, StatisticsSettings()).waiting()
         means = np.array([month.mean for month in waits.survival_by(weather.calendar.months)]) * HOUR / DAY
         known = ~np.isnan(means)
@@ -54,9 +53,8 @@ def with_waiting(system: System, weather: Weather, study: GroupingInput) -> tupl
                 "Use a longer record or one with fewer gaps, relax the limits, or change 'start' and 'horizon'.",
                 key=("limits",),
             )
-        by_day = np.interp(
-            days_of_year(study.start, year), _MID_MONTHS[known], means[known], period=DAYS_A_YEAR
-        )
+        days = days_of_year(study.start, year)
+        by_day = np.interp(days, _MID_MONTHS[known], means[known], period=DAYS_A_YEAR)
         waiting[1:][windows[1:] == window] = by_day
         warnings = warnings or waits.censoring_warnings()
     return system._replace(waiting=waiting), warnings

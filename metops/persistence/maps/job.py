@@ -49,9 +49,8 @@ class MapJob:
         self.blocks += blocks
         rows, columns = np.ogrid[box]
         points = (rows * grid.places.shape[1] + columns).ravel()
-        at_once = (
-            _CELLS_WITH_CALENDAR_LIMITS if self._meter.calendar_limits else _MEASURED_SAMPLES // grid.size
-        )
+        is_slow = bool(self._meter.calendar_limits)
+        at_once = _CELLS_WITH_CALENDAR_LIMITS if is_slow else _MEASURED_SAMPLES // grid.size
         for cells in np.array_split(np.arange(count), -(-count // max(1, min(at_once, 4 * plan.TILE_CELLS)))):
             position = grid.places.latitude.flat[points[cells]], grid.places.longitude.flat[points[cells]]
             task = partial(_measure, self._meter, cells, position)

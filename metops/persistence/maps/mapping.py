@@ -98,17 +98,14 @@ def map_windows(
         measured, suspect = job.gather(done[: len(job.measuring)])
         refuse_nonsense(measured, suspect, screen.grid, unit_told=bool(reading.units))
 
-    notes = dict.fromkeys(
-        [*sources.notes, *(note for bundle in bundles for note in bundle.notes), *screen.grid.notes]
-    )
+    of_bundles = [note for bundle in bundles for note in bundle.notes]
+    notes = dict.fromkeys([*sources.notes, *of_bundles, *screen.grid.notes])
+    inputs = zip(done[len(job.measuring) :], sources.given, strict=True)
     result = MapResult(
         question=question,
         dataset=as_dataset(measured, screen.grid.places),
         record=_summary(screen, list(map(sources.renamed, notes))),
-        inputs=[
-            found | {"path": str(path)}
-            for found, path in zip(done[len(job.measuring) :], sources.given, strict=True)
-        ],
+        inputs=[found | {"path": str(path)} for found, path in inputs],
         conventions=conventions(question, screen.grid),
     )
     in_reading = dict.fromkeys(sources.renamed(text) for bundle in bundles for text in bundle.warnings)
@@ -137,10 +134,9 @@ def _opened(
         files = []
         for path in sources.paths:
             if not (is_netcdf(head := head_of(path)) or is_grib(head)):
+                remedy = "For a table of one site, use 'metops windows'."
                 raise InputError(
-                    "this is neither NetCDF nor GRIB, so it holds no grid.",
-                    "For a table of one site, use 'metops windows'.",
-                    where=str(path),
+                    "this is neither NetCDF nor GRIB, so it holds no grid.", remedy, where=str(path)
                 )
             files.append(contents_of(path))
             progress("Opening files", len(files), len(sources.paths))
@@ -179,16 +175,9 @@ def _refuse_mixed_units(bundles: list[Bundle], variable: str) -> None:
 
 
 def _meter(grid: Grid, question: MapQuestion) -> Meter:
-    return Meter(
-        grid.start,
-        grid.step,
-        grid.size,
-        ticks(question.duration),
-        question.year_start,
-        question.waiting,
-        tuple(limit for limit in question.limits if isinstance(limit, CalendarLimit)),
-        question.local_timezone,
-    )
+    on_calendar = tuple(limit for limit in question.limits if isinstance(limit, CalendarLimit))
+    duration = ticks(question.duration)
+    return Meter(grid.start, grid.step, grid.size, duration, question.waiting, on_calendar, question)
 
 
 def _summary(screen: Screen, notes: list[str]) -> dict[str, Any]:

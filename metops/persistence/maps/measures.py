@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from metops.core.clock import HOUR
@@ -15,28 +15,24 @@ from metops.persistence.maps.bits import BitBlock, BitSeries
 from metops.persistence.windows import find_windows
 from metops.records.gridded.places import Indices
 from metops.weather.calendar_limits import CalendarLimit
+from metops.weather.study_weather import ClockSettings
 
-
-class Measure(NamedTuple):
-    unit: str
-    description: str
-
-
+# Each measure's unit and description.
 MEASURES = {
-    "workable_fraction": Measure("1", "share of known time in which the limits hold"),
-    "accessible_fraction": Measure("1", "share of known time in windows"),
-    "longest_closure_hours": Measure("h", "longest stretch outside every window, mean over whole years"),
-    "window_count": Measure("1", "number of windows that begin in the record"),
-    "windows_per_year": Measure("1", "number of windows that begin in a year of known weather"),
-    "known_fraction": Measure("1", "share of the record in which the weather is known"),
-    "closure_years": Measure("1", "number of whole years behind the longest closure"),
-    "closure_years_with_gaps": Measure("1", "how many of those years have gaps, and so give a lower bound"),
+    "workable_fraction": ("1", "share of known time in which the limits hold"),
+    "accessible_fraction": ("1", "share of known time in windows"),
+    "longest_closure_hours": ("h", "longest stretch outside every window, mean over whole years"),
+    "window_count": ("1", "number of windows that begin in the record"),
+    "windows_per_year": ("1", "number of windows that begin in a year of known weather"),
+    "known_fraction": ("1", "share of the record in which the weather is known"),
+    "closure_years": ("1", "number of whole years behind the longest closure"),
+    "closure_years_with_gaps": ("1", "how many of those years have gaps, and so give a lower bound"),
 }
 WAITING_MEASURES = {
-    "mean_waiting_hours": Measure("h", "mean wait for a window"),
-    "p50_waiting_hours": Measure("h", "wait for a window that 50 % of starts do not exceed"),
-    "p90_waiting_hours": Measure("h", "wait for a window that 90 % of starts do not exceed"),
-    "censored_fraction": Measure("1", "share of starts that meet a gap or the record's end before a window"),
+    "mean_waiting_hours": ("h", "mean wait for a window"),
+    "p50_waiting_hours": ("h", "wait for a window that 50 % of starts do not exceed"),
+    "p90_waiting_hours": ("h", "wait for a window that 90 % of starts do not exceed"),
+    "censored_fraction": ("1", "share of starts that meet a gap or the record's end before a window"),
 }
 
 Measured = dict[str, Floats]  # each cells by rows: the whole year, then the months
@@ -48,10 +44,9 @@ class Meter:
     step: int
     size: int
     duration: int
-    year_start: int | None
     waiting: bool
     calendar_limits: tuple[CalendarLimit, ...]
-    timezone: str
+    clock: ClockSettings
 
     def measure(
         self, blocks: list[BitBlock], cells: Indices, latitude: Floats, longitude: Floats
@@ -62,14 +57,12 @@ class Meter:
         measured = {name: np.full((cells.size, tally.ROWS), np.nan) for name in names}
         for hemisphere in (sea & (latitude < 0), sea & ~(latitude < 0)):
             if hemisphere.any():
-                year_start = self.year_start or default_year_start(latitude[hemisphere][0])
+                year_start = self.clock.year_start or default_year_start(latitude[hemisphere][0])
                 calendar = Calendar(self.start, self.start + self.size * self.step, year_start)
                 series = BitSeries.join(blocks, cells[hemisphere])
                 if self.calendar_limits:
-                    positions = zip(latitude[hemisphere], longitude[hemisphere], strict=True)
-                    tallies = np.array(
-                        [self._tally_site(series, *site, calendar) for site in enumerate(positions)]
-                    )
+                    sites = enumerate(zip(latitude[hemisphere], longitude[hemisphere], strict=True))
+                    tallies = np.array([self._tally_site(series, *site, calendar) for site in sites])
                 else:
                     tallies = self._tally(series, calendar)
                 found = _from_tallies(tallies, calendar)
@@ -98,28 +91,24 @@ class Meter:
             max_gap=0,
             year_start=calendar.year_start,
             position=position,
-            local_timezone=self.timezone,
+            local_timezone=self.clock.local_timezone,
             confidence=False,
         )
-        spells = {
-            name: np.append(site.persistence(ALL_YEAR)[name], column)
-            for name, column in site.persistence("month").items()
-        }
+        table = pd.concat([site.persistence(ALL_YEAR), site.persistence("month")])
+        spells = {name: column.to_numpy() for name, column in table.items()}
         tallies = np.empty((tally.TALLIES, tally.ROWS))
         known = tallies[tally.KNOWN] = np.rint(spells["known_hours"] * HOUR)
         tallies[tally.WORKABLE] = spells["workable_fraction"] * known
         tallies[tally.ACCESSIBLE] = spells["accessible_fraction"] * known
-        tallies[tally.WINDOWS] = np.nan_to_num(
-            np.rint(spells["windows_per_year"] * known / _lengths(calendar))
-        )
+        windows = spells["windows_per_year"] * known / _lengths(calendar)
+        tallies[tally.WINDOWS] = np.nan_to_num(np.rint(windows))
         tallies[tally.CLOSURE] = spells["longest_closure_hours"] * spells["closure_years"] * HOUR
         tallies[tally.CLOSURE_YEARS] = spells["closure_years"]
         tallies[tally.YEARS_WITH_GAPS] = spells["closure_years_with_gaps"]
         waits = {tally.MEAN_WAIT: "mean", tally.P50_WAIT: "p50", tally.P90_WAIT: "p90"}
         for row, name in {**waits, tally.STARTS: "count", tally.CENSORED: "censored"}.items():
-            tallies[row] = np.append(site.waiting_hours[name], site.by_month[name]) * (
-                HOUR if row in waits else 1
-            )
+            scale = HOUR if row in waits else 1
+            tallies[row] = scale * np.append(site.waiting_hours[name], site.by_month[name])
         return tallies
 
 

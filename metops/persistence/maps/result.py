@@ -120,9 +120,8 @@ class MapResult(Result):
         return ratio(np.nan_to_num(values) @ weights, ~np.isnan(values) @ weights)
 
     def headline(self) -> dict[str, float]:
-        shares = {
-            f"area_mean.{name}": self.area_mean[name] for name in ("workable_fraction", "accessible_fraction")
-        }
+        names = "workable_fraction", "accessible_fraction"
+        shares = {f"area_mean.{name}": self.area_mean[name] for name in names}
         return shares | {"non_feasibility_days": self.non_feasibility_days}
 
     @property
@@ -175,15 +174,18 @@ class MapResult(Result):
 
 def as_dataset(measured: Measured, places: Places) -> xr.Dataset:
     """`measured` holds rows (the year, then the months) by the grid's rows by its columns."""
-    dims: tuple[str, ...]
-    if places.layout == "regular":
-        dims = ("latitude", "longitude")
-        coordinates = (dims[0], places.latitude[:, 0].copy()), (dims[1], places.longitude[0].copy())
-    else:
-        dims = ("y", "x") if places.layout == "curvilinear" else ("point",)
+    layouts = {"regular": ("latitude", "longitude"), "curvilinear": ("y", "x")}
+    dims = layouts.get(places.layout, ("point",))
     shape = places.shape[-len(dims) :]
-    if places.layout != "regular":
-        coordinates = (dims, places.latitude.reshape(shape)), (dims, places.longitude.reshape(shape))  # type: ignore[assignment]
+    if places.layout == "regular":
+        north = xr.Variable("latitude", places.latitude[:, 0].copy())
+        east = xr.Variable("longitude", places.longitude[0].copy())
+    else:
+        north = xr.Variable(dims, places.latitude.reshape(shape))
+        east = xr.Variable(dims, places.longitude.reshape(shape))
+    north.attrs = {"units": "degrees_north", "standard_name": "latitude"}
+    east.attrs = {"units": "degrees_east", "standard_name": "longitude"}
+    months = "month", np.arange(1, 13, dtype=np.int32), {"units": "1", "long_name": "month of the year"}
 
     variables: dict[str, Any] = {}
     for name, values in measured.items():
@@ -194,15 +196,4 @@ def as_dataset(measured: Measured, places: Places) -> xr.Dataset:
     areas = places.areas() * ~np.isnan(measured["known_fraction"][0])
     weight = {"units": "1", "long_name": "share of the mapped sea area"}
     variables["area_weight"] = dims, (areas / (areas.sum() or 1)).reshape(shape), weight
-    return xr.Dataset(
-        variables,
-        {
-            "latitude": (*coordinates[0], {"units": "degrees_north", "standard_name": "latitude"}),
-            "longitude": (*coordinates[1], {"units": "degrees_east", "standard_name": "longitude"}),
-            "month": (
-                "month",
-                np.arange(1, 13, dtype=np.int32),
-                {"units": "1", "long_name": "month of the year"},
-            ),
-        },
-    )
+    return xr.Dataset(variables, {"latitude": north, "longitude": east, "month": months})

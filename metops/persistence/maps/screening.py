@@ -2,23 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.types import Floats, Mask
-from metops.persistence.maps.bits import (
-    WORD,
-    BitBlock,
-    Counts,
-    Signs,
-    Words,
-    always,
-    ever,
-    pack,
-    pack_ranges,
-    room_for,
-)
+from metops.persistence.maps import bits
+from metops.persistence.maps.bits import WORD, BitBlock, Counts, Signs, Words, room_for
 from metops.persistence.maps.plan import cell_count
 from metops.records.gaps import fill_short_gaps
 from metops.records.gridded.excerpt import Excerpt
@@ -54,9 +45,8 @@ class Screen:
         for slab in _slabs(steps, cells):
             words = slice(slab.start // WORD, -(-slab.stop // WORD))
             values = {name: one.values(slab) for name, one in excerpts.items()}
-            self._fill_bits(
-                values, workable[words], {name: known[name][words] for name in names}, signs.too_high
-            )
+            known_in_slab = {name: known[name][words] for name in names}
+            self._fill_bits(values, workable[words], known_in_slab, signs.too_high)
             self._find_sea(values[self.grid.lead], known[self.grid.lead][words], signs)
 
         signs.conflicts = sum(excerpt.conflicts for excerpt in excerpts.values())
@@ -78,7 +68,7 @@ class Screen:
         if self.grid.lead == "hs":  # ice lasts, so a few samples show it
             signs.flat |= (values[::WORD] == 0).any(axis=0)
         for samples in (values[:1], values):  # the first settles nearly every cell
-            if signs.sea.all() or not (cells := np.flatnonzero(ever(known) & ~signs.sea)).size:
+            if signs.sea.all() or not (cells := np.flatnonzero(bits.ever(known) & ~signs.sea)).size:
                 return
             possible = without_impossible(self.grid.lead, samples[:, cells].astype(float))
             signs.sea[cells] = is_at_sea(self.grid.lead, possible).any(axis=0)
@@ -88,19 +78,17 @@ class Screen:
         holds[:] = ~np.uint64(0)
         for limit in self.limits:
             if not isinstance(limit, Threshold):
-                holds &= pack(limit.mask(values, self.units))
+                holds &= bits.pack(limit.mask(values, self.units))
         for name, array in values.items():
             passing = holds if name in self.variables else np.empty_like(holds)
             ends = self._ranges[name, array.dtype.type]
-            pack_ranges(np.ascontiguousarray(array), ends, known[name], passing, too_high)
+            bits.pack_ranges(np.ascontiguousarray(array), ends, known[name], passing, too_high)
 
     @cached_property
     def _ranges(self) -> dict[tuple[str, type], NDArray[np.floating]]:
         """For each variable and precision: its least and greatest possible values, and those that pass."""
-        names = {*self.variables, self.grid.lead}
-        return {
-            (name, precision): self._range(name, precision) for name in names for precision in _PRECISIONS
-        }
+        cases = product({*self.variables, self.grid.lead}, _PRECISIONS)
+        return {(name, precision): self._range(name, precision) for name, precision in cases}
 
     def _range(self, name: str, precision: type[np.floating]) -> NDArray[np.floating]:
         most = float(np.finfo(precision).max)
@@ -117,10 +105,10 @@ class Screen:
 
     def _may_be_filled(self, steps: int, known: dict[str, Words], all_known: Words) -> Mask:
         """Cells with a gap, unless some variable is missing for so long that filling cannot help."""
-        patchy = ~always(all_known, steps) & (self.longest_gap > 0)
+        patchy = ~bits.always(all_known, steps) & (self.longest_gap > 0)
         if steps > self.longest_gap and patchy.any():
             for name in self.variables:
-                patchy &= ever(known[name])
+                patchy &= bits.ever(known[name])
         return patchy
 
     def _margins(self, first: int, stop: int, box: Box, known: Words) -> dict[str, tuple[Floats, Floats]]:
@@ -144,9 +132,8 @@ class Screen:
         longest = min(self.longest_gap, steps)
         # The cells are filled as one series, kept apart by gaps too long to fill.
         series = np.concatenate([before, *own, after, np.full((longest + 1, cells.size), np.nan)]).T
-        filled, _ = fill_short_gaps(
-            without_impossible(name, series.ravel()), longest, circular=is_direction(name)
-        )
+        possible = without_impossible(name, series.ravel())
+        filled, _ = fill_short_gaps(possible, longest, circular=is_direction(name))
         return filled.reshape(series.shape).T[len(before) : len(before) + excerpt.steps]
 
 

@@ -91,9 +91,8 @@ def _spread(stretches: Ticks, step: int, edges: Ticks, found: Ticks) -> None:
             carried = min(ends[index - 1] * step, closes) - opens
         first = index
         while index < ends.size and ends[np.uint64(index)] * step <= closes:
-            length = (
-                ends[np.uint64(index)] - starts[np.uint64(index)]
-            )  # unsigned indices need no check of sign
+            # Unsigned indices need no check of sign.
+            length = ends[np.uint64(index)] - starts[np.uint64(index)]
             total += length
             longest = max(longest, length)
             index += 1

@@ -95,8 +95,8 @@ def warnings_about(result: MapResult, suspect: SuspectValues) -> list[str]:
             f"The longest closure is a lower bound in {among_sea(with_gaps)}, whose years have gaps."
         )
     if (closed := maps["window_count"].values == 0).any():
-        waits = " They have no waiting time, so its mean over the area leaves out the worst cells."
-        found.append(
-            f"There is no window in {among_sea(closed)}." + (waits if result.question.waiting else "")
-        )
+        text = f"There is no window in {among_sea(closed)}."
+        if result.question.waiting:
+            text += " They have no waiting time, so its mean over the area leaves out the worst cells."
+        found.append(text)
     return found

@@ -94,9 +94,6 @@ def _draw_bars(axes: "Axes", rows: pd.DataFrame, names: list[str]) -> None:
         for index, spans in rows[rows["state"] == state].groupby("task_index"):
             stretches = list(zip(spans["after_hours"], spans["hours"], strict=True))
             axes.broken_barh(stretches, (index - 0.35, 0.7), color=colour, linewidth=0, label=state)
-    axes.set(
-        yticks=range(len(names)),
-        yticklabels=[short(name, 26) for name in names],
-        ylim=(len(names) - 0.4, -0.6),
-    )
+    axes.set_yticks(range(len(names)), [short(name, 26) for name in names])
+    axes.set_ylim(len(names) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)

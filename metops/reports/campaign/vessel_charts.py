@@ -30,20 +30,9 @@ def limiting_curves_chart(entries: Sequence[LimitingHs], conditions: Conditions,
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         for index, entry in enumerate(entries):
-            axes.plot(
-                PEAK_PERIODS,
-                entry.as_worked,
-                color=colour(index),
-                linewidth=1.8,
-                label=short(label_of(entry)),
-            )
+            _draw_line(axes, entry, index, label_of(entry))
         _draw_seas(axes, conditions)
-        axes.set(
-            xlim=PEAK_PERIODS[[0, -1]],
-            ylim=(0, _top(entries, conditions)),
-            xlabel="Tp (s)",
-            ylabel="limiting Hs (m)",
-        )
+        axes.set(ylim=(0, _top(entries, conditions)), xlabel="Tp (s)", ylabel="limiting Hs (m)")
         figure.legend(loc="outside upper center", ncols=3)
 
     worst = any(entry.heading.reference != "waves" for entry in entries)
@@ -70,11 +59,9 @@ def limiting_compared_chart(results: Mapping[str, OperationResult]) -> Chart | N
         top = _top([entry for task in tasks for *_, entry in by_task[task]], conditions)
         for axes, task in zip(_panels(figure, len(tasks), "limiting Hs (m)"), tasks, strict=True):
             for index, label, entry in by_task[task]:
-                axes.plot(
-                    PEAK_PERIODS, entry.as_worked, color=colour(index), linewidth=1.8, label=short(label)
-                )
+                _draw_line(axes, entry, index, label)
             _draw_seas(axes, conditions)
-            axes.set(title=short(task, 30), xlim=PEAK_PERIODS[[0, -1]], ylim=(0, top))
+            axes.set(title=short(task, 30), ylim=(0, top))
             lines |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
         figure.legend(lines.values(), lines.keys(), loc="outside upper center", ncols=4)
 
@@ -107,6 +94,11 @@ def _panels(figure: "Figure", count: int, upright: str) -> list["Axes"]:
     return panels[:count]
 
 
+def _draw_line(axes: "Axes", entry: LimitingHs, index: int, label: str) -> None:
+    axes.plot(PEAK_PERIODS, entry.as_worked, color=colour(index), linewidth=1.8, label=short(label))
+    axes.set_xlim(PEAK_PERIODS[0], PEAK_PERIODS[-1])
+
+
 def _draw_seas(axes: "Axes", conditions: Conditions) -> None:
     if conditions.period_source == "hs":
         hs = np.linspace(0.1, HIGHEST_HS, 100)
@@ -126,14 +118,9 @@ def limiting_maps_chart(entries: Sequence[LimitingHs], title: str) -> Chart:
 
         panels = _panels(figure, len(entries), "wave heading (°)")
         for axes, entry in zip(panels, entries, strict=True):
-            table = entry.table
+            table, norm = entry.table, BoundaryNorm(_LEVELS, 256)
             mesh = axes.pcolormesh(
-                table.index,
-                table.columns,
-                table.T,
-                cmap="YlGnBu",
-                norm=BoundaryNorm(_LEVELS, 256),
-                rasterized=True,
+                table.index, table.columns, table.T, cmap="YlGnBu", norm=norm, rasterized=True
             )
             step = 45 if table.columns[-1] <= 180 else 90
             axes.set(title=short(label_of(entry), 30), yticks=np.arange(0, table.columns[-1] + 1, step))

@@ -22,6 +22,7 @@ from metops.vessels.limiting import HIGHEST_HS
 from metops.vessels.weather import rao_providers, vessel_title
 
 _NEVER_FAILS = "none"
+_MOTION_NOTE = "For a motion, α is that of the Hs at which it would reach its limit in each sea state."
 
 
 def _has_vessel(result: OperationResult) -> bool:
@@ -71,16 +72,10 @@ def _governing_section(result: OperationResult) -> Section:
         "Shares of all the known time. The limit that fails most often governs. 'Fails alone' is when the task's "
         "other limits hold, and so the most time that relaxing this one could gain."
     )
-    chief, every = (
-        rows[list(names)].rename(columns=names).set_index("Task") for rows in (_governing(result), limits)
-    )
-    return Section(
-        title,
-        [
-            Table("Governing limits", chief, ".1%", note, terminal=_has_vessel(result), sheet=False),
-            Table("How often each limit fails", every, ".1%", note, page=False),
-        ],
-    )
+    every = limits[list(names)].rename(columns=names).set_index("Task")
+    chief = every[limits["governs"].to_numpy()]
+    governing = Table("Governing limits", chief, ".1%", note, terminal=_has_vessel(result), sheet=False)
+    return Section(title, [governing, Table("How often each limit fails", every, ".1%", note, page=False)])
 
 
 def _forecast_section(result: OperationResult) -> Section:
@@ -90,30 +85,18 @@ def _forecast_section(result: OperationResult) -> Section:
         frame = result.tasks[list(names)].rename(columns=names).rename_axis("Task")
         frame.loc["Whole sequence"] = result.failed_starts, result.lost_work_hours
         blocks.append(Table("Failed starts in a mean run", frame, {"Failed starts": ".3f"}, terminal=True))
-    rows = [
-        (
-            name,
-            *(period / HOUR for period in task.forecast.periods(task.span)),
-            ", ".join(map(str, task.limits)),
-        )
-        for name, task in zip(result.task_names, result.listed_tasks, strict=True)
-        if isinstance(task.forecast, Alpha)
-    ]
+    rows = []
+    for name, task in zip(result.task_names, result.listed_tasks, strict=True):
+        if isinstance(task.forecast, Alpha):
+            planned, reference = task.forecast.periods(task.span)
+            rows.append((name, planned / HOUR, reference / HOUR, ", ".join(map(str, task.limits))))
     if rows:
         frame = pd.DataFrame(rows, columns=["Task", "Planned (h)", "Reference (h)", "Limits on the forecast"])
-        note = "For a motion, α is that of the Hs at which it would reach its limit in each sea state."
-        blocks.append(
-            Table(
-                "Alpha factors",
-                frame.set_index("Task"),
-                ",.6g",
-                note * any("α" in str(row[3]) for row in rows),
-                True,
-            )
-        )
-    return Section(
-        "Forecasts", [*blocks, Facts({"Rule": result.conventions["foresight"]}, True)] if blocks else []
-    )
+        note = _MOTION_NOTE if any("α" in limits for *_, limits in rows) else ""
+        blocks.append(Table("Alpha factors", frame.set_index("Task"), ",.6g", note, terminal=True))
+    if blocks:
+        blocks.append(Facts({"Rule": result.conventions["foresight"]}, terminal=True))
+    return Section("Forecasts", blocks)
 
 
 def _vessel_section(result: OperationResult, name: str) -> Section:
@@ -149,9 +132,8 @@ def compared_limits(results: Mapping[str, OperationResult]) -> list[Section]:
     for label, result in results.items():
         governing = _governing(result)
         words = [f"{row.limit} ({row.fails:.1%})" for row in governing.itertuples()]
-        by_task = pd.Series(words, governing.index, object).reindex(
-            range(len(result.task_names)), fill_value=_NEVER_FAILS
-        )
+        tasks = range(len(result.task_names))
+        by_task = pd.Series(words, governing.index, object).reindex(tasks, fill_value=_NEVER_FAILS)
         columns[label] = by_task.set_axis(pd.MultiIndex.from_tuples(list(enumerate(result.task_names))))
         facts[label] = " ".join(filter(None, (governing_sentence(result), failures_sentence(result))))
     frame = pd.DataFrame(columns).droplevel(0).rename_axis("Task")

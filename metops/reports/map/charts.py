@@ -140,25 +140,19 @@ def _draw_months(result: MapResult, figure: "Figure | SubFigure") -> None:
 def charts(result: MapResult) -> list[Chart]:
     canvas = _Canvas(result.dataset)
     rows, columns = _month_layout(canvas)
-    both = [
-        Chart(
-            f"The whole record. {_key(result)}",
-            partial(_draw_overview, result),
-            2 * (0.34 * WIDTH * canvas.shape + 0.5),
-        ),
-        Chart(
-            "The share of each month that lies in windows.",
-            partial(_draw_months, result),
-            rows * (0.86 * WIDTH / columns * canvas.shape + 0.38),
-        ),
-    ]
-    return both if result.by_month["known_fraction"].count() > 1 else both[:1]
+    height = 2 * (0.34 * WIDTH * canvas.shape + 0.5)
+    drawn = [Chart(f"The whole record. {_key(result)}", partial(_draw_overview, result), height)]
+    if result.by_month["known_fraction"].count() > 1:
+        caption = "The share of each month that lies in windows."
+        height = rows * (0.86 * WIDTH / columns * canvas.shape + 0.38)
+        drawn.append(Chart(caption, partial(_draw_months, result), height))
+    return drawn
 
 
 def _key(result: MapResult) -> str:
     counts = result.dataset["window_count"]
     has_red = result.question.waiting and (counts == 0).any() and (counts > 0).any()
-    return "Grey is land, ice or no value." + " Red is sea with no window." * bool(has_red)
+    return "Grey is land, ice or no value." + (" Red is sea with no window." if has_red else "")
 
 
 def _draw_sheet(result: MapResult, parts: list[Chart], figure: "Figure") -> None:
@@ -179,7 +173,7 @@ def write_map(result: MapResult, path: str | os.PathLike[str]) -> Path:
     parts = charts(result)
     sheet = Chart("", partial(_draw_sheet, result, parts), sum(part.height for part in parts) + 0.7)
     image, target = render(sheet, "png"), figure_beside(Path(path))
-    with replacing(target, [file["path"] for file in result.inputs]) as draft:
-        draft.write_bytes(image)
+    with replacing(target, [file["path"] for file in result.inputs]) as temporary:
+        temporary.write_bytes(image)
         result.to_netcdf(path)  # the old figure stays if this fails
     return target

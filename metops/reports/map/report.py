@@ -5,13 +5,12 @@ import math
 import pandas as pd
 
 from metops.core.clock import HOUR, format_duration
-from metops.core.periods import MONTHS
 from metops.core.text import counted
 from metops.persistence.maps.result import MapResult
 from metops.reports.coverage import no_closure_sentence
 from metops.reports.document import Document, Facts, KeyFigure, Section, Table, shown
 from metops.reports.map.charts import charts
-from metops.reports.statistics import whole_label
+from metops.reports.statistics import MONTH_LABELS, whole_label
 
 # Each measure's heading, what it is divided by, and its format.
 _COLUMNS = {
@@ -28,26 +27,19 @@ def document(result: MapResult) -> Document:
     record, mean = result.record, result.area_mean
     first, last = (record[end].astype("datetime64[D]") for end in ("start", "end"))
     step = format_duration(round(record["step_hours"] * HOUR))
-    return Document(
-        title=f"Map of windows: {result.question}",
-        subtitle=f"{first} to {last}, every {step}, on {record['grid']}",
-        answer=_answer(result),
-        key_figures=[
-            KeyFigure("Workable", shown(mean["workable_fraction"], ".1%"), "of the time, over the area"),
-            KeyFigure("In windows", shown(mean["accessible_fraction"], ".1%"), "of the time, over the area"),
-            *[
-                KeyFigure(
-                    "Non-feasibility days", shown(result.non_feasibility_days), "a year's longest closure"
-                )
-            ]
-            * (not math.isnan(result.non_feasibility_days)),
-        ],
-        sections=[
-            Section("Maps", [*charts(result)]),
-            Section("Over the area", [_means(result)]),
-            Section("The record", [Facts({"Read as": "\n".join(record["notes"])})]),
-        ],
-    )
+    figures = [
+        KeyFigure("Workable", shown(mean["workable_fraction"], ".1%"), "of the time, over the area"),
+        KeyFigure("In windows", shown(mean["accessible_fraction"], ".1%"), "of the time, over the area"),
+    ]
+    if not math.isnan(days := result.non_feasibility_days):
+        figures.append(KeyFigure("Non-feasibility days", shown(days), "a year's longest closure"))
+    sections = [
+        Section("Maps", [*charts(result)]),
+        Section("Over the area", [_means(result)]),
+        Section("The record", [Facts({"Read as": "\n".join(record["notes"])})]),
+    ]
+    subtitle = f"{first} to {last}, every {step}, on {record['grid']}"
+    return Document(f"Map of windows: {result.question}", _answer(result), figures, sections, subtitle)
 
 
 def _answer(result: MapResult) -> str:
@@ -68,15 +60,11 @@ def _answer(result: MapResult) -> str:
 
 def _means(result: MapResult) -> Table:
     means = pd.concat([result.by_month, result.area_mean.to_frame().T])
-    means.index = pd.Index(
-        [*(month[:3] for month in MONTHS), whole_label(result.covers_every_month)], name="Month"
-    )
+    means.index = pd.Index([*MONTH_LABELS, whole_label(result.covers_every_month)], name="Month")
     if not result.covers_every_month:
         means.loc[means.index[-1], "windows_per_year"] = math.nan
-    means = means[means["known_fraction"].notna()]
-    present = {
-        name: column for name, column in _COLUMNS.items() if name in means and means[name].notna().any()
-    }
+    means = means[means["known_fraction"].notna()].dropna(axis=1, how="all")
+    present = {name: column for name, column in _COLUMNS.items() if name in means}
     return Table(
         "Means over the area",
         pd.DataFrame({heading: means[name] / divisor for name, (heading, divisor, _) in present.items()}),

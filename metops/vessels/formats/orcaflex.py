@@ -29,11 +29,8 @@ def recognises(lines: list[str]) -> bool:
 
 def read(lines: list[str], options: RaoFile, source: str) -> Rao:
     blocks = _blocks(lines)
-    settings = {
-        key.strip('" \t').lower(): value.strip('",; \t').lower()
-        for _, text in (*blocks["conventions"], *blocks["units"])
-        for key, _, value in [text.partition("=")]
-    }
+    assignments = [text.lower().partition("=") for _, text in (*blocks["conventions"], *blocks["units"])]
+    settings = {key.strip('" \t'): value.strip('",; \t') for key, _, value in assignments}
     draughts = _rows_by_draught(blocks["displacement rao"])
     draught = _chosen(list(draughts), options.draught)
     units = {"heave": AmplitudeUnit(1.0)}
@@ -66,18 +63,15 @@ def _blocks(lines: list[str]) -> dict[str, list[tuple[int, str]]]:
     inside, opened = None, 0
     for line, text in enumerate(lines, 1):
         if marker := _MARKER.search(text):
-            inside, opened = (
-                " ".join(re.findall(r"\w+", marker[1].lower())) if marker[2].lower() == "start" else None,
-                line,
-            )
+            inside = " ".join(re.findall(r"\w+", marker[1].lower())) if marker[2].lower() == "start" else None
+            opened = line
         elif inside and words_of(text):
             blocks[inside].append((line, text))
     if inside:
-        raise InputError(
-            "the block that starts here has no End marker.",
-            "Check that the file is complete.",
-            where=f"line {opened}",
-        )
+        with on_line(opened):
+            raise InputError(
+                "the block that starts here has no End marker.", "Check that the file is complete."
+            )
     return blocks
 
 
@@ -116,10 +110,8 @@ def _chosen(draughts: list[str], wanted: str | None) -> str:
             "They go between '*** OrcaFlex Displacement RAO Start ***' and the matching End.",
         )
     if wanted is None and len(draughts) > 1:
-        raise InputError(
-            f"it holds the draughts {listed(draughts)}.",
-            f"Pick one: rao: {{file: ..., draught: {draughts[0]}}}.",
-        )
+        remedy = f"Pick one: rao: {{file: ..., draught: {draughts[0]}}}."
+        raise InputError(f"it holds the draughts {listed(draughts)}.", remedy)
     if wanted is not None and wanted not in draughts:
         raise InputError(f"it has no draught '{wanted}'.", suggest(wanted, draughts))
     return wanted or draughts[0]

@@ -64,19 +64,16 @@ class Points:
         motions = [motion for motion in MOTIONS if any(motion == given for given, _ in self._curves)]
         for motion in motions:
             if lacking := [f"{own[h]:g}°" for h in headings if (motion, own[h]) not in self._curves]:
-                raise InputError(
-                    f"{motion} is missing at the heading {listed(lacking)}.",
-                    "Check that the file is complete.",
-                )
+                remedy = "Check that the file is complete."
+                raise InputError(f"{motion} is missing at the heading {listed(lacking)}.", remedy)
         frequencies = self._shared_frequencies(source)
         amplitudes = {
             motion: np.array([self._curve(motion, own[heading], frequencies) for heading in headings])
             for motion in motions
         }
         rao = Rao(source, frequencies, np.array(headings), amplitudes, False, self.notes, self.warnings)
-        sides = (
-            "one side stands for both" if rao.is_one_sided else f"{starboard_sea}° is a sea from starboard"
-        )
+        starboard = f"{starboard_sea}° is a sea from starboard"
+        sides = "one side stands for both" if rao.is_one_sided else starboard
         rao.notes.append(
             f"Periods run from {rao.period_range[0]:.3g} to {rao.period_range[1]:.3g} s. "
             f"In the file {head_sea}° is a head sea, and {sides}."

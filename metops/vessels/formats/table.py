@@ -13,13 +13,13 @@ from metops.vessels.rao import MOTIONS, Rao
 
 OPTIONS = {"head_sea", "starboard_sea", "rotation_unit", "frequency_unit"}
 _EXAMPLE = "period (s),heading (deg),heave (m/m),roll (deg/m),pitch (deg/m)"
-_MEANINGS = {
+_SYNONYMS = {
     "period": "period t",
     "frequency": "frequency freq omega ω",
     "heading": "heading direction dir beta β",
     **{motion: motion for motion in MOTIONS},
 }
-_MEANING_OF = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split()}
+_COLUMN_OF = {word: name for name, words in _SYNONYMS.items() for word in words.split()}
 _FILLERS = {"wave", "rao", "amp", "ampl", "amplitude", "relative", "angular"}
 _FREQUENCY_UNITS = {"rad/s": "rad/s", "rad/sec": "rad/s", "rads": "rad/s", "hz": "Hz", "1/s": "Hz"}
 _DECLARATION = re.compile(r"\W*(head|starboard)[ _]seas?\W+(\d+)(?:\.0*)?\s*(?:deg\w*)?\W*", re.IGNORECASE)
@@ -59,23 +59,19 @@ def read(lines: list[str], options: RaoFile, source: str) -> Rao:
             "the headings look like radians.", "Name the column 'heading (rad)' or 'heading (deg)'."
         )
     if stated := [columns[name].unit for name in units if name != "heave"]:
-        points.notes.append(
-            f"Rotations are in {options.rotation_unit or ' and '.join(dict.fromkeys(stated))}."
-        )
+        rotations = options.rotation_unit or " and ".join(dict.fromkeys(stated))
+        points.notes.append(f"Rotations are in {rotations}.")
     return points.table(source, *_convention(lines[: header_line - 1], options, points.headings))
 
 
 def _rows_from_header(lines: list[str]) -> Rows:
     for separator in SEPARATORS:
         for index, text in enumerate(lines[:200]):
-            meanings = {_name_and_unit(cell)[0] for cell in cells_of(text, separator)}
-            if meanings & {"period", "frequency"} and meanings & MOTIONS.keys():
-                rows = enumerate((cells_of(text, separator) for text in lines[index:]), index + 1)
-                return [
-                    (line, cells)
-                    for line, cells in rows
-                    if line == index + 1 or _has_content(cells, lines[line - 1])
-                ]
+            names = {_name_and_unit(cell)[0] for cell in cells_of(text, separator)}
+            if names & {"period", "frequency"} and names & MOTIONS.keys():
+                header, *rows = enumerate((cells_of(text, separator) for text in lines[index:]), index + 1)
+                body = [(line, cells) for line, cells in rows if _has_content(cells, lines[line - 1])]
+                return [header, *body]
     raise InputError(
         "this is not a WAMIT .4 or OrcaFlex text file, and no row names a period and a motion.",
         f"Begin a table with a row such as: {_EXAMPLE}",
@@ -93,7 +89,7 @@ def _name_and_unit(cell: str) -> tuple[str | None, str]:
     suffix = [word for word in words[1:] if word != "per"]
     if not words or not all(map(find_unit, suffix)):
         return None, ""
-    return _MEANING_OF.get(words[0]), bracketed[0].strip(')] \t\xa0"') if bracketed else "/".join(suffix)
+    return _COLUMN_OF.get(words[0]), bracketed[0].strip(')] \t\xa0"') if bracketed else "/".join(suffix)
 
 
 def _columns(header: list[str], below: list[str]) -> dict[str, _Column]:
@@ -144,10 +140,8 @@ def _degrees_per_unit(stated: str) -> float:
 def _convention(preamble: list[str], options: RaoFile, headings: list[float]) -> tuple[int, int | None]:
     """Which headings are a head sea and a sea from starboard, by the options or by lines above the table."""
     declared = {found[1].lower(): int(found[2]) for found in map(_DECLARATION.fullmatch, preamble) if found}
-    for side, given, allowed in (
-        ("head", options.head_sea, (0, 180)),
-        ("starboard", options.starboard_sea, (90, 270)),
-    ):
+    sides = {"head": (options.head_sea, (0, 180)), "starboard": (options.starboard_sea, (90, 270))}
+    for side, (given, allowed) in sides.items():
         if given is not None and declared.setdefault(side, given) != given:
             raise InputError(
                 f"the file puts a {side} sea at {declared[side]}°, but '{side}_sea' says {given}.",

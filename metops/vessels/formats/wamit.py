@@ -32,10 +32,8 @@ def recognises(lines: list[str]) -> bool:
 
 def read(lines: list[str], options: RaoFile, source: str) -> Rao:
     points, ulen, wave_unit = Points(), options.ulen or 1.0, options.frequency_unit or "s"
-    units = {
-        motion: AmplitudeUnit(1.0 if motion == "heave" else math.degrees(1 / ulen))
-        for motion in _MODES.values()
-    }
+    rotation = AmplitudeUnit(math.degrees(1 / ulen))
+    units = {"heave": AmplitudeUnit(1.0), "roll": rotation, "pitch": rotation}
     modes: set[float] = set()
     for line, words in enumerate(map(words_of, lines), 1):
         if not _is_data(words) or (not modes and len(words) < 4):  # a title
@@ -65,19 +63,13 @@ def read(lines: list[str], options: RaoFile, source: str) -> Rao:
 
 def _row(words: list[str]) -> tuple[float, float, float, float]:
     if len(words) != len(_COLUMNS):
-        raise InputError(
-            f"this row has {len(words)} values, and a WAMIT .4 file has 7.",
-            "Check that the file is complete.",
-        )
+        remedy = "Check that the file is complete."
+        raise InputError(f"this row has {len(words)} values, and a WAMIT .4 file has 7.", remedy)
     wave, heading, mode, modulus, _, real, imaginary = map(number, words, _COLUMNS)
-    if (
-        mode < 1
-        or mode % 1
-        or not math.isclose(modulus, math.hypot(real, imaginary), rel_tol=0.02, abs_tol=2e-3)
-    ):
-        raise InputError(
-            "this is not a row of a WAMIT .4 file.", f"Its columns should be: {', '.join(_COLUMNS)}."
-        )
+    is_consistent = math.isclose(modulus, math.hypot(real, imaginary), rel_tol=0.02, abs_tol=2e-3)
+    if mode < 1 or mode % 1 or not is_consistent:
+        remedy = f"Its columns should be: {', '.join(_COLUMNS)}."
+        raise InputError("this is not a row of a WAMIT .4 file.", remedy)
     return wave, heading, mode, modulus
 
 
