@@ -56,7 +56,7 @@ def _normal(source: Any) -> float:
 
 
 @inlined
-def lognormal(source: Any, mean: float, spread: float) -> float:
+def _lognormal(source: Any, mean: float, spread: float) -> float:
     """`spread` is the standard deviation of the logarithm."""
     return mean * math.exp(spread * (_normal(source) - spread / 2))
 
@@ -74,14 +74,14 @@ def _gamma(source: Any, shape: float) -> float:
 
 
 @inlined
-def _whole_life(delay: Any, source: Any, a: float, b: float, tables: Floats) -> float:
-    if delay.law == Law.LOGNORMAL:
-        return lognormal(source, a, b)
-    if delay.law == Law.GAMMA:
+def _whole_life(law: int, a: float, b: float, first: int, last: int, tables: Floats, source: Any) -> float:
+    if law == Law.LOGNORMAL:
+        return _lognormal(source, a, b)
+    if law == Law.GAMMA:
         return a / b * _gamma(source, b)
-    if delay.law == Law.UNIFORM:
+    if law == Law.UNIFORM:
         return a + (b - a) * uniform(source)
-    low, high, share = np.int64(delay.first), np.int64(delay.last), uniform(source)
+    low, high, share = first, last, uniform(source)
     count = high - low + 1
     while low < high:
         middle = (low + high) >> 1
@@ -90,26 +90,28 @@ def _whole_life(delay: Any, source: Any, a: float, b: float, tables: Floats) -> 
 
 
 @inlined
-def draw_hours(delay: Any, source: Any, a: float, b: float, age: float, tables: Floats) -> float:
+def draw_hours(
+    law: int, a: float, b: float, age: float, first: int, last: int, tables: Floats, source: Any
+) -> float:
     """The time left, given that `age` has been survived; NaN if the parameters `a` and `b` make no sense.
 
-    `delay` is a record of the `law` and, for an empirical one, of its `first` and `last` value in `tables`.
+    An empirical law has its values from `first` to `last` in `tables`.
     """
-    if delay.law == Law.EXPONENTIAL:
+    if law == Law.EXPONENTIAL:
         return -a * math.log(uniform(source))
     if not (a >= 0 and age >= 0):
         return math.nan
-    if delay.law == Law.FIXED:
+    if law == Law.FIXED:
         return max(a - age, 0.0)
-    if delay.law == Law.WEIBULL:
+    if law == Law.WEIBULL:
         if not b > 0:
             return math.nan
         worn = (age / a) ** b if age > 0 else 0.0
         return max(a * (worn - math.log(uniform(source))) ** (1 / b) - age, 0.0)
-    if not b >= (a if delay.law == Law.UNIFORM else 0) or (delay.law == Law.GAMMA and not 0 < b < 1e300):
+    if not b >= (a if law == Law.UNIFORM else 0) or (law == Law.GAMMA and not 0 < b < 1e300):
         return math.nan
     for _ in range(_MOST_TRIES):
-        life = _whole_life(delay, source, a, b, tables)
+        life = _whole_life(law, a, b, first, last, tables, source)
         if life > age or age == 0:
             return life - age
     return 0.0  # next to nothing lives this long

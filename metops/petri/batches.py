@@ -39,7 +39,7 @@ def _run(
 ) -> Any:
     experiment, digest = work
     batch = experiment.run(first, count, log_size=log_size, cancelled=cancelled)
-    return digest(batch), batch.events, batch.log.size
+    return digest(batch), batch.events, batch.log_entries
 
 
 def usable_cores() -> int:

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from metops.core.errors import InputError, KeyedError, error_path
 from metops.core.types import Key, Records
 from metops.petri import program as tables
 from metops.petri.arithmetic import Op
-from metops.petri.delays import DelayDistribution, TaskDelay
+from metops.petri.delays import ActivityDelay, DelayDistribution, TaskDelay
 from metops.petri.expression_syntax import Written, read_expression
 from metops.petri.expressions import FALSE, TRUE, Call, Constant, Expression, Name, expression_of
 from metops.petri.formulas import CodeBlock, Formulas, guess_or
@@ -23,6 +23,8 @@ from metops.petri.net import SECTIONS, Net, Transition
 from metops.petri.program import Effect, NetSources, NodeKind, Program, Timing
 from metops.petri.sources import SourceBuilder
 from metops.petri.state import NOTHING
+from metops.sequencing.schedule import Activity
+from metops.sequencing.steps import Step
 from metops.weather.study_weather import Weather
 
 FEWEST_TAKERS_OF_A_POOL = 24
@@ -38,11 +40,6 @@ _RANGES: dict[str, Callable[[float], tuple[float, float, bool]]] = {
 }
 
 
-class NetWarning(NamedTuple):
-    transition: str
-    text: str
-
-
 @dataclass(frozen=True, eq=False)
 class CompiledNet:
     program: Program
@@ -52,7 +49,7 @@ class CompiledNet:
     logged: dict[Written, float]  # each one's value until its first entry in a history's log
     slot_of: dict[str, int]
     node_keys: list[Key]
-    warnings: list[NetWarning]
+    warnings: list[str]
 
 
 def compile_net(
@@ -62,13 +59,18 @@ def compile_net(
     weather: Weather | None = None,
     stop: Written = FALSE,
     logged: Sequence[Written] = (),
+    title_of: Callable[[str], str] = str,
+    activities: Sequence[Activity] = (),
+    steps: Sequence[Step] = (),
 ) -> CompiledNet:
     """`gauges` are read at each checkpoint; besides names they can use `integral(x)` and `count(transition)`.
 
     Each is given under the key that an error about it should name. A history ends early when `stop`
-    holds. Every change to a `logged` expression is written to the history's log.
+    holds. Every change to a `logged` expression is written to the history's log. `activities`, with one of
+    the `steps` for each, are those that an `ActivityDelay` can refer to. Warnings call a transition
+    `title_of(name)`.
     """
-    return _Compiler(net, weather).build(gauges, stop, logged)
+    return _Compiler(net, SourceBuilder(weather, title_of, activities, steps)).build(gauges, stop, logged)
 
 
 def as_records(rows: Sequence[Mapping[str, Any]], dtype: np.dtype) -> Records:
@@ -84,15 +86,14 @@ def _conjuncts(condition: Expression) -> Iterator[Expression]:
 
 
 class _Compiler:
-    def __init__(self, net: Net, weather: Weather | None) -> None:
+    def __init__(self, net: Net, sources: SourceBuilder) -> None:
         self.net = net
         self.formulas = Formulas(net.formulas)
-        self.sources = SourceBuilder(weather)
+        self.sources = sources
         self.watches: dict[int, list[dict[str, float]]] = defaultdict(list)
         self.effects: list[dict[str, int]] = []
         self.priorities: list[int] = []
         self.unmet: list[int] = []
-        self.warnings: list[NetWarning] = []
         self.takers = Counter(place for transition in net.transitions.values() for place in transition.inputs)
         self._declare()
 
@@ -189,7 +190,8 @@ class _Compiler:
             clocks=as_records(clocks, tables.CLOCK),
         )
         sources, slot_of, node_keys = self.sources.build(), formulas.slot_of, formulas.node_keys
-        return CompiledNet(program, sources, order, list(gauges), initial, slot_of, node_keys, self.warnings)
+        warnings = self.sources.warnings
+        return CompiledNet(program, sources, order, list(gauges), initial, slot_of, node_keys, warnings)
 
     def _links(self, log_numbers: dict[int, int]) -> tuple[Records, Records, list[int]]:
         """For each slot and level, its stretch of the watches and of the nodes that read it."""
@@ -241,12 +243,10 @@ class _Compiler:
                 row["weight"] = formulas.tracked(transition.weight) or formulas.new_slot()
         with formulas.at(*here, "delay"):
             if isinstance(transition.delay, TaskDelay):
-                work = transition.delay.work
-                row["a"] = formulas.untracked[work] if work else formulas.new_slot()
                 with error_path(*here, "delay"):
-                    row |= self.sources.tasks(name, transition.delay)
-                new_warnings = self.sources.warnings[len(self.warnings) :]
-                self.warnings += [NetWarning(name, text) for text in new_warnings]
+                    row |= self._tasks(name, transition.delay)
+            elif isinstance(transition.delay, ActivityDelay):
+                row |= self._activities(transition.delay)
             elif transition.delay is not None:
                 row |= self._distribution(transition.delay)
         return row
@@ -307,6 +307,17 @@ class _Compiler:
         # The copy lets every assignment read the state from before the firing.
         source = formulas.emit(block, Op.COPY, formulas.evaluate(expression, block))
         self.effects.append({**effect, "source": source})
+
+    def _tasks(self, name: str, delay: TaskDelay) -> dict[str, int]:
+        activities = self.sources.activities_of(delay, name)
+        count = 1 if delay.until == "begin" else len(activities)
+        timing = Timing[f"TASKS_{delay.until.upper()}"]
+        row = self._activities(ActivityDelay(expression_of(activities.start), timing, count))
+        return row | {"a": self.formulas.untracked[delay.work]} if delay.work else row
+
+    def _activities(self, delay: ActivityDelay) -> dict[str, int]:
+        slots = {"activity": self.formulas.tracked(delay.activity), "a": self.formulas.new_slot()}
+        return {"timing": delay.timing, "count": delay.count, "hold": delay.hold, **slots}
 
     def _distribution(self, distribution: DelayDistribution) -> dict[str, int]:
         formulas, block = self.formulas, CodeBlock(tracked=False)

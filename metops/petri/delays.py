@@ -1,18 +1,21 @@
 """The delays of timed transitions, as users describe them."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, InstanceOf
+from pydantic.json_schema import SkipJsonSchema
 
 from metops.core.distributions import DistributionFamily
 from metops.core.errors import KeyedError
-from metops.core.fields import ListOf, described
+from metops.core.fields import described
 from metops.core.model import Model
 from metops.core.text import counted
 from metops.petri.expression_syntax import HoursField, NewName, RateField, Written
 from metops.petri.expressions import ZERO, Expression
-from metops.sequencing.tasks import Entry, listed_tasks
+from metops.petri.program import Timing
+from metops.sequencing.tasks import Entries, listed_tasks
 
 
 class DelayDistribution(DistributionFamily[HoursField, RateField]):
@@ -59,7 +62,7 @@ class TaskDelay(Model):
     when 1 task can begin
     """
 
-    tasks: ListOf[Entry] = described("The tasks, in order, as in an operation.", min_length=1)
+    tasks: Entries = described("The tasks, in order, as in an operation.")
     until: Literal["end", "begin", "lost"] = described(
         "What the delay covers: `end` is the whole sequence, `begin` only the wait until its first task can "
         "begin, and `lost` the whole time less the work.",
@@ -75,8 +78,18 @@ class TaskDelay(Model):
         return forms[self.until].format(tasks)
 
 
+@dataclass(frozen=True)
+class ActivityDelay:
+    """For builders: a delay that comes from the activities given to `compile_net`, and goes into the event log."""
+
+    activity: Expression  # the number of the first
+    timing: Timing
+    count: int = 1
+    hold: int = 0
+
+
 def _parse_delay(value: object) -> object:
-    if isinstance(value, DelayDistribution | TaskDelay):
+    if isinstance(value, DelayDistribution | TaskDelay | ActivityDelay):
         return value
     if isinstance(value, dict):
         return TaskDelay.from_input(value) if "tasks" in value else DelayDistribution.from_input(value)
@@ -87,4 +100,6 @@ def _parse_delay(value: object) -> object:
 
 
 WrittenDelay: TypeAlias = DelayDistribution | TaskDelay | Mapping[str, Any] | Written
-Delay = Annotated[DelayDistribution | TaskDelay, BeforeValidator(_parse_delay)]
+Delay = Annotated[
+    DelayDistribution | TaskDelay | SkipJsonSchema[InstanceOf[ActivityDelay]], BeforeValidator(_parse_delay)
+]

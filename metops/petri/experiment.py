@@ -17,7 +17,18 @@ from metops.core.types import Records, Ticks
 from metops.petri.compiler import CompiledNet
 from metops.petri.kernel import MOST_EVENTS, KernelJob, run_job
 from metops.petri.program import Years
-from metops.petri.state import CULPRIT, EVENTS, FAULT, LOGGED, NOW, Fault, KernelState, new_state
+from metops.petri.state import (
+    CULPRIT,
+    EVENTS,
+    EVENTS_LOGGED,
+    FAULT,
+    LOGGED,
+    NOW,
+    Fault,
+    KernelState,
+    new_state,
+)
+from metops.sequencing.events import Log
 from metops.stats.survival import FEWEST_YEARS
 from metops.weather.calendar_limits import DayOfYear
 from metops.weather.study_weather import Weather
@@ -105,6 +116,11 @@ class Batch:
     # entries end at its `log_ends`.
     log: Records
     log_ends: Ticks
+    event_log: Log  # of the net's activities, if it was given any
+
+    @property
+    def log_entries(self) -> int:
+        return max(self.log.size, self.event_log.shape[1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,12 +178,14 @@ class Experiment:
             ended=np.empty(count, np.int64),
             log_ends=np.empty(count, np.int64),
         )
+        is_logged = net.logged or tracing or net.sources.logs_events
         while True:
-            state = new_state(net.program, net.sources, log_size if net.logged or tracing else 0)
+            state = new_state(net.program, net.sources, log_size if is_logged else 0)
             run_job(net.program, net.sources, self.years, state, job)
             if state.tally[FAULT]:
                 raise self._explain(state)
-            if (log_size := int(state.tally[LOGGED])) <= state.log.size or tracing:
+            changes, logged_events = state.tally[[LOGGED, EVENTS_LOGGED]].tolist()
+            if (log_size := max(changes, logged_events)) <= state.log.size or tracing:
                 break
             if log_size > _MOST_LOG_ENTRIES:
                 problem = f"one history has over {_MOST_LOG_ENTRIES:,} changes to follow."
@@ -176,8 +194,8 @@ class Experiment:
         if not finite.all():
             key = net.gauges[finite.argmin()]
             raise NetFault("this has no finite value in some history.", _DIVISION_BY_ZERO, key=key)
-        events = int(state.tally[EVENTS])
-        return Batch(first, job.readings, job.ended, events, state.log[:log_size], job.log_ends)
+        logs = state.log[:changes], job.log_ends, state.event_log[:, :logged_events]
+        return Batch(first, job.readings, job.ended, int(state.tally[EVENTS]), *logs)
 
     def _explain(self, state: KernelState) -> BaseException:
         net, culprit = self.net, int(state.tally[CULPRIT])

@@ -18,9 +18,9 @@ from metops.core.types import Ticks
 from metops.petri.arithmetic import area_at, execute, level_at
 from metops.petri.program import Effect, NetSources, NodeKind, Program, Timing, Years
 from metops.petri.state import (
-    END,
     EVENTS,
     FAULT,
+    HISTORY,
     KEY,
     LOGGED,
     LOWEST_STALE,
@@ -147,15 +147,12 @@ def _update_nodes(program: Program, sources: NetSources, years: Years, state: Ke
 def _new_delay(program: Program, sources: NetSources, years: Years, state: KernelState, index: int) -> int:
     transition, clock, tally = program.transitions[index], state.clocks[index], state.tally
     if transition.timing != Timing.DRAWN:
-        delay, work = tasks_delay(
-            transition, clock, sources, state.guesses, years, tally[KEY], tally[NOW], tally[END]
-        )
-        state.values[transition.a] = work / HOUR  # nothing watches this slot
-        return delay
-    first, end = transition.first_delay_op, transition.end_delay_op
-    execute(program.code, first, end, state.values, state.levels, state.clocks, tally[NOW])
+        return tasks_delay(transition, clock, sources, years, state)
+    first_op, end_op = transition.first_delay_op, transition.end_delay_op
+    execute(program.code, first_op, end_op, state.values, state.levels, state.clocks, tally[NOW])
     a, b, age = state.values[transition.a], state.values[transition.b], state.values[transition.age]
-    hours = draw_hours(transition, clock, a, b, age, sources.tables)
+    law, first, last = signed(transition.law), signed(transition.first), signed(transition.last)
+    hours = draw_hours(law, a, b, age, first, last, sources.tables, clock)
     if not hours >= 0:
         fail(state, Fault.BAD_DELAY, index)
         return NEVER
@@ -330,6 +327,7 @@ def _run_history(
 def run_job(program: Program, sources: NetSources, years: Years, state: KernelState, job: KernelJob) -> None:
     for history in range(job.starts.size):
         key = stream_key(job.seed, job.first_history + history)
+        state.tally[HISTORY] = history
         begin_history(program, state, key, job.starts[history], job.ends[history])
         for i in range(job.given_slots.size):
             write(program, state, job.given_slots[i], job.given_values[history, i])

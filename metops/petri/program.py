@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.types import Floats, Records, Ticks
-from metops.sequencing.sequencer import Plan
+from metops.sequencing.plan import Plan
 
 
 def _record(*, index: str = "", whole: str = "", real: str = "") -> np.dtype:
@@ -29,11 +29,10 @@ EFFECT = _record(index="kind target source")
 NODE = _record(index="kind first_op end_op result source subject timer first last")
 TRANSITION = _record(
     index="timing law memory first_effect end_effect first_op end_op first_delay_op end_delay_op "
-    "a b age first last first_priority end_priority weight pool pool_need",
+    "a b age first last activity count hold first_priority end_priority weight pool pool_need",
 )
 LEVEL = _record(real="value rate area least most", whole="since", index="first_reader end_reader")
 CLOCK = _record(whole="unmet due remaining fired stream", index="enabled touched position")
-TASK_STEP = _record(real="spread", whole="work", index="row")
 
 
 class Timing(IntEnum):
@@ -44,6 +43,7 @@ class Timing(IntEnum):
     TASKS_END = 2
     TASKS_BEGIN = 3
     TASKS_LOST = 4
+    HOLD = 5  # never fires; it logs that an activity is held up
 
 
 class Effect(IntEnum):
@@ -91,8 +91,8 @@ class NetSources(NamedTuple):
     tables: Floats  # of empirical laws: the values, then their cumulative shares
     signal_start: Ticks
     signal_end: Ticks
-    task_steps: Records
     plan: Plan
+    logs_events: bool
 
 
 class Years(NamedTuple):

@@ -1,37 +1,37 @@
-"""The weather and the tables that a net draws on, packed for the kernel."""
+"""The weather, the activities and the tables that a net draws on, packed for the kernel."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from metops.core.clock import HOUR, NEVER, ticks
-from metops.core.distributions import log_spread
 from metops.core.errors import InputError
 from metops.core.intervals import Intervals
 from metops.petri.delays import DelayDistribution, TaskDelay
-from metops.petri.program import TASK_STEP, NetSources, Timing
-from metops.sequencing.sequencer import pack
-from metops.sequencing.steps import ALWAYS, Step, StepBuilder
-from metops.sequencing.tasks import Task
-from metops.sequencing.work_rate import WorkClock
+from metops.petri.program import NetSources
+from metops.sequencing.obstacles import never_begins
+from metops.sequencing.plan import pack
+from metops.sequencing.schedule import Activity, compile_schedule
+from metops.sequencing.steps import ALWAYS, Step, build_steps
 from metops.weather.limits import Limit
 from metops.weather.study_weather import Weather
-
-_STEADY = WorkClock(np.array([-NEVER, NEVER]), np.array([-NEVER, NEVER]), np.ones(2))
 
 
 class SourceBuilder:
     """Each method returns the fields by which a node or a transition finds its own entries."""
 
-    def __init__(self, weather: Weather | None) -> None:
+    def __init__(
+        self,
+        weather: Weather | None,
+        title_of: Callable[[str], str],
+        activities: Sequence[Activity],
+        steps: Sequence[Step],
+    ) -> None:
         self.warnings: list[str] = []
-        self._weather = weather
+        self._weather, self._title_of, self._logs_events = weather, title_of, bool(activities)
+        self._activities, self._steps = list(activities), list(steps)
         self._tables: list[float] = []
         self._signals: list[Intervals] = [ALWAYS.closed]
-        # A plan cannot be empty, so there is always this one step.
-        self._rows: dict[Step, int] = {Step(0, Task(duration="1h"), _STEADY, ALWAYS): 0}
-        self._task_steps: list[tuple[float, int, int]] = []
-        self._sequences: dict[str, dict[str, int]] = {}
+        self._sequences: dict[str, range] = {}
 
     @property
     def weather(self) -> Weather:
@@ -47,32 +47,26 @@ class SourceBuilder:
         return {"first": first, "last": first + len(self._signals[-1]) - 1}
 
     def table(self, distribution: DelayDistribution) -> dict[str, int]:
-        hours = [ticks(value) / HOUR for value in distribution.values or ()]
-        shares = np.cumsum(distribution.weights or [1.0] * len(hours))
         first = len(self._tables)
-        self._tables += [*hours, *(shares / shares[-1])]
-        return {"first": first, "last": first + len(hours) - 1}
+        self._tables += distribution.table()
+        return {"first": first, "last": first + len(distribution.values) - 1}
 
-    def tasks(self, name: str, delay: TaskDelay) -> dict[str, int]:
+    def activities_of(self, delay: TaskDelay, transition: str) -> range:
         if (identity := repr(delay.tasks)) not in self._sequences:  # many units may share one repair
-            builder, first = StepBuilder(delay.tasks, self.weather), len(self._task_steps)
-            for step in builder.sequence:
-                row = self._rows.setdefault(step, len(self._rows))
-                self._task_steps.append((log_spread(step.task.cov), step.duration, row))
-            self._sequences[identity] = {"first": first, "last": len(self._task_steps) - 1}
-            if stuck := next((step for step in builder.sequence if not step.openings), None):
-                task = stuck.task.name or f"Task {stuck.owner + 1}"
-                limits = ", ".join(dict.fromkeys(str(blocker.limit) for blocker in stuck.blocked))
-                self.warnings.append(
-                    f"Task '{task}' of '{name}' can never begin: the record has no window for {limits}."
-                )
-        return {"timing": Timing[f"TASKS_{delay.until.upper()}"], **self._sequences[identity]}
+            schedule, first = compile_schedule(delay.tasks), len(self._activities)
+            steps = build_steps(schedule, self.weather)
+            self._activities += schedule.activities
+            self._steps += steps
+            self._sequences[identity] = range(first, len(self._activities))
+            if warning := never_begins(schedule, steps, self.weather, self._title_of(transition)):
+                self.warnings.append(warning)
+        return self._sequences[identity]
 
     def build(self) -> NetSources:
         return NetSources(
             np.array(self._tables, np.float64),
             np.concatenate([signal.start for signal in self._signals]),
             np.concatenate([signal.end for signal in self._signals]),
-            np.array(self._task_steps, TASK_STEP),
-            pack(list(self._rows)),
+            pack(self._activities, self._steps),
+            self._logs_events,
         )

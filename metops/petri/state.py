@@ -11,10 +11,12 @@ from metops.core.compiled import inlined, signed
 from metops.core.draws import stream_key
 from metops.core.types import Floats, Records, Ticks
 from metops.petri.program import NetSources, Program
-from metops.sequencing.sequencer import fresh_guesses
+from metops.sequencing.events import Log, new_log
+from metops.sequencing.plan import fresh_guesses
 
 # The counters of `State.tally`.
-NOW, END, KEY, TOUCHED, READY, STALE, LOWEST_STALE, LOGGED, FAULT, CULPRIT, EVENTS = range(11)
+NOW, END, KEY, HISTORY, TOUCHED, READY, STALE, LOWEST_STALE = range(8)
+LOGGED, EVENTS_LOGGED, FAULT, CULPRIT, EVENTS = range(8, 13)
 
 LOG_ENTRY = np.dtype([("time", np.int64), ("what", np.int64), ("value", np.float64)])
 NOTHING = -1  # of `CLOCK.remaining`: no delay is remembered
@@ -41,7 +43,9 @@ class KernelState(NamedTuple):
     due: Ticks
     winner: NDArray[np.uint32]
     guesses: NDArray[np.int64]
+    work: Ticks  # of each activity, as last drawn
     log: Records
+    event_log: Log
     tally: Ticks
 
 
@@ -57,7 +61,9 @@ def new_state(program: Program, sources: NetSources, log_size: int) -> KernelSta
         np.zeros(2 * leaves, np.int64),
         np.append(np.zeros(leaves), np.arange(leaves)).astype(np.uint32),
         fresh_guesses(sources.plan),
+        np.zeros(sources.plan.activities.size, np.int64),
         np.empty(log_size, LOG_ENTRY),
+        new_log(log_size if sources.logs_events else 0),
         np.zeros(EVENTS + 1, np.int64),
     )
 

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from metops.core.clock import COMMON_YEAR, NEVER
+from metops.core.clock import COMMON_YEAR, HOUR, NEVER
 from metops.core.compiled import inlined, signed
-from metops.core.draws import lognormal, stream_key
+from metops.core.draws import stream_key
 from metops.core.intervals import seek
 from metops.petri.program import NetSources, Timing, Years
+from metops.petri.state import END, EVENTS_LOGGED, HISTORY, KEY, NOW, KernelState
+from metops.sequencing.durations import draw_work
+from metops.sequencing.events import Marks, write_event
 from metops.sequencing.sequencer import perform
 
 
@@ -36,33 +36,39 @@ def signal_state(node: Any, sources: NetSources, years: Years, key: int, now: in
 
 
 @inlined
-def tasks_delay(
-    transition: Any,
-    clock: Any,
-    sources: NetSources,
-    guesses: NDArray[np.int64],
-    years: Years,
-    key: int,
-    now: int,
-    end: int,
-) -> tuple[int, int]:
-    """The delay of a task sequence that is ready now, and the work in it."""
-    time, total_work = now, 0
-    for i in range(transition.first, transition.last + 1):
-        step = sources.task_steps[i]
-        work = max(round(lognormal(clock, step.work, step.spread)), 1) if step.spread else step.work
-        total_work += work
+def _log(state: KernelState, activity: int, hold: int, work: int, ready: int, marks: Marks) -> None:
+    """Events that do not fit are still counted, so that the caller can try again."""
+    write_event(
+        state.event_log, state.tally[EVENTS_LOGGED], state.tally[HISTORY], activity, hold, work, ready, marks
+    )
+    state.tally[EVENTS_LOGGED] += 1
+
+
+@inlined
+def tasks_delay(transition: Any, clock: Any, sources: NetSources, years: Years, state: KernelState) -> int:
+    """The delay of activities that are ready now. The slot `a` gets their work, and nothing watches it."""
+    plan, key, now, timing = sources.plan, state.tally[KEY], state.tally[NOW], transition.timing
+    first, time, total_work = signed(state.values[transition.activity]), now, 0
+    if timing == Timing.HOLD:
+        never = signed(NEVER)
+        _log(state, first, signed(transition.hold), signed(0), now, (never, never, never, never))
+        return NEVER
+    for activity in range(first, first + transition.count):
+        for member in range(activity, activity + plan.activities[activity].linked):
+            state.work[member] = draw_work(plan, member, key, clock)
+        work = state.work[activity]
+        state.values[transition.a] = (total_work + work) / HOUR
         while True:
-            if time > end:  # the history ends first, and has lost only what it has waited so far
-                lost = time - now - (total_work - work)
-                return (lost if transition.timing == Timing.TASKS_LOST else NEVER), total_work
+            if time > state.tally[END]:  # the history ends first, and has lost only what it has waited so far
+                return time - now - total_work if timing == Timing.TASKS_LOST else NEVER
             offset, until, known_until = frame(years, key, time)
-            marks = perform(sources.plan, signed(step.row), time + offset, work, guesses[step.row])
-            done = marks[0] if transition.timing == Timing.TASKS_BEGIN else marks[3]
-            if done <= known_until:
+            marks = perform(plan, activity, time + offset, state.work, activity, state.guesses)
+            if timing == Timing.TASKS_BEGIN:
+                work, marks = 0, (marks[0], marks[0], marks[0], marks[0])
+            if marks[3] <= known_until:
                 break
             time = until  # the record runs out first, so try again in the history's next year
-        time = done - offset
-        if transition.timing == Timing.TASKS_BEGIN:
-            break
-    return time - now - (total_work if transition.timing == Timing.TASKS_LOST else 0), total_work
+        if sources.logs_events:
+            _log(state, activity, signed(0), work, time + offset, marks)
+        time, total_work = marks[3] - offset, total_work + work
+    return time - now - (total_work if timing == Timing.TASKS_LOST else 0)

@@ -1,98 +1,208 @@
-"""Where each run's time went, task by task."""
+"""The event log becomes time, cost, causes and timelines, whichever engine wrote it.
+
+Events are entered a few at a time and then dropped, so memory does not grow as tasks × runs.
+"""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from metops.core.clock import HOUR, ticks
+from metops.core.clock import DAY, HOUR
 from metops.core.intervals import Intervals
-from metops.core.types import Mask, Ticks
-from metops.models.campaign.replications import OperationRuns, Passage
-from metops.sequencing.causes import FAILED_START, RESTART_DELAY, SLOW_WORK, Cause, WaitingTally, cause_of
+from metops.core.types import Ticks
+from metops.sequencing.causes import FAILED_START, RESTART_DELAY, SLOW_WORK, Cause, WaitingCauses
+from metops.sequencing.events import Events
+from metops.sequencing.schedule import Schedule
 from metops.sequencing.steps import Step
 
+WEATHER = "weather"
 
-@dataclass
+
+class Rates(NamedTuple):
+    """What a day of a task costs."""
+
+    working: float
+    waiting: float
+
+
 class Account:
-    """One task as written, with an entry for each run. The times of a repeated task are added up."""
+    """Sums of events, with an entry for each run. Times are in ticks."""
 
-    elapsed: Ticks
-    waiting: Ticks
-    work: Ticks
-    reached: Mask
-    finished: Mask
-    failed_starts: Ticks | int = 0
-    lost_work: Ticks | int = 0
-    lost_to: dict[Cause, float] = field(default_factory=lambda: defaultdict(float))  # ticks, over all runs
+    def __init__(self, runs: int) -> None:
+        self.elapsed, self.work, self.failed_starts, self.lost_work = np.zeros((4, runs), np.int64)
+        self.cost = np.zeros(runs)
+        self.reached, self.censored = np.zeros((2, runs), bool)
 
 
-def accounts(runs: OperationRuns, names: list[str]) -> list[Account]:
-    found: dict[int, Account] = {}
-    tallies = {step: WaitingTally(step) for step in set(runs.sequence)}
-    for passage in runs.passages():
-        owner = passage.step.owner
-        if owner not in found:
-            elapsed, waiting = np.zeros((2, runs.starts.size), np.int64)
-            found[owner] = Account(elapsed, waiting, np.zeros(1, np.int64), passage.reached, passage.finished)
-        _enter(passage, found[owner], tallies[passage.step])
-    for step in dict.fromkeys(runs.sequence):
-        for blocker, waited in tallies[step].by_blocker().items():
-            found[step.owner].lost_to[cause_of(blocker, step.owner, names)] += waited
-    return list(found.values())
+class Losses:
+    """Sums of events over all runs, by task. Times are in ticks."""
+
+    def __init__(self) -> None:
+        self.time: dict[tuple[int, Cause], float] = defaultdict(float)
+        self.failed_starts: dict[int, float] = defaultdict(float)
+
+    def add(self, other: "Losses") -> None:
+        for key, time in other.time.items():
+            self.time[key] += time
+        for task, count in other.failed_starts.items():
+            self.failed_starts[task] += count
+
+    def by_cause(self, task_names: list[str], mean_lost_hours: float) -> pd.DataFrame:
+        """Each cause's `share` of all the lost time seen, and that share of the mean lost time in `hours`."""
+        rows = [
+            (task_names[task], task, *cause, time) for (task, cause), time in self.time.items() if time > 0
+        ]
+        table = pd.DataFrame(rows, columns=["task", "task_index", "cause", "group", "share"])
+        shares = table["share"].astype(float) / table["share"].sum()
+        table = table.assign(share=shares, hours=shares * mean_lost_hours)
+        return table.sort_values("task_index", kind="stable", ignore_index=True)
+
+    def failures(self, mean_lost_hours: float, task: int | None = None) -> dict[str, float]:
+        """Means for a run. Censored runs are cut short, so the rate seen in lost time is applied to its mean."""
+        failed = sum(self.failed_starts.values()) if task is None else self.failed_starts.get(task, 0)
+        if not failed:
+            return {"failed_starts": 0.0, "lost_work_hours": 0.0}
+        own = [(cause, time) for (index, cause), time in self.time.items() if task in (None, index)]
+        scale = mean_lost_hours * HOUR / sum(time for _, time in own)
+        lost_work = sum(time for cause, time in own if cause == FAILED_START)
+        return {"failed_starts": failed * scale, "lost_work_hours": lost_work / HOUR * scale}
 
 
-def failures(accounts: list[Account], mean_lost_hours: float) -> dict[str, float]:
-    """Means for a run. Censored runs are cut short, so the rate seen in lost time is applied to its mean."""
-    failed = sum(np.sum(account.failed_starts, dtype=float) for account in accounts)
-    if not failed:
-        return {"failed_starts": 0.0, "lost_work_hours": 0.0}
-    lost_work = sum(np.sum(account.lost_work, dtype=float) for account in accounts)
-    scale = mean_lost_hours * HOUR / sum(sum(account.lost_to.values()) for account in accounts)
-    return {"failed_starts": failed * scale, "lost_work_hours": lost_work / HOUR * scale}
+class Accountant:
+    """Reads the events of one schedule. `holds` are the causes that holds 1, 2, ... stand for."""
 
+    def __init__(
+        self, schedule: Schedule, steps: Sequence[Step], rates: Sequence[Rates], holds: Sequence[Cause] = ()
+    ) -> None:
+        self.schedule, self.steps, self.rates, self.holds = schedule, steps, rates, holds
+        numbers = {step: number for number, step in enumerate(dict.fromkeys(steps))}
+        self._step_numbers = np.array([numbers[step] for step in steps], np.uint16)
+        self._waiting_causes: dict[Step, WaitingCauses] = {}
 
-def _enter(passage: Passage, account: Account, tally: WaitingTally) -> None:
-    step = passage.step
-    elapsed, waiting, delay = (
-        passage.end - passage.ready,
-        passage.begin - passage.ready,
-        np.zeros(1, np.int64),
-    )
-    # Just before a gap nobody can tell whether a calm is too short, so that time gets no cause.
-    judged_until = passage.end - step.look_ahead * ~passage.finished
-    tally.add_first_wait(passage.ready, np.minimum(passage.begin, judged_until))
-    if step.sessions:
-        tally.add_stops(passage.stop, np.minimum(passage.resume, judged_until))
-        waiting += passage.resume - passage.stop - _between_stops(step.full_sessions, passage)
-        delay = _restart_delay(step, passage)
-        account.lost_to[RESTART_DELAY] += delay.sum(dtype=float)
-    lost_work = _enter_failed_starts(passage, account) if step.loses_work else 0
-    if step.task.reduced_rate:
-        account.lost_to[SLOW_WORK] += (elapsed - waiting - delay - lost_work - passage.work).sum(
-            where=passage.finished, dtype=float
+    def in_parts(self, events: Events) -> Iterator[Events]:
+        """Any events, in the parts that `enter` takes."""
+        numbers = self._step_numbers[events.activity]
+        order = np.argsort(numbers, kind="stable")
+        for part in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1):
+            yield events.select(part)
+
+    def enter(self, events: Events, account: Account, losses: Losses | None = None) -> None:
+        """`events` are all of one step."""
+        step, run, elapsed = self.steps[events.activity[0]], events.run, events.end - events.ready
+        waiting = events.begin - events.ready
+        if step.sessions:
+            waiting += events.resume - events.stop - _between_stops(step.full_sessions, events)
+        np.add.at(account.elapsed, run, elapsed)
+        np.add.at(account.work, run, events.work)
+        account.reached[run[events.reached]] = account.censored[run[~events.finished]] = True
+        if any(rates := self.rates[step.task]):
+            np.add.at(
+                account.cost, run, (rates.working * (elapsed - waiting) + rates.waiting * waiting) / DAY
+            )
+        failed_starts, lost_work = _failed_starts(step, events)
+        if step.loses_work:
+            np.add.at(account.failed_starts, run, failed_starts)
+            np.add.at(account.lost_work, run, lost_work)
+        if losses is None:
+            return
+        delay = _restart_delay(step, events)
+        losses.time[step.task, RESTART_DELAY] += np.sum(delay, dtype=float)
+        losses.time[step.task, FAILED_START] += np.sum(lost_work, dtype=float)
+        losses.failed_starts[step.task] += np.sum(failed_starts, dtype=float)
+        if self.schedule.tasks[step.task].task.reduced_rate:
+            slow = elapsed - waiting - delay - lost_work - events.work
+            losses.time[step.task, SLOW_WORK] += slow.sum(where=events.finished, dtype=float)
+        for cause, time in self._waiting_by_cause(step, events):
+            losses.time[step.task, cause] += time
+
+    def _waiting_by_cause(self, step: Step, events: Events) -> Iterator[tuple[Cause, float]]:
+        if self.holds:
+            held = np.bincount(events.hold, events.end - events.ready)[1:]
+            yield from zip(self.holds, held.tolist(), strict=False)
+            events = events.select(events.hold == 0)
+        if step not in self._waiting_causes:
+            self._waiting_causes[step] = WaitingCauses(step, self.schedule.task_names)
+        waiting = self._waiting_causes[step]
+        # Just before a gap nobody can tell whether a calm is too short, so that time gets no cause.
+        judged_until = events.end - step.look_ahead * ~events.finished
+        times = waiting.split(events.ready, np.minimum(events.begin, judged_until))
+        if step.sessions:
+            times += waiting.split(events.stop, np.minimum(events.resume, judged_until), in_stops=True)
+        yield from zip(waiting.causes, times.tolist(), strict=True)
+
+    def forget(self, step: Step) -> None:
+        """Free the memory that a step's causes take, once no more of its events will come."""
+        self._waiting_causes.pop(step, None)
+
+    def timeline(self, events: Events, origin: int) -> pd.DataFrame:
+        """A row for each stretch that one run spent in one state. `waiting` has a `cause`."""
+        rows = []
+        for index in np.flatnonzero(events.end > events.ready):
+            event = events.select(np.array([index]))
+            step, hold = self.steps[event.activity[0]], event.hold[0]
+            waited_for = self.holds[hold - 1].name if hold else WEATHER
+            for state, stretches in _states(step, event).items():
+                labels = (
+                    self.schedule.task_names[step.task],
+                    step.task,
+                    state,
+                    waited_for if state == "waiting" else "",
+                )
+                rows += [(*labels, *times) for times in zip(stretches.start, stretches.lengths, strict=True)]
+        table = pd.DataFrame(rows, columns=["task", "task_index", "state", "cause", "start", "hours"])
+        table = table.sort_values("start", ignore_index=True)
+        start, lengths = table.pop("start").to_numpy(np.int64), table.pop("hours").to_numpy(np.int64)
+        return table.assign(
+            start=start.astype("datetime64[ms]"), after_hours=(start - origin) / HOUR, hours=lengths / HOUR
         )
-    account.elapsed += elapsed
-    account.waiting += waiting
-    account.work = account.work + passage.work
-    account.finished = passage.finished
 
 
-def _enter_failed_starts(passage: Passage, account: Account) -> Ticks:
-    """Returns the time that each run worked in vain."""
-    sessions, until = passage.step.sessions, passage.failing_until
-    lost_work = sessions.time_before(until) - sessions.time_before(passage.begin)
-    account.failed_starts += sessions.locate(until) - sessions.locate(passage.begin)
-    account.lost_work += lost_work
-    account.lost_to[FAILED_START] += lost_work.sum(dtype=float)
-    return lost_work
+def _between_stops(stretches: Intervals, events: Events) -> Ticks:
+    return stretches.time_before(events.resume) - stretches.time_before(events.stop)
 
 
-def _between_stops(stretches: Intervals, passage: Passage) -> Ticks:
-    return stretches.time_before(passage.resume) - stretches.time_before(passage.stop)
+def _restart_delay(step: Step, events: Events) -> Ticks | int:
+    if not step.restart_delay:
+        return 0
+    return _between_stops(step.restart_delays, events) + np.minimum(
+        events.end - events.resume, step.restart_delay
+    )
 
 
-def _restart_delay(step: Step, passage: Passage) -> Ticks:
-    if not (delay := ticks(step.task.restart_delay)):
-        return np.zeros(1, np.int64)
-    return _between_stops(step.restart_delays, passage) + np.minimum(passage.end - passage.resume, delay)
+def _failing_until(step: Step, events: Events) -> Ticks:
+    """The work between `begin` and this time was lost. An attempt that a gap cuts short has not failed."""
+    last_chance = np.minimum(
+        step.sessions.closed.start[step.sessions.locate(events.resume - 1)], events.resume
+    )
+    return np.where((events.stop < events.resume) & step.loses_work, last_chance, events.begin)
+
+
+def _failed_starts(step: Step, events: Events) -> tuple[Ticks | int, Ticks | int]:
+    """How many there were, and the time that was worked in vain."""
+    if not step.loses_work:
+        return 0, 0
+    sessions, begin, until = step.sessions, events.begin, _failing_until(step, events)
+    return sessions.locate(until) - sessions.locate(begin), sessions.time_before(
+        until
+    ) - sessions.time_before(begin)
+
+
+def _states(step: Step, event: Events) -> dict[str, Intervals]:
+    stopped = Intervals.of(event.stop, event.resume)
+    waiting = Intervals.of(event.ready, event.begin) | (stopped - step.full_sessions)
+    last_delay = Intervals.of(event.resume, np.minimum(event.resume + step.restart_delay, event.end))
+    delay = (stopped & step.restart_delays) | last_delay
+    failed = Intervals.of(event.begin, _failing_until(step, event)) - waiting
+    working = Intervals.of(event.ready, event.end) - waiting - delay - failed
+    reduced = step.clock.rate[:-1] < 1
+    slow = working & Intervals.of(step.clock.time[:-1][reduced], step.clock.time[1:][reduced])
+    return {
+        "waiting": waiting,
+        RESTART_DELAY.name: delay,
+        FAILED_START.name: failed,
+        SLOW_WORK.name: slow,
+        "working": working - slow,
+    }

@@ -1,29 +1,24 @@
-"""Tasks and weather become steps: for each task, the sets of time that decide when it can go on."""
+"""A schedule and the weather become steps: for each activity, the sets of time that decide when it can go on."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from metops.core.clock import NEVER, ticks
-from metops.core.errors import KeyedError
 from metops.core.intervals import Intervals
-from metops.core.types import Key
+from metops.core.types import Ticks
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.trend import Foreseen, Trend
-from metops.sequencing.tasks import (
-    MOST_TASKS,
-    Entry,
-    Linked,
-    ListedTask,
-    Repeat,
-    Task,
-    children,
-    listed_tasks,
+from metops.sequencing.schedule import Activity, Schedule
+from metops.sequencing.work_rate import (
+    FULL_SPEED,
+    WorkClock,
+    starts_that_end_in,
+    starts_that_fit,
+    work_clock_of,
 )
-from metops.sequencing.work_rate import WorkClock, starts_that_end_in, starts_that_fit, work_clock_of
 from metops.weather.limits import Limit, VariableLimit
 from metops.weather.study_weather import Weather
 
@@ -35,26 +30,27 @@ class Blocker(NamedTuple):
     """A limit that a step can be waiting for."""
 
     limit: Limit
-    owner: int  # the task that has the limit; in a linked group, not always the one that waits
+    task: int  # the one that has the limit; in a linked group, not always the one that waits
     to_start: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    owner: int  # its place among the tasks as written
-    task: Task
-    pace: WorkClock
-    openings: Intervals  # the instants at which it may first begin
+    """The passes of a task share one."""
+
+    task: int  # its place among the tasks as written
+    clock: WorkClock = FULL_SPEED
+    openings: Intervals = ALWAYS  # the instants at which it may first begin
+    # Where the duration is known only at run time: the end of the calm that each opening lies in.
+    # The sequencer then has yet to check that the work fits.
+    calm_ends: Ticks | None = None
     look_ahead: int = 0  # how much calm it needs in order to begin
+    blocked: dict[Blocker, Intervals] = field(default_factory=dict)
     # Of each calm, the part from the first instant at which an interruptible task may begin again.
     sessions: Intervals = NO_TIME
-    blocked: dict[Blocker, Intervals] = field(default_factory=dict)
     min_window: int = 0
+    restart_delay: int = 0
     loses_work: bool = False  # whether a session yields nothing unless it finishes the task
-
-    @property
-    def duration(self) -> int:
-        return ticks(self.task.duration)
 
     @cached_property
     def full_sessions(self) -> Intervals:
@@ -64,118 +60,138 @@ class Step:
     @cached_property
     def restart_delays(self) -> Intervals:
         sessions = self.full_sessions
-        return Intervals.of(
-            sessions.start, np.minimum(sessions.start + ticks(self.task.restart_delay), sessions.end)
-        )
+        return Intervals.of(sessions.start, (sessions.start + self.restart_delay).clip(max=sessions.end))
 
 
-class StepBuilder:
-    def __init__(self, entries: Sequence[Entry], weather: Weather) -> None:
-        self.tasks: list[ListedTask] = list(listed_tasks(entries))
-        if (total := sum(listed.repeats for listed in self.tasks)) > MOST_TASKS:
-            raise KeyedError(
-                f"with its repeats, the sequence has {total:,} tasks; the limit is {MOST_TASKS:,}.",
-                "Join short tasks, or run the campaign in parts.",
-                key=("tasks",),
-            )
-        self._weather = weather
-        self._owners = {listed.key: owner for owner, listed in enumerate(self.tasks)}
-        self._paces = [work_clock_of(listed.task.reduced_rate, weather) for listed in self.tasks]
-        self.sequence = list(self._steps(entries, ("tasks",)))
+def build_steps(schedule: Schedule, weather: Weather) -> list[Step]:
+    """One for each activity."""
+    builder, steps = _StepBuilder(schedule, weather), []
+    built: dict[int, list[Step]] = {}
+    for _, group in schedule.groups():
+        if group[0].task not in built:
+            built[group[0].task] = builder.steps_of(group)
+        steps += built[group[0].task]
+    return steps
 
-    def _steps(self, entries: Sequence[Entry], key: Key) -> Iterator[Step]:
-        """The steps in the order they are done; a repeated task is the same object each time."""
-        for index, entry in enumerate(entries):
-            here = (*key, index)
-            if isinstance(entry, Repeat):
-                yield from list(self._steps(entry.tasks, (*here, "tasks"))) * entry.repeat
-            elif isinstance(entry, Task) and isinstance(
-                trend := self.tasks[self._owners[here]].forecast, Trend
-            ):
-                yield self._without_foresight(self._owners[here], trend)
-            elif isinstance(entry, Linked) or entry.mode == "single_pass":
-                yield from self._unbroken(self._members(entry, here))
-            elif entry.mode == "interruptible":
-                yield self._interruptible(self._owners[here])
-            else:
-                yield self._unconditional(self._owners[here])
 
-    def _members(self, entry: Entry, key: Key) -> list[int]:
-        if isinstance(entry, Task):
-            return [self._owners[key]]
-        name, entries = children(entry)
-        once = [owner for i, member in enumerate(entries) for owner in self._members(member, (*key, name, i))]
-        return once * (entry.repeat if isinstance(entry, Repeat) else 1)
+class _StepBuilder:
+    def __init__(self, schedule: Schedule, weather: Weather) -> None:
+        self._tasks, self._weather = schedule.tasks, weather
+        self._clocks = [
+            work_clock_of([(weather.calms(slow.when), slow.rate) for slow in listed.task.reduced_rate])
+            for listed in schedule.tasks
+        ]
+        self._failing = cache(lambda limit: weather.known - weather.calms([limit]))
+        durations = defaultdict(set)
+        for activity in schedule.activities:
+            durations[activity.task].add(None if activity.distribution else activity.duration)
+        # These tasks always take the same time, so their openings can be found once and for all.
+        self._fixed = {task for task, found in durations.items() if len(found) == 1 and None not in found}
 
-    def _unconditional(self, owner: int) -> Step:
-        return Step(owner, self.tasks[owner].task, self._paces[owner], ALWAYS)
+    def steps_of(self, group: Sequence[Activity]) -> list[Step]:
+        first = group[0]
+        listed = self._tasks[first.task]
+        if listed.task.mode == "wait":
+            return [Step(first.task)]
+        if isinstance(listed.forecast, Trend):
+            return [self._without_foresight(first, listed.forecast)]
+        if listed.task.mode == "interruptible":
+            return [self._interruptible(first)]
+        return self._unbroken(group)
 
-    def _blocked(self, owner: int, foreseen: Sequence[Limit] = ()) -> dict[Blocker, Intervals]:
-        limits, weather = self.tasks[owner].limits, self._weather
+    def _blocked(self, index: int, foreseen: Sequence[Limit] = ()) -> dict[Blocker, Intervals]:
+        limits, start_limits = self._tasks[index].limits, self._tasks[index].task.start_limits
         return {
-            Blocker(limit, owner, limit not in limits): weather.known - weather.calms([limit])
-            for limit in (*limits, *self.tasks[owner].task.start_limits, *foreseen)
+            Blocker(limit, index, limit not in limits): self._failing(limit)
+            for limit in (*limits, *start_limits, *foreseen)
         }
 
-    def _margins(self, owner: int) -> tuple[int, int]:
+    def _margins(self, index: int) -> tuple[int, int]:
         """With an alpha factor: the work that a forecast covers, and the calm that must be left after it."""
-        listed = self.tasks[owner]
+        listed = self._tasks[index]
         if not isinstance(listed.forecast, Alpha):
             return 0, 0
         planned, reference = listed.forecast.periods(listed.span)
         return min(planned, listed.span), reference - min(planned, listed.span)
 
-    def _workable(self, owner: int, ahead: int = 0) -> Intervals:
+    def _workable(self, index: int, ahead: int = 0) -> Intervals:
         """When a task's limits hold, and those on the weather will hold for `ahead` and its reserve."""
-        limits, (_, reserve) = self.tasks[owner].limits, self._margins(owner)
+        limits, (_, reserve) = self._tasks[index].limits, self._margins(index)
         calms = self._weather.calms(limits)
         if not reserve + ahead:
             return calms
-        fair = self._weather.calms(limit for limit in limits if isinstance(limit, VariableLimit))
+        fair = self._weather.calms(limit for limit in limits if limit.variables)
         return calms & fair.with_room_for(max(ahead, 1) + reserve)
 
-    def _unbroken(self, members: list[int]) -> list[Step]:
-        """Only the first member waits, for an instant that suits them all; so work back from the last."""
-        openings, blocked = None, dict[Blocker, Intervals]()
-        for owner in reversed(members):
-            task, pace = self.tasks[owner].task, self._paces[owner]
-            work = ticks(task.duration)
-            own = starts_that_fit(pace, work, self._workable(owner))
-            own &= self._weather.calms(task.start_limits)
-            openings = own if openings is None else own & starts_that_end_in(pace, work, openings)
-            blocked = {blocker: starts_that_end_in(pace, work, times) for blocker, times in blocked.items()}
-            for blocker, times in self._blocked(owner).items():
-                blocked[blocker] = blocked[blocker] | times if blocker in blocked else times
+    def _may_start(self, index: int, times: Intervals) -> Intervals:
+        return times & self._weather.calms(self._tasks[index].task.start_limits)
+
+    def _unbroken(self, group: Sequence[Activity]) -> list[Step]:
+        """Only the first member waits, for an instant that suits them all."""
+        calms = {task: self._workable(task) for task in {member.task for member in group}}
+        steps = {task: Step(task, self._clocks[task]) for task in calms}
+        if self._fixed.issuperset(calms):
+            leader = replace(steps[group[0].task], openings=self._openings(group, calms))
+        else:
+            for task, own in calms.items():
+                openings = self._may_start(task, own)
+                steps[task] = replace(steps[task], openings=openings, calm_ends=own.end_of(openings.start))
+            leader = steps[group[0].task]
+        length = sum(member.duration for member in group) + max(self._margins(task)[1] for task in calms)
+        leader = replace(leader, look_ahead=length, blocked=self._blocked_in_turn(group))
+        return [leader, *(steps[member.task] for member in group[1:])]
+
+    def _openings(self, group: Sequence[Activity], calms: dict[int, Intervals]) -> Intervals:
+        """The instants from which every member fits its own calm, found back from the last."""
+        openings = None
+        for member in reversed(group):
+            clock = self._clocks[member.task]
+            own = self._may_start(member.task, starts_that_fit(clock, member.duration, calms[member.task]))
+            openings = own if openings is None else own & starts_that_end_in(clock, member.duration, openings)
         assert openings is not None
-        length = sum(ticks(self.tasks[owner].task.duration) for owner in members)
-        length += max(self._margins(owner)[1] for owner in set(members))
-        followers = {owner: self._unconditional(owner) for owner in members[1:]}
-        leader = Step(members[0], task, pace, openings, length, blocked=blocked)
-        return [leader, *(followers[owner] for owner in members[1:])]
+        return openings
 
-    def _interruptible(self, owner: int) -> Step:
-        task, pace = self.tasks[owner].task, self._paces[owner]
-        work, min_window = ticks(task.duration), ticks(task.min_window)
-        calms, (covered, reserve) = self._workable(owner), self._margins(owner)
-        may_start = self._workable(owner, covered) & self._weather.calms(task.start_limits)
-        openings = may_start & (calms.with_room_for(min_window) | starts_that_fit(pace, work, calms))
-        look_ahead = max(min(work, min_window), covered) + reserve
-        sessions = _sessions(calms, may_start)
-        return Step(owner, task, pace, openings, look_ahead, sessions, self._blocked(owner), min_window)
+    def _blocked_in_turn(self, group: Sequence[Activity]) -> dict[Blocker, Intervals]:
+        """For each limit, the instants from which it would fail as its own member's turn came."""
+        blocked: dict[Blocker, Intervals] = {}
+        for member in reversed(group):
+            clock = self._clocks[member.task]
+            blocked = {
+                key: starts_that_end_in(clock, member.duration, times) for key, times in blocked.items()
+            }
+            for blocker, times in self._blocked(member.task).items():
+                blocked[blocker] = blocked[blocker] | times if blocker in blocked else times
+        return blocked
 
-    def _without_foresight(self, owner: int, trend: Trend) -> Step:
+    def _interruptible(self, activity: Activity) -> Step:
+        index, clock, task = activity.task, self._clocks[activity.task], self._tasks[activity.task].task
+        calms, (covered, reserve) = self._workable(index), self._margins(index)
+        may_start, min_window = self._may_start(index, self._workable(index, covered)), ticks(task.min_window)
+        step = Step(
+            index,
+            clock,
+            openings=may_start,
+            look_ahead=max(min(activity.duration, min_window), covered) + reserve,
+            blocked=self._blocked(index),
+            sessions=_sessions(calms, may_start),
+            min_window=min_window,
+            restart_delay=ticks(task.restart_delay),
+        )
+        if not min_window:
+            return step
+        if index not in self._fixed:
+            return replace(step, calm_ends=calms.end_of(may_start.start))
+        long_enough = calms.with_room_for(min_window) | starts_that_fit(clock, activity.duration, calms)
+        return replace(step, openings=may_start & long_enough)
+
+    def _without_foresight(self, activity: Activity, trend: Trend) -> Step:
         """Every session is tried, since only a forecast tells how long it will last."""
-        task, weather = self.tasks[owner].task, self._weather
+        task, weather = self._tasks[activity.task].task, self._weather
         is_single_pass = task.mode == "single_pass"
-        ahead = ticks(task.duration if is_single_pass else min(task.duration, task.min_window))
+        ahead = activity.duration if is_single_pass else min(activity.duration, ticks(task.min_window))
+        history = ticks(trend.history)
         foreseen = [
-            Foreseen(
-                variable=limit.variable,
-                limit=limit,
-                step=weather.step,
-                ahead=ahead,
-                history=ticks(trend.history),
-            )
+            Foreseen(variable=limit.variable, limit=limit, step=weather.step, ahead=ahead, history=history)
             for limit in task.limits
             if isinstance(limit, VariableLimit) and ahead
         ]
@@ -184,9 +200,14 @@ class StepBuilder:
         may_start = weather.calms([*task.limits, *task.start_limits, *foreseen]) & (~barred).with_room_for(
             ahead
         )
-        sessions, blocked = _sessions(weather.calms(task.limits), may_start), self._blocked(owner, foreseen)
         return Step(
-            owner, task, self._paces[owner], may_start, 0, sessions, blocked, loses_work=is_single_pass
+            activity.task,
+            self._clocks[activity.task],
+            openings=may_start,
+            blocked=self._blocked(activity.task, foreseen),
+            sessions=_sessions(weather.calms(task.limits), may_start),
+            restart_delay=ticks(task.restart_delay),
+            loses_work=is_single_pass,
         )
 
 

@@ -1,22 +1,25 @@
-"""The work: tasks, linked groups and repeated blocks, as users describe them."""
+"""The task tree: tasks, linked groups and repeated blocks, as users describe them."""
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeAlias
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from metops.core.clock import format_duration, ticks
+from metops.core.distributions import Distribution
 from metops.core.errors import KeyedError, error_path
-from metops.core.fields import OrText, as_list, described
+from metops.core.fields import ListOf, OrKeys, OrText, Parsed, as_list, described
 from metops.core.model import Duration, Model, Money, Number, PositiveDuration, Share, Whole
 from metops.core.types import Key
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.rules import Forecast
 from metops.forecasts.trend import Trend
+from metops.sequencing.dependencies import DEPENDENCY_KEYS, Dependencies
+from metops.sequencing.work_rate import SLOWEST_RATE
 from metops.vessels.fleet import Fleet
 from metops.weather.headings import HeadingText
-from metops.weather.limit_syntax import Limits
+from metops.weather.limit_syntax import LimitText
 from metops.weather.limits import Limit, VariableLimit
 
 MOST_TASKS = 10_000  # counting every repeat
@@ -31,29 +34,75 @@ _OPTIONS_BY_MODE = {
 
 
 class ReducedRate(Model):
-    """While all of `when` hold, work goes at `rate` times its usual speed."""
+    """Weather in which work goes on, but more slowly.
 
-    when: Annotated[Limits, Field(min_length=1)]
-    rate: Annotated[Share, Field(ge=0.01)]
+    Examples
+    --------
+    >>> import metops
+    >>> metops.ReducedRate(when="hs > 1.75", rate="70%").rate
+    0.7
+    """
+
+    when: ListOf[LimitText] = described("The conditions under which work slows; all must hold.", min_length=1)
+    rate: OrText[Share] = described("The speed then, as a share of full speed [share].", ge=SLOWEST_RATE)
 
 
-class Task(Model):
-    """One piece of work. `docs/operation.md` gives the rules of each mode."""
+class Task(Dependencies):
+    """One piece of work, with the weather that it needs.
 
-    name: str = ""
+    Examples
+    --------
+    >>> import metops
+    >>> lift = metops.Task(name="Lift", duration="8h", limits=["hs <= 1.5", "wind <= 25 kn"])
+    >>> lift.duration.total_seconds() / 3600
+    8.0
+    """
+
     duration: OrText[PositiveDuration] = described("The time at full speed in perfect weather [duration].")
-    mode: Literal["single_pass", "interruptible", "wait"] = "single_pass"
-    limits: Limits = ()
-    start_limits: Limits = ()
-    restart_delay: Duration = timedelta(0)
-    min_window: Duration = timedelta(0)
-    reduced_rate: Annotated[tuple[ReducedRate, ...], BeforeValidator(as_list)] = ()
-    cov: Annotated[Number, Field(ge=0, le=10)] = 0
-    day_rate: Money | None = None
-    standby_rate: Money | None = None
-    forecast: Forecast = None
-    vessel: str | None = None
-    heading: HeadingText | None = None
+    mode: Literal["single_pass", "interruptible", "wait"] = described(
+        "A single_pass task needs one unbroken calm. An interruptible one stops when its limits fail, and keeps "
+        "its progress. A wait takes its time in any weather.",
+        default="single_pass",
+    )
+    limits: ListOf[LimitText] = described("The conditions that must hold while it is worked.", default=())
+    start_limits: ListOf[LimitText] = described(
+        "Further conditions that must hold at each instant at which it begins.", default=()
+    )
+    restart_delay: OrText[Duration] = described(
+        "The time within limits that an interruptible task spends after each stop before work goes on [duration].",
+        default=timedelta(0),
+    )
+    min_window: OrText[Duration] = described(
+        "An interruptible task begins only in a calm that lasts this long, or that finishes it [duration].",
+        default=timedelta(0),
+    )
+    reduced_rate: ListOf[ReducedRate] = described(
+        "Weather that slows the work. Where several entries apply, the slowest holds.", default=()
+    )
+    cov: Number = described(
+        "Makes a wait's time lognormal, with this standard deviation over its mean [-].",
+        default=0,
+        ge=0,
+        le=10,
+    )
+    day_rate: Money | None = described(
+        "The cost of its work, in place of its vessel's or its sequence's rate [currency per day].",
+        default=None,
+    )
+    standby_rate: Money | None = described(
+        "The cost of its waiting, in place of its vessel's or its sequence's rate [currency per day].",
+        default=None,
+    )
+    forecast: OrKeys[Forecast] = described(
+        "How the crew decides to begin, in place of the study's rule: perfect, trend or alpha.", default=None
+    )
+    vessel: str | None = described(
+        "The vessel whose motions its limits mean, and whose rates it pays.", default=None
+    )
+    heading: Parsed[str | float | None, HeadingText | None] = described(
+        "How the vessel lies: beam, weathervane, '30 off bow', or the compass heading of the bow [deg].",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _options_suit_the_mode(self) -> Self:
@@ -67,6 +116,16 @@ class Task(Model):
                 )
         return self
 
+    @property
+    def distribution(self) -> Distribution | None:
+        """What its duration is drawn from, if that is random."""
+        # A `cov` here may be smaller than any that a user can give a distribution.
+        return (
+            Distribution.model_construct(law="lognormal", mean=self.duration, cov=self.cov)
+            if self.cov
+            else None
+        )
+
     def keyed_limits(self) -> Iterator[tuple[Key, Limit]]:
         for option in ("limits", "start_limits"):
             yield from (((option, i), limit) for i, limit in enumerate(getattr(self, option)))
@@ -74,15 +133,34 @@ class Task(Model):
             yield from ((("reduced_rate", i, "when", j), limit) for j, limit in enumerate(reduction.when))
 
 
-class Linked(Model):
-    """Single-pass tasks with no waiting between them."""
+class Linked(Dependencies):
+    """Single-pass tasks with no waiting between them.
 
-    name: str = ""
-    linked: "Entries"
-    forecast: Forecast = None
+    The group begins when each task's limits will hold over that task's own part of the time.
+
+    Examples
+    --------
+    >>> import metops
+    >>> lift = metops.Task(name="Lift", duration="2h", limits="hs <= 1.5")
+    >>> drive = metops.Task(name="Drive", duration="5h", limits="hs <= 2")
+    >>> len(metops.Linked(linked=[lift, drive]).linked)
+    2
+    """
+
+    linked: "DependentEntries" = described("The tasks, in order.")
+    forecast: OrKeys[Forecast] = described(
+        "How the crew decides to begin the group, in place of the study's rule: perfect or alpha.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _members_are_single_pass(self) -> Self:
+        if key := _first_dependency(self.linked, ("linked",)):
+            raise KeyedError(
+                f"a linked group allows no waiting, so its members cannot have '{key[-1]}'.",
+                "Put it on the group, beside 'linked'.",
+                key=key,
+            )
         for member in listed_tasks(self.linked, ("linked",)):
             if member.task.mode != "single_pass":
                 raise KeyedError(
@@ -105,16 +183,26 @@ class Linked(Model):
         return self
 
 
-class Repeat(Model):
-    """A block of tasks done several times over."""
+class Repeat(Dependencies):
+    """A block of tasks, done once or several times over.
 
-    name: str = ""
-    repeat: Annotated[Whole, Field(ge=1, le=MOST_TASKS)]
-    tasks: "Entries"
+    Examples
+    --------
+    >>> import metops
+    >>> pile = metops.Task(name="Pile", duration="14h", limits="hs <= 2")
+    >>> metops.Repeat(repeat=12, tasks=[pile]).repeat
+    12
+    """
+
+    repeat: Whole = described("How many times the block is done [-].", default=1, ge=1, le=MOST_TASKS)
+    tasks: "DependentEntries" = described("The tasks, linked groups and blocks of one pass, in order.")
+
+
+Entry = Task | Linked | Repeat
 
 
 def _parse_entry(value: object) -> object:
-    if isinstance(value, Linked | Repeat | Task):
+    if isinstance(value, Entry):
         return value
     keys = value.keys() if isinstance(value, dict) else set()
     if "linked" in keys:
@@ -122,8 +210,38 @@ def _parse_entry(value: object) -> object:
     return Repeat.from_input(value) if keys & {"repeat", "tasks"} else Task.from_input(value)
 
 
-Entry = Annotated[Task | Linked | Repeat, BeforeValidator(_parse_entry)]
-Entries = Annotated[tuple[Entry, ...], BeforeValidator(as_list), Field(min_length=1)]
+def walk(entries: Sequence[Entry], key: Key) -> Iterator[tuple[Key, Entry]]:
+    """Every task, group and block under its key, each before those that it holds."""
+    for index, entry in enumerate(entries):
+        yield (*key, index), entry
+        if not isinstance(entry, Task):
+            name, inner = children(entry)
+            yield from walk(inner, (*key, index, name))
+
+
+def _first_dependency(entries: Sequence[Entry], key: Key) -> Key | None:
+    given = (
+        (*at, name) for at, entry in walk(entries, key) for name in DEPENDENCY_KEYS if getattr(entry, name)
+    )
+    return next(given, None)
+
+
+def _stand_alone(entries: tuple[Entry, ...]) -> tuple[Entry, ...]:
+    if key := _first_dependency(entries, ()):
+        raise KeyedError(
+            f"'{key[-1]}' ties a task to other sequences, and there are none here.",
+            "Take it out, or use 'kind: parallel'.",
+            key=key,
+        )
+    return entries
+
+
+_GivenEntries: TypeAlias = Sequence[Dependencies | dict[str, Any]] | Dependencies | dict[str, Any]
+_HeldEntries: TypeAlias = Annotated[
+    tuple[Annotated[Entry, BeforeValidator(_parse_entry)], ...], BeforeValidator(as_list), Field(min_length=1)
+]
+DependentEntries: TypeAlias = Parsed[_GivenEntries, _HeldEntries]
+Entries: TypeAlias = Parsed[_GivenEntries, Annotated[_HeldEntries, AfterValidator(_stand_alone)]]
 
 Linked.model_rebuild()
 Repeat.model_rebuild()
@@ -208,7 +326,7 @@ def bind_tasks(
     forecast: Forecast = None,
     key: Key = ("tasks",),
 ) -> tuple[Entry, ...]:
-    """The entries with each limit tied to its task's vessel and heading, after which they are ordinary ones.
+    """The entries with each limit bound to its task's vessel and heading, after which they are ordinary ones.
 
     `vessel` and `forecast` are for the tasks that give none of their own. Errors are placed under `key`.
     """
@@ -220,22 +338,26 @@ def bind_tasks(
         elif isinstance(entry, Linked):
             members = bind_tasks(entry.linked, fleet, vessel, None, (*key, index, "linked"))
             with error_path(*key, index):
-                ready.append(Linked(name=entry.name, linked=members, forecast=entry.forecast or forecast))
+                ready.append(
+                    Linked.from_input(
+                        dict(entry) | {"linked": members, "forecast": entry.forecast or forecast}
+                    )
+                )
         else:
             with error_path(*key, index, "vessel"):
-                ready.append(_aboard(entry, fleet, entry.vessel or vessel, entry.forecast or forecast))
+                ready.append(_bound(entry, fleet, entry.vessel or vessel, entry.forecast or forecast))
     return tuple(ready)
 
 
-def _aboard(task: Task, fleet: Fleet, vessel: str | None, forecast: Forecast) -> Task:
-    def tied(limits: Sequence[Limit]) -> tuple[Limit, ...]:
+def _bound(task: Task, fleet: Fleet, vessel: str | None, forecast: Forecast) -> Task:
+    def bound(limits: Sequence[Limit]) -> tuple[Limit, ...]:
         return fleet.bind_vessel(limits, vessel, task.heading)
 
     changes = {
-        "limits": tied(task.limits),
-        "start_limits": tied(task.start_limits),
+        "limits": bound(task.limits),
+        "start_limits": bound(task.start_limits),
         "reduced_rate": tuple(
-            slow.model_copy(update={"when": tied(slow.when)}) for slow in task.reduced_rate
+            slow.model_copy(update={"when": bound(slow.when)}) for slow in task.reduced_rate
         ),
         "forecast": None if task.mode == "wait" else forecast,
     }

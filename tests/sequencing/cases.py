@@ -101,3 +101,21 @@ class Case:
             str(self.random.choice(["single_pass", "interruptible", "wait"], p=[0.35, 0.55, 0.1]))
         )
         return written, [[reference]]
+
+
+def with_more_options(entries, random, in_group=False, random_waits=True):
+    """The options that the tick-by-tick reference lacks: random waits, forecasts and tasks' own rates."""
+    alpha = {"rule": "alpha", "factor": 0.8}
+    for entry in entries:
+        if "linked" in entry:
+            entry |= {"forecast": alpha} if random.random() < 0.3 else {}
+        if members := entry.get("linked", entry.get("tasks")):
+            with_more_options(members, random, in_group or "linked" in entry, random_waits)
+            continue
+        if entry["mode"] == "wait":
+            entry["cov"] = float(random.choice([0, 0.5, 2] if random_waits else [0]))
+        elif not in_group and random.random() < 0.4:
+            entry["forecast"] = alpha if random.random() < 0.5 else "trend"
+        if random.random() < 0.3:
+            entry |= {"day_rate": 4800, "standby_rate": 0}
+    return entries

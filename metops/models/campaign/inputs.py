@@ -1,100 +1,150 @@
-"""An operation as users describe it: its tasks, when it starts and what its time costs."""
+"""What both kinds of campaign are given, and an operation: its tasks, when it starts and what its time costs."""
 
 from abc import abstractmethod
-from typing import Annotated, Self
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+from typing import Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from metops.core.errors import KeyedError, error_path
-from metops.core.fields import as_list
+from metops.core.fields import ListOf, OrKeys, Parsed, described
 from metops.core.model import Model, Money, PositiveDuration
+from metops.core.text import listed
+from metops.core.types import Key
 from metops.forecasts.rules import Forecast
 from metops.models.campaign.starts import Every, Starts
+from metops.sequencing.accounting import Rates
 from metops.sequencing.tasks import Entries, Task, listed_tasks
 from metops.stats.samples import StatisticsSettings
 from metops.vessels.fleet import VesselSettings
 from metops.vessels.vessel import Vessel
 
 
-class Work(Model):
+class PricedWork(Model):
     """Tasks in sequence, and what their time costs."""
 
-    name: str = ""
-    tasks: Entries
-    forecast: Forecast = None  # of the tasks that give none
-    day_rate: Money | None = None
-    standby_rate: Money | None = None
-    fixed_cost: Money = 0
-
-    def _rate_givers(self, task: Task) -> list["Task | Vessel | Work"]:
-        """A task pays the first rate that one of these gives."""
-        return [task, self]
-
-    def _all_rate_givers(self) -> list["Task | Vessel | Work"]:
-        return [self, *(listed.task for listed in listed_tasks(self.tasks))]
+    name: str = described("The name in reports.", default="")
+    tasks: Entries = described("The tasks, linked groups and repeated blocks, in order.")
+    forecast: OrKeys[Forecast] = described(
+        "How the crew decides to begin the tasks that give no rule: perfect (the default), trend or alpha.",
+        default=None,
+    )
+    day_rate: Money | None = described(
+        "The cost of work, for tasks that have no rate of their own or of their vessel [currency per day].",
+        default=None,
+    )
+    standby_rate: Money | None = described(
+        "The cost of waiting, looked up as the day rate is, and equal to it if none is given [currency per day].",
+        default=None,
+    )
+    fixed_cost: Money = described("Added once to the cost of each run [currency].", default=0)
 
     @property
-    def is_costed(self) -> bool:
-        rates = [rate for giver in self._all_rate_givers() for rate in (giver.day_rate, giver.standby_rate)]
-        return bool(self.fixed_cost) or any(rate is not None for rate in rates)
+    def own_vessel(self) -> str | None:
+        """The vessel of its tasks, if that is not the study's."""
+        return None
 
-    @model_validator(mode="after")
-    def _every_task_has_a_rate(self) -> Self:
-        for listed in listed_tasks(self.tasks) if self.day_rate is None and self.is_costed else ():
-            with error_path(*listed.key, "vessel"):
-                givers = self._rate_givers(listed.task)
-            if all(giver.day_rate is None for giver in givers):
-                raise KeyedError(
-                    "the study has costs, but this task has no day rate.",
-                    "Give the study a 'day_rate', or give this task one (0 if it is free).",
-                    key=listed.key,
-                )
-        return self
 
-    def rates(self, task: Task) -> tuple[float, float]:
-        """What a day of the task costs at work, and waiting."""
-        givers = self._rate_givers(task)
-        day_rate = _first_given(*(giver.day_rate for giver in givers))
-        return day_rate, _first_given(*(giver.standby_rate for giver in givers), day_rate)
+RateGiver = Task | Vessel | PricedWork
 
 
 class RunSettings(VesselSettings, StatisticsSettings):
-    """How work is tried out in a record."""
+    """How sequences of tasks are tried out in a record, and which rates they pay."""
 
-    starts: Starts = Every()
-    within: Annotated[tuple[PositiveDuration, ...], BeforeValidator(as_list)] = ()
-    currency: str = ""
+    starts: Parsed[str | timedelta, Starts] = described(
+        "When runs begin: at every known sample, at an interval such as 24h, on a day of each year such as "
+        "'1 May 06:00', or back to back (repeat).",
+        default=Every(),
+    )
+    within: ListOf[PositiveDuration] = described(
+        "Times for which to give the chance of finishing [duration].", default=()
+    )
+    currency: str = described("A label for costs.", default="")
+
+    prices_vessels = True
 
     @property
     @abstractmethod
-    def is_costed(self) -> bool: ...
+    def work(self) -> dict[Key, PricedWork]:
+        """Each sequence under its key."""
 
-
-class OperationInput(Work, RunSettings):
-    prices_vessels = True
-
-    def _rate_givers(self, task: Task) -> list[Task | Vessel | Work]:
-        name = task.vessel or self.fleet.default_vessel
-        if name is not None and name not in self.fleet.by_name:
+    def _rate_givers(self, task: Task, work: PricedWork) -> list[RateGiver]:
+        """A task pays the first rate that one of these gives."""
+        named = task.vessel or work.own_vessel
+        if (name := named or self.fleet.default_vessel) is None:
+            return [task, work]
+        if name not in self.fleet.by_name:
             raise self.fleet.no_such_vessel(name)
-        return [task, self] if name is None else [task, self.fleet.by_name[name], self]
+        # Among several sequences, one with a rate of its own is taken not to be the study's vessel.
+        if named is None and len(self.work) > 1 and work.day_rate is not None:
+            return [task, work]
+        return [task, self.fleet.by_name[name], work]
 
-    def _all_rate_givers(self) -> list[Task | Vessel | Work]:
-        return [*super()._all_rate_givers(), *self.fleet.by_name.values()]
+    def rates(self, task: Task, work: PricedWork) -> Rates:
+        givers = self._rate_givers(task, work)
+        day_rate = next((giver.day_rate for giver in givers if giver.day_rate is not None), 0.0)
+        standby_rates = (giver.standby_rate for giver in givers if giver.standby_rate is not None)
+        return Rates(day_rate, next(standby_rates, day_rate))
 
-    def rate_warnings(self) -> list[str]:
-        """Vessels with rates, in a study that does not say which of them does the work."""
-        priced = any(
-            each.day_rate is not None or each.standby_rate is not None for each in self.fleet.by_name.values()
-        )
-        if (
-            not priced
-            or self.fleet.default_vessel
-            or any(listed.task.vessel for listed in listed_tasks(self.tasks))
-        ):
-            return []
-        return ["No task pays the vessels' own rates. Say which vessel does the work, with 'vessel'."]
+    @property
+    def is_costed(self) -> bool:
+        sequences = list(self.work.values())
+        tasks = [each.task for work in sequences for each in listed_tasks(work.tasks)]
+        givers: list[RateGiver] = [*sequences, *tasks, *self.fleet.by_name.values()]
+        return _has_a_rate(givers) or any(work.fixed_cost for work in sequences)
+
+    @model_validator(mode="after")
+    def _every_task_has_a_rate(self) -> Self:
+        if not self.is_costed:
+            return self
+        for key, work in self.work.items():
+            with error_path(*key, "vessel"):
+                self.fleet.bind_vessel((), work.own_vessel)
+            tasks, unpriced = list(listed_tasks(work.tasks, (*key, "tasks"))), []
+            for each in tasks:
+                with error_path(*each.key, "vessel"):
+                    if all(giver.day_rate is None for giver in self._rate_givers(each.task, work)):
+                        unpriced.append(each.key)
+            if key and len(unpriced) == len(tasks):
+                remedy = "Give it a 'day_rate' (0 if it is free)."
+                raise KeyedError("the study has costs, but this sequence has no day rate.", remedy, key=key)
+            if unpriced:
+                whole = "sequence" if key else "study"
+                remedy = f"Give the {whole} a 'day_rate', or give this task one (0 if it is free)."
+                raise KeyedError(
+                    "the study has costs, but this task has no day rate.", remedy, key=unpriced[0]
+                )
+        return self
+
+    def rate_warnings(self) -> Iterator[str]:
+        """Where the study leaves in doubt who pays a vessel's rates."""
+        payers: dict[str, list[PricedWork]] = {
+            name: [] for name, each in self.fleet.by_name.items() if _has_a_rate([each])
+        }
+        for work in self.work.values():
+            givers = [
+                giver for each in listed_tasks(work.tasks) for giver in self._rate_givers(each.task, work)
+            ]
+            for name in payers:
+                if any(giver is self.fleet.by_name[name] for giver in givers):
+                    payers[name].append(work)
+        if payers and not any(payers.values()):
+            yield "No task pays the vessels' own rates. Say which vessel does the work, with 'vessel'."
+        for name, sequences in payers.items():
+            if len(sequences) > 1:
+                who = listed(f"'{work.name}'" if work.name else "an unnamed sequence" for work in sequences)
+                yield (
+                    f"The rates of '{name}' are paid by {who}, each in full. If they share one vessel, price it "
+                    "under 'resources' instead."
+                )
 
 
-def _first_given(*rates: float | None) -> float:
-    return next((rate for rate in rates if rate is not None), 0.0)
+def _has_a_rate(givers: Sequence[RateGiver]) -> bool:
+    return any(giver.day_rate is not None or giver.standby_rate is not None for giver in givers)
+
+
+class OperationInput(PricedWork, RunSettings):
+    @property
+    def work(self) -> dict[Key, PricedWork]:
+        return {(): self}

@@ -15,19 +15,37 @@ from metops.models.campaign.governing import limit_shares
 from metops.models.campaign.inputs import OperationInput
 from metops.models.campaign.replications import OperationRuns
 from metops.models.campaign.result import ElapsedResult, curve_of, finished_by
-from metops.sequencing.accounting import Account, accounts, failures
+from metops.sequencing.accounting import Account, Losses
 from metops.sequencing.tasks import ListedTask
-from metops.sequencing.timeline import timeline
 from metops.stats.samples import Sample, as_series, shifted, stats_dict
 from metops.stats.survival import Survival
 from metops.vessels.limiting import LimitingHs, limiting_hs
-from metops.vessels.weather import VesselWeather
 from metops.weather.study_weather import Weather
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class OperationResult(ElapsedResult):
-    """Times are in hours. Each part is computed when it is first used."""
+    """How long an operation takes, what it costs and what it waits for.
+
+    Times are in hours. Each part is computed when it is first used.
+
+    Attributes
+    ----------
+    elapsed_hours, lost_hours, cost : pandas.Series
+        Statistics over the runs: `count`, `censored`, `mean`, `p10`, `p50`, `p90` and their intervals.
+    by_month, by_season, by_year, lost_by_month, cost_by_month : pandas.DataFrame
+        The same by the period in which a run starts.
+    tasks, lost_by_cause, limits, runs : pandas.DataFrame
+        A row for each task, for each cause of lost time, for each limit and for each run.
+
+    Examples
+    --------
+    >>> import metops
+    >>> lift = metops.Task(name="Lift", duration="8h", limits="hs <= 1.5")
+    >>> result = metops.Operation(tasks=[lift], starts="30d").run(metops.example_record())
+    >>> list(result.lost_by_cause["cause"])
+    ['hs <= 1.5', 'calm too short']
+    """
 
     kind = "operation"
 
@@ -37,7 +55,7 @@ class OperationResult(ElapsedResult):
 
     @property
     def _is_random(self) -> bool:
-        return self._runs.is_random
+        return self._runs.schedule.is_random
 
     def _sample(self, values: Floats, censored: Mask, among: Mask | slice = slice(None)) -> Sample:
         return Sample(
@@ -48,16 +66,16 @@ class OperationResult(ElapsedResult):
 
     @cached_property
     def _elapsed(self) -> Sample:
-        return self._sample(self._runs.elapsed / HOUR, self._runs.censored)
+        return self._sample(self._runs.ends.elapsed / HOUR, self._runs.ends.censored)
 
     @cached_property
     def _lost(self) -> Sample:
-        return self._sample(self._runs.lost / HOUR, self._runs.censored)
+        return self._sample(self._runs.lost / HOUR, self._runs.ends.censored)
 
     @property
     def duration_hours(self) -> float:
         """The time that the work takes in perfect weather."""
-        return sum(step.duration for step in self._runs.sequence) / HOUR
+        return self._runs.schedule.duration / HOUR
 
     @cached_property
     def lost_hours(self) -> pd.Series:
@@ -74,22 +92,22 @@ class OperationResult(ElapsedResult):
     @cached_property
     def runs(self) -> pd.DataFrame:
         """Every run, indexed by its start. A censored run's times are lower bounds."""
-        columns = {"elapsed_hours": self._elapsed.values, "lost_hours": self._lost.values}
+        columns: dict[str, Any] = {"elapsed_hours": self._elapsed.values, "lost_hours": self._lost.values}
         cost = {"cost": self._cost.values} if self.study.is_costed else {}
         if self.can_fail_to_start:
-            columns["failed_starts"] = np.asarray(sum(account.failed_starts for account in self._accounts))
-            columns["lost_work_hours"] = (
-                np.asarray(sum(account.lost_work for account in self._accounts)) / HOUR
-            )
+            account, _ = self._runs.totals
+            columns |= {"failed_starts": account.failed_starts, "lost_work_hours": account.lost_work / HOUR}
         starts = pd.Index(self._runs.starts.astype("datetime64[ms]"), name="start")
-        return pd.DataFrame({**columns, **cost, "censored": self._runs.censored}, starts)
+        return pd.DataFrame({**columns, **cost, "censored": self._runs.ends.censored}, starts)
 
     # The chance of finishing
 
     def _curve(self, month: int | str | None = None, task: int | str | None = None) -> Survival:
-        sample = (
-            self._elapsed if task is None else self._task_samples(self._task_index(task))["elapsed_hours"]
-        )
+        if task is None:
+            return curve_of(self._elapsed, month)
+        index = self._task_index(task)
+        (account,) = self._runs.task_accounts(range(index, index + 1))
+        sample = self._task_sample(account, account.elapsed / HOUR)
         return curve_of(sample, month)
 
     def probability_within(
@@ -106,11 +124,11 @@ class OperationResult(ElapsedResult):
 
     @property
     def listed_tasks(self) -> list[ListedTask]:
-        return self._runs.tasks
+        return self._runs.schedule.tasks
 
-    @cached_property
+    @property
     def task_names(self) -> list[str]:
-        return [listed.task.name or f"Task {number}" for number, listed in enumerate(self._runs.tasks, 1)]
+        return self._runs.schedule.task_names
 
     def _task_index(self, task: int | str) -> int:
         matches = [index for index, name in enumerate(self.task_names) if task in (index, name)]
@@ -122,52 +140,41 @@ class OperationResult(ElapsedResult):
             raise InputError(f"there is no task '{task}'.", suggest(str(task), self.task_names))
         return matches[0]
 
-    @cached_property
-    def _accounts(self) -> list[Account]:
-        return accounts(self._runs, self.task_names)
+    @property
+    def _losses(self) -> Losses:
+        return self._runs.totals[1]
 
-    def _task_samples(self, index: int) -> dict[str, Sample]:
-        account = self._accounts[index]
-        values = {
-            "elapsed_hours": account.elapsed / HOUR,
-            "lost_hours": (account.elapsed - account.work) / HOUR,
-        }
+    def _task_sample(self, account: Account, values: Floats) -> Sample:
+        return self._sample(values, account.censored, account.reached)
+
+    def _findings_of_task(self, index: int, account: Account) -> dict[str, Any]:
+        listed, elapsed_sample = self.listed_tasks[index], self._task_sample(account, account.elapsed / HOUR)
+        duration, elapsed = listed.repeats * ticks(listed.task.duration) / HOUR, elapsed_sample.overall()
+        if listed.task.distribution:
+            lost = self._task_sample(account, (account.elapsed - account.work) / HOUR).overall()
+        else:
+            lost = shifted(elapsed, -duration)
+        stats = {"elapsed_hours": elapsed, "lost_hours": lost}
         if self.study.is_costed:
-            values["cost"] = self._task_cost(index)
+            stats["cost"] = self._task_sample(account, account.cost.round(4)).overall(confidence=False)
+        deadlines = self.within.columns.to_numpy(float)
+        chances = zip(deadlines, elapsed_sample.survival.share_within(deadlines), strict=True)
+        governing = self.limits.loc[self.limits["governs"] & (self.limits["task_index"] == index), "limit"]
         return {
-            name: self._sample(series, ~account.finished, account.reached) for name, series in values.items()
+            "name": self.task_names[index],
+            "repeats": listed.repeats,
+            "duration_hours": duration,
+            **stats,
+            "active_fraction": 1 - lost["mean"] / elapsed["mean"],
+            "governing_limit": next(iter(governing), None),
+            **self._losses.failures(lost["mean"], index),
+            "within": [{"hours": deadline, "probability": chance} for deadline, chance in chances],
         }
 
     @cached_property
     def _task_findings(self) -> list[dict[str, Any]]:
-        found = []
-        governing = self.limits[self.limits["governs"]].set_index("task_index")["limit"]
-        for index, listed in enumerate(self._runs.tasks):
-            samples = self._task_samples(index)
-            duration = listed.repeats * ticks(listed.task.duration) / HOUR
-            elapsed = samples["elapsed_hours"].overall()
-            # Lost time differs from elapsed time by a constant, except in a random wait.
-            lost = samples["lost_hours"].overall() if listed.task.cov else shifted(elapsed, -duration)
-            stats = {"elapsed_hours": elapsed, "lost_hours": lost}
-            if "cost" in samples:
-                stats["cost"] = samples["cost"].overall(confidence=False)
-            chances = samples["elapsed_hours"].survival.share_within(self.within.columns.to_numpy(float))
-            found.append(
-                {
-                    "name": self.task_names[index],
-                    "repeats": listed.repeats,
-                    "duration_hours": duration,
-                    **stats,
-                    "active_fraction": 1 - stats["lost_hours"]["mean"] / stats["elapsed_hours"]["mean"],
-                    "governing_limit": governing.get(index),
-                    **failures([self._accounts[index]], lost["mean"]),
-                    "within": [
-                        {"hours": hours, "probability": chance}
-                        for hours, chance in zip(self.within.columns, chances, strict=True)
-                    ],
-                }
-            )
-        return found
+        accounts = self._runs.task_accounts(range(len(self.listed_tasks)))
+        return [self._findings_of_task(index, account) for index, account in enumerate(accounts)]
 
     @cached_property
     def tasks(self) -> pd.DataFrame:
@@ -177,64 +184,51 @@ class OperationResult(ElapsedResult):
     @cached_property
     def lost_by_cause(self) -> pd.DataFrame:
         """Each cause's share of all the lost time seen, and that share of the mean lost time."""
-        rows = [
-            (self.task_names[index], index, cause.name, cause.group, lost)
-            for index, account in enumerate(self._accounts)
-            for cause, lost in account.lost_to.items()
-            if lost > 0
-        ]
-        table = pd.DataFrame(rows, columns=["task", "task_index", "cause", "group", "share"])
-        table["share"] = table["share"].astype(float) / table["share"].sum()
-        return table.assign(hours=table["share"] * self.lost_hours["mean"])
+        return self._losses.by_cause(self.task_names, self.lost_hours["mean"])
 
     @cached_property
     def limits(self) -> pd.DataFrame:
         """A row for each limit of each task: the share of time in which it `fails`, and whether it `governs`."""
-        return limit_shares(self._runs.tasks, self.task_names, self.weather)
+        return limit_shares(self.listed_tasks, self.task_names, self.weather)
 
     @cached_property
     def limiting_hs(self) -> list[LimitingHs]:
         """For the tasks with limits on motions: the highest workable Hs, by peak period and wave heading."""
-        if not isinstance(self.weather, VesselWeather):
-            return []
-        limits = [listed.limits for listed in self._runs.tasks]
+        limits = [listed.limits for listed in self.listed_tasks]
         return limiting_hs(list(zip(self.task_names, limits, strict=True)), self.weather)
 
     @property
     def can_fail_to_start(self) -> bool:
-        return any(step.loses_work for step in self._runs.sequence)
+        return any(step.loses_work for step in self._runs.steps)
 
     @property
     def failed_starts(self) -> float:
         """How many times in a run, on average, a task was begun and lost its work."""
-        return failures(self._accounts, self.lost_hours["mean"])["failed_starts"]
+        return self._losses.failures(self.lost_hours["mean"])["failed_starts"]
 
     @property
     def lost_work_hours(self) -> float:
-        return failures(self._accounts, self.lost_hours["mean"])["lost_work_hours"]
+        return self._losses.failures(self.lost_hours["mean"])["lost_work_hours"]
 
     def timeline(self, start: Any) -> pd.DataFrame:
         """What the first run that starts at or after `start` (UTC) was doing at each moment."""
-        return timeline(self._runs, self._run_from(start), self.task_names)
+        runs, run = self._runs, self._run_from(start)
+        return runs.accountant.timeline(runs.events_of(run), runs.starts[run]).drop(columns="cause")
 
     # Money
-
-    def _task_cost(self, index: int) -> Floats:
-        account = self._accounts[index]
-        day_rate, standby_rate = self.study.rates(self._runs.tasks[index].task)
-        return (day_rate * account.elapsed + (standby_rate - day_rate) * account.waiting) / DAY
 
     @cached_property
     def _cost(self) -> Sample:
         if not self.study.is_costed:
             raise InputError("the operation has no costs.", "Give it a day_rate.")
-        total = self.study.fixed_cost + sum(map(self._task_cost, range(len(self._accounts))))
+        total = self.study.fixed_cost + self._runs.totals[0].cost
         # Equal costs must tie exactly, whatever order they were added up in.
-        return self._sample(np.round(total, 4), self._runs.censored)
+        return self._sample(np.round(total, 4), self._runs.ends.censored)
 
     @property
     def cost_in_perfect_weather(self) -> float:
-        rated = (self.study.rates(step.task)[0] * step.duration for step in self._runs.sequence)
+        rates, activities = self._runs.accountant.rates, self._runs.schedule.activities
+        rated = (rates[activity.task].working * activity.duration for activity in activities)
         return self.study.fixed_cost + sum(rated) / DAY
 
     def headline(self) -> dict[str, float]:
@@ -253,7 +247,7 @@ class OperationResult(ElapsedResult):
             "lost_by_month": self.lost_by_month.to_dict("index"),
             "tasks": self._task_findings,
             "lost_by_cause": self.lost_by_cause.to_dict("records"),
-            **failures(self._accounts, self.lost_hours["mean"]),
+            **self._losses.failures(self.lost_hours["mean"]),
             "limits": self.limits.to_dict("records"),
             "limiting_hs": [found.to_dict() for found in self.limiting_hs],
         }

@@ -1,7 +1,4 @@
-"""`run_operation`: a record and a list of tasks become a result."""
-
-from collections.abc import Mapping, Sequence
-from typing import Any
+"""A record and an operation become a result."""
 
 from metops.core.clock import format_duration, ticks
 from metops.core.text import listed
@@ -11,10 +8,10 @@ from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.replications import OperationRuns
 from metops.models.weather import prepare_weather
 from metops.persistence.checks import run_warnings
-from metops.persistence.windows import why_no_window
 from metops.records.read import RecordLike
-from metops.sequencing.steps import Step
-from metops.sequencing.tasks import Entry, bind_tasks, keyed_limits, listed_tasks, shortest_exposed
+from metops.sequencing.obstacles import never_begins
+from metops.sequencing.schedule import compile_schedule, streams_of
+from metops.sequencing.tasks import bind_tasks, keyed_limits, shortest_exposed
 
 _CONVENTIONS = {
     "lost_time": "Lost time is elapsed time less the duration. An hour of waiting is shared equally among the "
@@ -22,24 +19,14 @@ _CONVENTIONS = {
 }
 
 
-def run_operation(
-    record: RecordLike, tasks: Sequence[Entry | Mapping[str, Any]], **keys: Any
-) -> OperationResult:
-    """How long a sequence of tasks takes in the record's weather, and why.
-
-    `tasks` holds `Task`, `Linked` and `Repeat` objects, or dictionaries with the same keys. The
-    other `keys` are those of a study file: `starts`, `max_gap`, `within`, `day_rate`, `percentiles`,
-    `confidence`, `seed`, `vessel`, `forecast` and so on.
-    """
-    return simulate(record, OperationInput.from_input({"tasks": tasks, **keys}))
-
-
 def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
     entries = bind_tasks(operation.tasks, operation.fleet, forecast=operation.forecast)
-    weather = prepare_weather(record, keyed_limits(list(listed_tasks(entries))), operation, operation.seed)
-    runs = OperationRuns(entries, weather, operation.starts, operation.seed)
+    schedule = compile_schedule(entries, streams=streams_of(0, 0))
+    weather = prepare_weather(record, keyed_limits(schedule.tasks), operation, operation.seed)
+    rates = [operation.rates(each.task, operation) for each in schedule.tasks]
+    runs = OperationRuns(schedule, weather, rates, operation.starts, operation.seed)
     starts = {"starts": f"The sequence is begun {operation.starts.rule}."}
-    foresight = {"foresight": foresight_statement(runs.tasks, weather.step)}
+    foresight = {"foresight": foresight_statement(schedule.tasks, weather.step)}
     result = OperationResult(
         study=operation,
         weather=weather,
@@ -51,41 +38,30 @@ def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
         | _CONVENTIONS
         | operation.statistics_conventions(),
         seed=operation.seed,
-        warnings=[*weather.warnings(), *foresight_warnings(runs.tasks), *operation.rate_warnings()],
+        warnings=[*weather.warnings(), *foresight_warnings(schedule.tasks), *operation.rate_warnings()],
     )
     if weather.known and not runs.starts.size:
         result.warnings.append(f"Nothing was run: no start ({operation.starts}) falls in known weather.")
-    elif weather.known and runs.censored.all():
-        result.warnings.append(_why_no_run_finishes(runs, result.task_names))
-    result.warnings += run_warnings(weather, result._elapsed, shortest_exposed(runs.tasks))
+    elif weather.known and runs.ends.censored.all():
+        result.warnings.append(_why_no_run_finishes(runs))
+    result.warnings += run_warnings(weather, result._elapsed, shortest_exposed(schedule.tasks))
     return result
 
 
-def _why_no_run_finishes(runs: OperationRuns, names: list[str]) -> str:
+def _why_no_run_finishes(runs: OperationRuns) -> str:
     # A task that can never begin is the one to mend, even if no run got as far as it.
-    stuck = next((step for step in runs.sequence if not step.openings), None)
-    stuck = stuck or next(passage.step for passage in runs.passages() if not passage.finished.any())
-    return f"No run finishes, so the statistics are null. Task '{names[stuck.owner]}' {_obstacle(stuck, runs, names)}."
-
-
-def _obstacle(step: Step, runs: OperationRuns, names: list[str]) -> str:
-    weather = runs.weather
-    owners = sorted({blocker.owner for blocker in step.blocked} | {step.owner})
-    for owner in owners if not step.openings else ():
-        member = runs.tasks[owner].task
-        subject = (
-            "can never begin"
-            if owner == step.owner
-            else f"is linked to '{names[owner]}', which can never begin"
+    schedule, reason = runs.schedule, never_begins(runs.schedule, runs.steps, runs.weather)
+    if reason is None:
+        accounts = runs.task_accounts(range(len(schedule.tasks)))
+        index = next(index for index, account in enumerate(accounts) if account.censored.all())
+        task = schedule.tasks[index].task
+        within = f" within {listed(task.limits)}" if task.limits else ""
+        reason = (
+            f"Task '{schedule.task_names[index]}' never gets its {format_duration(ticks(task.duration))}{within} "
+            "before a gap or the end of the record."
         )
-        needed = step.look_ahead if len(owners) == 1 else ticks(member.duration)
-        own = runs.tasks[owner].limits
-        for limits, length in ((own, needed), ((*own, *member.start_limits), 1)):
-            if not weather.calms(limits).with_room_for(length):
-                return f"{subject}: {why_no_window(weather, limits, length)}"
-    limits_text = listed(dict.fromkeys(blocker.limit for blocker in step.blocked)) if step.blocked else ""
-    if not step.openings:
-        group = " with the tasks linked to it" if len(owners) > 1 else ""
-        return f"can never begin: no time in the record suits it{group} ({limits_text or 'it is too long'})"
-    within = f" within {limits_text}" if limits_text else ""
-    return f"never gets its {format_duration(step.duration)}{within} before a gap or the end of the record"
+    return f"No run finishes, so the statistics are null. {reason}"
+
+
+def run_operation(record: RecordLike, tasks: object, **keys: object) -> OperationResult:
+    return simulate(record, OperationInput.from_input({"tasks": tasks, **keys}))

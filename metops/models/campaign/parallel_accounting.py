@@ -1,137 +1,137 @@
-"""What a batch of runs took and cost, and where its time went."""
+"""What the events of parallel runs add up to: each sequence's account, the use of resources, or a deadlock."""
 
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from metops.core.clock import DAY
-from metops.core.errors import error_path
+from metops.core.clock import HOUR
+from metops.core.errors import KeyedError
+from metops.core.text import listed
 from metops.core.types import Floats, Mask, Ticks
-from metops.models.campaign.itinerary import Itinerary, Leg, Pool
-from metops.models.campaign.net_builder import BUSY, Line, stage_count
-from metops.models.campaign.replications import Passage
-from metops.models.campaign.spans import Spans, refuse_deadlock, spans_of
+from metops.models.campaign.requirements import Pool, SequenceCopy
 from metops.petri.experiment import Batch
-from metops.sequencing.sequencer import advance, fresh_guesses, pack
-from metops.sequencing.steps import StepBuilder
-from metops.weather.study_weather import Weather
+from metops.sequencing.accounting import Account, Accountant, Losses
+from metops.sequencing.events import Events, with_holds_ended
+
+_CULPRITS_NAMED = 8
 
 
-class Schedule:
-    """An itinerary's steps in the weather. The kernel says when a leg began; this says what happened inside it."""
+@dataclass(eq=False)
+class Outcome:
+    """Arrays have a row for each run, and a column for each sequence or each priced resource. Times are in ticks."""
 
-    def __init__(self, itinerary: Itinerary, weather: Weather, index: int) -> None:
-        with error_path("sequences", index):
-            self.steps = StepBuilder(itinerary.entries, weather).sequence
-        ends = np.cumsum([leg.step_count for leg in itinerary.legs])
-        self.steps_of = {
-            leg: self.steps[end - leg.step_count : end] for leg, end in zip(itinerary.legs, ends, strict=True)
-        }
-        numbers = {leg: number for number, leg in enumerate(self.steps_of)}
-        self.leg_at = np.array([numbers[leg] for leg in itinerary.legs])
-        self._rows = {step: row for row, step in enumerate(dict.fromkeys(self.steps))}
-        self._plan = pack(list(self._rows))
-
-    def passages(self, leg: Leg, busy: Spans) -> Iterator[Passage]:
-        """Of a leg that is no random wait."""
-        time, guesses = busy.start.copy(), fresh_guesses(self._plan)
-        for step in self.steps_of[leg]:
-            row, work = self._rows[step], np.array([step.duration])
-            ready, reached, marks = (
-                np.minimum(time, busy.end),
-                time <= busy.end,
-                np.empty((3, time.size), np.int64),
-            )
-            advance(self._plan, row, time, work, guesses[row], marks)
-            begin, stop, resume = np.minimum(marks, busy.end)
-            yield Passage(
-                step, work, ready, begin, stop, resume, np.minimum(time, busy.end), reached, time <= busy.end
-            )
-
-    def by_leg(self, spans: Spans) -> Iterator[tuple[Leg, Spans]]:
-        numbers = self.leg_at[spans.position]
-        order = np.argsort(numbers.astype(np.uint16), kind="stable")
-        for leg, own in zip(self.steps_of, np.split(order, np.cumsum(np.bincount(numbers))), strict=False):
-            if own.size:
-                yield leg, spans.select(own)
-
-
-class Books(NamedTuple):
-    """Of one line, in ticks. The first four have an entry for each run; the others are sums over the runs."""
-
-    elapsed: Ticks
+    elapsed: Ticks  # until the end, or until the run was censored
     finished: Mask
-    released: Ticks  # [run, priced resource]: when its last use ends, or the run is censored before that
     cost: Floats
-    stages: Floats  # [leg, stage]
-    weather: Floats  # what each task as written loses to it once the leg has what it needs
+    hired: Ticks  # until the last use ends, or until the run was censored before that
+    losses: list[Losses]  # of each sequence
+    in_use: Counter[Pool]  # the time for which each is kept, times how many, over all runs
+
+    @classmethod
+    def empty(cls, runs: int, sequences: int, priced: int) -> "Outcome":
+        elapsed, finished, cost = (np.zeros((runs, sequences), kind) for kind in (np.int64, bool, float))
+        losses = [Losses() for _ in range(sequences)]
+        return cls(elapsed, finished, cost, np.zeros((runs, priced), np.int64), losses, Counter())
+
+    def put(self, first_run: int, part: "Outcome") -> None:
+        rows = slice(first_run, first_run + len(part.elapsed))
+        self.elapsed[rows], self.finished[rows] = part.elapsed, part.finished
+        self.cost[rows], self.hired[rows] = part.cost, part.hired
+        for losses, more in zip(self.losses, part.losses, strict=True):
+            losses.add(more)
+        self.in_use.update(part.in_use)
 
 
-def _waiting(passage: Passage) -> Ticks:
-    step = passage.step
-    waiting = passage.begin - passage.ready
-    if step.sessions:
-        used = step.full_sessions.time_before(passage.resume) - step.full_sessions.time_before(passage.stop)
-        waiting += passage.resume - passage.stop - used
-    return waiting
+def events_by_sequence(batch: Batch, copies: list[SequenceCopy]) -> list[Events]:
+    """Each one's own, with its activities counted from 0."""
+    events, found = Events.read(batch.event_log, batch.ended), []
+    for copy in copies:
+        own = events.select(
+            np.flatnonzero((events.activity >= copy.first) & (events.activity < copy.activities.stop))
+        )
+        found.append(with_holds_ended(own._replace(activity=own.activity - copy.first)))
+    return found
+
+
+def last_of_each_run(events: Events) -> Events:
+    return events.select(np.flatnonzero(np.diff(events.run, append=-1)))
+
+
+def _ends_its_sequence(events: Events, copy: SequenceCopy) -> Mask:
+    return events.finished & (events.work > 0) & (events.activity == len(copy.activities) - 1)
 
 
 @dataclass(frozen=True, eq=False)
-class Ledger:
+class BatchAccountant:
     """Digests a batch of the runs from `starts`."""
 
-    lines: list[Line]
-    schedules: list[Schedule]  # of the sequences as written
+    copies: list[SequenceCopy]
+    accountants: list[Accountant]
     starts: Ticks
     priced: list[Pool]
 
-    @cached_property
-    def _stages(self) -> int:
-        return stage_count(self.lines)
+    def __call__(self, batch: Batch) -> Outcome:
+        starts, parts = (
+            self.starts[batch.first : batch.first + batch.ended.size],
+            events_by_sequence(batch, self.copies),
+        )
+        lasts = list(map(last_of_each_run, parts))
+        refuse_deadlock(self.copies, lasts, starts)
+        outcome = Outcome.empty(starts.size, len(self.copies), len(self.priced))
+        for index, (copy, accountant, events) in enumerate(
+            zip(self.copies, self.accountants, parts, strict=True)
+        ):
+            account = Account(starts.size)
+            for part in accountant.in_parts(events):
+                accountant.enter(part, account, outcome.losses[index])
+            outcome.elapsed[:, index], outcome.cost[:, index] = account.elapsed, account.cost
+            outcome.finished[:, index] = _ends_its_sequence(lasts[index], copy)
+            self._enter_resources(copy, events, starts, outcome)
+        return outcome
 
-    def __call__(self, batch: Batch) -> list[Books]:
-        spans, starts = spans_of(batch, self.lines), self.starts[batch.first : batch.first + batch.ended.size]
-        lasts = [own.last_of_each_run() for own in spans]
-        refuse_deadlock(self.lines, lasts, starts)
-        books = []
-        for line, own, last in zip(self.lines, spans, lasts, strict=True):
-            finished = last.position == len(line.itinerary.legs)
-            elapsed = np.where(finished, last.start, last.end) - starts
-            released = self._released(line, own, starts)
-            books.append(Books(elapsed, finished, released, *self._spending(line, own, starts.size)))
-        return books
-
-    def _released(self, line: Line, spans: Spans, starts: Ticks) -> Ticks:
-        released = np.zeros((starts.size, len(self.priced)), np.int64)
+    def _enter_resources(self, copy: SequenceCopy, events: Events, starts: Ticks, outcome: Outcome) -> None:
+        elapsed, size = events.end - events.ready, len(copy.activities)
+        spent, busy = (
+            np.bincount(events.activity, times, size) for times in (elapsed, elapsed * (events.work > 0))
+        )
+        for activity in np.flatnonzero(spent):
+            required = copy.requirements[activity]
+            outcome.in_use.update({pool: amount * spent[activity] for pool, amount in required.held.items()})
+            outcome.in_use.update({pool: amount * busy[activity] for pool, amount in required.claims.items()})
         for column, pool in enumerate(self.priced):
-            if returns := [position for position, leg in enumerate(line.itinerary.legs) if leg.returns[pool]]:
-                until = spans.select(np.flatnonzero(spans.position <= returns[-1])).last_of_each_run()
-                released[:, column] = until.end - starts
-        return released
+            if uses := [activity for activity, each in enumerate(copy.requirements) if each.returns[pool]]:
+                released = last_of_each_run(events.select(events.activity <= uses[-1])).end - starts
+                outcome.hired[:, column] = np.maximum(outcome.hired[:, column], released)
 
-    def _spending(self, line: Line, spans: Spans, runs: int) -> tuple[Floats, Floats, Floats]:
-        schedule, tasks = self.schedules[line.written], line.itinerary.tasks
-        spans = spans.select(
-            np.flatnonzero((spans.end > spans.start) & (spans.position < schedule.leg_at.size))
-        )
-        lengths, legs, is_busy = spans.end - spans.start, schedule.leg_at[spans.position], spans.stage == BUSY
-        stages = np.bincount(
-            legs * self._stages + spans.stage, lengths, len(schedule.steps_of) * self._stages
-        )
-        rates = np.array([line.sequence.rates(listed.task) for listed in tasks])
-        standby_rates = rates[[leg.owner for leg in schedule.steps_of], 1]
-        cost = np.bincount(spans.run, lengths * standby_rates[legs] * ~is_busy, runs).astype(float)
-        weather = np.zeros(len(tasks))
-        for leg, busy in schedule.by_leg(spans.select(np.flatnonzero(is_busy))):
-            if leg.is_random:
-                cost += np.bincount(busy.run, (busy.end - busy.start) * rates[leg.owner, 0], runs)
-                continue
-            for passage in schedule.passages(leg, busy):
-                owner, elapsed, waiting = passage.step.owner, passage.end - passage.ready, _waiting(passage)
-                weather[owner] += np.where(passage.finished, elapsed - passage.work, waiting).sum(dtype=float)
-                if rates[owner].any():
-                    cost += np.bincount(busy.run, rates[owner] @ [elapsed - waiting, waiting], runs)
-        return cost / DAY, stages.reshape(-1, self._stages).astype(float), weather
+
+def refuse_deadlock(copies: list[SequenceCopy], lasts: list[Events], starts: Ticks | None) -> None:
+    """`lasts` has each sequence's last event of each run. `starts` is None for the run in perfect weather."""
+    held = np.array([last.hold > 0 for last in lasts])
+    finished = np.array(list(map(_ends_its_sequence, lasts, copies)))
+    deadlocked = np.flatnonzero((held | finished).all(axis=0) & held.any(axis=0))
+    if not deadlocked.size:
+        return
+    run = deadlocked[0]
+    stuck = {copy: last.select(run) for copy, last in zip(copies, lasts, strict=True) if last.hold[run]}
+    required = {copy: copy.requirements[event.activity] for copy, event in stuck.items()}
+    accounts = []
+    for copy, event in list(stuck.items())[:_CULPRITS_NAMED]:
+        wait, schedule = copy.holds[event.hold - 1], copy.schedule
+        holders = [
+            f"'{other.name}'" for other in stuck if isinstance(wait, Pool) and required[other].held[wait]
+        ]
+        held_by = f", held by {listed(holders)}" if holders else ""
+        task = schedule.task_names[schedule.activities[event.activity].task]
+        accounts.append(f"'{copy.name}' waits at '{task}' for {wait}{held_by}")
+    if len(stuck) > _CULPRITS_NAMED:
+        accounts.append("and others wait too")
+    since = max(last.ready[run] if last.hold[run] else last.end[run] for last in lasts)
+    which = "in perfect weather"
+    if starts is not None:
+        since, which = since - starts[run], f"from {starts[run].astype('M8[ms]').astype('M8[m]')}"
+    raise KeyedError(
+        f"deadlock after {since / HOUR:,.6g} h of the run {which}: {'; '.join(accounts)}.",
+        "Claim resources together or in the same order everywhere, break the circle of 'after', or provide more.",
+        key=next(iter(required.values())).key,
+    )

@@ -2,94 +2,67 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from metops.core.clock import LONGEST_DURATION, ticks
 from metops.core.errors import KeyedError, error_path
-from metops.core.fields import as_list
+from metops.core.fields import ByName, ListOf, OrKeys, described
 from metops.core.model import Model, Money, Number, Whole
+from metops.core.types import Key
 from metops.forecasts.rules import Forecast
-from metops.models.campaign.inputs import RunSettings, Work
-from metops.sequencing.tasks import MOST_TASKS, Linked, Repeat, Task, listed_tasks
+from metops.models.campaign.inputs import PricedWork, RunSettings
+from metops.sequencing.dependencies import LARGEST_AMOUNT, Amount, Amounts, Count
+from metops.sequencing.tasks import MOST_TASKS, DependentEntries, listed_tasks
 
 MOST_SEQUENCES = 100
-PARTS = 1_000_000  # stores count whole millionths, so that ten times 0.1 is 1
-_LARGEST = 1e9
-
-Count = Annotated[Whole, Field(ge=1, le=1_000_000)]
-Amount = Annotated[Number, Field(ge=1 / PARTS, le=_LARGEST)]
 
 
-def _as_amounts(value: Any) -> Any:
-    """A name or a list of names stands for one of each."""
-    if value is None or isinstance(value, dict):
-        return value
-    names = [str(name) for name in (value if isinstance(value, list | tuple) else [value])]
-    return {name: names.count(name) for name in names}
+class TaskSequence(PricedWork):
+    """One of the sequences of a parallel study, such as the work of one vessel.
 
+    Examples
+    --------
+    >>> import metops
+    >>> load_out = metops.Task(name="Load out", duration="20h", needs="berth")
+    >>> metops.TaskSequence(name="Barge", count=2, tasks=[load_out], day_rate=30_000).count
+    2
+    """
 
-class Ties(Model):
-    """What a task, a linked group or one pass of a block has to do with the other sequences."""
+    tasks: DependentEntries = described("The tasks, linked groups and repeated blocks, in order.")
+    count: Whole = described(
+        "How many numbered copies of it there are [-].", default=1, ge=1, le=MOST_SEQUENCES
+    )
+    priority: Number = described(
+        "Among rivals that could begin at one instant, the highest goes first [-].",
+        default=0,
+        ge=-LARGEST_AMOUNT,
+        le=LARGEST_AMOUNT,
+    )
+    vessel: str | None = described(
+        "The vessel of its tasks, for limits on motions and for rates.", default=None
+    )
 
-    after: Annotated[tuple[str, ...], BeforeValidator(as_list)] = ()
-    needs: Annotated[dict[str, Count], BeforeValidator(_as_amounts)] = {}  # noqa: RUF012
-    takes: Annotated[dict[str, Amount], BeforeValidator(_as_amounts)] = {}  # noqa: RUF012
-    adds: Annotated[dict[str, Amount], BeforeValidator(_as_amounts)] = {}  # noqa: RUF012
-
-
-class TiedTask(Task, Ties):
-    pass
-
-
-class TiedGroup(Linked, Ties):
-    @model_validator(mode="before")
-    @classmethod
-    def _members_have_no_ties(cls, data: Any) -> Any:
-        members: Any = as_list(data.get("linked")) if isinstance(data, dict) else None
-        for index, member in enumerate(members or ()):
-            for key in Ties.model_fields:
-                if isinstance(member, dict) and key in member:
-                    raise KeyedError(
-                        f"a linked group allows no waiting, so its members cannot have '{key}'.",
-                        "Put it on the group, beside 'linked'.",
-                        key=("linked", index, key),
-                    )
-        return data
-
-
-class TiedBlock(Repeat, Ties):
-    repeat: Annotated[Whole, Field(ge=1, le=MOST_TASKS)] = 1
-    tasks: "TiedEntries"
-
-
-def _parse_entry(value: Any) -> Any:
-    if isinstance(value, Task | Linked | Repeat):
-        value = {key: getattr(value, key) for key in value.model_fields_set}
-    keys = value.keys() if isinstance(value, dict) else set()
-    if "linked" in keys:
-        return TiedGroup.from_input(value)
-    return TiedBlock.from_input(value) if keys & {"repeat", "tasks"} else TiedTask.from_input(value)
-
-
-TiedEntry = TiedTask | TiedGroup | TiedBlock
-TiedEntries = Annotated[
-    tuple[Annotated[TiedEntry, BeforeValidator(_parse_entry)], ...],
-    BeforeValidator(as_list),
-    Field(min_length=1),
-]
-TiedBlock.model_rebuild()
-
-
-class Sequence(Work):
-    tasks: TiedEntries
-    count: Annotated[Whole, Field(ge=1, le=MOST_SEQUENCES)] = 1
-    priority: Annotated[Number, Field(ge=-_LARGEST, le=_LARGEST)] = 0
-    vessel: str | None = None
+    @property
+    def own_vessel(self) -> str | None:
+        return self.vessel
 
 
 class Store(Model):
-    initial: Annotated[Number, Field(ge=0, le=_LARGEST)] = 0
-    capacity: Amount | None = None
+    """Stock that tasks add to and take from, such as the piles on a deck.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.Store(capacity=4).initial
+    0
+    """
+
+    initial: Number = described(
+        "What it holds at the start [the store's unit].", default=0, ge=0, le=LARGEST_AMOUNT
+    )
+    capacity: Amount | None = described(
+        "The most that it can hold; by default, any amount [the store's unit].", default=None
+    )
 
     @model_validator(mode="after")
     def _holds_what_it_begins_with(self) -> Self:
@@ -99,11 +72,21 @@ class Store(Model):
 
 
 class Resource(Model):
-    """Each of them is paid from the start of a run until the last use of any has ended."""
+    """Something that tasks need one at a time, such as a berth or a crane.
 
-    count: Count = 1
-    day_rate: Money | None = None
-    fixed_cost: Money = 0
+    Examples
+    --------
+    >>> import metops
+    >>> metops.Resource(count=2, day_rate=200_000).is_costed
+    True
+    """
+
+    count: Count = described("How many there are [-].", default=1)
+    day_rate: Money | None = described(
+        "Paid for each, from the start of a run until the last use of any has ended [currency per day].",
+        default=None,
+    )
+    fixed_cost: Money = described("Paid for each, once in a run [currency].", default=0)
 
     @property
     def is_costed(self) -> bool:
@@ -119,19 +102,28 @@ def _as_resource(value: Any) -> Any:
         raise KeyedError(error.problem, error.remedy) from None
 
 
-CountOrResource = Annotated[Resource, BeforeValidator(_as_resource)]
-
-
 class ParallelInput(RunSettings):
-    name: str = ""
-    resources: Annotated[dict[str, CountOrResource], BeforeValidator(_as_amounts)] = {}  # noqa: RUF012
-    stores: dict[str, Annotated[Store, BeforeValidator(lambda value: value or {})]] = {}  # noqa: RUF012
-    sequences: Annotated[tuple[Sequence, ...], BeforeValidator(as_list), Field(min_length=1)]
-    forecast: Forecast = None  # of the sequences that give none
+    name: str = described("The name in reports.", default="")
+    resources: Amounts[Annotated[Resource, BeforeValidator(_as_resource)]] = described(
+        "What the sequences share, each by name with its count or its keys; or a list of names for one of each.",
+        default={},
+    )
+    stores: ByName[Annotated[Store, BeforeValidator(lambda value: value or {})]] = described(
+        "The stores that tasks add to and take from, by name.", default={}
+    )
+    sequences: ListOf[TaskSequence] = described("The sequences, which all begin together.", min_length=1)
+    forecast: OrKeys[Forecast] = described(
+        "How crews decide to begin, where no task or sequence says: perfect (the default), trend or alpha.",
+        default=None,
+    )
+
+    @property
+    def work(self) -> dict[Key, PricedWork]:
+        return {("sequences", index): sequence for index, sequence in enumerate(self.sequences)}
 
     @property
     def is_costed(self) -> bool:
-        return bool(self.priced_resources) or any(sequence.is_costed for sequence in self.sequences)
+        return bool(self.priced_resources) or super().is_costed
 
     @property
     def priced_resources(self) -> dict[str, Resource]:
@@ -146,9 +138,7 @@ class ParallelInput(RunSettings):
     def _is_of_a_workable_size(self) -> Self:
         count = sum(sequence.count for sequence in self.sequences)
         tasks = sum(
-            sequence.count * listed.repeats
-            for sequence in self.sequences
-            for listed in listed_tasks(sequence.tasks)
+            each.count * listed.repeats for each in self.sequences for listed in listed_tasks(each.tasks)
         )
         for found, most, what in ((count, MOST_SEQUENCES, "sequences"), (tasks, MOST_TASKS, "tasks")):
             if found > most:
@@ -157,23 +147,14 @@ class ParallelInput(RunSettings):
                     "Join short tasks, or run the campaign in parts.",
                     key=("sequences",),
                 )
-        return self
-
-    @model_validator(mode="after")
-    def _sequences_are_complete(self) -> Self:
-        for index, sequence in enumerate(self.sequences):
-            if self.is_costed and not sequence.is_costed:
-                raise KeyedError(
-                    "the study has costs, but this sequence has no day rate.",
-                    "Give it a 'day_rate' (0 if it is free).",
-                    key=("sequences", index),
-                )
+        for key, sequence in self.work.items():
             work = sum(
                 listed.repeats * ticks(listed.task.duration) for listed in listed_tasks(sequence.tasks)
             )
             if work > LONGEST_DURATION:
-                remedy = "Check the units of the durations."
-                raise KeyedError("this is over 100,000 years of work.", remedy, key=("sequences", index))
-            with error_path("sequences", index, "vessel"):
-                self.fleet.bind_vessel((), sequence.vessel)
+                raise KeyedError(
+                    "this is over 100,000 years of work.", "Check the units of the durations.", key=key
+                )
+            with error_path(*key, "vessel"):
+                self.fleet.bind_vessel((), sequence.own_vessel)
         return self

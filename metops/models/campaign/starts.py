@@ -18,10 +18,10 @@ from metops.weather.study_weather import Weather
 MOST_RUNS = 100_000_000
 
 
-def check_run_count(count: int) -> None:
-    if count > MOST_RUNS:
+def check_run_count(count: int, most: int = MOST_RUNS) -> None:
+    if count > most:
         raise KeyedError(
-            f"this could make {count:,} runs; the limit is {MOST_RUNS:,}.",
+            f"this could make {count:,} runs; the limit is {most:,}.",
             "Start at an interval, such as 24h, or at a longer one.",
             key=("starts",),
         )

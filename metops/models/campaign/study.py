@@ -5,7 +5,7 @@ from typing import Any
 
 from metops.core.progress import Progress, silent
 from metops.models.campaign import operation_simulation, parallel_simulation
-from metops.models.campaign.inputs import OperationInput, Work
+from metops.models.campaign.inputs import OperationInput, PricedWork
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.parallel_inputs import ParallelInput
 from metops.models.campaign.parallel_result import ParallelResult
@@ -57,7 +57,7 @@ class Parallel(ParallelInput, Study[ParallelResult]):
         return parallel_simulation.simulate(record, self, run.scheduler, run.progress)
 
 
-def _limits_of(*sequences: Work) -> list[Limit]:
+def _limits_of(*sequences: PricedWork) -> list[Limit]:
     tasks = [listed.task for sequence in sequences for listed in listed_tasks(sequence.tasks)]
     return [limit for task in tasks for _, limit in task.keyed_limits()]
 

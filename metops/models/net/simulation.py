@@ -195,7 +195,7 @@ def simulate(
         warnings=[
             *(weather.warnings() if weather else []),
             *(years_warnings(years, weather) if weather else []),
-            *(warning.text for warning in net.warnings),
+            *net.warnings,
             *summary.warnings,
         ],
     )

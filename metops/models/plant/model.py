@@ -19,7 +19,7 @@ from metops.models.plant.net_builder import NetBuilder
 from metops.models.plant.states import States
 from metops.models.plant.tracking import Tracking
 from metops.models.weather import prepare_weather
-from metops.petri.compiler import NetWarning, compile_net
+from metops.petri.compiler import compile_net
 from metops.petri.experiment import NO_YEARS, EndlessLoop, Experiment, drawn_years
 from metops.petri.histories import MonteCarloSettings, Summary, run_histories
 from metops.weather.calendar_limits import CalendarLimit
@@ -80,16 +80,20 @@ class PlantModel:
     def simulation(self, weather: Weather | None) -> PlantSimulation:
         plant, wanted = self.plant, gauges(self.flows, self.maintenance)
         with self.placing_errors():
-            net = compile_net(self.builder.net(), wanted, weather=weather, logged=self.tracking.logged)
+            net = compile_net(
+                self.builder.net(),
+                wanted,
+                weather=weather,
+                logged=self.tracking.logged,
+                title_of=self._key_in_study,
+            )
         measures = Measures.of(plant, self.flows, self.tracking, net)
         years = drawn_years(weather, plant.start) if weather else NO_YEARS
         experiment = Experiment.over(net, ticks(plant.horizon), measures.checkpoints, plant.seed, years)
-        warnings = list(dict.fromkeys(map(self._in_the_studys_words, net.warnings)))
-        return PlantSimulation(experiment, measures, warnings)
+        return PlantSimulation(experiment, measures, net.warnings)
 
-    def _in_the_studys_words(self, warning: NetWarning) -> str:
-        origin = ".".join(map(str, self.builder.origins[warning.transition]))
-        return warning.text.replace(warning.transition, origin)
+    def _key_in_study(self, transition: str) -> str:
+        return ".".join(map(str, self.builder.origins[transition]))
 
     @contextmanager
     def placing_errors(self) -> Iterator[None]:

@@ -9,9 +9,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, mod
 
 from metops.core.distributions import Distribution, parse_distribution
 from metops.core.errors import InputError, KeyedError
-from metops.core.fields import Held, ListOf, Parsed, described
+from metops.core.fields import Held, Parsed, described
 from metops.core.model import Model, Number
-from metops.sequencing.tasks import Entry, listed_tasks
+from metops.sequencing.tasks import Entries, listed_tasks
 
 MOST_UNITS = 10_000
 MOST_JOBS = 1_000_000  # expected in one history
@@ -28,9 +28,7 @@ class MaintenanceTasks(Model):
     True
     """
 
-    tasks: ListOf[Entry] = described(
-        "The tasks in order, as in an operation but without day rates of their own.", min_length=1
-    )
+    tasks: Entries = described("The tasks in order, as in an operation but without day rates of their own.")
 
     @model_validator(mode="after")
     def _have_no_rates(self) -> Self:

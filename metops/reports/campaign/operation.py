@@ -218,7 +218,9 @@ def _task_list(result: OperationResult) -> Table:
     frame = pd.DataFrame(columns, pd.Index(result.task_names, name="Task"))
     note = ""
     if result.study.is_costed:
-        frame[["Day rate", "Standby rate"]] = [result.study.rates(listed.task) for listed in tasks]
+        frame[["Day rate", "Standby rate"]] = [
+            result.study.rates(listed.task, result.study) for listed in tasks
+        ]
         note = f"The fixed cost is {money_text(result.study.fixed_cost, result.study.currency)}."
     return Table(
         "Tasks", frame, {"Hours": ",.6g", "Times": ",.0f", "Day rate": ",.0f", "Standby rate": ",.0f"}, note

@@ -7,7 +7,6 @@ import pandas as pd
 
 from metops.core.clock import HOUR, ticks
 from metops.core.types import Key
-from metops.models.campaign.parallel_inputs import TiedBlock, TiedEntry
 from metops.models.campaign.parallel_result import ParallelResult
 from metops.reports.campaign import operation
 from metops.reports.campaign.elapsed import (
@@ -31,7 +30,7 @@ from metops.reports.statistics import (
     monthly_table,
     stats_table,
 )
-from metops.sequencing.tasks import listed_tasks
+from metops.sequencing.tasks import Entry, listed_tasks, walk
 
 HEADLINE = operation.HEADLINE | {"duration_hours": ("Perfect weather (h)", ",.1f")}
 
@@ -158,31 +157,31 @@ def _cost(result: ParallelResult) -> Section:
     unit = in_currency(result.study.currency)
     by_month = monthly_table(f"Cost by start month{unit}", result.cost_by_month, result.cost, spec=",.0f")
     priced = result.study.priced_resources
-    parts = pd.concat([_sequence_stats(result, "cost"), *[result.resource_costs] * bool(priced)])
+    parts = _sequence_stats(result, "cost")
+    if priced:
+        parts = pd.concat([parts, result.resource_costs])
     parts = pd.concat([parts, result.cost[parts.columns].to_frame("In all").T]).rename_axis("Paid for")
     note = "A resource is paid from the start of a run until its last use ends." if priced else ""
     by_part = stats_table(f"Parts of the cost{unit}", parts, counting="Runs", spec=",.0f", note=note)
     return Section("Cost", [by_month, by_part, brief(by_part, ["Mean"])])
 
 
-def _ties(entries: Sequence[TiedEntry], key: Key = ("tasks",)) -> Iterator[tuple[Key, str]]:
-    """Each entry's ties in words, under the key of its first task."""
-    for index, entry in enumerate(entries):
+def _dependencies(entries: Sequence[Entry]) -> Iterator[tuple[Key, str]]:
+    """Each entry's dependencies in words, under the key of its first task."""
+    for key, entry in walk(entries, ("tasks",)):
         words = [f"after {name}" for name in entry.after]
         for option in ("needs", "takes", "adds"):
             words += [f"{option} {amount:,.12g} {name}" for name, amount in getattr(entry, option).items()]
         members = list(listed_tasks([entry]))
         if words:
             scope = f" (for {len(members)} tasks)" if len(members) > 1 else ""
-            yield (*key, index, *members[0].key[2:]), ", ".join(words) + scope
-        if isinstance(entry, TiedBlock):
-            yield from _ties(entry.tasks, (*key, index, "tasks"))
+            yield (*key, *members[0].key[2:]), ", ".join(words) + scope
 
 
 def _work(result: ParallelResult) -> list[Block]:
     study, rows, facts = result.study, [], {}
     for title, sequence in zip(study.titles, study.sequences, strict=True):
-        ties = list(_ties(sequence.tasks))
+        dependencies = list(_dependencies(sequence.tasks))
         for number, listed in enumerate(listed_tasks(sequence.tasks), 1):
             row = {
                 "Sequence": f"{title} × {sequence.count}" if sequence.count > 1 else title,
@@ -191,10 +190,10 @@ def _work(result: ParallelResult) -> list[Block]:
                 "Times": listed.repeats,
                 "Limits": ", ".join(result.weather.written(listed.task.limits)) or "none",
                 "Rules": "; ".join(
-                    [task_rules(listed), *(words for key, words in ties if key == listed.key)]
+                    [task_rules(listed), *(words for key, words in dependencies if key == listed.key)]
                 ),
             }
-            rates = zip(("Day rate", "Standby rate"), sequence.rates(listed.task), strict=True)
+            rates = zip(("Day rate", "Standby rate"), study.rates(listed.task, sequence), strict=True)
             rows.append(row | dict(rates) if study.is_costed else row)
     for name, resource in study.priced_resources.items():
         fixed = f", and {resource.fixed_cost:,.12g} a run" if resource.fixed_cost else ""
@@ -203,10 +202,8 @@ def _work(result: ParallelResult) -> list[Block]:
         most = "any amount" if store.capacity is None else f"{store.capacity:,.12g}"
         facts[f"Store '{name}'"] = f"begins with {store.initial:,.12g}; holds {most}"
     formats = {"Hours": ",.6g", "Times": ",.0f", "Day rate": ",.0f", "Standby rate": ",.0f"}
-    return [
-        Table("Tasks", pd.DataFrame(rows).set_index("Sequence"), formats),
-        *[Facts(facts)] * bool(facts),
-    ]
+    tasks = Table("Tasks", pd.DataFrame(rows).set_index("Sequence"), formats)
+    return [tasks, Facts(facts)] if facts else [tasks]
 
 
 def compared(results: Mapping[str, ParallelResult]) -> list[Section]:

@@ -7,12 +7,12 @@ import pandas as pd
 
 from metops.core.clock import HOUR
 from metops.models.campaign.parallel_result import ParallelResult
-from metops.models.campaign.parallel_timeline import WEATHER
 from metops.reports.campaign.timeline import STATE_COLOURS
 from metops.reports.coverage import date_text
 from metops.reports.document import Chart
 from metops.reports.figures import GREY, INK, colour, short
 from metops.reports.statistics import hours_and_days
+from metops.sequencing.accounting import WEATHER
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

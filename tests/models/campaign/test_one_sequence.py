@@ -8,37 +8,19 @@ import pytest
 from pytest import approx
 
 from metops import Linked, Repeat, Task, run_operation, run_parallel
-from metops.models.campaign import parallel_replications as runs
+from metops.sequencing import durations
 from tests.making import persistent_hs, record
-from tests.sequencing.cases import Case
+from tests.sequencing.cases import Case, with_more_options
 
 RATES = {"day_rate": 2400, "standby_rate": 600, "fixed_cost": 50}
 
 
-def with_more_options(entries, random, in_group=False):
-    """The options that the tick-by-tick reference lacks: random waits, forecasts and tasks' own rates."""
-    alpha = {"rule": "alpha", "factor": 0.8}
-    for entry in entries:
-        if "linked" in entry:
-            entry |= {"forecast": alpha} if random.random() < 0.3 else {}
-        if members := entry.get("linked", entry.get("tasks")):
-            with_more_options(members, random, in_group or "linked" in entry)
-            continue
-        if entry["mode"] == "wait":
-            entry["cov"] = float(random.choice([0, 0.5, 2]))
-        elif not in_group and random.random() < 0.4:
-            entry["forecast"] = alpha if random.random() < 0.5 else "trend"
-        if random.random() < 0.3:
-            entry |= {"day_rate": 4800, "standby_rate": 0}
-    return entries
-
-
-def with_idle_ties(entries, random):
-    """Ties that never hold a lone sequence up, but send it the long way through the net."""
+def with_idle_dependencies(entries, random):
+    """Dependencies that never hold a lone sequence up, but send it the long way through the net."""
     for entry in entries:
         entry |= {"needs": "crane"} if random.random() < 0.6 else {}
         entry |= {"adds": "yard"} if random.random() < 0.3 else {}
-        with_idle_ties(entry.get("tasks", ()), random)
+        with_idle_dependencies(entry.get("tasks", ()), random)
     return entries
 
 
@@ -49,6 +31,9 @@ def assert_equal(single, parallel):
     lost = parallel.sequences.filter(like="lost_hours.").iloc[0]
     np.testing.assert_array_equal(lost, single.lost_hours)
     assert parallel.duration_hours == single.duration_hours
+
+    causes = [each.lost_by_cause.set_index(["task", "cause"])["hours"] for each in (parallel, single)]
+    assert causes[0].to_dict() == approx(causes[1].to_dict(), nan_ok=True)
 
     start = single.runs.index[len(single.runs) // 3]
     mine, its = (
@@ -70,14 +55,14 @@ def test_random_sequences_with_every_option(seed):
         "starts": ("every", "repeat", "105min")[seed % 3],
     }
     single = run_operation(case.record, entries, **RATES, **options)
-    sequence = {"tasks": with_idle_ties(copy.deepcopy(entries), case.random), **RATES}
+    sequence = {"tasks": with_idle_dependencies(copy.deepcopy(entries), case.random), **RATES}
     shared = {"resources": {"crane": 4}, "stores": {"yard": {"capacity": 1000}}}
     assert_equal(single, run_parallel(case.record, [sequence], **shared, **options))
 
 
 @pytest.mark.parametrize("starts", ["every", "repeat"])
 def test_vessels_headings_objects_and_draws_in_blocks(starts, monkeypatch):
-    monkeypatch.setattr(runs, "_DRAWS_AT_ONCE", 3 * 70)
+    monkeypatch.setattr(durations, "_DRAWS_AT_ONCE", 70)
     weather = record(180, hs=persistent_hs(3000 if starts == "repeat" else 700))
     barge = {
         "heading": "beam",

@@ -34,7 +34,7 @@ def test_a_resource_is_not_held_through_the_wait_for_weather():
     fussy, hardy = task(5, needs="crane", limits="hs <= 2"), task(12, needs="crane")
     result = run(spells((3, 10), (1, 30)), {"A": [fussy], "B": [hardy]}, resources="crane")
     assert ends(result) == [17, 12]
-    assert lost(result) == approx({("A", "weather"): 10, ("A", "crane"): 2})
+    assert lost(result) == approx({("A", "hs <= 2"): 10, ("A", "crane"): 2})
     assert result.resources.loc["crane"].tolist() == approx([1, 1, 2])
     assert result.sequences["finishes_last"].tolist() == [1, 0]
 

@@ -1,0 +1,130 @@
+"""Activities and their steps, packed into arrays that kernels can index."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metops.core.clock import NEVER
+from metops.core.distributions import Law
+from metops.core.types import Floats, Records, Ticks
+from metops.sequencing.schedule import Activity
+from metops.sequencing.steps import Step
+from metops.sequencing.work_rate import WorkClock, room_between, work_between
+
+# A pair of `first` and `last` says which entries of the plan's other arrays are this step's or activity's.
+_STEP_FIELDS = "first_opening last_opening first_session last_session first_rate last_rate"
+STEP = np.dtype(
+    [(name, np.int64) for name in f"{_STEP_FIELDS} min_window restart_delay loses_work checks_fit".split()]
+)
+ACTIVITY = np.dtype(
+    [(name, np.int64) for name in ("step", "linked", "duration", "stream", "law", "first", "last")]
+    + [("a", np.float64), ("b", np.float64)]
+)
+
+
+class Room(NamedTuple):
+    """For steps whose duration is known only at run time: how much work each opening has room for."""
+
+    calm_end: Ticks
+    # A tree of maxima. Its second half has the room of each opening, and entry n the larger of 2n and 2n + 1.
+    tree: Ticks
+
+
+class Plan(NamedTuple):
+    activities: Records
+    steps: Records
+    opening_start: Ticks
+    opening_end: Ticks
+    session_start: Ticks
+    session_end: Ticks
+    # A running total of the work that sessions yield: before each one, and if it were used to its end.
+    work_before: Ticks
+    work_reached: Ticks
+    most_reached: Ticks  # the running maximum of `work_reached`, which can be searched
+    clock: WorkClock
+    tables: Floats  # of empirical laws
+    room: Room | None  # without it, kernels are compiled without the search
+
+
+def pack(activities: Sequence[Activity], steps: Sequence[Step]) -> Plan:
+    """`steps` has one for each activity."""
+    rows = {step: row for row, step in enumerate(dict.fromkeys([*steps, Step(0)]))}  # never empty
+    openings = [step.openings.closed for step in rows]
+    sessions = [step.sessions.closed for step in rows]
+    totals = [_session_totals(step) for step in rows]
+    ranges = np.column_stack(
+        [
+            _index_ranges([len(stretches) for stretches in openings]),
+            _index_ranges([len(stretches) for stretches in sessions]),
+            _index_ranges([step.clock.time.size for step in rows]),
+        ]
+    )
+    step_records = [
+        (*own, step.min_window, step.restart_delay, step.loses_work, step.calm_ends is not None)
+        for step, own in zip(rows, ranges.tolist(), strict=True)
+    ]
+    activity_records, tables = _activity_records(activities, [rows[step] for step in steps])
+    return Plan(
+        activity_records,
+        np.array(step_records, STEP),
+        np.concatenate([stretches.start for stretches in openings]),
+        np.concatenate([stretches.end for stretches in openings]),
+        np.concatenate([stretches.start for stretches in sessions]),
+        np.concatenate([stretches.end for stretches in sessions]),
+        np.concatenate([before for before, _ in totals]),
+        np.concatenate([reached for _, reached in totals]),
+        np.concatenate([np.maximum.accumulate(reached) for _, reached in totals]),
+        WorkClock(*map(np.concatenate, zip(*(step.clock for step in rows), strict=True))),
+        tables,
+        _room(list(rows)) if any(step.calm_ends is not None for step in rows) else None,
+    )
+
+
+def fresh_guesses(plan: Plan) -> NDArray[np.int64]:
+    """For each step, where its last searches ended; they only make the next ones quicker."""
+    return np.column_stack([plan.steps[name] for name in ("first_opening", "first_session", "first_session")])
+
+
+def _index_ranges(sizes: list[int]) -> NDArray[np.int64]:
+    ends = np.cumsum(sizes, dtype=np.int64)
+    return np.column_stack([ends - np.array(sizes, np.int64), ends - 1])
+
+
+def _activity_records(activities: Sequence[Activity], step_rows: list[int]) -> tuple[Records, Floats]:
+    records, tables = [], list[float]()
+    for activity, row in zip(activities, step_rows, strict=True):
+        drawn_from, first = activity.distribution, len(tables)
+        law, a, b = drawn_from.parameters() if drawn_from else (Law.FIXED, 0.0, 0.0)
+        if drawn_from and law == Law.EMPIRICAL:
+            tables += drawn_from.table()
+        last = (first + len(tables)) // 2 - 1
+        records.append((row, activity.linked, activity.duration, activity.stream, law, first, last, a, b))
+    return np.array(records, ACTIVITY), np.array(tables, np.float64)
+
+
+def _session_totals(step: Step) -> tuple[Ticks, Ticks]:
+    sessions = step.sessions
+    working_from = np.minimum(sessions.start + step.restart_delay, sessions.end)
+    capacity = work_between(step.clock, working_from, sessions.end)
+    is_kept = (sessions.lengths >= step.min_window) & (not step.loses_work)
+    before = np.append(0, np.cumsum(capacity * is_kept))
+    return before, np.append(before[:-1] + capacity, NEVER)
+
+
+def _room(steps: Sequence[Step]) -> Room:
+    calm_ends, rooms = [], []
+    for step in steps:
+        start, end = step.openings.start, step.openings.end if step.calm_ends is None else step.calm_ends
+        room = np.zeros_like(start) if step.calm_ends is None else room_between(step.clock, start, end)
+        if step.min_window:  # a calm that long is worth beginning in, whatever is left to do
+            room[end - start >= step.min_window] = NEVER
+        # Each step ends with an opening at `NEVER` that has room for anything, so every search finds an answer.
+        calm_ends.append(np.append(end, NEVER))
+        rooms.append(np.append(room, NEVER))
+    leaves = np.concatenate(rooms)
+    levels = [np.pad(leaves, (0, (1 << leaves.size.bit_length()) - leaves.size))]
+    while levels[0].size > 1:
+        levels.insert(0, levels[0].reshape(-1, 2).max(axis=1))
+    return Room(np.concatenate(calm_ends), np.concatenate([levels[0], *levels]))
