@@ -9,7 +9,8 @@ SECOND = 1_000
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
-COMMON_YEAR = 365 * DAY  # the unit `y`: 8,760 h, as in reliability data
+DAYS_A_YEAR = 365
+COMMON_YEAR = DAYS_A_YEAR * DAY  # the unit `y`: 8,760 h, as in reliability data
 YEAR = 31_556_952 * SECOND  # the mean Gregorian year
 
 # Later than any record, and small enough that adding durations to it cannot overflow int64.
@@ -65,6 +66,10 @@ def ticks(duration: timedelta | str) -> int:
 
 def hours(duration: timedelta | str) -> float:
     return ticks(duration) / HOUR
+
+
+def days(duration: timedelta) -> float:
+    return duration / timedelta(days=1)
 
 
 def parse_rate(value: object) -> float:

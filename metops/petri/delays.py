@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, InstanceOf
 from pydantic.json_schema import SkipJsonSchema
 
-from metops.core.distributions import DistributionFamily
+from metops.core.distributions import Distribution, DistributionFamily
 from metops.core.errors import KeyedError
 from metops.core.fields import described
 from metops.core.model import Model
@@ -37,7 +37,7 @@ class DelayDistribution(DistributionFamily[HoursField, RateField]):
     )
 
     @classmethod
-    def of(cls, distribution: Model, age: Expression = ZERO) -> Self:
+    def of(cls, distribution: Distribution, age: Expression = ZERO) -> Self:
         """The delay that follows a distribution whose parameters are numbers."""
         return cls.from_input({**dict(distribution), "age": age})
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from metops.records.synonyms import parse
 
 
-class Variable(NamedTuple):
+class Quantity(NamedTuple):
     unit: str
     description: str
     lowest: float  # values outside these bounds do not occur at sea
@@ -13,15 +13,15 @@ class Variable(NamedTuple):
 
 
 VARIABLES = {
-    "hs": Variable("m", "significant wave height", 0, 30),
-    "tp": Variable("s", "peak wave period", 0, 50),
-    "tz": Variable("s", "zero-crossing wave period", 0, 50),
-    "te": Variable("s", "wave energy period", 0, 50),
-    "wind": Variable("m/s", "wind speed at 10 m", 0, 95),
-    "current": Variable("m/s", "current speed", 0, 9.9),
-    "wave_dir": Variable("deg", "wave direction, coming from", -180, 360),
-    "wind_dir": Variable("deg", "wind direction, coming from", -180, 360),
-    "current_dir": Variable("deg", "current direction, going to", -180, 360),
+    "hs": Quantity("m", "significant wave height", 0, 30),
+    "tp": Quantity("s", "peak wave period", 0, 50),
+    "tz": Quantity("s", "zero-crossing wave period", 0, 50),
+    "te": Quantity("s", "wave energy period", 0, 50),
+    "wind": Quantity("m/s", "wind speed at 10 m", 0, 95),
+    "current": Quantity("m/s", "current speed", 0, 9.9),
+    "wave_dir": Quantity("deg", "wave direction, coming from", -180, 360),
+    "wind_dir": Quantity("deg", "wind direction, coming from", -180, 360),
+    "current_dir": Quantity("deg", "current direction, going to", -180, 360),
 }
 
 

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from metops.core.clock import format_duration, ticks
 from metops.core.distributions import Distribution
-from metops.core.errors import KeyedError, error_path
+from metops.core.errors import KeyedError, collecting_faults, error_path
 from metops.core.fields import ListOf, OrKeys, OrText, Parsed, as_list, described
 from metops.core.model import Duration, Model, Money, Number, PositiveDuration, Share, Whole
 from metops.core.types import Key
@@ -330,26 +330,25 @@ def bind_tasks(
 
     `vessel` and `forecast` are for the tasks that give none of their own. Errors are placed under `key`.
     """
-    ready: list[Entry] = []
-    for index, entry in enumerate(entries):
-        if isinstance(entry, Repeat):
-            tasks = bind_tasks(entry.tasks, fleet, vessel, forecast, (*key, index, "tasks"))
-            ready.append(entry.model_copy(update={"tasks": tasks}))
-        elif isinstance(entry, Linked):
-            members = bind_tasks(entry.linked, fleet, vessel, None, (*key, index, "linked"))
-            with error_path(*key, index):
-                ready.append(
-                    Linked.from_input(
-                        dict(entry) | {"linked": members, "forecast": entry.forecast or forecast}
-                    )
-                )
-        else:
-            with error_path(*key, index, "vessel"):
-                ready.append(_bound(entry, fleet, entry.vessel or vessel, entry.forecast or forecast))
-    return tuple(ready)
+    bound: list[Entry] = []
+    with collecting_faults() as check:
+        for index, entry in enumerate(entries):
+            with check(*key, index):
+                bound.append(_bound_entry(entry, fleet, vessel, forecast))
+    return tuple(bound)
 
 
-def _bound(task: Task, fleet: Fleet, vessel: str | None, forecast: Forecast) -> Task:
+def _bound_entry(entry: Entry, fleet: Fleet, vessel: str | None, forecast: Forecast) -> Entry:
+    if isinstance(entry, Repeat):
+        return entry.model_copy(update={"tasks": bind_tasks(entry.tasks, fleet, vessel, forecast)})
+    if isinstance(entry, Linked):
+        members = bind_tasks(entry.linked, fleet, vessel, None, ("linked",))
+        return Linked.from_input(dict(entry) | {"linked": members, "forecast": entry.forecast or forecast})
+    with error_path("vessel"):
+        return _bound_task(entry, fleet, entry.vessel or vessel, entry.forecast or forecast)
+
+
+def _bound_task(task: Task, fleet: Fleet, vessel: str | None, forecast: Forecast) -> Task:
     def bound(limits: Sequence[Limit]) -> tuple[Limit, ...]:
         return fleet.bind_vessel(limits, vessel, task.heading)
 

@@ -22,8 +22,6 @@ from metops.weather.sites import Derived, Provider, SiteWeather
 from metops.weather.study_weather import Weather
 from metops.weather.variables import Variable
 
-VesselWeather = Weather
-
 
 def vessel_title(name: str) -> str:
     return "the vessel" if name == THE_VESSEL else f"'{name}'"

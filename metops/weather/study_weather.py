@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import PlainValidator
 
 from metops.core.clock import HOUR, format_duration, ticks
-from metops.core.errors import InputError, error_path, suggest
+from metops.core.errors import InputError, collecting_faults, suggest
 from metops.core.fields import OrText, Parsed, described
 from metops.core.files import Fingerprint
 from metops.core.intervals import Intervals
@@ -104,11 +104,13 @@ class Weather:
         self.calendar = Calendar(self.start, self.end, settings.year_start or default_year_start(latitude))
 
         self._holds: dict[Limit, Intervals] = {}
-        for key, limit in limits.items():
-            with error_path(*key):
-                for variable in limit.variables:
-                    self.site_of(limit).series(variable, f"the limit '{limit}'")
-                self._where_met(limit)
+        first_uses = {limit: key for key, limit in reversed(list(limits.items()))}
+        with collecting_faults() as check:
+            for limit in self.limits:
+                with check(*first_uses[limit]):
+                    for variable in limit.variables:
+                        self.site_of(limit).series(variable, f"the limit '{limit}'")
+                    self._where_met(limit)
 
         self.values = self._of_all_sites(lambda site: site.values)
         self.units = self._of_all_sites(lambda site: site.units)

@@ -44,15 +44,6 @@ class Variable:
         lead_time = self.lead_time.spelling if self.lead_time else ""
         return prefix + self.name + lead_time + (f"@{self.heading}" if self.heading else "")
 
-    def __eq__(self, other: object) -> bool:
-        """At one site, a spelling names one variable. Bare text stands for a variable of the main site."""
-        if isinstance(other, str):
-            other = Variable(other)
-        return isinstance(other, Variable) and (str(self), self.site) == (str(other), other.site)
-
-    def __hash__(self) -> int:
-        return hash(str(self))
-
 
 def vessel_prefix(vessel: str) -> str:
     return re.sub(r"\W+", "_", vessel.lower()).strip("_") + "_"

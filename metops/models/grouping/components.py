@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from metops.core.days import days
+from metops.core.clock import days
 from metops.core.distributions import weibull_scale
 from metops.core.errors import KeyedError
 from metops.core.fields import OrKeys, OrText, described

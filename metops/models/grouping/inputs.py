@@ -7,8 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, TypeAdapter, model_validator
 
-from metops.core.clock import COMMON_YEAR, DAY, format_duration, ticks
-from metops.core.days import days
+from metops.core.clock import COMMON_YEAR, DAY, days, format_duration, ticks
 from metops.core.errors import InputError, KeyedError, error_path, suggest
 from metops.core.fields import ListOf, OrKeys, OrText, Parsed, as_list, described
 from metops.core.model import Duration, Model, Money, Number, Seed, Share, Whole

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from metops.core.clock import DAYS_A_YEAR
 from metops.core.compiled import borrowing_kernel, inlined
-from metops.core.days import DAYS_A_YEAR
 from metops.core.types import Floats
 from metops.models.grouping.components import Action
 from metops.models.grouping.system import System

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metops.core.days import days
+from metops.core.clock import days
 from metops.core.types import Floats
 from metops.models.grouping.components import SYMBOLS, Action
 from metops.models.grouping.inputs import MOST_GIVEN_VISITS, MaintenancePlan

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from metops.core.days import DAYS_A_YEAR, days
+from metops.core.clock import DAYS_A_YEAR, days
 from metops.core.types import Floats
 from metops.models.grouping.components import WORK, Action
 from metops.models.grouping.inputs import GroupingInput

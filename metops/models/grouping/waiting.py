@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from metops.core.clock import DAY, HOUR, format_duration, ticks
+from metops.core.clock import DAY, DAYS_A_YEAR, HOUR, format_duration, ticks
 from metops.core.errors import KeyedError
 from metops.core.periods import MONTHS
 from metops.core.text import listed
 from metops.core.types import Floats
 from metops.models.grouping.inputs import GroupingInput
-from metops.models.grouping.system import DAYS_A_YEAR, System
+from metops.models.grouping.system import System
 from metops.persistence.spells import Spells
 from metops.persistence.windows import why_no_window
 from metops.petri.experiment import MONTH_STARTS, day_offset

@@ -214,9 +214,6 @@ class ExportSystem(Model):
         return self.model_copy(update=parts)
 
 
-Export = ExportSystem
-
-
 _USUAL_UNIT = "bbl"
 _AMOUNTS = ("production_rate", "transfer_rate", "storage", "capacity", "min_stock")
 _AMOUNT_WITH_UNIT = re.compile(r"([\d_.]++(?:[eE][+-]?\d+)?+) ?(?!per )([^\W\d][^/]*?) ?(/.*| per .*)?")

@@ -11,7 +11,7 @@ flow, and in return no oil is lost to clipping.
 import math
 from typing import Any, NamedTuple
 
-from metops.models.offloading.inputs import Export, ExportEquipment, Exposed, Tanker
+from metops.models.offloading.inputs import ExportEquipment, ExportSystem, Exposed, Tanker
 from metops.petri.expressions import (
     TIME,
     TRUE,
@@ -70,7 +70,7 @@ class ExportNet:
     transfer = Name("export.transfer")  # per hour, into a tanker
     stock = Name("export.stock")  # a level
 
-    def __init__(self, parts: NetParts, export: Export, offered: Term) -> None:
+    def __init__(self, parts: NetParts, export: ExportSystem, offered: Term) -> None:
         self._parts = parts
         self._buoys, self._hose = parts.place("export.buoys", export.buoys), parts.place("export.hose", 1)
         self.tankers = [
@@ -147,7 +147,7 @@ class ExportNet:
         }
         return TankerNames(states, waiting, cargo, shipped, count(ways_off))
 
-    def _flows(self, export: Export, offered: Term, outage: Expression) -> None:
+    def _flows(self, export: ExportSystem, offered: Term, outage: Expression) -> None:
         formula = self._parts.formula
         pumps = export.transfer_rate.per_hour if export.transfer_rate else math.inf
         full, empty = (self.stock >= export.storage, self.stock <= 0) if export.storage else (TRUE, TRUE)
@@ -159,7 +159,9 @@ class ExportNet:
         formula(self.transfer, choose(empty, minimum([self.produced, outlet]), outlet))
         formula(self.accepted, choose(offered > 0, self.produced / offered, intake > 0))
 
-    def _losses(self, export: Export, outages: dict[ExportCause, Expression]) -> dict[ExportCause, Name]:
+    def _losses(
+        self, export: ExportSystem, outages: dict[ExportCause, Expression]
+    ) -> dict[ExportCause, Name]:
         causes = outages | ({TRANSFER_RATE: ~self._hose} if export.transfer_rate else {})
         causes[TANKER_MOORING] = any_of(tanker.states[MOORING] for tanker in self.tankers)
         causes[TANKER_OFF] = any_of(tanker.waiting for tanker in self.tankers)

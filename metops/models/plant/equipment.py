@@ -335,8 +335,3 @@ class MaintenanceCampaign(MaintenanceWork):
             remedy = "Name them under 'stops'; 'plant' stands for all."
             raise KeyedError("the campaign has no units to take age off.", remedy, key=("age_removed",))
         return self
-
-
-Mode = FailureMode
-Team = MaintenanceTeam
-Campaign = MaintenanceCampaign

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from metops.core.distributions import Distribution
 from metops.core.types import Key
-from metops.models.plant.equipment import Team
+from metops.models.plant.equipment import MaintenanceTeam
 from metops.models.plant.inputs import PlantInput, unknown
 from metops.models.plant.loss_attribution import LossCause
 from metops.models.plant.net_builder import NetBuilder, Turn, identifier
 from metops.models.plant.specification import Placed
 from metops.models.plant.states import busy
-from metops.models.plant.values import Distribution, Tasks
+from metops.models.plant.values import MaintenanceTasks
 from metops.petri.delays import TaskDelay
 from metops.petri.expressions import TRUE, Expression, Name, Term, all_of, any_of, first_of, names_in, total
 
@@ -41,7 +42,7 @@ class Variant:
 
     name: str
     work: Placed[Any]  # of a kind of `Work`
-    time: Distribution | Tasks
+    time: Distribution | MaintenanceTasks
     time_key: Key
     due: Expression
     when: Expression  # decides when it is taken up, but does not call a team back
@@ -61,7 +62,7 @@ class Variant:
 
     @property
     def waits_for_a_window(self) -> bool:
-        return self.live and isinstance(self.time, Tasks)
+        return self.live and isinstance(self.time, MaintenanceTasks)
 
 
 class Workshop:
@@ -82,7 +83,7 @@ class Workshop:
             for counter in (stock.demands, stock.shortages, stock.used):
                 builder.variable(counter)
 
-    def _team(self, title: str, team: Team) -> None:
+    def _team(self, title: str, team: MaintenanceTeam) -> None:
         builder, pool, key = self.builder, TeamNames(title), ("teams", title)
         if team.vessel is not None and team.vessel not in self.plant.fleet.by_name:
             raise unknown("vessel", team.vessel, self.plant.fleet.by_name, (*key, "vessel"))
@@ -249,7 +250,7 @@ class Job:
                 inputs.append(pool.idle)
                 priority = self._priority(Turn.CALL_TEAM, [variant])
                 start = {"priority": priority, "assign": {pool.calls: pool.calls + 1}}
-        if isinstance(variant.time, Tasks) and variant.live:
+        if isinstance(variant.time, MaintenanceTasks) and variant.live:
             tasks = builder.tasks(variant.time, variant.time_key, vessel)
             start = {"delay": TaskDelay.model_construct(tasks=tasks, until="begin")}
             builder.origins[f"{name}.begins"] = variant.time_key

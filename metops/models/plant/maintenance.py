@@ -7,7 +7,7 @@ from typing import Any
 
 from metops.core.clock import COMMON_YEAR, HOUR, hours, ticks
 from metops.core.errors import KeyedError
-from metops.models.plant.equipment import Campaign, Mode
+from metops.models.plant.equipment import FailureMode, MaintenanceCampaign
 from metops.models.plant.inputs import unknown
 from metops.models.plant.jobs import Job, Variant, Workshop
 from metops.models.plant.layout import Block
@@ -15,7 +15,7 @@ from metops.models.plant.loss_attribution import LossCause
 from metops.models.plant.net_builder import Turn, identifier
 from metops.models.plant.specification import GOOD, Placed
 from metops.models.plant.states import States, busy, campaign_name, cause_of, name_of
-from metops.models.plant.values import MOST_JOBS, Tasks
+from metops.models.plant.values import MOST_JOBS, MaintenanceTasks
 from metops.petri.delays import DelayDistribution
 from metops.petri.experiment import day_offset
 from metops.petri.expressions import (
@@ -134,7 +134,7 @@ class Maintenance:
             return LossCause.REPAIR
         return job.cause
 
-    def _failure(self, unit: Block, title: str, placed: Placed[Mode], ageing: Expression) -> None:
+    def _failure(self, unit: Block, title: str, placed: Placed[FailureMode], ageing: Expression) -> None:
         assert unit.specification
         builder, clocks = self.builder, self._clocks[unit]
         mode, modes = placed.given, unit.specification.modes
@@ -226,7 +226,7 @@ class Maintenance:
         job = Job(self.workshop, f"{name}.repair", [variant], since, LossCause.REPAIR)
         builder.formula(cause_of(name), job.cause)
 
-    def _campaign(self, title: str, campaign: Campaign) -> None:
+    def _campaign(self, title: str, campaign: MaintenanceCampaign) -> None:
         builder, name, work = self.builder, campaign_name(title), Placed(campaign, ("campaigns", title))
         rounds, due, since = (builder.variable(f"{name}.{word}") for word in ("rounds", "due", "since"))
         if campaign.first is None or isinstance(campaign.first, timedelta):
@@ -246,7 +246,9 @@ class Maintenance:
 
 def _is_immediate(variant: Variant) -> bool:
     """Whether nothing can hold it up, so that its cause need not be followed."""
-    unaided = variant.team is None and variant.spare is None and not isinstance(variant.time, Tasks)
+    unaided = (
+        variant.team is None and variant.spare is None and not isinstance(variant.time, MaintenanceTasks)
+    )
     return unaided and variant.released == variant.when == TRUE and not variant.work.given.call_if
 
 

@@ -5,9 +5,10 @@ import re
 from enum import IntEnum
 from typing import Any
 
+from metops.core.distributions import Distribution
 from metops.core.errors import KeyedError
 from metops.core.types import Key
-from metops.models.plant.values import Distribution, Tasks
+from metops.models.plant.values import MaintenanceTasks
 from metops.petri.delays import DelayDistribution, TaskDelay
 from metops.petri.expressions import Name
 from metops.petri.parts import NetParts
@@ -59,7 +60,7 @@ class NetBuilder(NetParts):
         self.make_room(1)
         return super().transition(name, **keys)
 
-    def tasks(self, time: Tasks, key: Key, vessel: str | None) -> tuple[Entry, ...]:
+    def tasks(self, time: MaintenanceTasks, key: Key, vessel: str | None) -> tuple[Entry, ...]:
         if (key, vessel) not in self._bound:
             entries = bind_tasks(time.tasks, self._fleet, vessel, key=(*key, "tasks"))
             entries = self._bound[key, vessel] = without_limits(entries) if self._perfect_weather else entries
@@ -69,7 +70,13 @@ class NetBuilder(NetParts):
         return self._bound[key, vessel]
 
     def spend(
-        self, name: str, time: Distribution | Tasks, key: Key, source: Name, vessel: str | None, **ending: Any
+        self,
+        name: str,
+        time: Distribution | MaintenanceTasks,
+        key: Key,
+        source: Name,
+        vessel: str | None,
+        **ending: Any,
     ) -> tuple[list[Name], Name]:
         """A token in `source` goes on after `time`. Returns where it waits on weather, and where it works.
 
@@ -89,7 +96,7 @@ class NetBuilder(NetParts):
     def pipeline(
         self,
         name: str,
-        time: Distribution | Tasks,
+        time: Distribution | MaintenanceTasks,
         key: Key,
         *,
         slots: int,

@@ -40,9 +40,6 @@ class MaintenanceTasks(Model):
         return self
 
 
-Tasks = MaintenanceTasks
-
-
 def _parse_time(value: object) -> Distribution | MaintenanceTasks:
     if isinstance(value, list):
         raise InputError("found a list.", "For a task sequence, write {tasks: [...]}.")

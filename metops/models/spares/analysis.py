@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from metops.core.clock import DAY
-from metops.core.days import DAYS_A_YEAR, days
+from metops.core.clock import DAY, DAYS_A_YEAR, days
 from metops.core.errors import KeyedError, NotOneSite
 from metops.core.progress import Progress, silent
 from metops.core.text import counted

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from metops.core.clock import COMMON_YEAR, HOUR
+from metops.core.clock import COMMON_YEAR, HOUR, days
 from metops.core.errors import KeyedError
 from metops.core.intervals import Intervals
 from metops.core.periods import MONTHS
@@ -17,7 +17,7 @@ from metops.models.plant.inputs import PlantInput
 from metops.models.plant.jobs import StockNames
 from metops.models.plant.model import PlantModel
 from metops.models.spares.closure import Closure
-from metops.models.spares.inputs import MOST_STOCK, Contract, SparesInput, days
+from metops.models.spares.inputs import MOST_STOCK, SparesInput, VesselContract
 from metops.models.weather import prepare_weather
 
 _FAILURES_SIMULATED = 60_000  # at each stock level, unless the study gives `histories`
@@ -65,7 +65,7 @@ def yearly_failures(study: SparesInput) -> float:
     return study.trees * study.failure_rate * 8760
 
 
-def as_plant(study: SparesInput, contract: Contract, stock: int, year_start: int) -> dict[str, Any]:
+def as_plant(study: SparesInput, contract: VesselContract, stock: int, year_start: int) -> dict[str, Any]:
     """A team's day rate runs while it waits too, so it is the standby rate; the rest goes on trips and jobs."""
     at_work = contract.day_rate - contract.standby_rate
     tree = {
@@ -106,7 +106,7 @@ class StockLevel:
 class SparesField:
     """Building the net takes as long as running it, so one serves every stock up to `most`."""
 
-    def __init__(self, study: SparesInput, contract: Contract, access: Access, stock: int) -> None:
+    def __init__(self, study: SparesInput, contract: VesselContract, access: Access, stock: int) -> None:
         self._study, self._contract, self.most = study, contract, min(2 * stock + 6, MOST_STOCK)
         self._plant = PlantInput.from_input(as_plant(study, contract, self.most, access.year_start))
         model = PlantModel(self._plant)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr
 
-from metops.core.days import DAYS_A_YEAR, days
+from metops.core.clock import DAYS_A_YEAR, days
 from metops.core.types import Floats
 from metops.models.spares.inputs import SparesInput, VesselContract
 

@@ -5,8 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
-from metops.core.clock import COMMON_YEAR, HOUR, parse_rate_with_unit, ticks
-from metops.core.days import days
+from metops.core.clock import COMMON_YEAR, HOUR, days, parse_rate_with_unit, ticks
 from metops.core.errors import InputError, KeyedError
 from metops.core.fields import ListOf, OrKeys, OrText, described
 from metops.core.model import Duration, Model, Money, PositiveDuration, Seed, Share, Whole
@@ -76,9 +75,6 @@ class VesselContract(Model):
         if self.standby_rate > self.day_rate:
             raise KeyedError("this is above the day rate.", "Give the same or less.", key=("standby_rate",))
         return self
-
-
-Contract = VesselContract
 
 
 class SparesInput(WeatherSettings):

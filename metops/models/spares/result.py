@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metops.core.days import DAYS_A_YEAR
+from metops.core.clock import DAYS_A_YEAR
 from metops.core.result import Result
 from metops.models.spares.closure import Closure
 from metops.models.spares.formulas import Year, chance_covered

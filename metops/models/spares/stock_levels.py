@@ -7,8 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from metops.core.clock import ticks
-from metops.core.days import days
+from metops.core.clock import days, ticks
 from metops.core.progress import Progress
 from metops.models.spares.field import Access, SparesField, StockLevel, yearly_failures, years_of
 from metops.models.spares.inputs import MOST_STOCK, SparesInput

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from metops.core.days import days
+from metops.core.clock import days
 from metops.models.grouping.components import Action
 from metops.models.grouping.result import HOURS_A_DAY, GroupingResult
 from metops.reports.document import Chart

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from metops.core.clock import format_duration, ticks
-from metops.core.days import DAYS_A_YEAR, days
+from metops.core.clock import DAYS_A_YEAR, days, format_duration, ticks
 from metops.core.text import counted, listed
 from metops.models.grouping.components import SYMBOLS, WORK, Action, ComponentJob
 from metops.models.grouping.inputs import DO_NOTHING, OPTIMISED, PERIODIC, GroupingInput

@@ -146,7 +146,7 @@ def _draw_weather(axes: "Axes", result: OffloadingResult, variable: str, origin:
         hue = _LIMIT_COLOURS[name]
         for kind, style, limits in (("limit", "-", part.limits), ("start", "--", part.start_limits)):
             for limit in limits:
-                if isinstance(limit, Threshold) and limit.variable == variable:
+                if isinstance(limit, Threshold) and str(limit.variable) == variable:
                     level = limit.in_record_units(limit.level, weather.units)
                     lines[f"{name} {kind}"] = axes.axhline(level, color=hue, linewidth=0.9, linestyle=style)
     unit = f" ({weather.units[variable]})" if variable in weather.units else ""

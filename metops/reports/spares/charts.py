@@ -6,7 +6,7 @@ from datetime import timedelta
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from metops.core.days import days
+from metops.core.clock import days
 from metops.models.spares.closure import Closure
 from metops.models.spares.result import SparesResult
 from metops.models.spares.stock_levels import StockSimulation

@@ -1,6 +1,6 @@
 """The report on spare trees and vessel contracts."""
 
-from metops.core.days import days
+from metops.core.clock import days
 from metops.core.text import counted, listed
 from metops.models.spares.result import SparesResult
 from metops.reports.coverage import coverage_section, record_line

@@ -5,7 +5,7 @@ from pytest import approx
 import metops
 from metops import InputError, run_offloading
 from metops.core.clock import HOUR
-from metops.models.offloading.inputs import Export
+from metops.models.offloading.inputs import ExportSystem
 from metops.models.offloading.net_builder import NO_TANKER, TRANSFER_RATE, ExportNet
 from metops.petri.compiler import compile_net
 from metops.petri.experiment import Experiment
@@ -120,7 +120,7 @@ def test_each_part_can_be_limited_by_its_own_vessels_roll():
 
 
 def test_the_builder_takes_a_rate_that_changes():
-    export = Export(tankers={"capacity": 900, "round_trip": "1000h"}, transfer_rate="20/h")
+    export = ExportSystem(tankers={"capacity": 900, "round_trip": "1000h"}, transfer_rate="20/h")
     parts, offered = NetParts(), first_of([(TIME < 10, 0), (TIME < 60, 10)], 40)
     part = ExportNet(parts, export, offered)
     gauges = {cause: integral(offered * share) for cause, share in part.losses.items()}
