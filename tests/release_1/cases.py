@@ -45,6 +45,7 @@ FIXED_WAITS = {
 }
 
 COMMANDS = {
+    "set": "run operation.yaml --set tasks.Piles.repeat=2 --set tasks.Pile.forecast= --set confidence=false",
     "vary": "run plant-precision.yaml --set precision= --set histories=20 --vary units.pump.repair=5d,10d",
     "rank": "rank operation-forecasts.yaml *.limits --by elapsed_hours.mean --step 0.2 --set starts=10d",
     "windows": "windows site.nc --limit hs<=2 --limit wind<=20kn --duration 24h --table --levels 1.5,2"
@@ -122,6 +123,21 @@ def _compressed(data):
 
 def study(path, changes=None):
     return json.loads(metops.run_study(path, set=changes).to_json())
+
+
+def without_figures():
+    """Keys that move no figure: `confidence: false` leaves the intervals out, and `currency` is a label."""
+    found = {}
+    for name, figure, bound in [
+        ("operation-forecasts", "elapsed_hours", "mean_low"),
+        ("parallel-ties", "elapsed_hours", "mean_low"),
+        ("offloading-short-forms", "production_downtime", "total_low"),
+    ]:
+        found[name] = {"has_an_interval": study(f"{name}.yaml")[figure].get(bound) is not None}
+    for name in ("operation-rates", "parallel"):
+        result = study(f"{name}.yaml", {"currency": "SEK", "confidence": False})
+        found[name] = {"currency": result["study"]["currency"]}
+    return found
 
 
 def _values(array):
@@ -213,6 +229,7 @@ CASES = {
         for name, keys in FIXED_WAITS.items()
     },
     **{f"studies/{path.stem}": partial(study, path.name) for path in sorted(HERE.glob("studies/*.yaml"))},
+    "studies/without-figures": without_figures,
     **{f"commands/{name}": partial(command, line) for name, line in COMMANDS.items()},
     "written/synthetic-nc": partial(written_record, "written/synthetic.nc"),
     "written/synthetic-csv": partial(written_record, "written/synthetic.csv"),
