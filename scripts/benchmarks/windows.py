@@ -84,6 +84,18 @@ def _whole_process(path: Path) -> Iterator[Finding]:
     yield Finding("Its peak memory", "", "", ours.peak_megabytes, at_most=600, unit="MB")
 
 
+def _many_tasks(path: Path) -> Iterator[Finding]:
+    tasks = [{"duration": f"{1 + i % 11}h", "limits": [f"hs <= {1.5 + i % 40 / 20:g}"]} for i in range(500)]
+    with tempfile.TemporaryDirectory() as folder:
+        study = Path(folder) / "study.yaml"
+        study.write_text(
+            json.dumps({"kind": "operation", "weather": str(path), "tasks": tasks, "day_rate": 1e5})
+        )
+        ours = measure_process(metops_command("run", study, "--json"), 1)
+    what = "500 priced tasks from every hour: peak memory"
+    yield Finding(what, seconds_text(ours.seconds), "", ours.peak_megabytes, at_most=1000, unit="MB")
+
+
 def _scaling(record: xr.Dataset) -> Iterator[Finding]:
     hs = np.tile(record["hs"].values, 10)
     times = np.datetime64("1980", "s") + np.arange(hs.size) * np.timedelta64(1, "h")
@@ -112,4 +124,5 @@ def measure() -> Iterator[Finding]:
     yield from _waiting_table(path, record)
     yield from _sequence(path, record)
     yield from _whole_process(path)
+    yield from _many_tasks(path)
     yield from _scaling(record)

@@ -61,7 +61,3 @@ def _why_no_run_finishes(runs: OperationRuns) -> str:
             "before a gap or the end of the record."
         )
     return f"No run finishes, so the statistics are null. {reason}"
-
-
-def run_operation(record: RecordLike, tasks: object, **keys: object) -> OperationResult:
-    return simulate(record, OperationInput.from_input({"tasks": tasks, **keys}))

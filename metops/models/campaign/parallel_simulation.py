@@ -73,14 +73,3 @@ def _why_no_run_finishes(runs: ParallelRuns, outcome: Outcome) -> Iterator[str]:
     )
     reason = next(filter(None, stuck), "Every run meets a gap or the end of the record first.")
     yield f"No run finishes, so the statistics are null. {reason}"
-
-
-def run_parallel(
-    record: RecordLike,
-    sequences: object,
-    *,
-    scheduler: str | None = None,
-    progress: Progress = lambda *_: None,
-    **keys: object,
-) -> ParallelResult:
-    return simulate(record, ParallelInput.from_input({"sequences": sequences, **keys}), scheduler, progress)

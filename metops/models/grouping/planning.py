@@ -1,13 +1,12 @@
-"""`run_grouping`: a system of wearing components becomes a plan of visits."""
+"""A system of wearing components becomes a plan of visits."""
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
 from metops.core.errors import KeyedError
-from metops.core.progress import Progress, silent
+from metops.core.progress import Progress
 from metops.core.text import counted, listed
 from metops.models.grouping.inputs import (
     DO_NOTHING,
@@ -45,20 +44,6 @@ _WAITING = {
     "waiting": "A visit pays for the mean wait for a window as long as itself. Each month's mean stands on its 16th, "
     "with straight lines between. The system runs during the wait, which moves no date. Repairs do not wait.",
 }
-
-
-def run_grouping(
-    record: RecordLike | None = None,
-    *,
-    progress: Progress = silent,
-    **keys: Any,
-) -> GroupingResult:
-    """Evaluate plans of maintenance visits, and search for the cheapest.
-
-    `keys` are those of a `kind: grouping` study file, such as `components`,
-    `horizon`, `plans` and `min_availability`. `record` is the weather that visits wait on, if they have `limits`.
-    """
-    return plan_visits(GroupingInput.from_input(keys), record, progress)
 
 
 def plan_visits(study: GroupingInput, record: RecordLike | None, progress: Progress) -> GroupingResult:

@@ -1,4 +1,4 @@
-"""`run_petri`: a net becomes its indicators."""
+"""A net becomes its indicators."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,11 +9,10 @@ import pandas as pd
 
 from metops.core.clock import HOUR, ticks
 from metops.core.errors import InputError, suggest
-from metops.core.progress import Progress, silent
+from metops.core.progress import Progress
 from metops.core.result import Result
 from metops.core.types import Floats, Ticks
 from metops.models.net.inputs import Indicator, PetriNetInput, Trace
-from metops.models.net.templates import expand_templates, placed_in_templates
 from metops.models.weather import prepare_weather
 from metops.petri.compiler import compile_net
 from metops.petri.experiment import NO_YEARS, Batch, Experiment, drawn_years, years_statement, years_warnings
@@ -142,23 +141,6 @@ class PetriResult(Result):
         if wanted := self.study.trace:
             found["trace"] = self.trace(wanted.history, wanted.events).to_dict("records")
         return found | ({"record": self.weather.summary()} if self.weather else {})
-
-
-def run_petri(
-    record: RecordLike | None = None,
-    *,
-    scheduler: str | None = None,
-    progress: Progress = silent,
-    **keys: Any,
-) -> PetriResult:
-    """Simulate a stochastic Petri net.
-
-    `keys` are those of a `kind: petri` study file, such as `places`,
-    `transitions`, `indicators`, `horizon` and `histories`. `record` is its weather, if it needs any.
-    """
-    data, origins = expand_templates(keys)
-    with placed_in_templates(origins):
-        return simulate(PetriNetInput.from_input(data), record, scheduler, progress)
 
 
 def simulate(

@@ -1,7 +1,5 @@
 """Parts of a net that are written once and made for each of several units."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from string import Template
 from typing import Any
 
@@ -75,16 +73,3 @@ def _filled(written: Any, values: dict[str, Any]) -> Any:
         ) from None
     except ValueError:
         raise InputError(f"'{written:.80}' has a $ with no name after it.", "Write $name.") from None
-
-
-@contextmanager
-def placed_in_templates(origins: dict[Key, Key]) -> Iterator[None]:
-    """Point an error about a copy at the template that it was made from."""
-    try:
-        yield
-    except KeyedError as error:
-        if (origin := origins.get(error.key[:2])) is None:
-            raise
-        raise KeyedError(
-            f"in '{error.key[1]}': {error.problem}", error.remedy, key=(*origin, *error.key[2:])
-        ) from None

@@ -1,7 +1,6 @@
-"""`run_offloading`: a record and a field become its downtime."""
+"""A record and a field become its downtime."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -34,15 +33,6 @@ _CONFIDENCE = {
     "confidence": f"Intervals are {CONFIDENCE_LEVEL * 100:g} %, from {RESAMPLES:,} resamples of whole years, and "
     f"need {FEWEST_YEARS} years. They cover the record's finite length, not its bias."
 }
-
-
-def run_offloading(record: RecordLike, **keys: Any) -> OffloadingResult:
-    """The downtime of a field that exports through shuttle tankers, in the record's weather.
-
-    `keys` are those of a `kind: offloading` study file: `production_rate`, `tankers`, `riser`,
-    `process`, `storage`, `transfer_rate`, `buoys` and so on.
-    """
-    return simulate(record, OffloadingInput.from_input(keys))
 
 
 def simulate(record: RecordLike, study: OffloadingInput) -> OffloadingResult:

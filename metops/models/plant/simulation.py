@@ -1,8 +1,7 @@
-"""`run_plant`: a plant, and the weather that it meets, become its availability."""
+"""A plant, and the weather that it meets, become its availability."""
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 from metops.core.progress import Progress, silent
 from metops.models.plant.flows import EXPORT_GAS
@@ -30,21 +29,6 @@ _EXPORT_GAS = {
 _MONEY = {
     "money": "Each year's revenue and costs are discounted from its middle. There is no tax or inflation."
 }
-
-
-def run_plant(
-    record: RecordLike | None = None,
-    *,
-    scheduler: str | None = None,
-    progress: Progress = silent,
-    **keys: Any,
-) -> PlantResult:
-    """Simulate a plant's failures, maintenance and production.
-
-    `keys` are those of a `kind: plant` study file, such as `units`,
-    `stages`, `teams`, `horizon` and `histories`. `record` is its weather, if it needs any.
-    """
-    return simulate(PlantModel(PlantInput.from_input(keys)), record, scheduler, progress)
 
 
 def simulate(

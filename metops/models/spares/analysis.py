@@ -1,19 +1,17 @@
-"""`run_spares`: a field becomes its stock and its costs."""
+"""A field becomes its stock and its costs."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from metops.core.clock import DAY, DAYS_A_YEAR, days
-from metops.core.errors import KeyedError, NotOneSite
-from metops.core.progress import Progress, silent
+from metops.core.errors import KeyedError
+from metops.core.progress import Progress
 from metops.core.text import counted
-from metops.models.spares.closure import Closure, closure_of, closure_of_grid
+from metops.models.spares.closure import Closure
 from metops.models.spares.field import Access, yearly_failures
 from metops.models.spares.formulas import a_year, failure_chance
 from metops.models.spares.inputs import SparesInput
 from metops.models.spares.result import SparesResult
 from metops.models.spares.stock_levels import StockSimulation, obstacles, simulate
-from metops.records.read import RecordLike
 
 _FORMULAS = (
     "The formulas are those of Chen, Duan and Zhang. They count failures at the service level's quantile, so their "
@@ -39,27 +37,6 @@ _BUSIEST_VESSEL = 0.8  # the share of the windows that its work takes
 _FEWEST_YEARS = 10
 _NOTABLE_DIFFERENCE = 0.25  # between a given closure and the record's
 _FREQUENT_FAILURE = 0.3  # a tree's chance in a year, at which a sixth of the failures are second ones
-
-
-def run_spares(
-    record: RecordLike | None = None,
-    *,
-    scheduler: str | None = None,
-    progress: Progress = silent,
-    **keys: Any,
-) -> SparesResult:
-    """The spare trees to hold and what a year costs, by formulas and by simulation.
-
-    `keys` are those of a `kind: spares` study file. `record` is its weather, if it
-    has any: one site's, or a grid's.
-    """
-    study = SparesInput.from_input(keys)
-    check_weather(study, given=record is not None)
-    try:
-        site = None if record is None else closure_of(study, record)
-    except NotOneSite:
-        site = closure_of_grid(study, record, progress)
-    return answer(study, site, scheduler, progress)
 
 
 def check_weather(study: SparesInput, *, given: bool) -> None:

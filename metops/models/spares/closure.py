@@ -8,12 +8,11 @@ import pandas as pd
 from metops.core.clock import ticks
 from metops.core.errors import KeyedError
 from metops.core.intervals import Intervals
-from metops.core.progress import Progress
 from metops.core.text import counted, format_position
 from metops.models.spares.inputs import SparesInput
 from metops.persistence.spells import Spells
 from metops.persistence.windows import why_no_window
-from metops.records.read import RecordLike, read_record
+from metops.records.read import RecordLike
 from metops.stats.samples import StatisticsSettings
 from metops.weather.study_weather import Weather
 
@@ -89,10 +88,3 @@ def typical_position(grid: "MapResult") -> tuple[float, float]:
         raise _no_whole_year()
     cell = closures.isel(abs(closures - grid.non_feasibility_days * 24).argmin(...))
     return float(cell["latitude"]), float(cell["longitude"])
-
-
-def closure_of_grid(study: SparesInput, data: Any, progress: Progress) -> Closure:
-    from metops.persistence.maps.mapping import map_windows
-
-    grid = map_windows(data, progress=progress, **map_options(study))
-    return closure_of(study, read_record(data, at=typical_position(grid)), grid)
