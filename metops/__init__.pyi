@@ -7,6 +7,11 @@ from .forecasts.alpha import Alpha as Alpha
 from .forecasts.alpha_tables import AlphaTable as AlphaTable
 from .forecasts.rules import PerfectForesight as PerfectForesight
 from .forecasts.trend import Trend as Trend
+from .models.campaign.operation_result import OperationResult as OperationResult
+from .models.campaign.parallel_inputs import Resource as Resource
+from .models.campaign.parallel_inputs import Store as Store
+from .models.campaign.parallel_inputs import TaskSequence as TaskSequence
+from .models.campaign.parallel_result import ParallelResult as ParallelResult
 from .models.campaign.study import Operation as Operation
 from .models.campaign.study import Parallel as Parallel
 from .models.campaign.study import run_operation as run_operation
@@ -78,6 +83,7 @@ from .records.inspection import inspect_record as inspect_record
 from .records.read import read_record as read_record
 from .reports.write import write_report as write_report
 from .sequencing.tasks import Linked as Linked
+from .sequencing.tasks import ReducedRate as ReducedRate
 from .sequencing.tasks import Repeat as Repeat
 from .sequencing.tasks import Task as Task
 from .studies.comparison import Comparison as Comparison
