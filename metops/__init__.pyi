@@ -4,6 +4,7 @@ from .core.distributions import Distribution as Distribution
 from .core.errors import InputError as InputError
 from .core.result import Result as Result
 from .forecasts.alpha import Alpha as Alpha
+from .forecasts.alpha_tables import AlphaFile as AlphaFile
 from .forecasts.alpha_tables import AlphaTable as AlphaTable
 from .forecasts.rules import PerfectForesight as PerfectForesight
 from .forecasts.trend import Trend as Trend
