@@ -6,10 +6,11 @@ from metops.core.clock import COMMON_YEAR, HOUR, NEVER
 from metops.core.compiled import inlined, signed
 from metops.core.draws import stream_key
 from metops.core.intervals import seek
+from metops.core.types import Ticks
 from metops.petri.program import NetSources, Timing, Years
 from metops.petri.state import END, EVENTS_LOGGED, HISTORY, KEY, NOW, KernelState
 from metops.sequencing.durations import draw_work
-from metops.sequencing.events import Marks, write_event
+from metops.sequencing.events import Log, Marks, write_event
 from metops.sequencing.sequencer import perform
 
 
@@ -36,12 +37,10 @@ def signal_state(node: Any, sources: NetSources, years: Years, key: int, now: in
 
 
 @inlined
-def _log(state: KernelState, activity: int, hold: int, work: int, ready: int, marks: Marks) -> None:
+def _log(log: Log, tally: Ticks, activity: int, hold: int, work: int, ready: int, marks: Marks) -> None:
     """Events that do not fit are still counted, so that the caller can try again."""
-    write_event(
-        state.event_log, state.tally[EVENTS_LOGGED], state.tally[HISTORY], activity, hold, work, ready, marks
-    )
-    state.tally[EVENTS_LOGGED] += 1
+    write_event(log, tally[EVENTS_LOGGED], tally[HISTORY], activity, hold, work, ready, marks)
+    tally[EVENTS_LOGGED] += 1
 
 
 @inlined
@@ -51,24 +50,32 @@ def tasks_delay(transition: Any, clock: Any, sources: NetSources, years: Years, 
     first, time, total_work = signed(state.values[transition.activity]), now, 0
     if timing == Timing.HOLD:
         never = signed(NEVER)
-        _log(state, first, signed(transition.hold), signed(0), now, (never, never, never, never))
+        _log(
+            state.event_log,
+            state.tally,
+            first,
+            signed(transition.hold),
+            signed(0),
+            now,
+            (never, never, never, never),
+        )
         return NEVER
     for activity in range(first, first + transition.count):
         for member in range(activity, activity + plan.activities[activity].linked):
-            state.work[member] = draw_work(plan, member, key, clock)
+            state.work[member] = draw_work(plan.activities[member], plan.tables, key, clock)
         work = state.work[activity]
         state.values[transition.a] = (total_work + work) / HOUR
         while True:
             if time > state.tally[END]:  # the history ends first, and has lost only what it has waited so far
                 return time - now - total_work if timing == Timing.TASKS_LOST else NEVER
             offset, until, known_until = frame(years, key, time)
-            marks = perform(plan, activity, time + offset, state.work, activity, state.guesses)
+            marks = perform(plan, plan.room, activity, time + offset, state.work, activity, state.guesses)
             if timing == Timing.TASKS_BEGIN:
                 work, marks = 0, (marks[0], marks[0], marks[0], marks[0])
             if marks[3] <= known_until:
                 break
             time = until  # the record runs out first, so try again in the history's next year
         if sources.logs_events:
-            _log(state, activity, signed(0), work, time + offset, marks)
+            _log(state.event_log, state.tally, activity, signed(0), work, time + offset, marks)
         time, total_work = marks[3] - offset, total_work + work
     return time - now - (total_work if timing == Timing.TASKS_LOST else 0)

@@ -32,9 +32,13 @@ class Account:
     """Sums of events, with an entry for each run. Times are in ticks."""
 
     def __init__(self, runs: int) -> None:
-        self.elapsed, self.work, self.failed_starts, self.lost_work = np.zeros((4, runs), np.int64)
+        self.elapsed, self.failed_starts, self.lost_work = np.zeros((3, runs), np.int64)
         self.cost = np.zeros(runs)
         self.reached, self.censored = np.zeros((2, runs), bool)
+
+    def add(self, other: "Account") -> None:
+        for name in ("elapsed", "failed_starts", "lost_work", "cost", "reached", "censored"):
+            np.add(getattr(self, name), getattr(other, name), out=getattr(self, name))
 
 
 class Losses:
@@ -96,7 +100,6 @@ class Accountant:
         if step.sessions:
             waiting += events.resume - events.stop - _between_stops(step.full_sessions, events)
         np.add.at(account.elapsed, run, elapsed)
-        np.add.at(account.work, run, events.work)
         account.reached[run[events.reached]] = account.censored[run[~events.finished]] = True
         if any(rates := self.rates[step.task]):
             np.add.at(
@@ -133,9 +136,9 @@ class Accountant:
             times += waiting.split(events.stop, np.minimum(events.resume, judged_until), in_stops=True)
         yield from zip(waiting.causes, times.tolist(), strict=True)
 
-    def forget(self, step: Step) -> None:
-        """Free the memory that a step's causes take, once no more of its events will come."""
-        self._waiting_causes.pop(step, None)
+    def forget_causes(self) -> None:
+        """Free the memory that they take. They are worked out again if more events come."""
+        self._waiting_causes.clear()
 
     def timeline(self, events: Events, origin: int) -> pd.DataFrame:
         """A row for each stretch that one run spent in one state. `waiting` has a `cause`."""

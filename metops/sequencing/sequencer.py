@@ -16,22 +16,19 @@ from metops.core.intervals import seek
 from metops.core.types import Ticks
 from metops.sequencing.events import Log, Marks, write_event
 from metops.sequencing.plan import Plan, Room
-from metops.sequencing.work_rate import start_for, time_at, work_at
+from metops.sequencing.work_rate import WorkClock, start_for, time_at, work_at
 
 Guesses = NDArray[np.int64]  # from `fresh_guesses`
 
 
-@inlined
-def _unbroken_end(plan: Plan, step: Any, begin: int, work: int) -> int:
-    first, last = step.first_rate, step.last_rate
-    return time_at(plan.clock, first, last, work_at(plan.clock, first, last, begin) + work)
+# Helpers take the arrays that they need and not the whole plan, which would lengthen the first run's compiling.
 
 
 @inlined
-def _next_opening(plan: Plan, row: int, time: int, guesses: Guesses) -> int:
-    step = plan.steps[row]
-    guesses[row, 0] = seek(plan.opening_end, time, guesses[row, 0], step.first_opening, step.last_opening)
-    return guesses[row, 0]
+def _unbroken_end(clock: WorkClock, step: Any, begin: int, work: int) -> int:
+    return time_at(
+        clock, step.first_rate, step.last_rate, work_at(clock, step.first_rate, step.last_rate, begin) + work
+    )
 
 
 @inlined
@@ -57,10 +54,13 @@ def _first_fit(
     member = 0
     while member < plan.activities[activity].linked:
         row = plan.activities[activity + member].step
-        step, opening = plan.steps[row], _next_opening(plan, row, time, guesses)
+        step = plan.steps[row]
+        guesses[row, 0] = opening = seek(
+            plan.opening_end, time, guesses[row, 0], step.first_opening, step.last_opening
+        )
         fit, calm_end = plan.opening_start[opening], room.calm_end[opening]
         if fit <= time:
-            end = _unbroken_end(plan, step, time, work[at + member])
+            end = _unbroken_end(plan.clock, step, time, work[at + member])
             if end <= calm_end or 0 < step.min_window <= calm_end - time:
                 time, member = end, member + 1
                 continue
@@ -78,50 +78,43 @@ def _first_fit(
 
 
 @inlined
-def _begin(
+def perform(
     plan: Plan, room: Room | None, activity: int, ready: int, work: Ticks, at: int, guesses: Guesses
-) -> int:
-    row = plan.activities[activity].step
-    if ready >= NEVER or not plan.activities[activity].linked:
-        return min(ready, NEVER)
-    if room is not None:  # noqa: SIM102 (Numba leaves the branch out only if this test stands alone)
-        if plan.steps[row].checks_fit:
-            return _first_fit(plan, room, activity, ready, work, at, guesses)
-    return max(ready, plan.opening_start[_next_opening(plan, row, ready, guesses)])
+) -> Marks:
+    """When an activity first begins, first stops, last begins again, and ends; `NEVER` for what does not happen.
 
-
-@inlined
-def _finishing_session(plan: Plan, step: Any, stopped_in: int, target: int, guess: int) -> int:
-    session = seek(plan.most_reached, target - 1, guess, step.first_session, step.last_session)
-    # An earlier calm, too short to be worth a start, can hide the answer when little work is left.
-    session = max(session, stopped_in + 1)
-    while plan.work_reached[session] < target:
-        session += 1
-    return session
-
-
-@inlined
-def perform(plan: Plan, activity: int, ready: int, work: Ticks, at: int, guesses: Guesses) -> Marks:
-    """When an activity first begins, first stops, last begins again, and ends; `NEVER` for what does not happen."""
-    row = plan.activities[activity].step
-    step, begin = plan.steps[row], _begin(plan, plan.room, activity, ready, work, at, guesses)
-    end = _unbroken_end(plan, step, begin, work[at]) if begin < NEVER else NEVER
-    if begin == NEVER or step.first_session == step.last_session:
+    `room` is the plan's. As an argument of its own it lets Numba leave the search out when it is None.
+    """
+    row, clock, begin = plan.activities[activity].step, plan.clock, ready
+    step = plan.steps[row]
+    if ready < NEVER and plan.activities[activity].linked:
+        opening = seek(plan.opening_end, ready, guesses[row, 0], step.first_opening, step.last_opening)
+        guesses[row, 0], begin = opening, max(ready, plan.opening_start[opening])
+        if room is not None and step.checks_fit and begin < NEVER:
+            begin = _first_fit(plan, room, activity, begin, work, at, guesses)
+    if begin >= NEVER:
+        return NEVER, NEVER, NEVER, NEVER
+    end = _unbroken_end(clock, step, begin, work[at])
+    first, last = step.first_session, step.last_session
+    if first == last:
         return begin, end, end, end
-    guesses[row, 1] = session = seek(
-        plan.session_end, begin, guesses[row, 1], step.first_session, step.last_session
-    )
-    stop = plan.session_end[session]
+    guesses[row, 1] = stopped_in = seek(plan.session_end, begin, guesses[row, 1], first, last)
+    stop, left = plan.session_end[stopped_in], work[at]
     if end <= stop:
         return begin, end, end, end
-    first, last, left = step.first_rate, step.last_rate, work[at]
     if not step.loses_work:
-        left -= work_at(plan.clock, first, last, stop) - work_at(plan.clock, first, last, begin)
-    target = plan.work_before[session + 1] + max(left, 1)
-    guesses[row, 2] = session = _finishing_session(plan, step, session, target, guesses[row, 2])
+        left -= work_at(clock, step.first_rate, step.last_rate, stop) - work_at(
+            clock, step.first_rate, step.last_rate, begin
+        )
+    target = plan.work_before[stopped_in + 1] + max(left, 1)
+    # An earlier calm, too short to be worth a start, can hide the answer when little work is left.
+    session = max(seek(plan.most_reached, target - 1, guesses[row, 2], first, last), stopped_in + 1)
+    while plan.work_reached[session] < target:
+        session += 1
+    guesses[row, 2] = session
     resume = end = plan.session_start[session]
     if resume < NEVER:
-        end = _unbroken_end(plan, step, resume + step.restart_delay, target - plan.work_before[session])
+        end = _unbroken_end(clock, step, resume + step.restart_delay, target - plan.work_before[session])
     return begin, stop, resume, min(end, plan.session_end[session])
 
 
@@ -138,7 +131,7 @@ def advance(
 ) -> None:
     """Move each of many runs on from `time` to the activity's end, in place. Run n's work is at n × `stride`."""
     for run in range(time.size):
-        marks = perform(plan, activity, time[run], work, run * stride, guesses)
+        marks = perform(plan, plan.room, activity, time[run], work, run * stride, guesses)
         write_event(log, run, first_run + run, activity, signed(0), work[run * stride], time[run], marks)
         time[run] = marks[3]
 
@@ -166,6 +159,7 @@ def back_to_back(
         starts[run] = time = max(time, known_start[block])
         for activity in range(plan.activities.size):
             time = min(
-                perform(plan, activity, time, work, run * stride + activity, guesses)[3], known_end[block]
+                perform(plan, plan.room, activity, time, work, run * stride + activity, guesses)[3],
+                known_end[block],
             )
     return starts.size, time

@@ -70,7 +70,7 @@ class OperationResult(ElapsedResult):
 
     @cached_property
     def _lost(self) -> Sample:
-        return self._sample(self._runs.lost / HOUR, self._runs.ends.censored)
+        return self._sample((self._runs.ends.elapsed - self._runs.work()) / HOUR, self._runs.ends.censored)
 
     @property
     def duration_hours(self) -> float:
@@ -147,11 +147,11 @@ class OperationResult(ElapsedResult):
     def _task_sample(self, account: Account, values: Floats) -> Sample:
         return self._sample(values, account.censored, account.reached)
 
-    def _findings_of_task(self, index: int, account: Account) -> dict[str, Any]:
+    def _findings_of_task(self, index: int, account: Account, losses: Losses) -> dict[str, Any]:
         listed, elapsed_sample = self.listed_tasks[index], self._task_sample(account, account.elapsed / HOUR)
         duration, elapsed = listed.repeats * ticks(listed.task.duration) / HOUR, elapsed_sample.overall()
         if listed.task.distribution:
-            lost = self._task_sample(account, (account.elapsed - account.work) / HOUR).overall()
+            lost = self._task_sample(account, (account.elapsed - self._runs.work(index)) / HOUR).overall()
         else:
             lost = shifted(elapsed, -duration)
         stats = {"elapsed_hours": elapsed, "lost_hours": lost}
@@ -167,14 +167,15 @@ class OperationResult(ElapsedResult):
             **stats,
             "active_fraction": 1 - lost["mean"] / elapsed["mean"],
             "governing_limit": next(iter(governing), None),
-            **self._losses.failures(lost["mean"], index),
+            **losses.failures(lost["mean"], index),
             "within": [{"hours": deadline, "probability": chance} for deadline, chance in chances],
         }
 
     @cached_property
     def _task_findings(self) -> list[dict[str, Any]]:
+        losses = self._losses  # first, since it keeps the tasks' accounts if they are few
         accounts = self._runs.task_accounts(range(len(self.listed_tasks)))
-        return [self._findings_of_task(index, account) for index, account in enumerate(accounts)]
+        return [self._findings_of_task(index, account, losses) for index, account in enumerate(accounts)]
 
     @cached_property
     def tasks(self) -> pd.DataFrame:

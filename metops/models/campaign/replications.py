@@ -1,6 +1,6 @@
 """One sequence, run on the sequencer from many starts."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,16 +10,15 @@ from metops.core.types import Mask, Ticks
 from metops.models.campaign.starts import BackToBack, StartRule, check_run_count
 from metops.sequencing.accounting import Account, Accountant, Losses, Rates
 from metops.sequencing.durations import WorkDraws
-from metops.sequencing.events import Events, Log, new_log
+from metops.sequencing.events import Events, new_log
 from metops.sequencing.plan import fresh_guesses, pack
 from metops.sequencing.schedule import Schedule
 from metops.sequencing.sequencer import advance, back_to_back
 from metops.sequencing.steps import build_steps
 from metops.weather.study_weather import Weather
 
-_RUNS_AT_ONCE = 32_768  # so that they stay in the processor's cache
-_ACCOUNT_ENTRIES_AT_ONCE = 4_000_000  # tasks times runs
-_NO_LOG = new_log(0)
+_RUNS_AT_ONCE = 20_000  # so that they stay in the processor's cache
+_ACCOUNT_ENTRIES_AT_ONCE = 8_000_000  # tasks times runs
 
 
 class RunEnds(NamedTuple):
@@ -37,7 +36,9 @@ class OperationRuns:
         self._draws, self._guesses = WorkDraws(self._plan, seed), fresh_guesses(self._plan)
         self._activities = range(len(schedule.activities))
         self.starts = self._back_to_back() if isinstance(rule, BackToBack) else rule.times(weather)
-        self._horizons = weather.known.end_of(self.starts)
+        largest_group = max(activity.linked for activity in schedule.activities)
+        self._runs_at_once = min(_RUNS_AT_ONCE, self._draws.runs_at_once(range(largest_group)))
+        self._kept: list[Account] = []  # those of all the tasks, if they are few
 
     def _back_to_back(self) -> Ticks:
         known = self.weather.known.closed
@@ -57,74 +58,80 @@ class OperationRuns:
         return np.concatenate(found)
 
     def _advance(
-        self, activity: int, time: Ticks, first_run: int = 0, *, logged: bool = False
-    ) -> Iterator[Log]:
-        """Move consecutive runs on through one activity, in place and a part of them at a time."""
-        group = range(activity, activity + max(self.schedule.activities[activity].linked, 1))
-        at_once = min(_RUNS_AT_ONCE, self._draws.runs_at_once(group))
-        for offset in range(0, time.size, at_once):
-            part, first = time[offset : offset + at_once], first_run + offset
-            work, stride = self._draws.work(group, range(first, first + part.size))
-            log = new_log(part.size) if logged else _NO_LOG
-            advance(self._plan, activity, first, part, work, stride, self._guesses, log)
-            yield log
-
-    def _skip(self, activities: range, time: Ticks) -> None:
-        for first in range(0, time.size, _RUNS_AT_ONCE):
-            for activity in activities:
-                for _ in self._advance(activity, time[first : first + _RUNS_AT_ONCE], first):
-                    pass
-
-    def events(
-        self, activities: range, time: Ticks, tasks: Collection[int], first_run: int = 0
+        self, activities: range, time: Ticks, first_run: int, logged: Collection[int]
     ) -> Iterator[Events]:
-        """Move runs on through some activities, and give the events of `tasks` as they are made."""
-        for activity in activities:
-            is_wanted = self.schedule.activities[activity].task in tasks
-            for log in self._advance(activity, time, first_run, logged=is_wanted):
-                if is_wanted:
+        """Move consecutive runs on through some activities, in place. Gives the events of the `logged` tasks."""
+        for offset in range(0, time.size, self._runs_at_once):
+            part, first = time[offset : offset + self._runs_at_once], first_run + offset
+            for number in activities:
+                activity = self.schedule.activities[number]
+                group = range(number, number + max(activity.linked, 1))
+                work, stride = self._draws.work(group, range(first, first + part.size))
+                log = new_log(part.size if activity.task in logged else 0)
+                advance(self._plan, number, first, part, work, stride, self._guesses, log)
+                if log.size:
                     yield Events.read(log, self._horizons)
+
+    def _skip(self, activities: range, time: Ticks, first_run: int = 0) -> None:
+        list(self._advance(activities, time, first_run, logged=()))
+
+    @cached_property
+    def _horizons(self) -> Ticks:
+        return self.weather.known.end_of(self.starts)
 
     @cached_property
     def ends(self) -> RunEnds:
         """The quick way, with no log."""
-        time = self.starts.copy()
-        self._skip(self._activities, time)
-        return RunEnds(np.minimum(time, self._horizons) - self.starts, time > self._horizons)
+        ends = RunEnds(np.empty_like(self.starts), np.empty(self.starts.size, bool))
+        for first in range(0, self.starts.size, self._runs_at_once):
+            part = slice(first, first + self._runs_at_once)
+            time, horizons = self.starts[part].copy(), self.weather.known.end_of(self.starts[part])
+            self._skip(self._activities, time, first)
+            ends.elapsed[part], ends.censored[part] = (
+                np.minimum(time, horizons) - self.starts[part],
+                time > horizons,
+            )
+        return ends
 
-    @property
-    def lost(self) -> Ticks:
-        return self.ends.elapsed - self._draws.total(self._activities, self.starts.size)
+    def work(self, task: int | None = None) -> Ticks:
+        """What each run has to do, in all or in one task."""
+        own = (number for number, each in enumerate(self.schedule.activities) if task in (None, each.task))
+        return self._draws.total(own, self.starts.size)
 
     @cached_property
     def totals(self) -> tuple[Account, Losses]:
         """Of the whole sequence."""
-        account, losses, time = Account(self.starts.size), Losses(), self.starts.copy()
-        last_use = {step: activity for activity, step in enumerate(self.steps)}
-        for activity, step in enumerate(self.steps):
-            for events in self.events(range(activity, activity + 1), time, [step.task]):
-                self.accountant.enter(events, account, losses)
-            if last_use[step] == activity:
-                self.accountant.forget(step)
-        return account, losses
+        whole, losses, tasks = Account(self.starts.size), Losses(), range(len(self.schedule.tasks))
+        for account in self._enter(tasks, losses):
+            whole.add(account)
+            if len(tasks) <= self._tasks_at_once:
+                self._kept.append(account)
+        return whole, losses
 
-    def task_accounts(self, tasks: range) -> Iterator[Account]:
-        """One for each task. Only a few are held at a time, so the tasks of a repeated block may be run again."""
+    def task_accounts(self, tasks: range) -> Iterable[Account]:
+        return self._kept[tasks.start : tasks.stop] or self._enter(tasks)
+
+    @property
+    def _tasks_at_once(self) -> int:
+        return max(_ACCOUNT_ENTRIES_AT_ONCE // max(self.starts.size, 1), 1)
+
+    def _enter(self, tasks: range, losses: Losses | None = None) -> Iterator[Account]:
+        """An account for each task. Only a few are held at a time, so a repeated block may be run again."""
         order = [activity.task for activity in self.schedule.activities]
         last_activity = {task: activity for activity, task in enumerate(order)}
-        at_once = max(_ACCOUNT_ENTRIES_AT_ONCE // max(self.starts.size, 1), 1)
         time, reached = self.starts.copy(), 0
-        for offset in range(0, len(tasks), at_once):
-            accounts = {task: Account(self.starts.size) for task in tasks[offset : offset + at_once]}
+        for offset in range(0, len(tasks), self._tasks_at_once):
+            accounts = {task: Account(time.size) for task in tasks[offset : offset + self._tasks_at_once]}
             first, last = order.index(min(accounts)), max(last_activity[task] for task in accounts)
             self._skip(range(reached, first), time)
             reached = first
-            for events in self.events(range(first, last + 1), time.copy(), accounts):
-                self.accountant.enter(events, accounts[order[events.activity[0]]])
+            for events in self._advance(range(first, last + 1), time.copy(), 0, accounts):
+                self.accountant.enter(events, accounts[order[events.activity[0]]], losses)
+            self.accountant.forget_causes()
             while accounts:
                 yield accounts.pop(min(accounts))
 
     def events_of(self, run: int) -> Events:
         time = self.starts[run : run + 1].copy()
-        parts = self.events(self._activities, time, range(len(self.schedule.tasks)), run)
+        parts = self._advance(self._activities, time, run, range(len(self.schedule.tasks)))
         return Events._make(map(np.concatenate, zip(*parts, strict=True)))
