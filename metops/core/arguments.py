@@ -33,7 +33,7 @@ def _alternatives(hint: Any) -> dict[Any, tuple[Any, ...]]:
 def _is_left_to_a_parser(kind: Any, held: tuple[Any, ...]) -> bool:
     """Durations, positions, years and lists of parts have parsers, which say more of what is wrong."""
     is_parsed = kind in (timedelta, bool, tuple, Annotated) or (kind is Sequence and held != (str,))
-    return is_parsed or kind is inspect.Parameter.empty or not isinstance(kind, type)
+    return is_parsed or not isinstance(kind, type)
 
 
 def _fits(value: Any, hint: Any) -> bool:
@@ -73,13 +73,12 @@ def with_checked_arguments(function: Function) -> Function:
     The remedy ends with the docstring's entry for that parameter.
     """
     signature = inspect.signature(function)
-    hints = {name: parameter.annotation for name, parameter in signature.parameters.items()}
-    hints["scheduler"] = str | None  # annotated as Any where a dask client can be given
+    hints = function.__annotations__ | {"scheduler": str | None}  # map_windows annotates it as Any
 
     @functools.wraps(function)
     def checked(*arguments: Any, **keywords: Any) -> Any:
         for name, value in signature.bind_partial(*arguments, **keywords).arguments.items():
-            if remedy := _remedy(value, hints[name]):
+            if remedy := _remedy(value, hints.get(name, Any)):
                 plain = value is None or isinstance(value, str | Real | list | tuple | dict)
                 found = f"{value!r:.80}" if plain else f"a {type(value).__name__}"
                 if entry := re.search(rf"^{name} :.*((\n .+)+)", inspect.getdoc(function) or "", re.M):
