@@ -1,6 +1,13 @@
-"""What users' programs rely on. A line of interface.txt may gain words once it is released, but never lose one."""
+"""What users' programs rely on. A line of interface.txt may gain words once it is released, but never lose one.
 
+To add what is new to it: `python -m tests.test_interface`.
+"""
+
+import importlib
 import inspect
+import pickle
+import pkgutil
+import re
 from functools import reduce
 from pathlib import Path
 
@@ -11,11 +18,11 @@ from metops.persistence.maps.result import MapQuestion
 from metops.persistence.windows import WindowQuestion
 from metops.records.options import ReadOptions
 from metops.studies.examples import example_path
-from metops.studies.kinds import KINDS, module_of
+from metops.studies.registry import KINDS, study_class
 from metops.synthesis.estimate import Estimation
 from metops.synthesis.fitting import Fitting
 from metops.synthesis.options import Generator
-from scripts.build_docs import DOCS, commands, parameters_of, reference_page
+from scripts.build_docs import DOCS, commands, parameters_of, public, study_models, written_files
 
 PINNED = Path(__file__).with_name("interface.txt")
 OPTIONS = {
@@ -55,8 +62,16 @@ QUICK = {
 }
 
 
+def documented_attributes(result_class):
+    section = inspect.getdoc(result_class).partition("Attributes\n----------\n")[2].partition("\n---")[0]
+    return [name for names in re.findall(r"^(\w[\w, ]*) :", section, re.M) for name in names.split(", ")]
+
+
 def surface():
     for name in metops.__all__:
+        if name in public("Results"):  # users read results, and do not make them
+            yield f"metops.{name} has:", sorted(documented_attributes(getattr(metops, name)))
+            continue
         plain = [each.replace(annotation=each.empty) for each in parameters_of(name)]
         words = [str(each).partition("=")[0] + "=" * (each.default is not each.empty) for each in plain]
         yield f"metops.{name}:", words
@@ -68,16 +83,44 @@ def surface():
         options = [each for each in command.params if each.param_type_name == "option"]
         yield f"metops {name}:", sorted(flag for each in options for flag in each.opts + each.secondary_opts)
     for kind in KINDS:
-        module = module_of(kind)
-        yield f"kind {kind}:", sorted([*module.STUDY.model_fields, *getattr(module, "OTHER_KEYS", ())])
+        yield f"kind {kind}:", sorted(study_class(kind).model_fields)
 
 
 def test_names_arguments_flags_and_keys_are_the_pinned_ones():
     assert [" ".join([name, *words]) for name, words in surface()] == PINNED.read_text("utf-8").splitlines()
 
 
-def test_the_reference_is_what_make_docs_writes():
-    assert (DOCS / "reference.md").read_text("utf-8") == reference_page()
+def test_the_reference_the_keys_and_the_schema_are_what_make_docs_writes():
+    stale = [name for name, text in written_files().items() if (DOCS / name).read_text("utf-8") != text]
+    assert stale == []
+
+
+def test_the_package_lists_its_names_and_its_version():
+    assert dir(metops) == sorted([*metops.__all__, "__version__"])
+    assert re.match(r"\d+\.\d+", metops.__version__)
+    assert not hasattr(metops, "no_such_name")
+
+
+def test_every_public_name_can_be_sent_to_another_process():
+    for name in metops.__all__:
+        assert pickle.loads(pickle.dumps(getattr(metops, name))) is getattr(metops, name)
+        assert getattr(metops, name).__name__ == name
+
+
+def test_every_part_of_a_study_is_public():
+    names = public("Studies", "Parts of a study")
+    assert [model.__name__ for model in study_models() if names.get(model.__name__) is not model] == []
+
+
+def test_every_kind_of_result_is_public():
+    for module in pkgutil.walk_packages(metops.__path__, "metops."):
+        importlib.import_module(module.name)
+    found = [metops.Result]
+    for result_class in found:
+        found += [each for each in result_class.__subclasses__() if each.__module__.startswith("metops.")]
+    kinds = {each.__name__ for each in found if "kind" in vars(each)}
+    assert "OperationResult" in kinds
+    assert kinds - set(public("Results")) == set()
 
 
 @pytest.mark.parametrize("example", QUICK)
@@ -88,3 +131,14 @@ def test_each_kind_gives_the_promised_json_keys(example):
         steps = filter(None, path.split("."))
         part = reduce(lambda part, step: part[int(step) if isinstance(part, list) else step], steps, found)
         assert set(keys) <= set(part), path
+
+
+if __name__ == "__main__":
+    now = dict(surface())
+    for line in PINNED.read_text("utf-8").splitlines():
+        name, _, words = line.partition(":")
+        if f"{name}:" not in now:
+            print(f"LOST: {name}")
+        elif lost := {word for word in words.split() if not {word, f"{word}="} & set(now[f"{name}:"])}:
+            print(f"LOST from {name}: {' '.join(sorted(lost))}")
+    PINNED.write_text("".join(" ".join([name, *words]) + "\n" for name, words in now.items()), "utf-8")

@@ -81,4 +81,7 @@ def test_links(page):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         assert not anchor or anchor in anchors(linked), f"{target}#{anchor}"
-    assert page.name == "README.md" or f"(docs/{page.name})" in PAGES[0].read_text("utf-8")
+    if page.name == "keys.md":  # a part of the reference
+        assert "(keys.md)" in page.with_name("reference.md").read_text("utf-8")
+    elif page.name != "README.md":
+        assert f"(docs/{page.name})" in PAGES[0].read_text("utf-8")
