@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import venv
+import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -29,7 +30,11 @@ def main(folder: Path) -> None:
     programs = folder / "venv" / ("Scripts" if sys.platform == "win32" else "bin")
     pip, metops = (programs / "pip", "--quiet"), programs / "metops"
     _run(*pip, "wheel", "--no-deps", ROOT, folder=folder)
-    _run(*pip, "install", *folder.glob("*.whl"), folder=folder)
+    (wheel,) = folder.glob("*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        if missing := {"metops/__init__.pyi", "metops/py.typed"} - set(archive.namelist()):
+            sys.exit(f"The wheel lacks {missing}, which type checkers and `import metops` read.")
+    _run(*pip, "install", wheel, folder=folder)
     for name in json.loads(_run(metops, "example", "--json", folder=folder))["examples"]:
         _run(metops, "example", name, name, folder=folder)
         _run(metops, "run", Path(name) / "study.yaml", "--out", name, folder=folder)
