@@ -73,7 +73,7 @@ def with_checked_arguments(function: Function) -> Function:
     The remedy ends with the docstring's entry for that parameter.
     """
     signature = inspect.signature(function)
-    hints = function.__annotations__ | {"scheduler": str | None}  # map_windows annotates it as Any
+    hints = function.__annotations__
 
     @functools.wraps(function)
     def checked(*arguments: Any, **keywords: Any) -> Any:

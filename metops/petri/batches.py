@@ -24,7 +24,7 @@ _QUEUED_PER_WORKER = 2
 _SECONDS_BETWEEN_LOOKS = 0.2  # on Windows, an unbroken wait cannot be interrupted
 
 
-class _Pool(NamedTuple):
+class _Workers(NamedTuple):
     submit: Callable[..., Any]  # takes the first history, the count and the size of the log
     result: Callable[[Any], Any]
     size: int
@@ -47,7 +47,7 @@ def usable_cores() -> int:
 
 
 @contextmanager
-def _threads(experiment: Experiment, digest: Callable[[Batch], Any]) -> Iterator[_Pool]:
+def _threads(experiment: Experiment, digest: Callable[[Batch], Any]) -> Iterator[_Workers]:
     def result(future: Any) -> Any:
         while not future.done():
             wait([future], _SECONDS_BETWEEN_LOOKS)
@@ -57,7 +57,7 @@ def _threads(experiment: Experiment, digest: Callable[[Batch], Any]) -> Iterator
     cancelled = np.zeros(1, np.int64)
     with ThreadPoolExecutor(usable_cores()) as executor:
         try:
-            yield _Pool(
+            yield _Workers(
                 partial(executor.submit, partial(_run, (experiment, digest), cancelled=cancelled)),
                 result,
                 usable_cores(),
@@ -67,13 +67,13 @@ def _threads(experiment: Experiment, digest: Callable[[Batch], Any]) -> Iterator
 
 
 @contextmanager
-def _cluster(experiment: Experiment, digest: Callable[[Batch], Any], scheduler: str) -> Iterator[_Pool]:
+def _cluster(experiment: Experiment, digest: Callable[[Batch], Any], scheduler: str) -> Iterator[_Workers]:
     from metops.core.cluster import cluster_client
 
     with cluster_client(scheduler) as client:
         (work,) = client.scatter([(experiment, digest)], broadcast=True, hash=False)
         size = sum(client.nthreads().values())
-        yield _Pool(
+        yield _Workers(
             lambda *batch: client.submit(_run, work, *batch, pure=False), lambda future: future.result(), size
         )
 
@@ -87,7 +87,7 @@ def batches(
         yield _in_order(experiment, histories, pool)
 
 
-def _in_order(experiment: Experiment, histories: int, pool: _Pool) -> Iterator[Any]:
+def _in_order(experiment: Experiment, histories: int, pool: _Workers) -> Iterator[Any]:
     # The first history runs alone, to show how many make a batch.
     digested, events, log_entries = pool.result(pool.submit(0, 1, 1 << 16))
     yield digested

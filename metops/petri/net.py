@@ -48,14 +48,15 @@ class Transition(Model):
     """
 
     inputs: _Arcs = described(
-        "The places that it takes tokens from when it fires: one, a list, or each with its arc's weight.",
+        "The places that it takes tokens from when it fires: one, a list, or each with its arc's weight [tokens].",
         default={},
     )
     outputs: _Arcs = described(
-        "The places that it puts tokens into: one, a list, or each with its arc's weight.", default={}
+        "The places that it puts tokens into: one, a list, or each with its arc's weight [tokens].",
+        default={},
     )
     inhibitors: _Arcs = described(
-        "It is disabled while any of these places has at least as many tokens as the arc's weight.",
+        "It is disabled while any of these places has at least as many tokens as the arc's weight [tokens].",
         default={},
     )
     guard: Parsed[Written, ExpressionField] = described(

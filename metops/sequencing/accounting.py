@@ -125,12 +125,13 @@ class Accountant:
         if self.holds:
             held = np.bincount(events.hold, events.end - events.ready)[1:]
             yield from zip(self.holds, held.tolist(), strict=False)
-            events = events.select(events.hold == 0)
         if step not in self._waiting_causes:
             self._waiting_causes[step] = WaitingCauses(step, self.schedule.task_names)
         waiting = self._waiting_causes[step]
         # Just before a gap nobody can tell whether a calm is too short, so that time gets no cause.
         judged_until = events.end - step.look_ahead * ~events.finished
+        if self.holds:
+            judged_until = np.where(events.hold, events.ready, judged_until)
         times = waiting.split(events.ready, np.minimum(events.begin, judged_until))
         if step.sessions:
             times += waiting.split(events.stop, np.minimum(events.resume, judged_until), in_stops=True)

@@ -92,23 +92,23 @@ def compile_schedule(entries: Sequence[Entry], key: Key = ("tasks",), streams: s
     return Schedule(tasks, activities)
 
 
-class _Turn(NamedTuple):
+class _Pass(NamedTuple):
     task: Key
     linked: int
     begins: tuple[Key, ...]
     ends: tuple[Key, ...]
 
 
-def _in_order(entries: Sequence[Entry], key: Key) -> Iterator[_Turn]:
+def _in_order(entries: Sequence[Entry], key: Key) -> Iterator[_Pass]:
     for index, entry in enumerate(entries):
         here = (*key, index)
         if isinstance(entry, Task):
-            yield _Turn(here, 1, (here,), (here,))
+            yield _Pass(here, 1, (here,), (here,))
             continue
         name, inner = children(entry)
-        turns = list(_in_order(inner, (*here, name)))
+        in_order = list(_in_order(inner, (*here, name)))
         if isinstance(entry, Linked):
-            turns = [turn._replace(linked=0 if i else len(turns)) for i, turn in enumerate(turns)]
-        turns[0] = turns[0]._replace(begins=(here, *turns[0].begins))
-        turns[-1] = turns[-1]._replace(ends=(here, *turns[-1].ends))
-        yield from turns * (entry.repeat if isinstance(entry, Repeat) else 1)
+            in_order = [each._replace(linked=0 if i else len(in_order)) for i, each in enumerate(in_order)]
+        in_order[0] = in_order[0]._replace(begins=(here, *in_order[0].begins))
+        in_order[-1] = in_order[-1]._replace(ends=(here, *in_order[-1].ends))
+        yield from in_order * (entry.repeat if isinstance(entry, Repeat) else 1)

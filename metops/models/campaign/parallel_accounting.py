@@ -101,8 +101,10 @@ class BatchAccountant:
             outcome.in_use.update({pool: amount * busy[activity] for pool, amount in required.claims.items()})
         for column, pool in enumerate(self.priced):
             if uses := [activity for activity, each in enumerate(copy.requirements) if each.returns[pool]]:
-                released = last_of_each_run(events.select(events.activity <= uses[-1])).end - starts
-                outcome.hired[:, column] = np.maximum(outcome.hired[:, column], released)
+                in_hire = events.activity <= uses[-1]
+                np.maximum.at(
+                    outcome.hired[:, column], events.run, (events.end - starts[events.run]) * in_hire
+                )
 
 
 def refuse_deadlock(copies: list[SequenceCopy], lasts: list[Events], starts: Ticks | None) -> None:

@@ -294,7 +294,7 @@ class Manifold(Model):
     )
     choking: Parsed[str | Mapping[str, float | str], _Choking] = described(
         "`proportional`, `last_first`, `leanest_first` (least of the first product), or each well's share. "
-        "A share that one well cannot use goes to the others.",
+        "A share that one well cannot use goes to the others [share].",
         default="proportional",
     )
 

@@ -48,7 +48,7 @@ def map_windows(
     limits: str | Sequence[str],
     duration: str | timedelta,
     *,
-    scheduler: Any = None,
+    scheduler: str | None = None,
     progress: Progress = silent,
     **options: Unpack[MapKeywords],
 ) -> MapResult:

@@ -32,7 +32,7 @@ _CLOCK_FIELDS = {"hour": (HOUR, 24), "minute": (MINUTE, 59), "second": (SECOND, 
 
 def times_of(table: RawTable, columns: dict[str, int], options: ReadOptions, orders: set[str]) -> Ticks:
     """NO_TIME for a row whose time cannot be read. Columns that were not needed are taken out of `columns`."""
-    reader = _Reader(table, columns, options, orders)
+    reader = _TimeReader(table, columns, options, orders)
     local = reader.dates() if "date" in columns else reader.dates_from_fields()
     if reader.timed:
         for role in ("clock", *_CLOCK_FIELDS):
@@ -67,7 +67,7 @@ def times_of(table: RawTable, columns: dict[str, int], options: ReadOptions, ord
     return np.where(reader.zoned, local, others)
 
 
-class _Reader:
+class _TimeReader:
     def __init__(
         self, table: RawTable, columns: dict[str, int], options: ReadOptions, orders: set[str]
     ) -> None:

@@ -27,7 +27,7 @@ _DECLARATION = re.compile(r"\W*(head|starboard)[ _]seas?\W+(\d+)(?:\.0*)?\s*(?:d
 Rows = list[tuple[int, list[str]]]
 
 
-class _Column(NamedTuple):
+class _RaoColumn(NamedTuple):
     place: int
     unit: str
 
@@ -92,9 +92,9 @@ def _name_and_unit(cell: str) -> tuple[str | None, str]:
     return _COLUMN_OF.get(words[0]), bracketed[0].strip(')] \t\xa0"') if bracketed else "/".join(suffix)
 
 
-def _columns(header: list[str], below: list[str]) -> dict[str, _Column]:
+def _columns(header: list[str], below: list[str]) -> dict[str, _RaoColumn]:
     has_units = all(number_in(cell) is None for cell in below)
-    columns: dict[str, _Column] = {}
+    columns: dict[str, _RaoColumn] = {}
     for place, cell in enumerate(header):
         name, unit = _name_and_unit(cell)
         if has_units and not unit:
@@ -102,13 +102,13 @@ def _columns(header: list[str], below: list[str]) -> dict[str, _Column]:
         if name in columns and name != "frequency":
             raise InputError(f"two columns are named {name}.", "Keep one; name a phase like 'roll phase'.")
         if name:
-            columns[name] = _Column(place, unit)
+            columns[name] = _RaoColumn(place, unit)
     if "heading" not in columns:
         raise InputError("the table has no column of headings.", f"Add one, as in: {_EXAMPLE}")
     return columns
 
 
-def _wave_column(columns: dict[str, _Column], options: RaoFile) -> tuple[str, str]:
+def _wave_column(columns: dict[str, _RaoColumn], options: RaoFile) -> tuple[str, str]:
     name = "period" if "period" in columns else "frequency"
     stated = columns[name].unit
     if name == "period":
