@@ -4,7 +4,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from metops.core.result import Result
-from metops.reports.document import Document
+from metops.reports.document import Document, Report
 from metops.studies.registry import KINDS
 
 # The results that are not of a kind of study.
@@ -20,15 +20,12 @@ _OTHER_REPORTS = {
 }
 
 
-def module_for(result: Result) -> Any:
-    return resolve_name(KINDS[result.kind].report if result.kind in KINDS else _OTHER_REPORTS[result.kind])
-
-
-def headline_columns(result: Result) -> dict[str, tuple[str, str]]:
-    """A heading and a format for each headline figure of a study."""
-    module = module_for(result)
-    return module.headline_columns(result) if KINDS[result.kind].own_headline else module.HEADLINE
+def report_for(result: Result) -> Report[Any]:
+    """For the result of a study."""
+    return resolve_name(KINDS[result.kind].report)
 
 
 def document_for(result: Result) -> Document:
-    return module_for(result).document(result)
+    if result.kind in KINDS:
+        return report_for(result).document(result)
+    return resolve_name(_OTHER_REPORTS[result.kind]).document(result)

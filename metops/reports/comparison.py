@@ -5,27 +5,19 @@ from collections.abc import Iterator
 import pandas as pd
 
 from metops.core.text import listed
-from metops.reports.build import headline_columns, module_for
-from metops.reports.document import Document, Section, Table
+from metops.reports.build import report_for
+from metops.reports.document import Columns, Document, Section, Table
+from metops.reports.wording import paragraph
 from metops.studies.comparison import Comparison
 
 
 def document(comparison: Comparison) -> Document:
-    """A kind's module may add sections (`compared`) and a reason (`difference`)."""
     first = comparison.cases[0].result
-    module = module_for(first)
-    columns: dict[str, tuple[str, str]] = headline_columns(first)
+    report = report_for(first)
+    columns = report.headline(first)
     frame = comparison.table.rename(columns={key: heading for key, (heading, _) in columns.items()})
-    tables = [
-        Table("Comparison", frame, dict(columns.values()), terminal=True),
-        *_differences(comparison, columns),
-    ]
-    sections = [Section("The alternatives", [*tables])]
-    results = {case.label: case.result for case in comparison.cases}
-    alike = all(case.result.kind == first.kind for case in comparison.cases)
-    if hasattr(module, "compared") and alike:
-        sections += module.compared(results)
-    base = module.document(first)
+    table = Table("Comparison", frame, dict(columns.values()), terminal=True)
+    sections = [Section("The alternatives", [table, *_differences(comparison, columns)])]
     answer = f"{len(comparison.cases)} alternatives for {listed(comparison.varied)}; all else is the same."
     leading = frame.iloc[:, 0].dropna()
     if leading.nunique() > 1:
@@ -35,12 +27,15 @@ def document(comparison: Comparison) -> Document:
             for i in (leading.argmin(), leading.argmax())
         )
         answer += f" {frame.columns[0]} ranges from {low} to {high}."
-    if hasattr(module, "difference") and alike:
-        answer = f"{answer} {module.difference(results)}".strip()
+    if all(case.result.kind == first.kind for case in comparison.cases):
+        results = {case.label: case.result for case in comparison.cases}
+        sections += report.compared(results)
+        answer = paragraph(answer, report.difference(results))
+    base = report.document(first)
     return Document(base.title, answer, [], sections, base.subtitle)
 
 
-def _differences(comparison: Comparison, columns: dict[str, tuple[str, str]]) -> Iterator[Table]:
+def _differences(comparison: Comparison, columns: Columns) -> Iterator[Table]:
     if (differences := comparison.differences).empty:
         return
     cells: dict[str, dict[str, str]] = {}

@@ -1,7 +1,5 @@
 """What a report says about its record."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from metops.core.clock import YEAR, format_duration
@@ -10,18 +8,18 @@ from metops.core.text import counted, format_position, listed
 from metops.records.synthetic import source_in
 from metops.reports.document import Chart, Facts, Section
 from metops.reports.figures import BLUE
-from metops.reports.statistics import MONTH_LABELS, hours_and_days
+from metops.reports.plotting import Figure
+from metops.reports.wording import MONTH_LABELS, hours_and_days
 from metops.weather.study_weather import Weather
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def date_text(time: int, unit: str = "D") -> str:
     return str(np.datetime64(time, "ms").astype(f"datetime64[{unit}]")).replace("T", " ")
 
 
-def record_line(weather: Weather) -> str:
+def record_line(weather: Weather | None) -> str:
+    if weather is None:
+        return ""
     length = weather.end - weather.start
     span = f"{length / YEAR:,.1f} years" if length >= YEAR else f"only {hours_and_days(length / 3_600_000)}"
     place = f" at {format_position(*weather.site.position)}" if weather.site.position else ""
@@ -45,7 +43,9 @@ def no_closure_sentence(start: int, end: int) -> str:
     )
 
 
-def coverage_section(weather: Weather) -> Section:
+def coverage_section(weather: Weather | None) -> Section:
+    if weather is None:
+        return Section("The weather record", [])
     summary = weather.summary()
     filled = [
         f"{counted(count, 'sample')} of {name}" for name, count in weather.interpolated.items() if count
@@ -66,7 +66,7 @@ def coverage_section(weather: Weather) -> Section:
 
 
 def _coverage_chart(weather: Weather) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         from matplotlib.colors import LinearSegmentedColormap
         from matplotlib.ticker import MaxNLocator
 

@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 
@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 UNKNOWN = "-"
+
+Columns = dict[str, tuple[str, str]]  # a heading and a format for each key, in the order shown
+_Result = TypeVar("_Result")
 
 
 @dataclass
@@ -84,6 +87,10 @@ class Document:
     sections: list[Section] = field(default_factory=list)
     subtitle: str = ""
 
+    def __post_init__(self) -> None:
+        # A section that does not apply is given with no blocks.
+        self.sections = [section for section in self.sections if section.blocks]
+
     def blocks(self) -> list[Block]:
         return [block for section in self.sections for block in section.blocks]
 
@@ -96,6 +103,16 @@ class Document:
                 seen[stem] += 1
                 named[stem if seen[stem] == 1 else f"{stem}_{seen[stem]}"] = chart
         return named
+
+
+@dataclass(frozen=True)
+class Report(Generic[_Result]):
+    """How a kind of study is reported. `compared` and `difference` get each alternative under its label."""
+
+    document: Callable[[_Result], Document]
+    headline: Callable[[_Result], Columns]  # for the figures of the result's own `headline`
+    compared: Callable[[Mapping[str, _Result]], list[Section]] = lambda results: []  # after their table
+    difference: Callable[[Mapping[str, _Result]], str] = lambda results: ""  # ends a comparison's answer
 
 
 def shown(value: Any, spec: str = ",.1f") -> str:

@@ -1,7 +1,6 @@
 """The report of an inspection: what the record holds, its gaps, and every choice made in reading it."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,9 +11,8 @@ from metops.records.axis import as_ticks, date_text
 from metops.records.inspection import InspectionResult
 from metops.records.record import position_of, time_axis
 from metops.reports.document import Chart, Document, Facts, Section, Table
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from metops.reports.figures import BLUE
+from metops.reports.plotting import Figure
 
 _GAPS_SHOWN = 5
 _POINTS_DRAWN = 1500
@@ -56,9 +54,7 @@ def _gaps(result: InspectionResult, leader: str) -> list[Table]:
 
 
 def _trace(result: InspectionResult, leader: str) -> Chart:
-    def draw(figure: "Figure") -> None:
-        from metops.reports.figures import BLUE
-
+    def draw(figure: Figure) -> None:
         values, (start, step) = result.record[leader].values, time_axis(result.record)
         edges = np.append(np.arange(0, values.size, values.size // _POINTS_DRAWN + 1), values.size)
         low, high = np.fmin.reduceat(values, edges[:-1]), np.fmax.reduceat(values, edges[:-1])

@@ -1,23 +1,19 @@
 """The report that ranks a study's inputs."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from metops.core.text import counted
-from metops.reports.build import document_for, headline_columns
+from metops.reports.build import document_for, report_for
 from metops.reports.document import Block, Chart, Document, Facts, Section, Table, shown
 from metops.reports.figures import BLUE, INK, ORANGE, percent_axis, short
+from metops.reports.plotting import Figure, row_axis
 from metops.studies.sensitivity import SensitivityResult
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _LEADERS = 20
 
 
 def document(ranking: SensitivityResult) -> Document:
-    heading, spec = headline_columns(ranking.base).get(ranking.by, (ranking.by, ",.6g"))
+    heading, spec = report_for(ranking.base).headline(ranking.base).get(ranking.by, (ranking.by, ",.6g"))
     step, base = f"{100 * ranking.step:g}%", ranking.base.headline()[ranking.by]
     names = {
         "value": "Value",
@@ -56,7 +52,7 @@ def document(ranking: SensitivityResult) -> Document:
 def _tornado(ranking: SensitivityResult, heading: str, spec: str, step: str) -> Chart:
     leaders, base = ranking.table.iloc[:_LEADERS], ranking.base.headline()[ranking.by]
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes, rows = figure.subplots(), np.arange(len(leaders))
         lower, higher = leaders["lower"] - base, leaders["higher"] - base
         one_side = (lower * higher > 0).to_numpy()  # then the two bars share the row's height
@@ -66,7 +62,8 @@ def _tornado(ranking: SensitivityResult, heading: str, spec: str, step: str) -> 
                 rows + shift * one_side, change, heights, base, color=shade, label=f"input {step} {side}"
             )
         labels = [f"{short(label[::-1], 52)[::-1]}  ({value})" for label, value in leaders["value"].items()]
-        axes.set(yticks=rows, yticklabels=labels, ylim=(len(leaders) - 0.4, -0.6), xlabel=heading)
+        row_axis(axes, labels)
+        axes.set_xlabel(heading)
         axes.axvline(base, color=INK, linewidth=0.8)
         axes.use_sticky_edges = False
         axes.grid(False, axis="y")

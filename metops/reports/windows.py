@@ -1,7 +1,5 @@
 """The weather-window report."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
@@ -12,22 +10,17 @@ from metops.persistence.windows import WindowsResult
 from metops.reports.coverage import coverage_section, no_closure_sentence, record_line
 from metops.reports.document import Block, Chart, Document, KeyFigure, Section, Table, shown
 from metops.reports.figures import BLUE, ORANGE, PALE_BLUE, percent_axis
-from metops.reports.statistics import (
+from metops.reports.monthly import extremes_sentence, monthly_chart
+from metops.reports.plotting import Axes, Figure, legend_above
+from metops.reports.tables import headed_table, monthly_table, stats_table, with_readable_periods
+from metops.reports.wording import (
     MONTH_LABELS,
-    extremes_sentence,
     hours_and_days,
     hours_figure,
     hours_text,
-    monthly_chart,
-    monthly_table,
-    stats_table,
+    paragraph,
     whole_label,
-    with_readable_periods,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MEASURES = {
     "workable_fraction": ("Workable", ".1%"),
@@ -37,6 +30,8 @@ _MEASURES = {
     "storms_per_year": ("Storms", ",.1f"),
     "windows_per_year": ("Windows", ",.1f"),
     "longest_closure_hours": ("Longest closure (h)", ",.0f"),
+    "closure_years": ("Closure years", ",.0f"),
+    "closure_years_with_gaps": ("With gaps", ",.0f"),
 }
 _TABLES = {
     "accessible_fraction": ("Time in windows", ".1%"),
@@ -87,7 +82,7 @@ def _answer(result: WindowsResult) -> str:
         sentences.append(no_closure_sentence(result.weather.start, result.weather.end))
     else:
         sentences.append(f"A year's longest closure averages {hours_and_days(result.longest_closure_hours)}.")
-    return " ".join(filter(None, [*sentences, extremes_sentence(result.by_month, result.weather)]))
+    return paragraph(*sentences, extremes_sentence(result.by_month, result.weather))
 
 
 def _waiting(result: WindowsResult) -> Section:
@@ -123,10 +118,6 @@ def _measures(result: WindowsResult, *groupings: str, page: bool = True) -> Tabl
         is_year = rows.index == "all" if groupings[0] != "year" else slice(None)
         scaled = [name for name in _MEASURES if name.endswith(("per_year", "working_hours"))]
         rows.loc[is_year, scaled] = np.nan
-    headings = {key: name for key, (name, _) in _MEASURES.items()}
-    frame = with_readable_periods(rows[list(_MEASURES)]).rename(columns=headings)
-    frame["Closure years"] = rows["closure_years"].to_numpy()
-    frame["With gaps"] = rows["closure_years_with_gaps"].to_numpy()
     note = "Counts and potential working time are for one such period, scaled up from its known time."
     if rows["closure_years"].any():
         note += (
@@ -134,15 +125,15 @@ def _measures(result: WindowsResult, *groupings: str, page: bool = True) -> Tabl
             "those with gaps give only a lower bound."
         )
     else:
-        frame = frame.drop(columns=[_MEASURES["longest_closure_hours"][0], "Closure years", "With gaps"])
-    formats = dict(_MEASURES.values()) | {"Closure years": ",.0f", "With gaps": ",.0f"}
-    return Table(f"Workability by {groupings[0]}", frame, formats, note, page=page)
+        rows = rows.drop(columns=["longest_closure_hours", "closure_years", "closure_years_with_gaps"])
+    title, frame = f"Workability by {groupings[0]}", with_readable_periods(rows)
+    return headed_table(title, frame, groupings[0].capitalize(), _MEASURES, note=note, page=page)
 
 
 def _workability(result: WindowsResult) -> Section:
     has_closure = not np.isnan(result.longest_closure_hours)
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         panels = figure.subplots(1, 2 if has_closure else 1, squeeze=False)[0]
         months, shares = result.persistence("month"), panels[0]
         shares.bar(MONTH_LABELS, months["workable_fraction"], color=PALE_BLUE, label="workable")
@@ -153,9 +144,9 @@ def _workability(result: WindowsResult) -> Section:
             draw_closures(panels[1])
         for axes in panels:
             axes.grid(axis="x", visible=False)
-        figure.legend(loc="outside upper center", ncols=3)
+        legend_above(figure, ncols=3)
 
-    def draw_closures(closures: "Axes") -> None:
+    def draw_closures(closures: Axes) -> None:
         years = result.persistence("year")
         first_years = np.array([int(label.partition("/")[0]) for label in years.index])
         days = years["longest_closure_hours"].to_numpy() / 24
@@ -175,7 +166,7 @@ def _workability(result: WindowsResult) -> Section:
 
 
 def _spells(result: WindowsResult) -> Section:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         step = result.weather.step / HOUR
         hours = np.geomspace(step, max(2000, 20 * step), 200).tolist()
         panels = figure.subplots(1, 2, sharey=True)
@@ -188,7 +179,7 @@ def _spells(result: WindowsResult) -> Section:
             axes.xaxis.set_minor_formatter("")
         panels[0].set_ylabel("share lasting at least as long")
         percent_axis(panels[0].yaxis)
-        figure.legend(lines, shares.index, loc="outside upper center", ncols=4)
+        legend_above(figure, lines, shares.index, ncols=4)
 
     overall = pd.concat([result.spell_hours(kind) for kind in KINDS])
     overall.index = pd.Index([kind.capitalize() for kind in KINDS], name="Spells")

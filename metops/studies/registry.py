@@ -11,18 +11,21 @@ class StudyKind(NamedTuple):
     """Each name is resolved when it is needed, so that a run imports only its own kind."""
 
     study: str
-    report: str  # a module with `document(result)` and `HEADLINE`
-    own_headline: bool = False  # the study names the figures, so the report has `headline_columns(result)`
+    report: str  # a `metops.reports.document.Report`
 
 
 KINDS = {
-    "operation": StudyKind("metops.models.campaign.study:Operation", "metops.reports.campaign.operation"),
-    "parallel": StudyKind("metops.models.campaign.study:Parallel", "metops.reports.campaign.parallel"),
-    "offloading": StudyKind("metops.models.offloading.study:Offloading", "metops.reports.offloading.report"),
-    "plant": StudyKind("metops.models.plant.study:Plant", "metops.reports.plant.report", own_headline=True),
-    "petri": StudyKind("metops.models.net.study:PetriNet", "metops.reports.net.report", own_headline=True),
-    "spares": StudyKind("metops.models.spares.study:Spares", "metops.reports.spares.report"),
-    "grouping": StudyKind("metops.models.grouping.study:Grouping", "metops.reports.grouping.report"),
+    "operation": StudyKind(
+        "metops.models.campaign.study:Operation", "metops.reports.campaign.operation:REPORT"
+    ),
+    "parallel": StudyKind("metops.models.campaign.study:Parallel", "metops.reports.campaign.parallel:REPORT"),
+    "offloading": StudyKind(
+        "metops.models.offloading.study:Offloading", "metops.reports.offloading.report:REPORT"
+    ),
+    "plant": StudyKind("metops.models.plant.study:Plant", "metops.reports.plant.report:REPORT"),
+    "petri": StudyKind("metops.models.net.study:PetriNet", "metops.reports.net.report:REPORT"),
+    "spares": StudyKind("metops.models.spares.study:Spares", "metops.reports.spares.report:REPORT"),
+    "grouping": StudyKind("metops.models.grouping.study:Grouping", "metops.reports.grouping.report:REPORT"),
 }
 
 

@@ -1,6 +1,7 @@
 """A new kind needs only its study, its report and a line in the registry. This file is all three."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pkgutil import resolve_name
 
 import pytest
 from jsonschema import Draft202012Validator
@@ -9,11 +10,10 @@ import metops
 from metops.core.fields import described
 from metops.core.result import Result
 from metops.models.study import Study
-from metops.reports.document import Document
+from metops.reports.document import Document, Report, Section
 from metops.studies.registry import KINDS, StudyKind, study_class
 from metops.studies.schema import study_schema
 
-HEADLINE = {"wave": ("Highest wave (m)", ".1f")}
 STUDY = {"kind": "toy", "weather": "site.csv", "factor": 1.5}
 
 
@@ -48,13 +48,32 @@ def document(result):
     return Document("Toy", f"The highest wave is {result.wave:g} m.", [], [])
 
 
+REPORT = Report(document, headline=lambda result: {"wave": ("Highest wave (m)", ".1f")})
+
+
 @pytest.fixture(autouse=True)
 def registered(monkeypatch, here):
-    monkeypatch.setitem(KINDS, "toy", StudyKind(f"{__name__}:Toy", __name__))
+    monkeypatch.setitem(KINDS, "toy", StudyKind(f"{__name__}:Toy", f"{__name__}:REPORT"))
 
 
 def test_each_line_names_the_class_of_its_kind():
     assert [study_class(kind).kind for kind in KINDS] == list(KINDS)
+
+
+def test_each_line_names_a_report():
+    assert all(isinstance(resolve_name(kind.report), Report) for kind in KINDS.values())
+
+
+def test_its_report_may_add_to_a_comparison(monkeypatch):
+    fuller = replace(
+        REPORT,
+        compared=lambda results: [Section("Waves", [f"The waves of {len(results)} toys."])],
+        difference=lambda results: "The factor is why.",
+    )
+    monkeypatch.setitem(globals(), "REPORT", fuller)
+    page = metops.write_report(metops.run_study(STUDY, vary={"factor": [1, 2]}), "report").read_text("utf-8")
+    assert "The waves of 2 toys." in page
+    assert "The factor is why." in page
 
 
 def test_it_runs_and_is_reported():

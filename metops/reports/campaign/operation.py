@@ -5,102 +5,53 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from metops.core.clock import HOUR, ticks
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.starts import BackToBack
-from metops.reports.campaign.elapsed import (
-    completion_section,
-    cost_sentence,
-    costs_compared_section,
-    finishing_sentences,
-    month_section,
-    months_compared_section,
-    task_rules,
-)
-from metops.reports.campaign.operation_charts import causes_chart, completion_chart
-from metops.reports.campaign.timeline import timeline_chart
-from metops.reports.campaign.vessels import (
-    compared_limits,
-    differing_assumptions,
-    failures_sentence,
-    governing_sentence,
-    limit_sections,
-)
+from metops.reports.campaign import common, vessels
+from metops.reports.campaign.charts import causes_chart
+from metops.reports.campaign.timeline import operation_timeline
 from metops.reports.coverage import coverage_section, record_line
-from metops.reports.document import Block, Document, KeyFigure, Section, Table, shown
-from metops.reports.statistics import (
-    brief,
-    hours_figure,
-    hours_text,
-    in_currency,
-    money_text,
-    monthly_table,
-    stats_table,
-)
+from metops.reports.document import Block, Chart, Document, KeyFigure, Report, Section, Table, shown
+from metops.reports.tables import brief, columns_under, monthly_table, stats_table
+from metops.reports.wording import hours_text, in_currency, money_text, paragraph
 
 _CAUSES_SHOWN = 10
 
-HEADLINE = {
-    "elapsed_hours.mean": ("Mean (h)", ",.1f"),
-    "elapsed_hours.p10": ("P10 (h)", ",.1f"),
-    "elapsed_hours.p50": ("P50 (h)", ",.1f"),
-    "elapsed_hours.p90": ("P90 (h)", ",.1f"),
-    "lost_hours.mean": ("Mean lost (h)", ",.1f"),
-    "active_fraction": ("Active", ".1%"),
-    "failed_starts": ("Failed starts", ".2f"),
-    "cost.mean": ("Mean cost", ",.0f"),
-    "cost.p90": ("P90 cost", ",.0f"),
-}
 
-
-def document(result: OperationResult) -> Document:
-    finishes = not np.isnan(result.elapsed_hours["mean"])
+def _document(result: OperationResult) -> Document:
     lost = monthly_table("Lost hours by start month", result.lost_by_month, result.lost_hours, page=False)
     sections = [
-        month_section(result, result.duration_hours, lost),
-        *([completion_section(result)] if finishes else []),
+        common.month_section(result, lost),
+        common.completion_section(result),
         _lost_time(result),
-        *limit_sections(result),
-        *([_cost(result)] if result.study.is_costed else []),
-        *([_timelines(result)] if result.run_near(50) is not None else []),
+        *vessels.limit_sections(result),
+        _cost(result),
+        common.timelines_section(result, operation_timeline),
         coverage_section(result.weather),
         Section("The work", [_task_list(result)]),
     ]
     title = result.study.name or "Waiting on weather"
-    return Document(title, _answer(result), _key_figures(result), sections, record_line(result.weather))
+    active = f"{shown(result.active_fraction, '.0%')} of the time is active"
+    figures = common.key_figures(
+        result, KeyFigure("Mean lost time", hours_text(result.lost_hours["mean"]), active)
+    )
+    return Document(title, _answer(result), figures, sections, record_line(result.weather))
 
 
 def _answer(result: OperationResult) -> str:
-    sentences = [finishing_sentences(result, result.duration_hours)]
-    if np.isnan(result.elapsed_hours["mean"]):
-        return sentences[0]
-    if result.study.is_costed:
-        sentences.append(cost_sentence(result))
+    if not common.finishes(result):
+        return common.finishing_sentences(result)
+    sentences = [common.finishing_sentences(result), common.cost_sentence(result)]
     if len(causes := result.lost_by_cause):
         worst = causes.loc[causes["share"].idxmax()]
         sentences.append(
             f"The largest loss is in '{worst['task']}' ({worst['cause']}): {worst['share']:.0%} of the lost time."
         )
-    return " ".join(filter(None, [*sentences, governing_sentence(result), failures_sentence(result)]))
-
-
-def _key_figures(result: OperationResult) -> list[KeyFigure]:
-    lost = hours_text(result.lost_hours["mean"])
-    figures = [
-        *(
-            hours_figure(f"{name.capitalize()} duration", result.elapsed_hours, name)
-            for name in ("p50", "p90", "mean")
-        ),
-        KeyFigure("Mean lost time", lost, f"{shown(result.active_fraction, '.0%')} of the time is active"),
-    ]
-    if result.study.is_costed:
-        p50, p90 = (money_text(result.cost[name], "") for name in ("p50", "p90"))
-        figures.append(KeyFigure(f"P50 cost{in_currency(result.study.currency)}", p50, f"P90 {p90}"))
-    return figures
+    return paragraph(*sentences, vessels.governing_sentence(result), vessels.failures_sentence(result))
 
 
 def _task_stats(result: OperationResult, quantity: str, whole: pd.Series) -> pd.DataFrame:
-    stats = result.tasks.filter(like=f"{quantity}.").rename(columns=lambda name: name.partition(".")[2])
+    stats = columns_under(result.tasks, quantity)
     stats.index = [
         f"{name} × {count}" if count > 1 else name for name, count in result.tasks["repeats"].items()
     ]
@@ -123,16 +74,17 @@ def _lost_time(result: OperationResult) -> Section:
         "Main cause": [largest["cause"].get(index, "") for index in range(len(lost))],
     }
     tasks = result.listed_tasks
-    note = "A linked group's waiting falls to its first task. " * any(task.linked for task in tasks)
-    note += "A repeated task's figures are totals over its repeats." * any(task.repeats > 1 for task in tasks)
+    note = ""
+    if any(task.linked for task in tasks):
+        note += "A linked group's waiting falls to its first task. "
+    if any(task.repeats > 1 for task in tasks):
+        note += "A repeated task's figures are totals over its repeats."
     # Back to back, the question is what share of the vessel's time is active, and the full table answers it.
     in_full = isinstance(result.study.starts, BackToBack)
-    blocks: list[Block] = [
-        Table(
-            "Hours by task", pd.DataFrame(columns, lost.index), {"Active": ".1%"}, note, terminal=not in_full
-        ),
-        *([_completion_table(elapsed, lost, columns["Active"])] if in_full else []),
-    ]
+    by_task = pd.DataFrame(columns, lost.index)
+    blocks: list[Block] = [Table("Hours by task", by_task, {"Active": ".1%"}, note, terminal=not in_full)]
+    if in_full:
+        blocks.append(_completion_table(elapsed, lost, columns["Active"]))
     if len(causes):
         blocks = [_causes_chart(result, list(lost.index[:-1])), *blocks, *_causes_tables(causes)]
     blocks += [stats_table("Elapsed hours by task", elapsed, counting="Runs")]
@@ -164,70 +116,42 @@ def _causes_chart(result: OperationResult, labels: list[str]) -> Block:
             " The bars share out the whole sequence's mean. The table has each task's own mean, which differs "
             "because some runs are censored."
         )
-    return causes_chart(grid, labels, unit, caption)
+    return causes_chart(grid.set_axis(labels), unit, caption)
 
 
-def _causes_tables(causes: pd.DataFrame) -> list[Block]:
-    names = {"task": "Task", "cause": "Cause", "hours": "Mean hours", "share": "Share"}
-    frame = causes.sort_values("share", ascending=False)[list(names)].rename(columns=names).set_index("Task")
-    largest, rest = frame.iloc[:_CAUSES_SHOWN], frame.iloc[_CAUSES_SHOWN:]
+def _causes_tables(causes: pd.DataFrame) -> list[Table]:
+    causes = causes.sort_values("share", ascending=False).set_index("task")
+    largest, rest = causes.iloc[:_CAUSES_SHOWN], causes.iloc[_CAUSES_SHOWN:]
     if len(rest):
-        others = rest[["Mean hours", "Share"]].sum(min_count=1).to_frame("All others").T.assign(Cause="")
-        largest = pd.concat([largest, others]).rename_axis("Task")
+        others = rest[["hours", "share"]].sum(min_count=1).to_frame("All others").T.assign(cause="")
+        largest = pd.concat([largest, others])
     note = "The hours add up to the sequence's mean lost time."
-    return [
-        Table("Lost time by cause", largest, {"Share": ".1%"}, note, sheet=False),
-        Table("Lost time by cause", frame, {"Share": ".1%"}, note, page=False),
-    ]
+    return common.causes_tables(causes, largest, "Lost time by cause", note)
 
 
 def _cost(result: OperationResult) -> Section:
+    if not result.study.is_costed:
+        return Section("Cost", [])
     currency = result.study.currency
     perfect, mean = result.cost_in_perfect_weather, result.cost["mean"]
     text = f"In perfect weather the work costs {money_text(perfect, currency)}."
     if not np.isnan(mean):
         text += f" On average it costs {money_text(mean, currency)}."
-    unit = in_currency(result.study.currency)
-    by_month = monthly_table(f"Cost by start month{unit}", result.cost_by_month, result.cost, spec=",.0f")
-    by_task = _task_stats(result, "cost", result.cost)
-    return Section(
-        "Cost",
-        [
-            text,
-            by_month,
-            brief(by_month, ["Mean"]),
-            stats_table(f"Cost by task{unit}", by_task, counting="Runs", spec=",.0f", page=False),
-        ],
-    )
-
-
-def _timelines(result: OperationResult) -> Section:
-    starts = {"A typical run (P50)": result.run_near(50), "A bad run (P90)": result.run_near(90)}
-    charts = [timeline_chart(result, start, label) for label, start in starts.items() if start is not None]
-    return Section("A typical run and a bad one", [*charts])
+    by_month, costs = common.monthly_cost_table(result), _task_stats(result, "cost", result.cost)
+    title = f"Cost by task{in_currency(currency)}"
+    by_task = stats_table(title, costs, counting="Runs", spec=",.0f", page=False)
+    return Section("Cost", [text, by_month, brief(by_month, ["Mean"]), by_task])
 
 
 def _task_list(result: OperationResult) -> Table:
-    tasks = result.listed_tasks
-    columns = {
-        "Hours": [ticks(listed.task.duration) / HOUR for listed in tasks],
-        "Times": [listed.repeats for listed in tasks],
-        "Limits": [", ".join(result.weather.written(listed.task.limits)) or "none" for listed in tasks],
-        "Rules": [task_rules(listed) for listed in tasks],
-    }
-    frame = pd.DataFrame(columns, pd.Index(result.task_names, name="Task"))
-    note = ""
-    if result.study.is_costed:
-        frame[["Day rate", "Standby rate"]] = [
-            result.study.rates(listed.task, result.study) for listed in tasks
-        ]
-        note = f"The fixed cost is {money_text(result.study.fixed_cost, result.study.currency)}."
-    return Table(
-        "Tasks", frame, {"Hours": ",.6g", "Times": ",.0f", "Day rate": ",.0f", "Standby rate": ",.0f"}, note
-    )
+    study = result.study
+    rows = [common.task_row(result, listed, study) for listed in result.listed_tasks]
+    note = f"The fixed cost is {money_text(study.fixed_cost, study.currency)}." if study.is_costed else ""
+    frame = pd.DataFrame(rows, pd.Index(result.task_names, name="Task"))
+    return Table("Tasks", frame, common.TASK_FORMATS, note)
 
 
-def difference(results: Mapping[str, OperationResult]) -> str:
+def _difference(results: Mapping[str, OperationResult]) -> str:
     """The cause that adds most lost time, from the quickest alternative to the slowest."""
     means = pd.Series({label: result.lost_hours["mean"] for label, result in results.items()}).dropna()
     if means.nunique() < 2:
@@ -256,27 +180,26 @@ def _tasks_compared(results: Mapping[str, OperationResult]) -> list[Section]:
     return [Section("Task by task", [Table("Mean elapsed hours by task", frame, terminal=len(results) <= 6)])]
 
 
-def compared(results: Mapping[str, OperationResult]) -> list[Section]:
-    """The sections that a comparison adds to its table of headline figures."""
-    curves = {label: result.completion() for label, result in results.items()}
-    finishing = {label: result for label, result in results.items() if not np.isnan(result.active_fraction)}
-    lost = pd.DataFrame(
-        [result.lost_by_cause.groupby("group")["hours"].sum() for result in finishing.values()]
-    )
-    charts: list[Block] = [completion_chart(curves, "The chance of finishing within a given time.")]
-    if lost.size:
-        charts.append(
-            causes_chart(lost.fillna(0), list(finishing), "mean lost time (h)", "Lost time by cause.")
-        )
+def _causes_compared(causes: Mapping[str, pd.DataFrame], caption: str) -> Chart:
+    hours = pd.DataFrame([each.groupby("group")["hours"].sum() for each in causes.values()], list(causes))
+    return causes_chart(hours, "mean lost time (h)", caption)
+
+
+def _compared(results: Mapping[str, OperationResult]) -> list[Section]:
     first_label, first = next(iter(results.items()))
     costed = {label: result for label, result in results.items() if result.study.is_costed}
     return [
         *_tasks_compared(results),
-        *compared_limits(results),
-        months_compared_section(results),
-        *([costs_compared_section(costed)] if costed else []),
-        Section("Chance of finishing, and causes", charts),
-        *differing_assumptions(results),
+        *vessels.compared_limits(results),
+        common.months_compared_section(results),
+        common.costs_compared_section(costed),
+        common.causes_compared_section(results, _causes_compared),
+        vessels.differing_assumptions(results),
         Section(f"The work, with {first_label}", [_task_list(first)]),
         coverage_section(first.weather),
     ]
+
+
+REPORT = Report(
+    _document, headline=lambda result: common.HEADLINE, compared=_compared, difference=_difference
+)

@@ -1,56 +1,81 @@
-"""One run, task by task, under the weather that it met."""
+"""One run, task by task, under the weather that it met: of one sequence, or of parallel ones."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from metops.core.clock import HOUR
 from metops.models.campaign.operation_result import OperationResult
-from metops.reports.campaign.operation_charts import FAILED
+from metops.models.campaign.parallel_result import ParallelResult
+from metops.reports.campaign.charts import FAILED
 from metops.reports.coverage import date_text
 from metops.reports.document import Chart
-from metops.reports.figures import BLUE, GREEN, INK, ORANGE, PALE_BLUE, RED, short
-from metops.reports.statistics import hours_and_days
+from metops.reports.figures import BLUE, GREEN, GREY, ORANGE, PALE_BLUE, RED, colour, short
+from metops.reports.plotting import (
+    Axes,
+    Figure,
+    draw_states,
+    draw_weather,
+    leading_variable,
+    legend_above,
+    legend_beside,
+)
+from metops.reports.wording import hours_and_days
+from metops.sequencing.accounting import WEATHER
 from metops.weather.limits import Threshold
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-STATE_COLOURS = {
+_STATE_COLOURS = {
     "working": BLUE,
     "slow working": PALE_BLUE,
     "restart delay": GREEN,
     "failed start": FAILED,
     "waiting": ORANGE,
 }
+_ON_WEATHER, _ON_OTHERS = "waiting on weather", "waiting for others"
+_PARALLEL_COLOURS = _STATE_COLOURS | {_ON_WEATHER: ORANGE, _ON_OTHERS: GREY}
 _MOST_TRACES = 3
-_OWN_LIMIT: dict[str, Any] = {"label": "the task's limit"}
-_LOWERED_LIMIT: dict[str, Any] = {"label": "limit × α", "linestyles": "dashed"}
+_MOST_ROWS = 40  # with more tasks, each of several sequences has one row
+_STORES_NAMED = 5
+_OWN_LIMIT: Any = ("the task's limit", "solid")
+_LOWERED_LIMIT: Any = ("limit × α", "dashed")
+
+# Given the upper panels and that of the tasks, it returns the legend's handles by label.
+_DrawPanels = Callable[[list[Axes], Axes], dict[str, Any]]
 
 
-def timeline_chart(result: OperationResult, start: pd.Timestamp, description: str) -> Chart:
-    rows = result.timeline(start)
-    origin = int(start.to_datetime64().astype("datetime64[ms]").astype("int64"))
+def _timeline_chart(
+    description: str, origin: int, hours: float, heights: list[float], draw_panels: _DrawPanels
+) -> Chart:
+    """Panels of the given heights, on one axis of time."""
+
+    def draw(figure: Figure) -> None:
+        *upper, bars = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
+        handles = draw_panels(upper, bars)
+        bars.set(xlim=(0, hours), xlabel=f"hours from {date_text(origin, 'm')} UTC")
+        legend_above(figure, handles.values(), handles.keys(), ncols=6)
+
+    caption = f"{description}: begun on {date_text(origin)}, it takes {hours_and_days(hours)}."
+    return Chart(caption, draw, sum(heights) + 0.9)
+
+
+def operation_timeline(result: OperationResult, start: pd.Timestamp, description: str) -> Chart:
+    rows, origin = result.timeline(start), int(np.datetime64(start, "ms").astype("int64"))
     hours = float(rows["hours"].sum())
     shown = _variables_that_matter(result)[:_MOST_TRACES]
     heights = [*(1.25 if name == shown[0] else 0.85 for name in shown), 0.3 + 0.19 * len(result.task_names)]
 
-    def draw(figure: "Figure") -> None:
-        *traces, bars = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
+    def draw_panels(traces: list[Axes], bars: Axes) -> dict[str, Any]:
+        names = [short(name, 26) for name in result.task_names]
+        handles = draw_states(bars, rows.assign(row=rows["task_index"]), _STATE_COLOURS, names)
         for axes, variable in zip(traces, shown, strict=True):
-            _draw_trace(axes, result, rows, variable, origin, hours)
-        _draw_bars(bars, rows, result.task_names)
-        bars.set(xlim=(0, hours), xlabel=f"hours from {date_text(origin, 'm')} UTC")
-        entries = {
-            label: handle
-            for axes in (bars, *traces)
-            for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-        }
-        figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=6)
+            handles |= _draw_limits(axes, result, rows, variable)
+            trace = result.weather.trace(variable, origin, origin + round(hours * HOUR))
+            draw_weather(axes, result.weather, variable, trace)
+        return handles
 
-    caption = f"{description}: begun on {date_text(origin)}, it takes {hours_and_days(hours)}."
-    return Chart(caption, draw, sum(heights) + 0.9)
+    return _timeline_chart(description, origin, hours, heights, draw_panels)
 
 
 def _variables_that_matter(result: OperationResult) -> list[str]:
@@ -64,36 +89,64 @@ def _variables_that_matter(result: OperationResult) -> list[str]:
     return sorted(names, key=lambda name: (name != "hs", -lost.get(name, 0)))
 
 
-def _draw_trace(
-    axes: "Axes", result: OperationResult, rows: pd.DataFrame, variable: str, origin: int, hours: float
-) -> None:
-    weather = result.weather
-    trace = weather.trace(variable, origin, origin + round(hours * HOUR))
-    axes.step(trace.index, trace, where="post", color=INK, linewidth=1)
+def _draw_limits(axes: Axes, result: OperationResult, rows: pd.DataFrame, variable: str) -> dict[str, Any]:
+    """Each task's limits while it lasts, on a ground that is shaded while it waits."""
+    handles = {}
     for index, spans in rows.groupby("task_index"):
         listed = result.listed_tasks[index]
         for limit in dict.fromkeys((*listed.task.limits, *listed.limits)):
-            site = weather.site_of(limit)
+            site = result.weather.site_of(limit)
             if isinstance(limit, Threshold) and site.label(str(limit.variable)) == variable:
                 level = [limit.in_record_units(limit.level, site.units)] * len(spans)
                 ends = spans["after_hours"] + spans["hours"]
-                style = _OWN_LIMIT if limit in listed.task.limits else _LOWERED_LIMIT
-                axes.hlines(level, spans["after_hours"], ends, color=RED, linewidth=1.3, **style)
-    waits = rows[rows["state"] == "waiting"]
-    axes.broken_barh(
-        list(zip(waits["after_hours"], waits["hours"], strict=True)), (0, 1),
-        transform=axes.get_xaxis_transform(), color=ORANGE, alpha=0.13, linewidth=0,
-    )  # fmt: skip
-    unit = f" ({weather.units[variable]})" if variable in weather.units else ""
-    axes.set_ylabel(short("Hs" if variable == "hs" else variable, 14) + unit)
-    axes.set_ylim(bottom=min(0, trace.min()))
+                label, style = _OWN_LIMIT if limit in listed.task.limits else _LOWERED_LIMIT
+                handles[label] = axes.hlines(level, spans["after_hours"], ends, RED, style, linewidth=1.3)
+    waits = rows.loc[rows["state"] == "waiting", ["after_hours", "hours"]].to_numpy().tolist()
+    full_height = axes.get_xaxis_transform()
+    axes.broken_barh(waits, (0, 1), transform=full_height, color=ORANGE, alpha=0.13, linewidth=0)
+    return handles
 
 
-def _draw_bars(axes: "Axes", rows: pd.DataFrame, names: list[str]) -> None:
-    for state, colour in STATE_COLOURS.items():
-        for index, spans in rows[rows["state"] == state].groupby("task_index"):
-            stretches = list(zip(spans["after_hours"], spans["hours"], strict=True))
-            axes.broken_barh(stretches, (index - 0.35, 0.7), color=colour, linewidth=0, label=state)
-    axes.set_yticks(range(len(names)), [short(name, 26) for name in names])
-    axes.set_ylim(len(names) - 0.4, -0.6)
-    axes.grid(axis="y", visible=False)
+def parallel_timeline(result: ParallelResult, start: pd.Timestamp, description: str) -> Chart:
+    rows, origin = result.timeline(start), int(np.datetime64(start, "ms").astype("int64"))
+    hours = float((rows["after_hours"] + rows["hours"]).max())
+    rows["state"] = (
+        rows["state"].mask(rows["cause"] != "", _ON_OTHERS).mask(rows["cause"] == WEATHER, _ON_WEATHER)
+    )
+    by_task = rows.groupby(["sequence", "task_index"], sort=False).ngroups <= _MOST_ROWS
+    rows["row"] = rows.groupby(["sequence", "task_index"] if by_task else "sequence", sort=False).ngroup()
+    labels = rows.drop_duplicates("row")
+    names = labels["sequence"].map(lambda name: short(name, 16))
+    if by_task:
+        names = names + ": " + labels["task"].map(lambda name: short(name, 20))
+    traced = leading_variable(result.weather)
+    heights = [1.1 for _ in traced]
+    if result.study.stores:
+        heights.append(0.7)
+    heights.append(0.3 + 0.19 * len(labels))
+
+    def draw_panels(upper: list[Axes], bars: Axes) -> dict[str, Any]:
+        for axes, variable in zip(upper, traced, strict=False):
+            trace = result.weather.trace(variable, origin, origin + round(hours * HOUR))
+            draw_weather(axes, result.weather, variable, trace)
+        if result.study.stores:
+            _draw_stores(upper[-1], result.contents(start), hours)
+        if by_task:
+            for row in labels.drop_duplicates("sequence")["row"].iloc[1:]:
+                bars.axhline(row - 0.5, color=GREY, linewidth=0.8)
+        return draw_states(bars, rows, _PARALLEL_COLOURS, list(names))
+
+    return _timeline_chart(description, origin, hours, heights, draw_panels)
+
+
+def _draw_stores(axes: Axes, contents: pd.DataFrame, hours: float) -> None:
+    lines = [
+        axes.step([*stock.index, hours], [*stock, stock.iloc[-1]], where="post", color=colour(index))[0]
+        for index, (_, stock) in enumerate(contents.items())
+    ]
+    if len(lines) == 1:
+        axes.set_ylabel(short(contents.columns[0], 14))
+    else:
+        names = [short(name, 14) for name in contents.columns[:_STORES_NAMED]]
+        legend_beside(axes, lines[:_STORES_NAMED], names)
+        axes.set_ylabel("stock")

@@ -1,21 +1,18 @@
 """The charts of a vessel: its limiting Hs and its RAOs."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from metops.models.campaign.operation_result import OperationResult
 from metops.reports.document import Chart
 from metops.reports.figures import GREY, INK, colour, short
+from metops.reports.plotting import Axes, Figure, legend_above
 from metops.vessels.conditions import Conditions
 from metops.vessels.limiting import HIGHEST_HS, PEAK_PERIODS, LimitingHs
 from metops.vessels.rao import MOTIONS, Rao
 from metops.vessels.weather import rao_providers
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 MOST_PANELS = 9
 _LEVELS = (0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, HIGHEST_HS)
@@ -27,13 +24,13 @@ def label_of(entry: LimitingHs) -> str:
 
 
 def limiting_curves_chart(entries: Sequence[LimitingHs], conditions: Conditions, title: str) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         for index, entry in enumerate(entries):
             _draw_line(axes, entry, index, label_of(entry))
         _draw_seas(axes, conditions)
         axes.set(ylim=(0, _top(entries, conditions)), xlabel="Tp (s)", ylabel="limiting Hs (m)")
-        figure.legend(loc="outside upper center", ncols=3)
+        legend_above(figure, ncols=3)
 
     worst = any(entry.heading.reference != "waves" for entry in entries)
     lying = "at the worst wave heading" if worst else "as it lies for each task"
@@ -54,7 +51,7 @@ def limiting_compared_chart(results: Mapping[str, OperationResult]) -> Chart | N
     _, label, first = by_task[tasks[0]][0]
     conditions = rao_providers(results[label].weather)[first.vessel].conditions
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         lines: dict[str, Any] = {}
         top = _top([entry for task in tasks for *_, entry in by_task[task]], conditions)
         for axes, task in zip(_panels(figure, len(tasks), "limiting Hs (m)"), tasks, strict=True):
@@ -63,7 +60,7 @@ def limiting_compared_chart(results: Mapping[str, OperationResult]) -> Chart | N
             _draw_seas(axes, conditions)
             axes.set(title=short(task, 30), ylim=(0, top))
             lines |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
-        figure.legend(lines.values(), lines.keys(), loc="outside upper center", ncols=4)
+        legend_above(figure, lines.values(), lines.keys(), ncols=4)
 
     caption = (
         "The limiting Hs from the limits on waves and motions, as the vessel lies for each task or, if waves can "
@@ -85,7 +82,7 @@ def _height(panels: int) -> float:
     return 0.8 + 2.1 * -(-panels // 3)
 
 
-def _panels(figure: "Figure", count: int, upright: str) -> list["Axes"]:
+def _panels(figure: Figure, count: int, upright: str) -> list[Axes]:
     panels = list(figure.subplots(-(-count // 3), min(count, 3), sharey=True, squeeze=False).flat)
     for axes in panels[count:]:
         axes.remove()
@@ -94,12 +91,12 @@ def _panels(figure: "Figure", count: int, upright: str) -> list["Axes"]:
     return panels[:count]
 
 
-def _draw_line(axes: "Axes", entry: LimitingHs, index: int, label: str) -> None:
+def _draw_line(axes: Axes, entry: LimitingHs, index: int, label: str) -> None:
     axes.plot(PEAK_PERIODS, entry.as_worked, color=colour(index), linewidth=1.8, label=short(label))
     axes.set_xlim(PEAK_PERIODS[0], PEAK_PERIODS[-1])
 
 
-def _draw_seas(axes: "Axes", conditions: Conditions) -> None:
+def _draw_seas(axes: Axes, conditions: Conditions) -> None:
     if conditions.period_source == "hs":
         hs = np.linspace(0.1, HIGHEST_HS, 100)
         axes.plot(conditions.assumed_peak_period(hs), hs, ":", color=INK, label="the seas that are assumed")
@@ -113,7 +110,7 @@ def _draw_seas(axes: "Axes", conditions: Conditions) -> None:
 
 
 def limiting_maps_chart(entries: Sequence[LimitingHs], title: str) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         from matplotlib.colors import BoundaryNorm
 
         panels = _panels(figure, len(entries), "wave heading (°)")
@@ -136,7 +133,7 @@ def limiting_maps_chart(entries: Sequence[LimitingHs], title: str) -> Chart:
 
 
 def rao_chart(rao: Rao, title: str) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         shortest, longest = rao.period_range
         periods = np.linspace(max(shortest, 2), max(min(longest, 30), 3), 300)
         panels = figure.subplots(1, len(rao.amplitudes), squeeze=False)[0]
@@ -144,7 +141,7 @@ def rao_chart(rao: Rao, title: str) -> Chart:
             frequencies = np.minimum(2 * np.pi / periods, rao.frequencies[-1])
             lines = axes.plot(periods, rao.at(motion, np.array([*_RAO_HEADINGS], float), frequencies).T)
             axes.set(title=f"{motion} ({MOTIONS[motion]}/m)", xlabel="wave period (s)", ylim=(0, None))
-        figure.legend(lines, _RAO_HEADINGS.values(), loc="outside upper center", ncols=3)
+        legend_above(figure, lines, _RAO_HEADINGS.values(), ncols=3)
 
     origin = "Estimated RAOs" if rao.estimated else f"RAOs from {rao.source}"
     return Chart(f"{origin}, for {title}.", draw, 2.8)

@@ -17,7 +17,7 @@ from metops.reports.campaign.vessel_charts import (
     rao_chart,
 )
 from metops.reports.document import Block, Facts, Section, Table
-from metops.reports.statistics import hours_text
+from metops.reports.wording import hours_text, paragraph
 from metops.vessels.limiting import HIGHEST_HS
 from metops.vessels.weather import rao_providers, vessel_title
 
@@ -58,9 +58,8 @@ def failures_sentence(result: OperationResult) -> str:
 
 
 def limit_sections(result: OperationResult) -> list[Section]:
-    sections = [_governing_section(result), _forecast_section(result)]
-    sections += [_vessel_section(result, name) for name in rao_providers(result.weather)]
-    return [section for section in sections if section.blocks]
+    vessels = [_vessel_section(result, name) for name in rao_providers(result.weather)]
+    return [_governing_section(result), _forecast_section(result), *vessels]
 
 
 def _governing_section(result: OperationResult) -> Section:
@@ -119,8 +118,8 @@ def _vessel_section(result: OperationResult, name: str) -> Section:
         frame = pd.concat(grids, keys=map(label_of, entries), names=["Task"]).droplevel(1)
         note = "By wave heading; 180° is a head sea."
         blocks.append(Table(f"Limiting Hs (m), {name}", frame, ".2f", note, page=False))
-    waves = filter(None, map(conditions.stated.get, ("spectrum", "wave_period", "wave_direction")))
-    basis = {"RAOs" if len(providers) == 1 else f"RAOs of {title}": rao.statement, "Waves": " ".join(waves)}
+    waves = [conditions.stated.get(key, "") for key in ("spectrum", "wave_period", "wave_direction")]
+    basis = {"RAOs" if len(providers) == 1 else f"RAOs of {title}": rao.statement, "Waves": paragraph(*waves)}
     return Section(f"Limiting Hs of {title}", [*blocks, rao_chart(rao, title), Facts(basis, True)])
 
 
@@ -135,7 +134,7 @@ def compared_limits(results: Mapping[str, OperationResult]) -> list[Section]:
         tasks = range(len(result.task_names))
         by_task = pd.Series(words, governing.index, object).reindex(tasks, fill_value=_NEVER_FAILS)
         columns[label] = by_task.set_axis(pd.MultiIndex.from_tuples(list(enumerate(result.task_names))))
-        facts[label] = " ".join(filter(None, (governing_sentence(result), failures_sentence(result))))
+        facts[label] = paragraph(governing_sentence(result), failures_sentence(result))
     frame = pd.DataFrame(columns).droplevel(0).rename_axis("Task")
     blocks: list[Block] = [
         Table("Governing limit (time that it fails)", frame, terminal=True),
@@ -146,7 +145,7 @@ def compared_limits(results: Mapping[str, OperationResult]) -> list[Section]:
     return [Section("What governs", blocks)]
 
 
-def differing_assumptions(results: Mapping[str, OperationResult]) -> list[Section]:
+def differing_assumptions(results: Mapping[str, OperationResult]) -> Section:
     """The closing section of a comparison has only those that all its cases share."""
     facts = {
         label: "\n".join(
@@ -157,4 +156,4 @@ def differing_assumptions(results: Mapping[str, OperationResult]) -> list[Sectio
         for label, result in results.items()
     }
     facts = {label: text for label, text in facts.items() if text}
-    return [Section("Assumptions that differ", [Facts(facts)])] if facts else []
+    return Section("Assumptions that differ", [Facts(facts)] if facts else [])

@@ -1,7 +1,6 @@
 """The charts of a grouped maintenance report."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,11 +10,7 @@ from metops.models.grouping.components import Action
 from metops.models.grouping.result import HOURS_A_DAY, GroupingResult
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE, colour, percent_axis, short
-from metops.reports.statistics import stack_bars, whole_ticks
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from metops.reports.plotting import Axes, Figure, legend_above, row_axis, stacked_chart, whole_ticks
 
 _MARKS = {Action.OPPORTUNITY: ("o", GREEN), Action.PARTIAL: ("^", ORANGE), Action.PERFECT: ("s", BLUE)}
 _MOST_DUE_MARKS = 200  # in a row; more would make a solid line
@@ -27,7 +22,7 @@ def plan_chart(result: GroupingResult, name: str) -> Chart:
     times, names = schedule["time_hours"].to_numpy() / HOURS_A_DAY, result.study.names
     horizon = days(result.study.horizon)
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         heights = [0.3 * len(names) + 0.3, *([1.2] if result.weather else [])]
         panels = figure.subplots(len(heights), squeeze=False, sharex=True, height_ratios=heights)[:, 0]
         axes = panels[0]
@@ -48,19 +43,18 @@ def plan_chart(result: GroupingResult, name: str) -> Chart:
             if rows.size:
                 label = f"{action.key.capitalize()} work"
                 axes.plot(times[visits], rows, marker, color=shade, label=label, clip_on=False)
-        axes.set(yticks=range(len(names)), yticklabels=map(short, names), ylim=(len(names) - 0.4, -0.6))
+        row_axis(axes, [short(name) for name in names])
         panels[-1].set(xlim=(0, horizon), xlabel="days from the start")
         if result.weather:
             _draw_waiting(panels[1], result, name)
-        if axes.lines:
-            figure.legend(loc="outside upper center", ncols=4)
+        legend_above(figure, ncols=4)
 
     waiting = " Below, the mean wait on weather of its longest visit, on any date." if result.weather else ""
     height = 0.24 * len(names) + (2.4 if result.weather else 1.2)
     return Chart(f"{name}: the work at each visit.{waiting}", draw, height)
 
 
-def _draw_waiting(axes: "Axes", result: GroupingResult, name: str) -> None:
+def _draw_waiting(axes: Axes, result: GroupingResult, name: str) -> None:
     waits = result._longest_visit_waits(name)
     axes.fill_between(waits.index, waits, color=GREY, alpha=0.5, linewidth=0)
     axes.set(ylabel="wait (h)", ylim=(0, None), xlabel=f"days from {result.study.start}")
@@ -74,7 +68,7 @@ def visits_chart(curves: Mapping[str, pd.DataFrame], floors: set[float | None], 
         shown[label] = curve[curve["cost"] <= _COST_RANGE * allowed["cost"].min()]
     most = max(curve["visits"].max() for curve in shown.values() if len(curve))
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         panels, lines = figure.subplots(1, 2, sharex=True), []
         for index, curve in enumerate(shown.values()):
             below = curve[~curve["meets_floor"]]
@@ -90,7 +84,7 @@ def visits_chart(curves: Mapping[str, pd.DataFrame], floors: set[float | None], 
         percent_axis(panels[1].yaxis)
         for floor in filter(None, floors):
             panels[1].axhline(floor, color=INK, linewidth=0.9, linestyle=":")
-        figure.legend(lines, map(short, shown), loc="outside upper center", ncols=3)
+        legend_above(figure, lines, map(short, shown), ncols=3)
 
     caption = "The cheapest plan found for each number of visits, "
     caption += f"up to {_COST_RANGE:g} times the least cost."
@@ -100,13 +94,5 @@ def visits_chart(curves: Mapping[str, pd.DataFrame], floors: set[float | None], 
 
 def costs_chart(costs: pd.DataFrame, cost_label: str) -> Chart:
     """Stacked bars, from a row for each plan and a column for each part of its cost."""
-
-    def draw(figure: "Figure") -> None:
-        axes = figure.subplots()
-        stack_bars(axes, costs, {part: colour(index) for index, part in enumerate(costs)}, spec=",.0f")
-        axes.set_xlabel(cost_label)
-        axes.xaxis.set_major_formatter("{x:,.10g}")
-        if axes.patches:
-            figure.legend(loc="outside upper center", ncols=6)
-
-    return Chart("What each plan's cost is made of.", draw, 1.2 + 0.3 * len(costs))
+    colours = {part: colour(index) for index, part in enumerate(costs)}
+    return stacked_chart("What each plan's cost is made of.", costs, colours, cost_label, ",.0f", ncols=6)

@@ -11,11 +11,12 @@ from metops.models.grouping.inputs import DO_NOTHING, OPTIMISED, PERIODIC, Group
 from metops.models.grouping.result import HOURS_A_DAY, GroupingResult
 from metops.models.grouping.search import time_decimals
 from metops.reports.coverage import coverage_section, record_line
-from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table
+from metops.reports.document import Block, Document, Facts, KeyFigure, Report, Section, Table
 from metops.reports.grouping.charts import costs_chart, plan_chart, visits_chart
-from metops.reports.statistics import brief, in_currency
+from metops.reports.tables import brief
+from metops.reports.wording import in_currency, paragraph
 
-HEADLINE = {"cost": ("Cost", ",.0f"), "availability": ("Availability", ".2%"), "visits": ("Visits", ",.0f")}
+_HEADLINE = {"cost": ("Cost", ",.0f"), "availability": ("Availability", ".2%"), "visits": ("Visits", ",.0f")}
 
 _COST_PARTS = {
     "repair_cost": "Repairs",
@@ -30,7 +31,7 @@ _MOST_VISITS_SHOWN = 100  # the workbook has longer schedules
 _MOST_PLANS_DRAWN = 6
 
 
-def document(result: GroupingResult) -> Document:
+def _document(result: GroupingResult) -> Document:
     drawn = dict.fromkeys([result.best_plan, *result.study.plan_names[:_MOST_PLANS_DRAWN]])
     sections = [
         _plan(result, result.best_plan),
@@ -38,11 +39,10 @@ def document(result: GroupingResult) -> Document:
         *([_number_of_visits(result)] if result.by_visits["visits"].any() else []),
         *(_plan(result, name) for name in list(drawn)[1:]),
         _components(result),
-        *([coverage_section(result.weather)] if result.weather else []),
+        coverage_section(result.weather),
     ]
-    subtitle = record_line(result.weather) if result.weather else ""
     title = result.study.name or "Grouped maintenance"
-    return Document(title, _answer(result), _key_figures(result), sections, subtitle)
+    return Document(title, _answer(result), _key_figures(result), sections, record_line(result.weather))
 
 
 def _cost_label(study: GroupingInput) -> str:
@@ -77,7 +77,7 @@ def _answer(result: GroupingResult) -> str:
         and plans.loc[name, "cost"] > 0
         and abs(change := result.cost / plans.loc[name, "cost"] - 1) >= 0.0005
     ]
-    return " ".join([*sentences, *([f"The cost is {listed(changes)}."] if changes else [])])
+    return paragraph(*sentences, f"The cost is {listed(changes)}." if changes else "")
 
 
 def _key_figures(result: GroupingResult) -> list[KeyFigure]:
@@ -148,7 +148,7 @@ def _compared_plans(result: GroupingResult) -> Section:
         "Visit downtime (h)": plans["visit_downtime_hours"],
         **({"Waiting (h)": plans["waiting_hours"]} if result.weather else {}),
     }
-    formats = dict(HEADLINE.values()) | {"Against the best": "+,.0f", "Failures": ",.2f"}
+    formats = dict(_HEADLINE.values()) | {"Against the best": "+,.0f", "Failures": ",.2f"}
     note = (
         "Separate maintenance makes a visit whenever a component falls due, with always partial or always perfect "
         "work, whichever is cheaper for that component."
@@ -169,7 +169,7 @@ def _number_of_visits(result: GroupingResult) -> Section:
     frame = found.set_index("strategy").rename_axis("Strategy")
     frame = frame if study.min_availability else frame.drop(columns="meets_floor")
     frame = frame.rename(columns=lambda name: name.replace("_", " the ").capitalize())
-    table = Table("Best plans by number of visits", frame, dict(HEADLINE.values()), page=False)
+    table = Table("Best plans by number of visits", frame, dict(_HEADLINE.values()), page=False)
     chart = visits_chart(curves, {study.min_availability}, _cost_label(study))
     return Section("The number of visits", [chart, table])
 
@@ -233,8 +233,7 @@ def _components(result: GroupingResult) -> Section:
     return Section("The components", blocks)
 
 
-def compared(results: Mapping[str, GroupingResult]) -> list[Section]:
-    """The sections that a comparison adds to its table of headline figures."""
+def _compared(results: Mapping[str, GroupingResult]) -> list[Section]:
     study = next(iter(results.values())).study
     best = pd.DataFrame([result.plans.loc[result.best_plan] for result in results.values()], list(results))
     costs = pd.DataFrame([result.plans["cost"] for result in results.values()], list(results))
@@ -251,3 +250,6 @@ def compared(results: Mapping[str, GroupingResult]) -> list[Section]:
         floors = {result.study.min_availability for result in results.values()}
         blocks.append(visits_chart(curves, floors, _cost_label(study)))
     return [Section("Cost and the number of visits", blocks)]
+
+
+REPORT = Report(_document, headline=lambda result: _HEADLINE, compared=_compared)

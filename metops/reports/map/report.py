@@ -10,7 +10,7 @@ from metops.persistence.maps.result import MapResult
 from metops.reports.coverage import no_closure_sentence
 from metops.reports.document import Document, Facts, KeyFigure, Section, Table, shown
 from metops.reports.map.charts import charts
-from metops.reports.statistics import MONTH_LABELS, whole_label
+from metops.reports.wording import MONTH_LABELS, whole_label
 
 # Each measure's heading, what it is divided by, and its format.
 _COLUMNS = {

@@ -1,7 +1,7 @@
 """A Petri net as a figure. Graphviz would draw it better, but is not a Python package."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,7 @@ from metops.petri.expressions import TRUE
 from metops.petri.net import Net
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, INK, MUTED, PALE_BLUE, RED, WIDTH, short
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from metops.reports.plotting import Axes, Figure
 
 _MOST_DRAWN = 48  # places and transitions; more are not legible on a page
 _MARGIN = 0.8  # inches
@@ -43,7 +40,7 @@ def net_chart(net: Net) -> Chart:
     arcs = [arc for arc in _arcs(net) if arc.source in nodes and arc.target in nodes]
     height = float(np.clip(1.25 * np.sqrt(len(nodes)), 2.4, 8.5))
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         axes.set(xlim=(0, WIDTH), ylim=(0, height))
         axes.axis("off")
@@ -126,7 +123,7 @@ def _fitted(points: Floats, height: float) -> Floats:
     return page / 2 + centred * (page - [2 * _MARGIN, _MARGIN]) / np.maximum(np.ptp(points, axis=0), 2)
 
 
-def _draw_arc(axes: "Axes", arc: _Arc, source: Floats, target: Floats, two_way: bool) -> None:
+def _draw_arc(axes: Axes, arc: _Arc, source: Floats, target: Floats, two_way: bool) -> None:
     style = {
         "arrowstyle": "-[, widthB=0.35, lengthB=0" if arc.inhibits else "-|>",
         "color": RED if arc.inhibits else MUTED,
@@ -151,7 +148,7 @@ def _free_side(directions: list[Floats]) -> tuple[int, int]:
     return min(_ALIGNMENTS, key=nearness)
 
 
-def _draw_node(axes: "Axes", net: Net, node: _Node, position: Floats, side: tuple[int, int]) -> None:
+def _draw_node(axes: Axes, net: Net, node: _Node, position: Floats, side: tuple[int, int]) -> None:
     (x, y), label = position, short(node.name, 24)
     if node.is_place:
         axes.plot(x, y, "o", markersize=19, markerfacecolor="white", markeredgecolor=INK)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -13,19 +12,17 @@ from metops.models.net.simulation import PetriResult
 from metops.petri.expressions import TRUE
 from metops.petri.net import Transition
 from metops.reports.coverage import coverage_section
-from metops.reports.document import Block, Chart, Document, KeyFigure, Section, Table
+from metops.reports.document import Block, Chart, Columns, Document, KeyFigure, Report, Section, Table
 from metops.reports.figures import colour, short
 from metops.reports.net.drawing import net_chart
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from metops.reports.plotting import Figure
 
 _MOST_CURVES = 12
 _KEY_FIGURES = 4
 _LONGEST_TABLE_ON_THE_PAGE = 60
 
 
-def headline_columns(result: PetriResult) -> dict[str, tuple[str, str]]:
+def _headline(result: PetriResult) -> Columns:
     columns = {}
     for name in result.study.indicators:
         columns[f"indicators.{name}.mean"] = (name, ",.6g")
@@ -33,7 +30,7 @@ def headline_columns(result: PetriResult) -> dict[str, tuple[str, str]]:
     return columns
 
 
-def document(result: PetriResult) -> Document:
+def _document(result: PetriResult) -> Document:
     study, figures = result.study, result.indicators
     texts = {name: estimate_text(row["mean"], row["standard_error"]) for name, row in figures.iterrows()}
     leading = next(iter(texts))
@@ -45,7 +42,7 @@ def document(result: PetriResult) -> Document:
         Section("Results", [_indicators(result), _curves_chart({"": result}), *_curve_tables(result)]),
         Section("The net", [net_chart(study), _transitions(result)]),
         Section("One history", [_trace(result)]),
-        *([coverage_section(result.weather)] if result.weather else []),
+        coverage_section(result.weather),
     ]
     runs = counted(result.histories, "history", "histories")
     basis = (
@@ -54,7 +51,7 @@ def document(result: PetriResult) -> Document:
     return Document(study.name or "Petri net", answer, key_figures[:_KEY_FIGURES], sections, basis)
 
 
-def compared(results: Mapping[str, PetriResult]) -> list[Section]:
+def _compared(results: Mapping[str, PetriResult]) -> list[Section]:
     return [Section("Indicators over time", [_curves_chart(results)])]
 
 
@@ -75,7 +72,7 @@ def _curves_chart(results: Mapping[str, PetriResult]) -> Chart:
         ("years", COMMON_YEAR / HOUR) if ticks(first.study.horizon) > 3 * COMMON_YEAR else ("h", 1)
     )
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         for number, name in enumerate(names, 1):
             axes = figure.add_subplot(rows, columns, number, title=short(name), xlabel=f"time ({unit})")
             for index, (label, result) in enumerate(results.items()):
@@ -155,3 +152,6 @@ def _trace(result: PetriResult) -> Table:
         note=note,
         terminal=result.study.trace is not None,
     )
+
+
+REPORT = Report(_document, headline=_headline, compared=_compared)

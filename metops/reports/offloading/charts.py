@@ -1,7 +1,6 @@
 """The charts of an offloading report."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -14,12 +13,19 @@ from metops.models.offloading.timeline import PRODUCING
 from metops.reports.coverage import date_text
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE, colour, percent_axis, short
-from metops.reports.statistics import CONFIDENCE, MONTH_LABELS, stack_bars
+from metops.reports.plotting import (
+    Axes,
+    Figure,
+    draw_states,
+    draw_weather,
+    leading_variable,
+    legend_above,
+    legend_beside,
+    month_axis,
+    stacked_chart,
+)
+from metops.reports.wording import CONFIDENCE
 from metops.weather.limits import Threshold
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 DOWNTIMES = {"production_downtime": "Production", "tanker_downtime": "Tankers"}
 _DAYS_SHOWN = 45
@@ -59,7 +65,7 @@ def share_format(total: float) -> str:
     return ".3%" if 0 < total < 0.005 else ".2%" if 0 < total < 0.03 else ".1%"
 
 
-def _draw_downtime(axes: "Axes", table: pd.DataFrame, name: str, width: float) -> None:
+def _draw_downtime(axes: Axes, table: pd.DataFrame, name: str, width: float) -> None:
     x, weather = np.arange(len(table)), table[f"{name}.weather"]
     axes.bar(x, weather, width, color=ORANGE, label="weather")
     axes.bar(x, table[f"{name}.other"], width, weather, color=PALE_BLUE, label="other")
@@ -72,72 +78,61 @@ def _draw_downtime(axes: "Axes", table: pd.DataFrame, name: str, width: float) -
 
 
 def monthly_chart(by_month: pd.DataFrame) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         panels = figure.subplots(1, 2)
         for axes, (name, title) in zip(panels, DOWNTIMES.items(), strict=True):
             _draw_downtime(axes, by_month, name, 0.7)
-            axes.set(title=title, xticks=range(12), xticklabels=MONTH_LABELS, xlim=(-0.6, 11.6))
+            month_axis(axes)
+            axes.set(title=title, xlim=(-0.6, 11.6))
         panels[0].set_ylabel("downtime")
-        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+        legend_above(figure, *panels[0].get_legend_handles_labels(), ncols=3)
 
     return Chart("Downtime by month.", draw)
 
 
 def yearly_chart(by_year: pd.DataFrame) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         _draw_downtime(axes, by_year, "production_downtime", 0.75 if len(by_year) < 80 else 1)
         labelled = range(0, len(by_year), len(by_year) // _MOST_YEAR_LABELS + 1)
         axes.set(xticks=labelled, xticklabels=by_year.index[labelled], ylabel="production downtime")
         axes.set_xlim(-0.6, len(by_year) - 0.4)
-        figure.legend(loc="outside upper center", ncols=2)
+        legend_above(figure, ncols=2)
 
     return Chart("Production downtime in each year of which at least nine tenths is known.", draw, 2.8)
 
 
 def causes_compared_chart(results: Mapping[str, OffloadingResult], spec: str) -> Chart:
     lost = pd.DataFrame([result.lost_by_cause.set_index("cause")["downtime"] for result in results.values()])
-
-    def draw(figure: "Figure") -> None:
-        axes = figure.subplots()
-        stack_bars(axes, lost.set_axis(list(results)), _CAUSE_COLOURS, spec=spec)
-        axes.set_xlabel("production downtime")
-        percent_axis(axes.xaxis)
-        if axes.patches:
-            figure.legend(loc="outside upper center", ncols=4)
-
-    return Chart("Why production is lost.", draw, 1.3 + 0.3 * len(lost))
+    lost = lost.set_axis(list(results))
+    return stacked_chart(
+        "Why production is lost.", lost, _CAUSE_COLOURS, "production downtime", spec, ncols=4
+    )
 
 
 def timeline_chart(result: OffloadingResult, start: pd.Timestamp, description: str) -> Chart:
     origin = int(np.datetime64(start, "ms").astype("int64"))
     days = min(_DAYS_SHOWN, (result.weather.end - origin) / DAY)
     parts = [PRODUCTION, *result.tankers.index]
-    values = result.weather.values
-    traced = ["hs"] if "hs" in values else list(values)[:1]
-    heights = [*[1.3] * len(traced), 1.1, 0.3 + 0.24 * len(parts)]
+    traced = leading_variable(result.weather)
+    heights = [*(1.3 for _ in traced), 1.1, 0.3 + 0.24 * len(parts)]
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         *traces, tanks, bars = figure.subplots(len(heights), sharex=True, height_ratios=heights)
         for axes, variable in zip(traces, traced, strict=True):
-            _draw_weather(axes, result, variable, origin)
+            _draw_limits(axes, result, variable, origin)
         _draw_tanks(tanks, result, result.contents(start, f"{_DAYS_SHOWN}d"))
-        handles = _draw_states(bars, result.timeline(start, f"{_DAYS_SHOWN}d"), parts)
+        spans = result.timeline(start, f"{_DAYS_SHOWN}d")
+        spans = spans.assign(row=spans["part"].map(parts.index), state=spans["state"].replace(_SHARED_LABELS))
+        handles = draw_states(bars, spans, _STATE_COLOURS, [short(part, 20) for part in parts], 24)
         bars.set(xlim=(0, days), xlabel=f"days from {date_text(origin)}")
         figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=4)
 
     return Chart(f"{description}: the {days:.3g} days from {date_text(origin)}.", draw, sum(heights) + 1.3)
 
 
-def _legend_beside(axes: "Axes", lines: list, labels: list[str]) -> None:
-    if lines:
-        axes.legend(lines, labels, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8.5)
-
-
-def _draw_weather(axes: "Axes", result: OffloadingResult, variable: str, origin: int) -> None:
+def _draw_limits(axes: Axes, result: OffloadingResult, variable: str, origin: int) -> None:
     weather, study = result.weather, result.study
-    trace = weather.trace(variable, origin, origin + _DAYS_SHOWN * DAY)
-    axes.step(trace.index / 24, trace, where="post", color=INK, linewidth=1)
     tankers = [("tanker", tanker) for tanker in study.tankers]
     lines = {}
     for name, part in [("riser", study.riser), ("process", study.process), *tankers]:
@@ -149,13 +144,12 @@ def _draw_weather(axes: "Axes", result: OffloadingResult, variable: str, origin:
                 if isinstance(limit, Threshold) and str(limit.variable) == variable:
                     level = limit.in_record_units(limit.level, weather.units)
                     lines[f"{name} {kind}"] = axes.axhline(level, color=hue, linewidth=0.9, linestyle=style)
-    unit = f" ({weather.units[variable]})" if variable in weather.units else ""
-    axes.set_ylabel(short("Hs" if variable == "hs" else variable, 14) + unit)
-    axes.set_ylim(bottom=min(0, trace.min()))
-    _legend_beside(axes, list(lines.values()), list(lines))
+    trace = weather.trace(variable, origin, origin + _DAYS_SHOWN * DAY)
+    draw_weather(axes, weather, variable, trace.set_axis(trace.index / 24))
+    legend_beside(axes, list(lines.values()), list(lines))
 
 
-def _draw_tanks(axes: "Axes", result: OffloadingResult, contents: pd.DataFrame) -> None:
+def _draw_tanks(axes: Axes, result: OffloadingResult, contents: pd.DataFrame) -> None:
     storage, holds = result.study.storage, {tanker.capacity for tanker in result.study.tankers}
     tanks = range(0 if storage else 1, contents.shape[1])
     days, full = contents.index / 24, {}
@@ -167,17 +161,4 @@ def _draw_tanks(axes: "Axes", result: OffloadingResult, contents: pd.DataFrame) 
     axes.set(ylabel=short(result.study.unit, 14), ylim=(0, 1.08 * max(storage, *holds)))
     axes.yaxis.set_major_formatter("{x:,.10g}")
     names = [short(contents.columns[i], 16) for i in tanks]
-    _legend_beside(axes, [*lines[:_TANKS_NAMED], *full.values()], [*names[:_TANKS_NAMED], *full])
-
-
-def _draw_states(axes: "Axes", rows: pd.DataFrame, parts: list[str]) -> dict:
-    handles, labels = {}, rows["state"].replace(_SHARED_LABELS)
-    for label, hue in _STATE_COLOURS.items():
-        for part, spans in rows[labels == label].groupby("part"):
-            stretches = list(zip(spans["after_hours"] / 24, spans["hours"] / 24, strict=True))
-            band = parts.index(part) - 0.35, 0.7
-            handles[label] = axes.broken_barh(stretches, band, color=hue, linewidth=0)
-    axes.set(yticks=range(len(parts)), yticklabels=[short(part, 20) for part in parts])
-    axes.set_ylim(len(parts) - 0.4, -0.6)
-    axes.grid(axis="y", visible=False)
-    return handles
+    legend_beside(axes, [*lines[:_TANKS_NAMED], *full.values()], [*names[:_TANKS_NAMED], *full])

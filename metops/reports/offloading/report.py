@@ -11,12 +11,13 @@ from metops.core.text import listed
 from metops.models.offloading.inputs import Exposed, Tanker
 from metops.models.offloading.result import GROUPS, OffloadingResult
 from metops.reports.coverage import coverage_section, record_line
-from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table, shown
+from metops.reports.document import Block, Columns, Document, Facts, KeyFigure, Report, Section, Table, shown
 from metops.reports.offloading import charts
 from metops.reports.offloading.charts import DOWNTIMES, share_format
-from metops.reports.statistics import CONFIDENCE, headed_table, money_text, with_readable_periods
+from metops.reports.tables import columns_under, headed_table, with_readable_periods
+from metops.reports.wording import CONFIDENCE, money_text
 
-HEADLINE = {
+_HEADLINE = {
     "production_downtime.total": ("Production downtime", ".3%"),
     "production_downtime.weather": ("Weather", ".3%"),
     "production_downtime.other": ("Other", ".3%"),
@@ -29,7 +30,7 @@ HEADLINE = {
 _MOST_YEARS_LISTED = 60
 
 
-def document(result: OffloadingResult) -> Document:
+def _document(result: OffloadingResult) -> Document:
     sections = [
         _downtime(result),
         _by_month(result),
@@ -43,9 +44,9 @@ def document(result: OffloadingResult) -> Document:
     return Document(title, _answer(result), _key_figures(result), sections, record_line(result.weather))
 
 
-def _downtime_columns(result: OffloadingResult) -> dict[str, tuple[str, str]]:
+def _downtime_columns(result: OffloadingResult) -> Columns:
     return {
-        f"{name}.{group}": (HEADLINE[f"{name}.{group}"][0], share_format(getattr(result, name)["total"]))
+        f"{name}.{group}": (_HEADLINE[f"{name}.{group}"][0], share_format(getattr(result, name)["total"]))
         for name in DOWNTIMES
         for group in GROUPS
     }
@@ -82,7 +83,7 @@ def _key_figures(result: OffloadingResult) -> list[KeyFigure]:
         detail = f"{downtime['weather']:{spec}} weather, {downtime['other']:{spec}} other"
         if interval := _interval(downtime, spec):
             detail += f"\n{CONFIDENCE} CI {interval}"
-        figures.append(KeyFigure(HEADLINE[f"{name}.total"][0], f"{downtime['total']:{spec}}", detail))
+        figures.append(KeyFigure(_HEADLINE[f"{name}.total"][0], f"{downtime['total']:{spec}}", detail))
     unit, produced, cargoes = result.study.unit, result.volumes["produced_per_year"], result.cargoes
     mean = f"{shown(cargoes['mean_volume'], ',.0f')} {unit} on average" if cargoes["count"] else ""
     daily = f"{unit}; {produced / 365.2425:,.0f} a day"
@@ -94,7 +95,7 @@ def _downtime(result: OffloadingResult) -> Section:
     rows = [result.production_downtime, result.tanker_downtime]
     labels = ["Production", "Tankers, mean" if len(result.tankers) > 1 else result.tankers.index[0]]
     if len(result.tankers) > 1:
-        each = result.tankers.filter(like="downtime.").rename(columns=lambda name: name.partition(".")[2])
+        each = columns_under(result.tankers, "downtime")
         rows, labels = [*rows, *(row for _, row in each.iterrows())], [*labels, *each.index]
     frame = pd.DataFrame(rows, pd.Index(labels, name="Downtime of"), GROUPS).rename(columns=str.capitalize)
     spec = share_format(result.production_downtime["total"])
@@ -147,7 +148,7 @@ def _by_year(result: OffloadingResult) -> Section:
 
 def _tankers(result: OffloadingResult) -> Section:
     tankers, unit = result.tankers.rename_axis("Tanker"), result.study.unit
-    time = tankers.filter(regex=r"^time\.").rename(columns=lambda name: name.partition(".")[2].capitalize())
+    time = columns_under(tankers, "time").rename(columns=str.capitalize)
     columns = {
         "cargoes.count": ("Cargoes", ",.0f"),
         "cargoes.early": ("Left early", ",.0f"),
@@ -228,8 +229,7 @@ def _losses_compared(results: Mapping[str, OffloadingResult], spec: str) -> Tabl
     return Table("Lost production", frame, formats, note, terminal=True)
 
 
-def compared(results: Mapping[str, OffloadingResult]) -> list[Section]:
-    """The sections that a comparison adds to its table of headline figures."""
+def _compared(results: Mapping[str, OffloadingResult]) -> list[Section]:
     months = {label: result.by_month["production_downtime.total"] for label, result in results.items()}
     spec = share_format(min(result.production_downtime["total"] for result in results.values()))
     monthly = Table("Production downtime by month", with_readable_periods(pd.DataFrame(months)), spec)
@@ -237,3 +237,6 @@ def compared(results: Mapping[str, OffloadingResult]) -> list[Section]:
     losses: list[Block] = [_losses_compared(results, spec), charts.causes_compared_chart(results, spec)]
     field = Section(f"The field, with {first_label}", [_description(first)])
     return [Section("Lost production", [*losses, monthly]), field, coverage_section(first.weather)]
+
+
+REPORT = Report(_document, headline=lambda result: _HEADLINE, compared=_compared)

@@ -1,7 +1,6 @@
 """The figures of a plant's report."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,21 +8,19 @@ import pandas as pd
 from metops.models.plant.loss_attribution import CAUSES
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE, RED, SERIES, percent_axis, short
-from metops.reports.statistics import MONTH_LABELS, stack_bars, whole_ticks
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from metops.reports.plotting import Figure, legend_above, month_axis, stack_bars, whole_ticks
 
 _SHADES = (BLUE, SERIES[5], SERIES[4], ORANGE, GREEN, RED, SERIES[6], GREY, SERIES[9])
 _COLOURS = dict(zip(CAUSES, _SHADES, strict=True))
 
 
-def _draw_losses(lost: pd.DataFrame, figure: "Figure", *, by_month: bool = False) -> None:
+def _draw_losses(lost: pd.DataFrame, figure: Figure, *, by_month: bool = False) -> None:
     axes = figure.subplots()
     stack_bars(axes, lost, _COLOURS, upright=by_month)
     if by_month:
         axes.use_sticky_edges = False
-        axes.set(xticks=range(12), xticklabels=MONTH_LABELS, ylim=(0, None))
+        month_axis(axes)
+        axes.set_ylim(0, None)
     axis = axes.yaxis if by_month else axes.xaxis
     axis.set_label_text("Lost, of the failure-free output")
     percent_axis(axis)
@@ -42,11 +39,12 @@ def monthly_chart(by_month: pd.DataFrame) -> Chart:
 
 
 def restoration_chart(hours: pd.DataFrame) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         lines = [axes.plot(range(12), hours[name] / 24, "o-", markersize=4)[0] for name in hours]
-        axes.set(xticks=range(12), xticklabels=MONTH_LABELS, ylim=(0, None), ylabel="Days until restored")
-        figure.legend(lines, [short(name, 24) for name in hours], loc="outside upper center", ncols=4)
+        month_axis(axes)
+        axes.set(ylim=(0, None), ylabel="Days until restored")
+        legend_above(figure, lines, [short(name, 24) for name in hours], ncols=4)
 
     caption = "The mean time from a failure until the unit is good again, by the month of the failure."
     return Chart(caption, draw)
@@ -55,7 +53,7 @@ def restoration_chart(hours: pd.DataFrame) -> Chart:
 def yearly_chart(years: pd.DataFrame, product: str, unit: str) -> Chart:
     """With no `unit`, only the availability is drawn."""
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         *others, axes = figure.subplots(1, 2 if unit else 1, squeeze=False)[0]
         x = years.index.to_numpy()
         width = 0.8 * np.diff(x).min() if x.size > 1 else 0.8
@@ -74,13 +72,13 @@ def yearly_chart(years: pd.DataFrame, product: str, unit: str) -> Chart:
         for each in (axes, *others):
             whole_ticks(each.xaxis)
             each.grid(axis="x", visible=False)
-        figure.legend(loc="outside upper center", ncols=5)
+        legend_above(figure, ncols=5)
 
     return Chart(f"{product.capitalize()} by year. P10 is the low case.", draw)
 
 
 def spread_chart(capacity: pd.DataFrame, availabilities: pd.Series) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         levels, histories = figure.subplots(1, 2)
         reduced = capacity["share"][capacity.index < 1]
         levels.bar(reduced.index, reduced, 0.016, color=BLUE)

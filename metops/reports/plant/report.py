@@ -11,10 +11,11 @@ from metops.core.text import counted
 from metops.models.plant.loss_attribution import CAUSES
 from metops.models.plant.result import PlantResult
 from metops.reports.coverage import coverage_section, record_line
-from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table
+from metops.reports.document import Block, Columns, Document, Facts, KeyFigure, Report, Section, Table
 from metops.reports.plant import charts
 from metops.reports.plant.analytic import analytic_section
-from metops.reports.statistics import headed_table, in_currency, money_text, with_readable_periods
+from metops.reports.tables import headed_table, with_readable_periods
+from metops.reports.wording import in_currency, money_text
 
 _HEADLINE = {
     "production_availability.mean": ("Production availability", ".2%"),
@@ -63,7 +64,7 @@ def _table(title: str, frame: pd.DataFrame, label: str, **options: Any) -> Table
     return headed_table(title, frame.drop(columns=idle), label, _COLUMNS, **options)
 
 
-def headline_columns(result: PlantResult) -> dict[str, tuple[str, str]]:
+def _headline(result: PlantResult) -> Columns:
     name, unit = next(iter(result.products["unit"].items()))
     columns = _HEADLINE | {f"products.{name}.produced": (f"{name[:1].upper()}{name[1:]} ({unit})", ",.0f")}
     for key in ("cost.mean", "npv.mean"):
@@ -75,10 +76,9 @@ def _product(name: str) -> str:
     return name.replace("export_gas", "export gas")
 
 
-def document(result: PlantResult) -> Document:
+def _document(result: PlantResult) -> Document:
     sections = [_production(result), _losses(result), _weather(result), _equipment(result), _money(result)]
-    sections.append(analytic_section(result))
-    sections += [coverage_section(result.weather)] if result.weather else []
+    sections += [analytic_section(result), coverage_section(result.weather)]
     sections.append(Section("The plant", [Facts(result.structure)]))
     for title, facts in result._inputs_in_words.items():
         if facts:
@@ -89,7 +89,6 @@ def document(result: PlantResult) -> Document:
     subtitle = f"{counted(result.histories, 'history', 'histories')} of {length}"
     subtitle += f". {record_line(result.weather)}" if result.weather else ""
     title = result.study.name or "Production availability"
-    sections = [section for section in sections if section.blocks]
     return Document(title, _answer(result), _key_figures(result), sections, subtitle)
 
 
@@ -242,15 +241,14 @@ def _money(result: PlantResult) -> Section:
     return Section("Money", [Table("Money", frame, ",.0f", note, terminal=True)])
 
 
-def difference(results: Mapping[str, PlantResult]) -> str:
+def _difference(results: Mapping[str, PlantResult]) -> str:
     if not all(result.revenue for result in results.values()):
         return ""
     best = max(results, key=lambda label: results[label].npv["mean"])
     return f"The net present value is highest with {best}."
 
 
-def compared(results: Mapping[str, PlantResult]) -> list[Section]:
-    """The sections that a comparison adds to its table of headline figures."""
+def _compared(results: Mapping[str, PlantResult]) -> list[Section]:
     by_cause = {label: result.losses_by_cause["lost"] for label, result in results.items()}
     lost = pd.DataFrame(by_cause).T.fillna(0)
     blocks: list[Block] = [_table("Losses by cause", lost, "Alternative")]
@@ -258,4 +256,7 @@ def compared(results: Mapping[str, PlantResult]) -> list[Section]:
         blocks.insert(0, charts.losses_chart(lost, "Lost production in each alternative, and its causes."))
     label, first = next(iter(results.items()))
     sections = [Section("Losses", blocks), Section(f"The plant, with {label}", [Facts(first.structure)])]
-    return sections + ([coverage_section(first.weather)] if first.weather else [])
+    return [*sections, coverage_section(first.weather)]
+
+
+REPORT = Report(_document, headline=_headline, compared=_compared, difference=_difference)

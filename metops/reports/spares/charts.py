@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from metops.core.clock import days
 from metops.models.spares.closure import Closure
@@ -12,11 +12,7 @@ from metops.models.spares.result import SparesResult
 from metops.models.spares.stock_levels import StockSimulation
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, INK, ORANGE, PALE_BLUE, colour, percent_axis, short
-from metops.reports.statistics import whole_ticks
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from metops.reports.plotting import Axes, Figure, legend_above, whole_ticks
 
 _Lines = dict[str, list[SparesResult]]
 _Position = Callable[[SparesResult], Any]  # along the horizontal axis
@@ -28,7 +24,7 @@ _RATES = {
 }
 
 
-def _money_axis(axes: "Axes", label: str, currency: str) -> None:
+def _money_axis(axes: Axes, label: str, currency: str) -> None:
     size, word = (1e6, "million") if axes.get_ylim()[1] >= 2e6 else (1, "")
     unit = f"{currency} {word}".strip()
     axes.yaxis.set_major_formatter(lambda value, _: f"{value / size:,.10g}")
@@ -36,7 +32,7 @@ def _money_axis(axes: "Axes", label: str, currency: str) -> None:
 
 
 def stock_chart(result: SparesResult, simulation: StockSimulation) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         (cost, risk), tops = figure.subplots(1, 2), []
         for index, contract in enumerate(result.study.contracts):
             levels, best = simulation.by_stock.loc[contract], simulation.cheapest_stock(contract)
@@ -56,14 +52,14 @@ def stock_chart(result: SparesResult, simulation: StockSimulation) -> Chart:
         percent_axis(risk.yaxis)
         for axes in (cost, risk):
             whole_ticks(axes.xaxis)
-        figure.legend(loc="outside upper center", ncols=3)
+        legend_above(figure, ncols=3)
 
     caption = "Expected yearly cost, and the risk of running out. Each contract's cheapest stock has a ring."
     return Chart(caption, draw)
 
 
 def demand_chart(result: SparesResult) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes, demand, level = figure.subplots(), result.demand, result.study.service_level
         steps: Any = {"marker": "o" if len(demand) <= 60 else "", "markersize": 4, "drawstyle": "steps-post"}
         for span, shade in (("closure", BLUE), ("year", ORANGE)):
@@ -74,14 +70,14 @@ def demand_chart(result: SparesResult) -> Chart:
         axes.set(xlabel="Failures, at most", ylabel="Chance", ylim=(0, 1.03))
         percent_axis(axes.yaxis)
         whole_ticks(axes.xaxis)
-        figure.legend(loc="outside upper center", ncols=3)
+        legend_above(figure, ncols=3)
 
     caption = "The chance that no more than so many trees fail. The stock is the closure's count plus one."
     return Chart(caption, draw, 3)
 
 
 def closures_chart(site: Closure, used_hours: float) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         years = [int(label.partition("/")[0]) for label in site.by_year.index]
         width = 0.8 if len(years) <= 100 else 1
@@ -90,7 +86,7 @@ def closures_chart(site: Closure, used_hours: float) -> Chart:
         axes.set(xlabel="Year, by its beginning", ylabel="days")
         axes.grid(axis="x", visible=False)
         whole_ticks(axes.xaxis)
-        figure.legend(loc="outside upper center", ncols=2)
+        legend_above(figure, ncols=2)
 
     return Chart(f"The longest closure of each year{' in the typical cell' if site.grid else ''}.", draw, 2.6)
 
@@ -135,7 +131,7 @@ def _cheapest(simulation: StockSimulation) -> tuple[int, float]:
     return stock, simulation.by_stock["total_cost"]["owned", stock]
 
 
-def _draw_curves(lines: _Lines, label: str, position: _Position, figure: "Figure") -> None:
+def _draw_curves(lines: _Lines, label: str, position: _Position, figure: Figure) -> None:
     cost, stock = figure.subplots(1, 2)
     for index, (name, results) in enumerate(lines.items()):
         if not isinstance(position(results[0]), str):
@@ -156,4 +152,4 @@ def _draw_curves(lines: _Lines, label: str, position: _Position, figure: "Figure
     stock.set_ylabel("Stock")
     whole_ticks(stock.yaxis)
     if len(lines) <= _MOST_IN_A_LEGEND:
-        figure.legend(loc="outside upper center", ncols=3)
+        legend_above(figure, ncols=3)

@@ -1,14 +1,17 @@
 """The report on spare trees and vessel contracts."""
 
+from collections.abc import Mapping
+
 from metops.core.clock import days
 from metops.core.text import counted, listed
 from metops.models.spares.result import SparesResult
 from metops.reports.coverage import coverage_section, record_line
-from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table
+from metops.reports.document import Block, Document, Facts, KeyFigure, Report, Section, Table
 from metops.reports.spares.charts import closures_chart, curves_charts, demand_chart, stock_chart
-from metops.reports.statistics import headed_table, in_currency, money_text
+from metops.reports.tables import headed_table
+from metops.reports.wording import in_currency, money_text, paragraph
 
-HEADLINE = {
+_HEADLINE = {
     "total_cost": ("Total cost", ",.0f"),
     "stock": ("Stock", ",.0f"),
     "closure_hours": ("Closure (h)", ",.0f"),
@@ -18,7 +21,6 @@ HEADLINE = {
     "simulation.cheapest.total_cost": ("Its expected cost", ",.0f"),
 }
 
-# Each column's heading and format.
 _SIMULATED = {
     "total_cost": ("Expected cost", ",.0f"),
     "extra_cost": ("Over the cheapest", ",.0f"),
@@ -58,14 +60,14 @@ _ROWS = {
 }
 
 
-def document(result: SparesResult) -> Document:
+def _document(result: SparesResult) -> Document:
     sections = [*_simulated(result), _by_formulas(result), _demand(result), *_weather(result), _field(result)]
     subtitle = record_line(result.site.weather) if result.site else ""
     title = result.study.name or "Spare trees"
     return Document(title, _answer(result), _key_figures(result), sections, subtitle)
 
 
-def compared(cases: dict[str, SparesResult]) -> list[Section]:
+def _compared(cases: Mapping[str, SparesResult]) -> list[Section]:
     return [Section("Cost and stock", [*curves_charts(list(cases.values()))])]
 
 
@@ -76,7 +78,7 @@ def _answer(result: SparesResult) -> str:
         f"call for {counted(result.stock, 'spare')} at a service level of {study.service_level * 100:.10g}%, and "
         f"a year costs {money_text(result.total_cost, study.currency)} with an owned vessel."
     )
-    return " ".join(filter(None, [_advice(result), text, _contracts_by_formulas(result), _caution(result)]))
+    return paragraph(_advice(result), text, _contracts_by_formulas(result), _caution(result))
 
 
 def _contracts_by_formulas(result: SparesResult) -> str:
@@ -206,3 +208,6 @@ def _field(result: SparesResult) -> Section:
             f"{money(contract.yearly_cost)} a year; {days(contract.mobilisation):g} days to mobilise"
         )
     return Section("The field", [Facts(facts)])
+
+
+REPORT = Report(_document, headline=lambda result: _HEADLINE, compared=_compared)

@@ -1,7 +1,6 @@
 """Figures of a synthetic record beside its source: the source is drawn as dots, the record as a line."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,25 +10,21 @@ from metops.core.clock import DAY
 from metops.records.record import time_axis
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREY, INK, colour
-from metops.reports.statistics import MONTH_LABELS
+from metops.reports.plotting import Axes, Axis, Figure
+from metops.reports.wording import MONTH_LABELS
 from metops.synthesis.fidelity import WINDOW_HOURS, Fidelity
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.axis import Axis
-    from matplotlib.figure import Figure
 
 _OPENING_DAYS = 90
 _MOST_LINES = 6
 
 
-def _pair(axes: "Axes", table: pd.DataFrame, tint: str = BLUE, label: str = "") -> None:
+def _pair(axes: Axes, table: pd.DataFrame, tint: str = BLUE, label: str = "") -> None:
     axes.plot(table.index, table["synthetic"], color=tint, linewidth=1.6, label=label or None)
     dots = tint if label else INK
     axes.plot(table.index, table["source"], "o", color=dots, markersize=3.8, fillstyle="none")
 
 
-def _key(figure: "Figure", axes: "Axes") -> None:
+def _key(figure: Figure, axes: Axes) -> None:
     from matplotlib.lines import Line2D
 
     sides = [
@@ -42,7 +37,7 @@ def _key(figure: "Figure", axes: "Axes") -> None:
     figure.legend(handles=[*sides, *axes.get_legend_handles_labels()[0]], loc="outside upper center", ncols=8)
 
 
-def _logarithmic(axis: "Axis", values: pd.DataFrame | pd.Index) -> None:
+def _logarithmic(axis: Axis, values: pd.DataFrame | pd.Index) -> None:
     from matplotlib.ticker import LogLocator
 
     shown = np.asarray(values, float)
@@ -58,7 +53,7 @@ def _levels(comparison: Fidelity) -> list[float]:
 
 
 def waiting(comparison: Fidelity) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         panels = figure.subplots(1, 2, sharey=True)
         by_period = comparison.waiting.groupby("period", sort=False)
         for axes, (period, table) in zip(panels, by_period, strict=True):
@@ -75,7 +70,7 @@ def waiting(comparison: Fidelity) -> Chart:
 
 
 def heights(comparison: Fidelity) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         shares, months = figure.subplots(1, 2)
         above = 100 * comparison.exceedance
         _pair(shares, above.where(above > 0))
@@ -90,7 +85,7 @@ def heights(comparison: Fidelity) -> Chart:
 
 
 def mean_durations(comparison: Fidelity) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         titles = {"storms": "Mean storm above a level (h)", "calms": "Mean calm below a level (h)"}
         for axes, (kind, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
             _pair(axes, comparison.mean_hours(kind))
@@ -102,7 +97,7 @@ def mean_durations(comparison: Fidelity) -> Chart:
 
 
 def persistence(comparison: Fidelity) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         for axes, kind in zip(figure.subplots(1, 2, sharey=True), ("storms", "calms"), strict=True):
             table = comparison.persistence(kind)
             table = table.where(table >= 0.01)
@@ -118,7 +113,7 @@ def persistence(comparison: Fidelity) -> Chart:
 
 
 def autocorrelation(comparison: Fidelity) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         _pair(axes, comparison.autocorrelation)
         _logarithmic(axes.xaxis, comparison.autocorrelation.index)
@@ -129,7 +124,7 @@ def autocorrelation(comparison: Fidelity) -> Chart:
 
 
 def opening(record: xr.Dataset, levels: Sequence[float]) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         step = time_axis(record)[1]
         hs = record["hs"].values[: _OPENING_DAYS * DAY // step]
         axes = figure.subplots()

@@ -8,8 +8,8 @@ from metops.core.clock import format_duration
 from metops.core.text import counted
 from metops.records.record import time_axis
 from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table, shown
-from metops.reports.statistics import with_readable_periods
 from metops.reports.synthesis import charts
+from metops.reports.tables import with_readable_periods
 from metops.synthesis.fidelity import NOTABLE_ERROR, Fidelity
 from metops.synthesis.result import SynthesisResult
 

@@ -1,16 +1,12 @@
 """The report on a Weibull law and the persistence that Kuwashima and Hogben estimate from it."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from metops.core.text import counted
 from metops.reports.document import Block, Chart, Document, KeyFigure, Section, Table
 from metops.reports.figures import colour, percent_axis
+from metops.reports.plotting import Figure, legend_above
 from metops.synthesis.estimate import WeibullResult
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _LAW = {"minimum": "Minimum (m)", "mean": "Mean (m)", "shape": "Shape", "scale": "Scale (m)"}
 _SPELLS = {
@@ -79,7 +75,7 @@ def _labelled(frame: pd.DataFrame, single: bool) -> pd.DataFrame:
 
 
 def _chart(result: WeibullResult) -> Chart:
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         by_duration = list(result.windows.droplevel("period").groupby("duration_hours"))
         for index, (hours, table) in enumerate(by_duration[:: (len(by_duration) - 1) // _MOST_LINES + 1]):
@@ -88,7 +84,7 @@ def _chart(result: WeibullResult) -> Chart:
             axes.plot(levels, table["counted_window_chance"], "o", color=tint, fillstyle="none")
         axes.set(xlabel="limit on Hs (m)", ylabel="chance", ylim=(0, 1))
         percent_axis(axes.yaxis)
-        figure.legend(loc="outside upper center", ncols=_MOST_LINES)
+        legend_above(figure, ncols=_MOST_LINES)
 
     has_counts = result.windows["counted_window_chance"].notna().any()
     rings = " Rings are counted in the record." if has_counts else ""

@@ -1,0 +1,219 @@
+"""The parts that the reports on one sequence and on parallel ones share."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from metops.core.clock import HOUR, format_duration, ticks
+from metops.core.periods import MONTHS
+from metops.core.text import counted, listed
+from metops.forecasts.alpha import Alpha
+from metops.forecasts.trend import Trend
+from metops.models.campaign.operation_result import OperationResult
+from metops.models.campaign.parallel_result import ParallelResult
+from metops.reports.campaign.charts import completion_chart, months_compared_chart
+from metops.reports.document import Block, Chart, KeyFigure, Section, Table, shown
+from metops.reports.monthly import extreme_months, extremes_sentence, monthly_chart
+from metops.reports.tables import brief, headed_table, monthly_table, stats_table, with_readable_periods
+from metops.reports.wording import (
+    CONFIDENCE,
+    hours_and_days,
+    hours_figure,
+    in_currency,
+    money_text,
+    paragraph,
+)
+from metops.sequencing.tasks import ListedTask
+
+_Result = OperationResult | ParallelResult
+
+HEADLINE = {
+    "elapsed_hours.mean": ("Mean (h)", ",.1f"),
+    "elapsed_hours.p10": ("P10 (h)", ",.1f"),
+    "elapsed_hours.p50": ("P50 (h)", ",.1f"),
+    "elapsed_hours.p90": ("P90 (h)", ",.1f"),
+    "lost_hours.mean": ("Mean lost (h)", ",.1f"),
+    "active_fraction": ("Active", ".1%"),
+    "failed_starts": ("Failed starts", ".2f"),
+    "cost.mean": ("Mean cost", ",.0f"),
+    "cost.p90": ("P90 cost", ",.0f"),
+}
+TASK_FORMATS = {"Hours": ",.6g", "Times": ",.0f", "Day rate": ",.0f", "Standby rate": ",.0f"}
+_CAUSE_COLUMNS = {
+    "task": ("Task", ""),
+    "cause": ("Cause", ""),
+    "hours": ("Mean hours", ",.1f"),
+    "share": ("Share", ".1%"),
+}
+
+
+def finishes(result: _Result) -> bool:
+    return not np.isnan(result.elapsed_hours["mean"])
+
+
+def key_figures(result: _Result, *own: KeyFigure) -> list[KeyFigure]:
+    """`own` come between the durations and the cost."""
+    elapsed = result.elapsed_hours
+    figures = [
+        hours_figure(f"{name.capitalize()} duration", elapsed, name) for name in ("p50", "p90", "mean")
+    ]
+    figures += own
+    if result.study.is_costed:
+        p50, p90 = (money_text(result.cost[name], "") for name in ("p50", "p90"))
+        figures.append(KeyFigure(f"P50 cost{in_currency(result.study.currency)}", p50, f"P90 {p90}"))
+    return figures
+
+
+def finishing_sentences(result: _Result) -> str:
+    elapsed = result.elapsed_hours
+    work = f"The work takes {hours_and_days(result.duration_hours)} in perfect weather."
+    if not finishes(result):
+        return f"{work} In this record, none of the {counted(int(elapsed['count']), 'start')} finishes."
+    shares = [
+        f"{share} within {hours_and_days(elapsed[name])}"
+        if not np.isnan(elapsed[name])
+        else f"the record does not show when {share} are"
+        for share, name in (("half of all starts are finished", "p50"), ("nine in ten", "p90"))
+    ]
+    sentences = [work, f"With the weather, {shares[0]} and {shares[1]}."]
+    if chances := [
+        f"{shown(chance, '.0%')} within {_duration_text(hours)}"
+        for hours, chance in result.within.loc["all"].dropna().items()
+    ]:
+        sentences.append(f"The chance of finishing is {listed(chances)}.")
+    return paragraph(*sentences, extremes_sentence(result.by_month, result.weather))
+
+
+def _duration_text(hours: float) -> str:
+    return format_duration(round(hours * HOUR))
+
+
+def cost_sentence(result: _Result) -> str:
+    if not result.study.is_costed or np.isnan(result.cost["mean"]):
+        return ""
+    mean, p50, p90 = (money_text(result.cost[name], result.study.currency) for name in ("mean", "p50", "p90"))
+    return f"The mean cost is {mean}; P50 is {p50} and P90 is {p90}."
+
+
+def monthly_cost_table(result: _Result) -> Table:
+    title = f"Cost by start month{in_currency(result.study.currency)}"
+    return monthly_table(title, result.cost_by_month, result.cost, spec=",.0f")
+
+
+def month_section(result: _Result, *extra: Table) -> Section:
+    note = (
+        "A censored start met a gap or the end of the record before it finished; it still counts, as a run that "
+        "lasted at least that long."
+    )
+    if result.monte_carlo_error_hours:
+        note += f" The random waits add a standard error of at most {result.monte_carlo_error_hours:.2g} h to the mean."
+    table = monthly_table("Elapsed hours by start month", result.by_month, result.elapsed_hours, note=note)
+    if any(name.endswith(" CI") for name in table.frame.columns):
+        table.note = f"CI is the {CONFIDENCE} confidence interval. {note}"
+    blocks: list[Block] = [
+        table,
+        brief(table, ["Mean", "Max", "P90 CI", "Starts", "Censored"]),
+        *extra,
+        stats_table("Elapsed hours by season", with_readable_periods(result.by_season), page=False),
+        stats_table("Elapsed hours by year", with_readable_periods(result.by_year), page=False),
+    ]
+    if finishes(result):
+        blocks.insert(0, monthly_chart(result.by_month, "Elapsed time", result.duration_hours))
+    return Section("Duration by start month", blocks)
+
+
+def completion_section(result: _Result) -> Section:
+    if not finishes(result):
+        return Section("Chance of finishing", [])
+    curves = {"All starts": result.completion()}
+    for month in reversed(extreme_months(result.by_month, result.weather)):
+        curves[f"{MONTHS[month - 1]} starts"] = result.completion(month=month)
+    blocks: list[Block] = [completion_chart(curves)]
+    if result.within.size:
+        started = ["all", *result.by_month.index[result.by_month["count"] > 0]]
+        chances = with_readable_periods(result.within.loc[started]).T
+        chances.index = pd.Index(map(_duration_text, chances.index), name="Within")
+        blocks.append(Table("Chance of finishing in time", chances, ".1%", terminal=True))
+    points = result.completion_points.rename_axis("Hours").to_frame("Chance of being finished")
+    return Section("Chance of finishing", [*blocks, Table("Completion curve", points, ".1%", page=False)])
+
+
+def timelines_section(result: _Result, timeline: Callable[[Any, pd.Timestamp, str], Chart]) -> Section:
+    starts = {"A typical run (P50)": result.run_near(50), "A bad run (P90)": result.run_near(90)}
+    charts = [timeline(result, start, label) for label, start in starts.items() if start is not None]
+    return Section("A typical run and a bad one", [*charts])
+
+
+def causes_tables(causes: pd.DataFrame, extract: pd.DataFrame, title: str, note: str) -> list[Table]:
+    """The extract, under `title`, for the page, and all the causes for the workbook."""
+    label = str(causes.index.name).capitalize()
+    return [
+        headed_table(title, extract, label, _CAUSE_COLUMNS, note=note, sheet=False),
+        headed_table("Lost time by cause", causes, label, _CAUSE_COLUMNS, note=note, page=False),
+    ]
+
+
+def causes_compared_section(results: Mapping[str, _Result], chart: Callable[..., Chart]) -> Section:
+    """`chart` is given the `lost_by_cause` of each alternative that finishes, by its label, and a caption."""
+    charts = [completion_chart({label: result.completion() for label, result in results.items()})]
+    causes = {label: result.lost_by_cause for label, result in results.items() if finishes(result)}
+    if any(map(len, causes.values())):
+        charts.append(chart(causes, "Lost time by cause."))
+    return Section("Chance of finishing, and causes", [*charts])
+
+
+def months_compared_section(results: Mapping[str, _Result]) -> Section:
+    by_month = {label: result.by_month for label, result in results.items()}
+    monthly = [
+        Table(
+            f"{name.capitalize()} hours by start month",
+            with_readable_periods(pd.DataFrame({label: months[name] for label, months in by_month.items()})),
+        )
+        for name in ("p50", "p90")
+    ]
+    return Section("Duration by start month", [months_compared_chart(by_month), *monthly])
+
+
+def costs_compared_section(results: Mapping[str, _Result]) -> Section:
+    if not results:
+        return Section("Cost by start month", [])
+    tables: list[Block] = []
+    for name in ("mean", "p90"):
+        costs = {
+            label: pd.concat([each.cost_by_month[name], pd.Series({"all": each.cost[name]})])
+            for label, each in results.items()
+        }
+        frame = with_readable_periods(pd.DataFrame(costs).dropna(how="all").rename_axis("start"))
+        printed = name == "mean" and len(results) <= 6
+        tables.append(Table(f"{name.capitalize()} cost by start month", frame, ",.0f", terminal=printed))
+    return Section("Cost by start month", tables)
+
+
+def task_rules(written: ListedTask) -> str:
+    task = written.task
+    rules = ["linked"] if written.linked else [task.mode.replace("_", " ")]
+    rules += [f"coefficient of variation {task.cov:g}"] if task.cov else []
+    rules += [f"starts only if {', '.join(map(str, task.start_limits))}"] if task.start_limits else []
+    rules += [f"minimum window {format_duration(ticks(task.min_window))}"] if task.min_window else []
+    rules += [f"restart delay {format_duration(ticks(task.restart_delay))}"] if task.restart_delay else []
+    rules += [f"{slow.rate:.0%} speed when {', '.join(map(str, slow.when))}" for slow in task.reduced_rate]
+    rules += [f"on {task.vessel}"] if task.vessel else []
+    rules += [task.heading.description] if task.heading else []
+    if isinstance(written.forecast, Trend | Alpha):
+        rules.append("trend forecast" if isinstance(written.forecast, Trend) else "alpha factor")
+    return "; ".join(rules)
+
+
+def task_row(result: _Result, written: ListedTask, payer: Any) -> dict[str, Any]:
+    """A task in the list of the work, in `TASK_FORMATS`. `payer` has the rates that the task does not give."""
+    row = {
+        "Hours": ticks(written.task.duration) / HOUR,
+        "Times": written.repeats,
+        "Limits": ", ".join(result.weather.written(written.task.limits)) or "none",
+        "Rules": task_rules(written),
+    }
+    if result.study.is_costed:
+        row["Day rate"], row["Standby rate"] = result.study.rates(written.task, payer)
+    return row

@@ -1,0 +1,60 @@
+"""Hours, money and periods in words, the same in every report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from metops.core.periods import MONTHS
+from metops.reports.document import KeyFigure
+from metops.stats.survival import CONFIDENCE_LEVEL
+
+MONTH_LABELS = [name[:3] for name in MONTHS]
+CONFIDENCE = f"{CONFIDENCE_LEVEL * 100:g} %"
+
+
+def paragraph(*sentences: str) -> str:
+    """A sentence with nothing to say is empty, and is left out."""
+    return " ".join(sentence for sentence in sentences if sentence)
+
+
+def hours_text(hours: float) -> str:
+    if np.isnan(hours):
+        return "not known"
+    return f"{round(hours, 0 if hours >= 100 else 1 if hours >= 1 else 2):,.10g} h"
+
+
+def hours_and_days(hours: float) -> str:
+    return f"{hours_text(hours)} ({hours / 24:,.1f} days)" if hours >= 48 else hours_text(hours)
+
+
+def in_currency(currency: str) -> str:
+    """What follows the heading of an amount."""
+    return f" ({currency})" if currency else ""
+
+
+def money_text(amount: float, currency: str) -> str:
+    if np.isnan(amount):
+        return "not known"
+    return f"{currency} {f'{amount / 1e6:,.2f} M' if amount >= 1e6 else f'{amount:,.0f}'}".strip()
+
+
+def interval_text(stats: Mapping[str, Any] | pd.Series, name: str) -> str:
+    low, high = stats.get(f"{name}_low", np.nan), stats.get(f"{name}_high", np.nan)
+    if np.isnan(low):
+        return ""
+    decimals = 0 if high - low >= 5 or np.isnan(high) else 1
+    lower, upper = (f"{round(bound, decimals):,.10g}" for bound in (low, high))
+    return f"{lower} or more" if np.isnan(high) else f"{lower}–{upper}"
+
+
+def hours_figure(label: str, stats: pd.Series, name: str) -> KeyFigure:
+    details = [f"{stats[name] / 24:,.1f} days"] if stats[name] >= 48 else []
+    if interval := interval_text(stats, name):
+        details.append(f"{CONFIDENCE} CI {interval} h")
+    return KeyFigure(label, hours_text(stats[name]), "\n".join(details))
+
+
+def whole_label(every_month: bool) -> str:
+    return "All year" if every_month else "Overall"
