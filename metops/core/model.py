@@ -57,9 +57,7 @@ class _RaisesInputError(ModelMetaclass):
 class Model(BaseModel, metaclass=_RaisesInputError):
     """Frozen input that refuses unknown keys, and raises one `KeyedError` with all its faults."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
