@@ -23,6 +23,7 @@ validation: .venv/installed-dev
 
 docs: .venv/installed-dev
 	$(BIN)/python -m scripts.build_docs
+	$(BIN)/python -m tests.test_interface
 
 check-install: .venv/installed-dev
 	$(BIN)/python -m scripts.check_install

@@ -135,10 +135,13 @@ def test_each_kind_gives_the_promised_json_keys(example):
 
 if __name__ == "__main__":
     now = dict(surface())
+    losses = []
     for line in PINNED.read_text("utf-8").splitlines():
         name, _, words = line.partition(":")
         if f"{name}:" not in now:
-            print(f"LOST: {name}")
+            losses.append(f"LOST: {name}")
         elif lost := {word for word in words.split() if not {word, f"{word}="} & set(now[f"{name}:"])}:
-            print(f"LOST from {name}: {' '.join(sorted(lost))}")
+            losses.append(f"LOST from {name}: {' '.join(sorted(lost))}")
+    if losses:
+        raise SystemExit("\n".join(losses))
     PINNED.write_text("".join(" ".join([name, *words]) + "\n" for name, words in now.items()), "utf-8")

@@ -125,7 +125,7 @@ class DistributionFamily(Model, Generic[Time, Rate]):
                 return law, in_hours(self.mean), shape or cov**-2
             case Law.UNIFORM:
                 return law, in_hours(self.min), in_hours(self.max)
-            case _:
+            case Law.EMPIRICAL:
                 return law, 0.0, 0.0
 
     def table(self) -> list[float]:
@@ -158,13 +158,20 @@ class Distribution(
     @property
     def mean_hours(self) -> float:
         law, first, second = self.parameters()
-        if self.mean is not None:
-            return hours(self.mean)
-        if law == Law.WEIBULL:
-            return first * math.gamma(1 + 1 / second)
-        if law == Law.EMPIRICAL:
-            return float(np.average(list(map(hours, self.values)), weights=self.weights or None))
-        return (first + second) / 2 if law == Law.UNIFORM else first
+        match law:
+            case Law.FIXED | Law.EXPONENTIAL | Law.LOGNORMAL | Law.GAMMA:
+                return first
+            case Law.WEIBULL:
+                return first * math.gamma(1 + 1 / second) if self.mean is None else hours(self.mean)
+            case Law.UNIFORM:
+                return (first + second) / 2
+            case Law.EMPIRICAL:
+                return float(np.average(list(map(hours, self.values)), weights=self.weights or None))
+
+    @property
+    def takes_set_values(self) -> bool:
+        """Whether two draws can be exactly equal."""
+        return self.law in ("fixed", "empirical") or (self.min is not None and self.min == self.max)
 
 
 def parse_distribution(value: object) -> Distribution:

@@ -64,7 +64,7 @@ class StudyOrigin(Protocol):
 class Study(Model, Generic[ResultType]):
     """A question about work in weather, checked and ready to run.
 
-    This is the base of `Operation`, `Parallel`, `Offloading`, `Plant`, `PetriNet`, `Spares` and `Grouping`.
+    This is the base of every kind, such as `Operation` and `Plant`.
     Each takes the keys of its kind of study file, and `load_study` makes one from a file or a dict.
 
     Examples

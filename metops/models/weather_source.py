@@ -120,6 +120,8 @@ class WeatherSource(ReadOptions, Generator):
 
 def load_weather(source: WeatherSource, cache: WeatherCache, limits: Iterable[Limit] = ()) -> xr.Dataset:
     """The record of any kind of study. A generator puts class edges on the Hs thresholds among `limits`."""
+    if isinstance(source.readable, xr.Dataset) and source.model_fields_set == {"files"}:
+        return source.readable  # it is checked when it is used, and once is enough
     record = _read(source, cache) if source.files else None
     if record is None or source.is_generated:
         record = _generated(record, source, cache, limits)

@@ -23,6 +23,7 @@ from metops.petri.net import SECTIONS, Net, Transition
 from metops.petri.program import Effect, NetSources, NodeKind, Program, Timing
 from metops.petri.sources import SourceBuilder
 from metops.petri.state import NOTHING
+from metops.sequencing.plan import Plan
 from metops.sequencing.schedule import Activity
 from metops.sequencing.steps import Step
 from metops.weather.study_weather import Weather
@@ -44,6 +45,8 @@ _RANGES: dict[str, Callable[[float], tuple[float, float, bool]]] = {
 class CompiledNet:
     program: Program
     sources: NetSources
+    plan: Plan
+    logs_events: bool
     transitions: list[str]  # in the kernel's order
     gauges: list[Key]
     logged: dict[Written, float]  # each one's value until its first entry in a history's log
@@ -189,9 +192,18 @@ class _Compiler:
             levels=as_records(formulas.levels, tables.LEVEL),
             clocks=as_records(clocks, tables.CLOCK),
         )
-        sources, slot_of, node_keys = self.sources.build(), formulas.slot_of, formulas.node_keys
-        warnings = self.sources.warnings
-        return CompiledNet(program, sources, order, list(gauges), initial, slot_of, node_keys, warnings)
+        return CompiledNet(
+            program=program,
+            sources=self.sources.build(),
+            plan=self.sources.plan(),
+            logs_events=self.sources.logs_events,
+            transitions=order,
+            gauges=list(gauges),
+            logged=initial,
+            slot_of=formulas.slot_of,
+            node_keys=formulas.node_keys,
+            warnings=self.sources.warnings,
+        )
 
     def _links(self, log_numbers: dict[int, int]) -> tuple[Records, Records, list[int]]:
         """For each slot and level, its stretch of the watches and of the nodes that read it."""

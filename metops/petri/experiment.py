@@ -28,6 +28,7 @@ from metops.petri.state import (
     KernelState,
     new_state,
 )
+from metops.petri.weather_clock import new_activities
 from metops.sequencing.events import Log
 from metops.stats.survival import FEWEST_YEARS
 from metops.weather.calendar_limits import DayOfYear
@@ -178,15 +179,16 @@ class Experiment:
             ended=np.empty(count, np.int64),
             log_ends=np.empty(count, np.int64),
         )
-        is_logged = net.logged or tracing or net.sources.logs_events
         while True:
-            state = new_state(net.program, net.sources, log_size if is_logged else 0)
-            run_job(net.program, net.sources, self.years, state, job)
+            state = new_state(net.program, log_size if net.logged or tracing else 0)
+            activities = new_activities(net.plan, log_size if net.logs_events else 0)
+            run_job(net.program, net.sources, activities, self.years, state, job)
             if state.tally[FAULT]:
                 raise self._explain(state)
             changes, logged_events = state.tally[[LOGGED, EVENTS_LOGGED]].tolist()
-            if (log_size := max(changes, logged_events)) <= state.log.size or tracing:
+            if max(changes, logged_events) <= log_size or tracing:
                 break
+            log_size = max(changes, logged_events)
             if log_size > _MOST_LOG_ENTRIES:
                 problem = f"one history has over {_MOST_LOG_ENTRIES:,} changes to follow."
                 raise InputError(problem, "Shorten the horizon.")
@@ -194,7 +196,7 @@ class Experiment:
         if not finite.all():
             key = net.gauges[finite.argmin()]
             raise NetFault("this has no finite value in some history.", _DIVISION_BY_ZERO, key=key)
-        logs = state.log[:changes], job.log_ends, state.event_log[:, :logged_events]
+        logs = state.log[:changes], job.log_ends, activities.log[:, :logged_events]
         return Batch(first, job.readings, job.ended, int(state.tally[EVENTS]), *logs)
 
     def _explain(self, state: KernelState) -> BaseException:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from metops.core.clock import HOUR, NEVER
 from metops.core.compiled import borrowing_kernel, inlined, signed, unsigned
 from metops.core.draws import draw_hours, stream_key, uniform
-from metops.core.types import Ticks
+from metops.core.types import Floats, Records, Ticks
 from metops.petri.arithmetic import area_at, execute, level_at
 from metops.petri.program import Effect, NetSources, NodeKind, Program, Timing, Years
 from metops.petri.state import (
@@ -39,7 +39,7 @@ from metops.petri.state import (
     touch,
     write,
 )
-from metops.petri.weather_clock import signal_state, tasks_delay
+from metops.petri.weather_clock import Activities, signal_state, tasks_delay
 
 MOST_EVENTS = 2_000_000_000  # in one history
 _EVENTS_BETWEEN_CHECKS = 1 << 20
@@ -98,7 +98,9 @@ def _forget_delay(state: KernelState, index: int) -> None:
 
 
 @inlined
-def _update_nodes(program: Program, sources: NetSources, years: Years, state: KernelState) -> None:
+def _update_nodes(
+    program: Program, signal_start: Ticks, signal_end: Ticks, years: Years, state: KernelState
+) -> None:
     """Lowest first: a formula has a higher number than everything that it reads."""
     tally = state.tally
     while tally[STALE]:
@@ -135,7 +137,7 @@ def _update_nodes(program: Program, sources: NetSources, years: Years, state: Ke
                 continue
         else:
             if node.kind == NodeKind.SIGNAL:
-                holds, again = signal_state(node, sources, years, tally[KEY], tally[NOW])
+                holds, again = signal_state(node, signal_start, signal_end, years, tally[KEY], tally[NOW])
             else:
                 holds, again = _compare_level(node, state)
             set_timer(state, node.timer, min(again, NEVER))
@@ -144,15 +146,13 @@ def _update_nodes(program: Program, sources: NetSources, years: Years, state: Ke
 
 
 @inlined
-def _new_delay(program: Program, sources: NetSources, years: Years, state: KernelState, index: int) -> int:
-    transition, clock, tally = program.transitions[index], state.clocks[index], state.tally
-    if transition.timing != Timing.DRAWN:
-        return tasks_delay(transition, clock, sources, years, state)
+def _drawn_delay(code: Records, tables: Floats, state: KernelState, transition: Any, index: int) -> int:
+    clock, tally = state.clocks[index], state.tally
     first_op, end_op = transition.first_delay_op, transition.end_delay_op
-    execute(program.code, first_op, end_op, state.values, state.levels, state.clocks, tally[NOW])
+    execute(code, first_op, end_op, state.values, state.levels, state.clocks, tally[NOW])
     a, b, age = state.values[transition.a], state.values[transition.b], state.values[transition.age]
     law, first, last = signed(transition.law), signed(transition.first), signed(transition.last)
-    hours = draw_hours(law, a, b, age, first, last, sources.tables, clock)
+    hours = draw_hours(law, a, b, age, first, last, tables, clock)
     if not hours >= 0:
         fail(state, Fault.BAD_DELAY, index)
         return NEVER
@@ -160,7 +160,9 @@ def _new_delay(program: Program, sources: NetSources, years: Years, state: Kerne
 
 
 @inlined
-def _update_transitions(program: Program, sources: NetSources, years: Years, state: KernelState) -> None:
+def _update_transitions(
+    program: Program, tables: Floats, activities: Activities, years: Years, state: KernelState
+) -> None:
     tally = state.tally
     for i in range(tally[TOUCHED]):
         index = state.touched[i]
@@ -183,9 +185,11 @@ def _update_transitions(program: Program, sources: NetSources, years: Years, sta
                     clock.remaining = due - tally[NOW]
                 due = NEVER
             elif not clock.enabled:
-                delay = clock.remaining
-                if delay == NOTHING:
-                    delay = _new_delay(program, sources, years, state, index)
+                delay, transition = clock.remaining, program.transitions[index]
+                if transition.timing != Timing.DRAWN:
+                    delay = tasks_delay(transition, clock, activities, years, tally, state.values)
+                elif delay == NOTHING:
+                    delay = _drawn_delay(program.code, tables, state, transition, index)
                 due, clock.remaining = min(tally[NOW] + delay, NEVER), NOTHING
             if due != clock.due:
                 clock.due = due
@@ -272,13 +276,19 @@ def _read_gauges(
 
 @inlined
 def _run_history(
-    program: Program, sources: NetSources, years: Years, state: KernelState, job: KernelJob, history: int
+    program: Program,
+    sources: NetSources,
+    activities: Activities,
+    years: Years,
+    state: KernelState,
+    job: KernelJob,
+    history: int,
 ) -> None:
     tally, start, end = state.tally, job.starts[history], job.ends[history]
     checkpoint, countdown, last_checked, runaway = signed(0), _EVENTS_BETWEEN_CHECKS, start, False
     while True:
-        _update_nodes(program, sources, years, state)
-        _update_transitions(program, sources, years, state)
+        _update_nodes(program, sources.signal_start, sources.signal_end, years, state)
+        _update_transitions(program, sources.tables, activities, years, state)
         due, index, fires = state.due[1], state.winner[1], True
         immediate = _choose_immediate(program, state) if due > tally[NOW] else _NO_TRANSITION
         if immediate != _NO_TRANSITION:
@@ -324,14 +334,21 @@ def _run_history(
 
 
 @borrowing_kernel
-def run_job(program: Program, sources: NetSources, years: Years, state: KernelState, job: KernelJob) -> None:
+def run_job(
+    program: Program,
+    sources: NetSources,
+    activities: Activities,
+    years: Years,
+    state: KernelState,
+    job: KernelJob,
+) -> None:
     for history in range(job.starts.size):
         key = stream_key(job.seed, job.first_history + history)
         state.tally[HISTORY] = history
         begin_history(program, state, key, job.starts[history], job.ends[history])
         for i in range(job.given_slots.size):
             write(program, state, job.given_slots[i], job.given_values[history, i])
-        _run_history(program, sources, years, state, job, history)
+        _run_history(program, sources, activities, years, state, job, history)
         job.log_ends[history] = state.tally[LOGGED]
         if job.cancelled[0]:
             fail(state, Fault.CANCELLED, 0)

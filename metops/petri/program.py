@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.types import Floats, Records, Ticks
-from metops.sequencing.plan import Plan
 
 
 def _record(*, index: str = "", whole: str = "", real: str = "") -> np.dtype:
@@ -91,8 +90,6 @@ class NetSources(NamedTuple):
     tables: Floats  # of empirical laws: the values, then their cumulative shares
     signal_start: Ticks
     signal_end: Ticks
-    plan: Plan
-    logs_events: bool
 
 
 class Years(NamedTuple):

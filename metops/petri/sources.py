@@ -9,7 +9,7 @@ from metops.core.intervals import Intervals
 from metops.petri.delays import DelayDistribution, TaskDelay
 from metops.petri.program import NetSources
 from metops.sequencing.obstacles import never_begins
-from metops.sequencing.plan import pack
+from metops.sequencing.plan import Plan, pack
 from metops.sequencing.schedule import Activity, compile_schedule
 from metops.sequencing.steps import ALWAYS, Step, build_steps
 from metops.weather.limits import Limit
@@ -27,7 +27,7 @@ class SourceBuilder:
         steps: Sequence[Step],
     ) -> None:
         self.warnings: list[str] = []
-        self._weather, self._title_of, self._logs_events = weather, title_of, bool(activities)
+        self._weather, self._title_of, self.logs_events = weather, title_of, bool(activities)
         self._activities, self._steps = list(activities), list(steps)
         self._tables: list[float] = []
         self._signals: list[Intervals] = [ALWAYS.closed]
@@ -67,6 +67,7 @@ class SourceBuilder:
             np.array(self._tables, np.float64),
             np.concatenate([signal.start for signal in self._signals]),
             np.concatenate([signal.end for signal in self._signals]),
-            pack(self._activities, self._steps),
-            self._logs_events,
         )
+
+    def plan(self) -> Plan:
+        return pack(self._activities, self._steps)

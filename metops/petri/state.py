@@ -10,9 +10,7 @@ from metops.core.clock import NEVER
 from metops.core.compiled import inlined, signed
 from metops.core.draws import stream_key
 from metops.core.types import Floats, Records, Ticks
-from metops.petri.program import NetSources, Program
-from metops.sequencing.events import Log, new_log
-from metops.sequencing.plan import fresh_guesses
+from metops.petri.program import Program
 
 # The counters of `State.tally`.
 NOW, END, KEY, HISTORY, TOUCHED, READY, STALE, LOWEST_STALE = range(8)
@@ -42,14 +40,11 @@ class KernelState(NamedTuple):
     # A tournament of the timers: entry 1 is the earliest, and ties go to the lower number.
     due: Ticks
     winner: NDArray[np.uint32]
-    guesses: NDArray[np.int64]
-    work: Ticks  # of each activity, as last drawn
     log: Records
-    event_log: Log
     tally: Ticks
 
 
-def new_state(program: Program, sources: NetSources, log_size: int) -> KernelState:
+def new_state(program: Program, log_size: int) -> KernelState:
     leaves = 1 << max(program.timed_count + program.timer_nodes.size - 1, 1).bit_length()
     return KernelState(
         program.values.copy(),
@@ -60,10 +55,7 @@ def new_state(program: Program, sources: NetSources, log_size: int) -> KernelSta
         np.zeros(program.nodes.size // 64 + 1, np.uint64),
         np.zeros(2 * leaves, np.int64),
         np.append(np.zeros(leaves), np.arange(leaves)).astype(np.uint32),
-        fresh_guesses(sources.plan),
-        np.zeros(sources.plan.activities.size, np.int64),
         np.empty(log_size, LOG_ENTRY),
-        new_log(log_size if sources.logs_events else 0),
         np.zeros(EVENTS + 1, np.int64),
     )
 

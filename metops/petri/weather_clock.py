@@ -1,17 +1,33 @@
 """Where in the record a history is, and the sequencer's answers on a history's own clock."""
 
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from metops.core.clock import COMMON_YEAR, HOUR, NEVER
 from metops.core.compiled import inlined, signed
 from metops.core.draws import stream_key
 from metops.core.intervals import seek
-from metops.core.types import Ticks
-from metops.petri.program import NetSources, Timing, Years
-from metops.petri.state import END, EVENTS_LOGGED, HISTORY, KEY, NOW, KernelState
+from metops.core.types import Floats, Ticks
+from metops.petri.program import Timing, Years
+from metops.petri.state import END, EVENTS_LOGGED, HISTORY, KEY, NOW
 from metops.sequencing.durations import draw_work
-from metops.sequencing.events import Log, Marks, write_event
-from metops.sequencing.sequencer import perform
+from metops.sequencing.events import Log, Marks, new_log, write_event
+from metops.sequencing.plan import Plan, fresh_guesses
+from metops.sequencing.sequencer import Guesses, perform
+
+
+class Activities(NamedTuple):
+    """What the delays of tasks work with. Only their helpers take it, since each argument lengthens compiling."""
+
+    plan: Plan
+    guesses: Guesses
+    work: Ticks  # of each activity, as last drawn
+    log: Log
+
+
+def new_activities(plan: Plan, log_size: int) -> Activities:
+    return Activities(plan, fresh_guesses(plan), np.zeros(plan.activities.size, np.int64), new_log(log_size))
 
 
 @inlined
@@ -26,13 +42,13 @@ def frame(years: Years, key: int, time: int) -> tuple[int, int, int]:
 
 
 @inlined
-def signal_state(node: Any, sources: NetSources, years: Years, key: int, now: int) -> tuple[bool, int]:
+def signal_state(node: Any, starts: Ticks, ends: Ticks, years: Years, key: int, now: int) -> tuple[bool, int]:
     """Whether a signal holds, and when to look again."""
     offset, until, _ = frame(years, key, now)
     first, last = signed(node.first), signed(node.last)
-    stretch = seek(sources.signal_end, now + offset, first, first, last)
-    holds = sources.signal_start[stretch] <= now + offset
-    change = sources.signal_end[stretch] if holds else sources.signal_start[stretch]
+    stretch = seek(ends, now + offset, first, first, last)
+    holds = starts[stretch] <= now + offset
+    change = ends[stretch] if holds else starts[stretch]
     return holds, until if stretch == last else min(change - offset, until)
 
 
@@ -44,15 +60,17 @@ def _log(log: Log, tally: Ticks, activity: int, hold: int, work: int, ready: int
 
 
 @inlined
-def tasks_delay(transition: Any, clock: Any, sources: NetSources, years: Years, state: KernelState) -> int:
+def tasks_delay(
+    transition: Any, clock: Any, activities: Activities, years: Years, tally: Ticks, values: Floats
+) -> int:
     """The delay of activities that are ready now. The slot `a` gets their work, and nothing watches it."""
-    plan, key, now, timing = sources.plan, state.tally[KEY], state.tally[NOW], transition.timing
-    first, time, total_work = signed(state.values[transition.activity]), now, 0
+    plan, key, now, timing = activities.plan, tally[KEY], tally[NOW], transition.timing
+    first, time, total_work = signed(values[transition.activity]), now, 0
     if timing == Timing.HOLD:
         never = signed(NEVER)
         _log(
-            state.event_log,
-            state.tally,
+            activities.log,
+            tally,
             first,
             signed(transition.hold),
             signed(0),
@@ -62,20 +80,22 @@ def tasks_delay(transition: Any, clock: Any, sources: NetSources, years: Years, 
         return NEVER
     for activity in range(first, first + transition.count):
         for member in range(activity, activity + plan.activities[activity].linked):
-            state.work[member] = draw_work(plan.activities[member], plan.tables, key, clock)
-        work = state.work[activity]
-        state.values[transition.a] = (total_work + work) / HOUR
+            activities.work[member] = draw_work(plan.activities[member], plan.tables, key, clock)
+        work = activities.work[activity]
+        values[transition.a] = (total_work + work) / HOUR
         while True:
-            if time > state.tally[END]:  # the history ends first, and has lost only what it has waited so far
+            if time > tally[END]:  # the history ends first, and has lost only what it has waited so far
                 return time - now - total_work if timing == Timing.TASKS_LOST else NEVER
             offset, until, known_until = frame(years, key, time)
-            marks = perform(plan, plan.room, activity, time + offset, state.work, activity, state.guesses)
+            marks = perform(
+                plan, plan.room, activity, time + offset, activities.work, activity, activities.guesses
+            )
             if timing == Timing.TASKS_BEGIN:
                 work, marks = 0, (marks[0], marks[0], marks[0], marks[0])
             if marks[3] <= known_until:
                 break
             time = until  # the record runs out first, so try again in the history's next year
-        if sources.logs_events:
-            _log(state.event_log, state.tally, activity, signed(0), work, time + offset, marks)
+        if activities.log.size:
+            _log(activities.log, tally, activity, signed(0), work, time + offset, marks)
         time, total_work = marks[3] - offset, total_work + work
     return time - now - (total_work if timing == Timing.TASKS_LOST else 0)

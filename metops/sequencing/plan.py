@@ -51,13 +51,13 @@ class Plan(NamedTuple):
 def pack(activities: Sequence[Activity], steps: Sequence[Step]) -> Plan:
     """`steps` has one for each activity."""
     rows = {step: row for row, step in enumerate(dict.fromkeys([*steps, Step(0)]))}  # never empty
-    openings = [step.openings.closed for step in rows]
-    sessions = [step.sessions.closed for step in rows]
+    openings = [step.openings for step in rows]
+    sessions = [step.sessions for step in rows]
     totals = [_session_totals(step) for step in rows]
     ranges = np.column_stack(
         [
-            _index_ranges([len(stretches) for stretches in openings]),
-            _index_ranges([len(stretches) for stretches in sessions]),
+            _index_ranges([len(stretches) + 1 for stretches in openings]),
+            _index_ranges([len(stretches) + 1 for stretches in sessions]),
             _index_ranges([step.clock.time.size for step in rows]),
         ]
     )
@@ -69,10 +69,10 @@ def pack(activities: Sequence[Activity], steps: Sequence[Step]) -> Plan:
     return Plan(
         activity_records,
         np.array(step_records, STEP),
-        np.concatenate([stretches.start for stretches in openings]),
-        np.concatenate([stretches.end for stretches in openings]),
-        np.concatenate([stretches.start for stretches in sessions]),
-        np.concatenate([stretches.end for stretches in sessions]),
+        _each_closed([stretches.start for stretches in openings]),
+        _each_closed([stretches.end for stretches in openings]),
+        _each_closed([stretches.start for stretches in sessions]),
+        _each_closed([stretches.end for stretches in sessions]),
         np.concatenate([before for before, _ in totals]),
         np.concatenate([reached for _, reached in totals]),
         np.concatenate([np.maximum.accumulate(reached) for _, reached in totals]),
@@ -85,6 +85,11 @@ def pack(activities: Sequence[Activity], steps: Sequence[Step]) -> Plan:
 def fresh_guesses(plan: Plan) -> NDArray[np.int64]:
     """For each step, where its last searches ended; they only make the next ones quicker."""
     return np.column_stack([plan.steps[name] for name in ("first_opening", "first_session", "first_session")])
+
+
+def _each_closed(times: list[Ticks]) -> Ticks:
+    """Each step's times and then `NEVER`, so that every search finds an answer."""
+    return np.concatenate([part for own in times for part in (own, [NEVER])])
 
 
 def _index_ranges(sizes: list[int]) -> NDArray[np.int64]:
@@ -120,11 +125,10 @@ def _room(steps: Sequence[Step]) -> Room:
         room = np.zeros_like(start) if step.calm_ends is None else room_between(step.clock, start, end)
         if step.min_window:  # a calm that long is worth beginning in, whatever is left to do
             room[end - start >= step.min_window] = NEVER
-        # Each step ends with an opening at `NEVER` that has room for anything, so every search finds an answer.
-        calm_ends.append(np.append(end, NEVER))
-        rooms.append(np.append(room, NEVER))
-    leaves = np.concatenate(rooms)
+        calm_ends.append(end)
+        rooms.append(room)
+    leaves = _each_closed(rooms)
     levels = [np.pad(leaves, (0, (1 << leaves.size.bit_length()) - leaves.size))]
     while levels[0].size > 1:
         levels.insert(0, levels[0].reshape(-1, 2).max(axis=1))
-    return Room(np.concatenate(calm_ends), np.concatenate([levels[0], *levels]))
+    return Room(_each_closed(calm_ends), np.concatenate([levels[0], *levels]))

@@ -55,7 +55,7 @@ class Step:
     @cached_property
     def full_sessions(self) -> Intervals:
         """The sessions that are taken even when they do not finish the task."""
-        return self.sessions.at_least(self.min_window)
+        return self.sessions.at_least(self.min_window) if self.min_window else self.sessions
 
     @cached_property
     def restart_delays(self) -> Intervals:

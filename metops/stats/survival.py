@@ -52,26 +52,9 @@ def _counts(values: Floats, censored: NDArray[np.bool_]) -> tuple[Floats, Floats
         table = table[(table[:, 1] | table[:, 2]) > 0]
         table = table[table[:, 0].view(float).argsort()]
         return table[:, 0].view(float), table[:, 1].astype(float), table[:, 2].astype(float)
-    return _tally(np.sort(values[~censored]), np.sort(values[censored]))
-
-
-@kernel
-def _tally(finished: Floats, censored: Floats) -> tuple[Floats, Floats, Floats]:
-    """The distinct values of two sorted arrays, and how often each occurs in either."""
-    levels = np.empty(finished.size + censored.size)
-    finishing, leaving = np.empty(levels.size), np.empty(levels.size)
-    i = j = count = 0
-    while i < finished.size or j < censored.size:
-        take_finished = j == censored.size or (i < finished.size and finished[i] <= censored[j])
-        level = finished[i] if take_finished else censored[j]
-        i_before, j_before = i, j
-        while i < finished.size and not finished[i] > level:
-            i += 1
-        while j < censored.size and not censored[j] > level:
-            j += 1
-        levels[count], finishing[count], leaving[count] = level, i - i_before, j - j_before
-        count += 1
-    return levels[:count], finishing[:count], leaving[:count]
+    levels, counts = np.unique(values, return_counts=True)
+    leaving = np.bincount(np.searchsorted(levels, values[censored]), minlength=levels.size).astype(float)
+    return levels, counts - leaving, leaving
 
 
 @kernel

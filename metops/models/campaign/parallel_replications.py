@@ -60,7 +60,7 @@ class ParallelRuns:
         self._net = build_net(
             study, copies, activities, [step for copy in copies for step in steps[copy.written]]
         )
-        self.draws = WorkDraws(self._net.sources.plan, study.seed)
+        self.draws = WorkDraws(self._net.plan, study.seed)
 
     def _experiment(self, starts: Ticks) -> Experiment:
         return Experiment(

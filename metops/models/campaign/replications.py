@@ -18,7 +18,7 @@ from metops.sequencing.steps import build_steps
 from metops.weather.study_weather import Weather
 
 _RUNS_AT_ONCE = 20_000  # so that they stay in the processor's cache
-_ACCOUNT_ENTRIES_AT_ONCE = 8_000_000  # tasks times runs
+_ACCOUNT_ENTRIES_AT_ONCE = 5_000_000  # tasks times runs
 
 
 class RunEnds(NamedTuple):
@@ -85,7 +85,9 @@ class OperationRuns:
         ends = RunEnds(np.empty_like(self.starts), np.empty(self.starts.size, bool))
         for first in range(0, self.starts.size, self._runs_at_once):
             part = slice(first, first + self._runs_at_once)
-            time, horizons = self.starts[part].copy(), self.weather.known.end_of(self.starts[part])
+            time = self.starts[part].copy()
+            earliest, latest = self.weather.known.end_of(time[[0, -1]])
+            horizons = latest if earliest == latest else self.weather.known.end_of(time)
             self._skip(self._activities, time, first)
             ends.elapsed[part], ends.censored[part] = (
                 np.minimum(time, horizons) - self.starts[part],

@@ -103,8 +103,8 @@ def parse_starts(value: object) -> StartRule:
         remedy = (
             "Use every, repeat, an interval such as 24h, or a day of each year such as 1 May or 1 May 06:00."
         )
-    for month in MONTHS if len(text) >= 3 else ():
-        if month.lower().startswith(text):
+    for month in MONTHS:
+        if len(text) >= 3 and month.lower().startswith(text):
             remedy = (
                 f"For starts at any time in {month}, leave 'starts' out and read that month's row of the table by "
                 f"start month. For one day of each year, write 1 {month[:3]}."

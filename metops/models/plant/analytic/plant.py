@@ -196,7 +196,7 @@ def _availability_alone(job: Block, teams: dict[str, Any]) -> float | None:
         if mode.capacity or mode.from_state or not isinstance(mode.repair, Distribution):
             return None
         life = mode.law
-        if life.law in ("fixed", "empirical") or (life.law == "uniform" and life.min == life.max):
+        if life.takes_set_values:
             raise NoExactAnswer(f"the life of '{job.name}' takes set values, so units can fail in step")
         renewed_by_others = any(other.renews == "unit" for other in modes if other is not mode)
         if life.law != "exponential" and (mode.renews == "nothing" or renewed_by_others):

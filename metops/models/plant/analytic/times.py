@@ -10,6 +10,7 @@ from metops.core.distributions import Distribution, Law
 from metops.models.plant.analytic.chain import NoExactAnswer, Time
 
 # A smooth law is a smooth function of its normal score, for which the trapezium rule is exact to rounding.
+# A law with a kink would have to be split there.
 _SCORES = np.linspace(-9, 9, 241)
 
 
