@@ -1,7 +1,7 @@
 """Strictly validated input, shared by Python callers and study files."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import timedelta, timezone, tzinfo
 from typing import TYPE_CHECKING, Annotated, Any, Self, dataclass_transform
 from zoneinfo import ZoneInfo
@@ -70,6 +70,18 @@ class Model(BaseModel, metaclass=_RaisesInputError):
         except ValidationError as error:
             raise combined(faults_of(error.errors())) from None
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy with some keys replaced. Unlike pydantic's own, it checks them as the class does."""
+        copy = super().model_copy(deep=deep)
+        return self.from_input({**given_keys(copy), **update}) if update else copy
+
+    def _with_unchecked(self, values: Mapping[str, Any]) -> Self:
+        """For builders: a copy with these values, which must already be in the form that is held."""
+        return super().model_copy(update=values)
+
+    def __repr_args__(self) -> Iterable[tuple[str, Any]]:
+        return given_keys(self).items()
+
     @classmethod
     def _unknown_key(cls, key: str, value: object) -> KeyedError:
         return _unknown_key(key, value, cls.model_fields)
@@ -93,6 +105,13 @@ class Model(BaseModel, metaclass=_RaisesInputError):
         ]
         faults = [cls._unknown_key(key, given.get(key)) for key in unknown] + faults_of(others)
         raise combined(in_order_of(given, faults))
+
+
+def given_keys(value: Any) -> Any:
+    """A model as a dict of the keys that it was given, one level deep. Anything else is left as it is."""
+    if not isinstance(value, Model):
+        return value
+    return {key: held for key, held in value if key in value.model_fields_set}
 
 
 def in_order_of(keys: Iterable[object], faults: Iterable[InputError]) -> list[InputError]:

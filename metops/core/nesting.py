@@ -24,15 +24,8 @@ def with_each(value: Any, kind: type[Part], change: Callable[[Part, Key], Part],
     if not changed:
         return value
     if isinstance(value, Model):
-        return value.model_copy(update=changed)
+        return value._with_unchecked(changed)
     return tuple((parts | changed).values()) if isinstance(value, tuple) else parts | changed
-
-
-def given_keys(value: Any) -> Any:
-    """A model as a dict of the keys that it was given, one level deep. Anything else is left as it is."""
-    if not isinstance(value, Model):
-        return value
-    return {key: held for key, held in value if key in value.model_fields_set}
 
 
 def every(value: Any, kind: type[Part]) -> list[Part]:

@@ -136,7 +136,7 @@ class Study(Model, Generic[ResultType]):
     def _run(self, run: StudyRun) -> ResultType:
         # The result keeps this copy, and may send it to other processes, so it holds no record.
         max_gap = self.weather.given(["max_gap"]) if self.weather else {}
-        study = self.model_copy(update={"weather": None, **max_gap})
+        study = self._with_unchecked({"weather": None, **max_gap})
         study._origin = None
         with changing_faults(self._located):
             result = study._simulate(run)

@@ -110,5 +110,5 @@ def _read_all(by_reader: dict[_FileReader, list[Path]], options: ReadOptions) ->
                 key, name = error.option
                 given = getattr(own, key)
                 kept = {each: given[each] for each in given if each.casefold() != name.casefold()}
-                own = own.model_copy(update={key: kept})
+                own = own._with_unchecked({key: kept})
     return parts

@@ -340,7 +340,7 @@ def bind_tasks(
 
 def _bound_entry(entry: Entry, fleet: Fleet, vessel: str | None, forecast: Forecast) -> Entry:
     if isinstance(entry, Repeat):
-        return entry.model_copy(update={"tasks": bind_tasks(entry.tasks, fleet, vessel, forecast)})
+        return entry._with_unchecked({"tasks": bind_tasks(entry.tasks, fleet, vessel, forecast)})
     if isinstance(entry, Linked):
         members = bind_tasks(entry.linked, fleet, vessel, None, ("linked",))
         return Linked.from_input(dict(entry) | {"linked": members, "forecast": entry.forecast or forecast})
@@ -355,12 +355,10 @@ def _bound_task(task: Task, fleet: Fleet, vessel: str | None, forecast: Forecast
     changes = {
         "limits": bound(task.limits),
         "start_limits": bound(task.start_limits),
-        "reduced_rate": tuple(
-            slow.model_copy(update={"when": bound(slow.when)}) for slow in task.reduced_rate
-        ),
+        "reduced_rate": tuple(slow._with_unchecked({"when": bound(slow.when)}) for slow in task.reduced_rate),
         "forecast": None if task.mode == "wait" else forecast,
     }
-    return task.model_copy(update=changes)
+    return task._with_unchecked(changes)
 
 
 def without_limits(entries: Sequence[Entry]) -> tuple[Entry, ...]:
@@ -368,11 +366,11 @@ def without_limits(entries: Sequence[Entry]) -> tuple[Entry, ...]:
 
     def bare(entry: Entry) -> Entry:
         if isinstance(entry, Task):
-            return entry.model_copy(
-                update={"limits": (), "start_limits": (), "reduced_rate": (), "forecast": None}
+            return entry._with_unchecked(
+                {"limits": (), "start_limits": (), "reduced_rate": (), "forecast": None}
             )
         if isinstance(entry, Linked):
-            return entry.model_copy(update={"linked": without_limits(entry.linked), "forecast": None})
-        return entry.model_copy(update={"tasks": without_limits(entry.tasks)})
+            return entry._with_unchecked({"linked": without_limits(entry.linked), "forecast": None})
+        return entry._with_unchecked({"tasks": without_limits(entry.tasks)})
 
     return tuple(map(bare, entries))

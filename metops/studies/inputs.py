@@ -7,8 +7,7 @@ from datetime import timedelta
 from typing import Any, NamedTuple
 
 from metops.core.clock import format_duration, ticks
-from metops.core.model import Model
-from metops.core.nesting import given_keys
+from metops.core.model import Model, given_keys
 from metops.core.periods import MONTHS
 from metops.core.types import Key
 from metops.studies.overrides import named_entries

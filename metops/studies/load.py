@@ -17,7 +17,8 @@ from metops.core.errors import (
     nearest,
     suggest,
 )
-from metops.core.nesting import given_keys, with_each
+from metops.core.model import given_keys
+from metops.core.nesting import with_each
 from metops.core.result import FORMAT_VERSION, Result
 from metops.core.types import Key
 from metops.models.file_finder import FileFinder
@@ -159,7 +160,7 @@ def _with_files_found(study: Study[Any], finder: FileFinder) -> Study[Any]:
 
     def found(named: NamedFile, key: Key) -> NamedFile:
         with check(*key, "file"):
-            return named.model_copy(update={"file": finder.find(named.file, (*key, "file"))})
+            return named._with_unchecked({"file": finder.find(named.file, (*key, "file"))})
         return named  # its fault is raised with the others
 
     with collecting_faults() as check:

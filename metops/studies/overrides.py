@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from metops.core.errors import InputError, suggest
-from metops.core.model import Model
-from metops.core.nesting import given_keys
+from metops.core.model import Model, given_keys
 from metops.core.types import Key
 from metops.studies.source import parse_yaml, plain_copy
 

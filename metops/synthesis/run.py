@@ -125,7 +125,7 @@ def _with_best_method(options: Generator, climate: Climate) -> Generator:
         best = {"method": "bricks"}
         if "inverted" not in options.model_fields_set:
             best["inverted"] = climate.states("calms")
-    return options.model_copy(update=best)
+    return options._with_unchecked(best)
 
 
 def _check_length(axis: SyntheticAxis, variables: int) -> None:

@@ -117,6 +117,6 @@ class PetriNetInput(Net, MonteCarloSettings, VesselSettings):
         transitions = dict(self.transitions)
         for name, delay in self.task_delays().items():
             with error_path("transitions", name, "delay"):
-                bound = delay.model_copy(update={"tasks": bind_tasks(delay.tasks, self.fleet)})
-            transitions[name] = transitions[name].model_copy(update={"delay": bound})
-        return self.model_copy(update={"transitions": transitions})
+                bound = delay._with_unchecked({"tasks": bind_tasks(delay.tasks, self.fleet)})
+            transitions[name] = transitions[name]._with_unchecked({"delay": bound})
+        return self._with_unchecked({"transitions": transitions})

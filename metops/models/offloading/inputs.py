@@ -69,7 +69,7 @@ class Exposed(Model):
     def bind_vessel(self, fleet: Fleet) -> Self:
         with error_path("vessel"):
             bound = {key: fleet.bind_vessel(getattr(self, key), self.vessel) for key in _LIMIT_KEYS}
-        return self.model_copy(update=bound)
+        return self._with_unchecked(bound)
 
 
 class ExportEquipment(Exposed):
@@ -188,7 +188,7 @@ class ExportSystem(Model):
         names = [ship.name or "Tanker" for ship in ships]
         for i, name in enumerate(names):
             number = f" {names[: i + 1].count(name)}" if names.count(name) > 1 else ""
-            ships[i] = ships[i].model_copy(update={"name": name + number, "count": 1})
+            ships[i] = ships[i]._with_unchecked({"name": name + number, "count": 1})
         return ships
 
     def _exposed(self) -> Iterator[tuple[Key, Exposed]]:
@@ -211,7 +211,7 @@ class ExportSystem(Model):
                 bound[key] = part.bind_vessel(fleet)
         tankers = tuple(part for key, part in bound.items() if key[0] == "tankers")
         parts = {"riser": bound.get(("riser",)), "process": bound.get(("process",)), "tankers": tankers}
-        return self.model_copy(update=parts)
+        return self._with_unchecked(parts)
 
 
 _USUAL_UNIT = "bbl"

@@ -54,7 +54,7 @@ class Spares(SparesInput, Study[SparesResult]):
                 source.readable, scheduler=run.scheduler, progress=run.progress, **options
             )
         grid = run.cache[identity]
-        typical_cell = source.model_copy(update={"at": typical_position(grid)})
+        typical_cell = source._with_unchecked({"at": typical_position(grid)})
         return closure_of(self, load_weather(typical_cell, run.cache), grid)
 
 

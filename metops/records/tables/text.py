@@ -48,12 +48,12 @@ def read_text(file: IO[bytes], source: str, options: ReadOptions) -> RawTable:
         if any(_NO_BREAK_SPACE in block for block in iter(lambda: file.read(2**20), b"")):
             file.seek(0)
             spaced = io.BytesIO(file.read().replace(_NO_BREAK_SPACE, b" "))
-            return read_text(spaced, source, options.model_copy(update={"encoding": "utf-8"}))
+            return read_text(spaced, source, options._with_unchecked({"encoding": "utf-8"}))
     if found is None:
         if sum(line.startswith('"') and line.endswith('"') for line in lines) > len(lines) / 2:
             file.seek(0)  # a spreadsheet took each line for one cell, and saved it so
             bare = re.sub(rb'(?m)^(?:\xef\xbb\xbf)?"|"(?=\r?$)', b"", file.read()).replace(b'""', b'"')
-            return read_text(io.BytesIO(bare), source, options.model_copy(update={"encoding": None}))
+            return read_text(io.BytesIO(bare), source, options._with_unchecked({"encoding": None}))
         raise _no_table(lines, source)
     separator, rows, layout = found
     data = [row for row in rows[layout.start :] if is_data(row)]

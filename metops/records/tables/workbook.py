@@ -137,7 +137,7 @@ def _table(sheet: list[list[Any]], source: str, options: ReadOptions) -> RawTabl
     if not any(cell for row in rows for cell in row[1:]):  # a text file pasted into the first column
         try:
             text = "".join(f"{_text(row[0])}\n" for row in cells if row)
-            return read_text(io.BytesIO(text.encode()), source, options.model_copy(update={"encoding": None}))
+            return read_text(io.BytesIO(text.encode()), source, options._with_unchecked({"encoding": None}))
         except InputError:
             return None
     layout = find_layout(rows)
