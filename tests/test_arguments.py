@@ -91,3 +91,9 @@ def test_a_study_or_its_keys_can_stand_for_its_file():
     assert metops.load_study(metops.Operation(**keys)).name == "Lift"
     with pytest.raises(metops.InputError, match="Give a path, a dict or a Study"):
         metops.load_study(3)
+
+
+def test_alternatives_can_be_the_rows_of_an_array():
+    plan(cases={"position": np.array([[55, 2], [56, 3]])})
+    with pytest.raises(metops.InputError, match="'cases' cannot be"):
+        plan(cases={"position": np.array(55)})

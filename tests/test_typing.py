@@ -82,6 +82,7 @@ MISSPELT = {
     "key_of_a_part": ('metops.Task(duration="8h", limts=["hs <= 2"])', "limts"),
     "option_of_read_record": ('metops.read_record("site.csv", timezon="UTC")', "timezon"),
     "option_of_find_windows": ('metops.find_windows(record, "hs <= 2", "24h", max_gaps="3h")', "max_gaps"),
+    "attribute_from_run_study": (f"metops.run_study({STUDIES['Operation']}).by_mnth", "by_mnth"),
     "name": ("metops.no_such_name()", "no_such_name"),
     "result_attribute": (STUDIES["Operation"] + ".run(record).by_mnth", "by_mnth"),
     "figure_method": (STUDIES["Operation"] + '.run(record).figures()["cost"].save_fig("a.png")', "save_fig"),

@@ -46,8 +46,8 @@ def _is_a(value: Any, kind: Any, held: tuple[Any, ...]) -> bool:
     if kind is Mapping:
         return isinstance(value, Mapping) and all(all(map(_fits, item, held)) for item in value.items())
     if kind in (Sequence, Iterable) and not isinstance(value, Iterator):  # looking would use an iterator up
-        is_list = isinstance(value, Iterable) and not isinstance(value, str | bytes | dict)
-        return is_list and getattr(value, "ndim", 1) == 1 and all(_fits(item, held[0]) for item in value)
+        is_list = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+        return is_list and getattr(value, "ndim", 1) > 0 and all(_fits(item, held[0]) for item in value)
     if kind is str:  # a parsed limit stands for its text, and a dask client for its address
         return isinstance(value, str) or "metops." in type(value).__module__ or hasattr(value, "gather")
     return kind is Any or isinstance(value, Real if kind is float else kind)

@@ -2,6 +2,7 @@
 
 import re
 from datetime import timedelta
+from typing import Self
 
 from metops.core.errors import InputError
 
@@ -88,14 +89,29 @@ def parse_rate(value: object) -> float:
     return rate
 
 
-def parse_rate_with_unit(value: object) -> float:
+class PerHour(float):
+    """A rate that prints as it was written, so that it can be read again."""
+
+    written: str
+
+    @classmethod
+    def of(cls, rate: float, written: str) -> Self:
+        made = cls(rate)
+        made.written = written
+        return made
+
+    def __str__(self) -> str:
+        return self.written
+
+
+def parse_rate_with_unit(value: object) -> PerHour:
     """Failures are quoted by the hour and by the year, and production by the day, so a rate has to say."""
     if (rate := parse_rate(value)) and "/" not in str(value) and " per " not in str(value).lower():
         raise InputError(
             f"the rate '{value}' has no unit of time.",
             f"Write {value}/y, {value}/d or {value}/h, whichever it is.",
         )
-    return rate
+    return PerHour.of(rate, str(value))
 
 
 def format_duration(length: int) -> str:

@@ -6,16 +6,16 @@ from enum import IntEnum
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 import numpy as np
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from metops.core.clock import hours, parse_duration, parse_rate_with_unit
+from metops.core.clock import hours, parse_duration
 from metops.core.errors import KeyedError
 from metops.core.fields import ListOf, OrText, described
-from metops.core.model import Duration, Model, Number
+from metops.core.model import Duration, Model, Number, Rate
 from metops.core.text import listed
 
 Time = TypeVar("Time")
-Rate = TypeVar("Rate")
+Frequency = TypeVar("Frequency")
 
 # The sets of keys that define each law.
 _FORMS: dict[str, list[tuple[str, ...]]] = {
@@ -51,7 +51,7 @@ def weibull_scale(mean: Any, shape: float) -> Any:
     return mean / math.gamma(1 + 1 / shape)
 
 
-class DistributionFamily(Model, Generic[Time, Rate]):
+class DistributionFamily(Model, Generic[Time, Frequency]):
     """The keys and the formulas, whether times and rates are numbers or, in a net, expressions."""
 
     law: Literal["fixed", "exponential", "weibull", "lognormal", "gamma", "uniform", "empirical"] = described(
@@ -61,7 +61,7 @@ class DistributionFamily(Model, Generic[Time, Rate]):
     mean: OrText[Time | None] = described(
         "The mean of an exponential, Weibull, lognormal or gamma law [duration].", default=None
     )
-    rate: OrText[Rate | None] = described(
+    rate: OrText[Frequency | None] = described(
         "The rate of an exponential law, in place of its mean [events per unit of time].", default=None
     )
     scale: OrText[Time | None] = described(
@@ -134,9 +134,7 @@ class DistributionFamily(Model, Generic[Time, Rate]):
         return [*map(hours, self.values), *(shares / shares[-1:])]
 
 
-class Distribution(
-    DistributionFamily[Duration, Annotated[float, BeforeValidator(parse_rate_with_unit), Field(gt=0)]]
-):
+class Distribution(DistributionFamily[Duration, Annotated[Rate, Field(gt=0)]]):
     """A fixed or random time, such as a unit's life or the time that its repair takes.
 
     Examples

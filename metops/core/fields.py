@@ -11,6 +11,7 @@ a type checker both forms. They wrap a field's whole type, so write `OrText[Dura
 import inspect
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
+from inspect import Parameter
 from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeAlias, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, Field
@@ -43,8 +44,19 @@ def _as_written(value: object) -> object:
     return format_duration(ticks(value)) if isinstance(value, timedelta) else value
 
 
+def shorten_signature(cls: type[BaseModel]) -> None:
+    """Without the types, whose validators would fill the first pages of help()."""
+    defaults = {
+        name: Parameter.empty if key.is_required() else key.default for name, key in cls.model_fields.items()
+    }
+    cls.__signature__ = inspect.Signature(
+        [Parameter(name, Parameter.KEYWORD_ONLY, default=default) for name, default in defaults.items()]
+    )
+
+
 def document_keys(cls: type[BaseModel]) -> None:
     """Add a Parameters section, made from the fields, to a model's docstring, before its Examples."""
+    shorten_signature(cls)
     if not cls.__doc__ or not cls.model_fields:
         return
     lines = ["Parameters", "----------"]

@@ -20,7 +20,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
-from metops.core.clock import format_duration, parse_duration, ticks
+from metops.core.clock import format_duration, parse_duration, parse_rate_with_unit, ticks
 from metops.core.errors import InputError, KeyedError, combined, key_of, nearest, suggest
 from metops.core.fields import described, document_keys
 from metops.core.types import Key
@@ -78,6 +78,10 @@ class Model(BaseModel, metaclass=_RaisesInputError):
     def _with_unchecked(self, values: Mapping[str, Any]) -> Self:
         """For builders: a copy with these values, which must already be in the form that is held."""
         return super().model_copy(update=values)
+
+    def __hash__(self) -> int:
+        values = (getattr(self, key) for key in type(self).model_fields)
+        return hash(tuple(value for value in values if not isinstance(value, dict)))
 
     def __repr_args__(self) -> Iterable[tuple[str, Any]]:
         return given_keys(self).items()
@@ -218,6 +222,7 @@ Duration = Annotated[
     timedelta, PlainValidator(parse_duration), PlainSerializer(lambda value: format_duration(ticks(value)))
 ]
 PositiveDuration = Annotated[Duration, AfterValidator(_longer_than_zero)]
+Rate = Annotated[float, PlainValidator(parse_rate_with_unit), PlainSerializer(str)]
 Position = Annotated[tuple[float, float], PlainValidator(_parse_position), PlainSerializer(list)]
 TimeZone = Annotated[str, AfterValidator(_known_timezone)]
 Number = Annotated[float, BeforeValidator(_not_yes_or_no)]

@@ -1,11 +1,11 @@
 """The rules by which a crew decides to begin."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BeforeValidator
 
 from metops.core.errors import KeyedError, suggest
-from metops.core.fields import described
+from metops.core.fields import Parsed, described
 from metops.core.model import Model
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.trend import Trend
@@ -38,3 +38,4 @@ def _parse_forecast(value: object) -> object:
 
 
 Forecast = Annotated[PerfectForesight | Trend | Alpha | None, BeforeValidator(_parse_forecast)]
+ForecastKey: TypeAlias = Parsed[Forecast | Literal["perfect", "trend", "alpha"] | dict[str, Any], Forecast]

@@ -16,7 +16,7 @@ from metops.core.types import Ticks
 from metops.sequencing.causes import FAILED_START, RESTART_DELAY, SLOW_WORK, Cause, WaitingCauses
 from metops.sequencing.events import Events
 from metops.sequencing.schedule import Schedule
-from metops.sequencing.steps import Step
+from metops.sequencing.steps import NO_TIME, Step
 
 WEATHER = "weather"
 
@@ -143,19 +143,19 @@ class Accountant:
 
     def timeline(self, events: Events, origin: int) -> pd.DataFrame:
         """A row for each stretch that one run spent in one state. `waiting` has a `cause`."""
-        rows = []
+        stretches_of: dict[tuple[int, str, str], Intervals] = defaultdict(lambda: NO_TIME)
         for index in np.flatnonzero(events.end > events.ready):
             event = events.select(np.array([index]))
             step, hold = self.steps[event.activity[0]], event.hold[0]
             waited_for = self.holds[hold - 1].name if hold else WEATHER
             for state, stretches in _states(step, event).items():
-                labels = (
-                    self.schedule.task_names[step.task],
-                    step.task,
-                    state,
-                    waited_for if state == "waiting" else "",
-                )
-                rows += [(*labels, *times) for times in zip(stretches.start, stretches.lengths, strict=True)]
+                stretches_of[event.activity[0], state, waited_for if state == "waiting" else ""] |= stretches
+        names, tasks = self.schedule.task_names, [step.task for step in self.steps]
+        rows = [
+            (names[tasks[activity]], tasks[activity], state, cause, start, length)
+            for (activity, state, cause), stretches in stretches_of.items()
+            for start, length in zip(stretches.start, stretches.lengths, strict=True)
+        ]
         table = pd.DataFrame(rows, columns=["task", "task_index", "state", "cause", "start", "hours"])
         table = table.sort_values("start", ignore_index=True)
         start, lengths = table.pop("start").to_numpy(np.int64), table.pop("hours").to_numpy(np.int64)

@@ -1,19 +1,19 @@
 """The task tree: tasks, linked groups and repeated blocks, as users describe them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_serializer, model_validator
 
 from metops.core.clock import format_duration, ticks
 from metops.core.distributions import Distribution
 from metops.core.errors import KeyedError, collecting_faults, error_path
-from metops.core.fields import ListOf, OrKeys, OrText, Parsed, as_list, described
+from metops.core.fields import ListOf, OrText, Parsed, as_list, described, shorten_signature
 from metops.core.model import Duration, Model, Money, Number, PositiveDuration, Share, Whole
 from metops.core.types import Key
 from metops.forecasts.alpha import Alpha
-from metops.forecasts.rules import Forecast
+from metops.forecasts.rules import Forecast, ForecastKey
 from metops.forecasts.trend import Trend
 from metops.sequencing.dependencies import DEPENDENCY_KEYS, Dependencies
 from metops.sequencing.work_rate import SLOWEST_RATE
@@ -93,7 +93,7 @@ class Task(Dependencies):
         "The cost of its waiting, in place of its vessel's or its sequence's rate [currency per day].",
         default=None,
     )
-    forecast: OrKeys[Forecast] = described(
+    forecast: ForecastKey = described(
         "How the crew decides to begin, in place of the study's rule: perfect, trend or alpha.", default=None
     )
     vessel: str | None = described(
@@ -148,7 +148,7 @@ class Linked(Dependencies):
     """
 
     linked: "DependentEntries" = described("The tasks, in order.")
-    forecast: OrKeys[Forecast] = described(
+    forecast: ForecastKey = described(
         "How the crew decides to begin the group, in place of the study's rule: perfect or alpha.",
         default=None,
     )
@@ -197,6 +197,11 @@ class Repeat(Dependencies):
     repeat: Whole = described("How many times the block is done [-].", default=1, ge=1, le=MOST_TASKS)
     tasks: "DependentEntries" = described("The tasks, linked groups and blocks of one pass, in order.")
 
+    @model_serializer(mode="wrap")
+    def _always_states_its_count(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        """Readers of a result's JSON tell a block by this key."""
+        return {"repeat": self.repeat, **dump(self)}
+
 
 Entry = Task | Linked | Repeat
 
@@ -243,8 +248,9 @@ _HeldEntries: TypeAlias = Annotated[
 DependentEntries: TypeAlias = Parsed[_GivenEntries, _HeldEntries]
 Entries: TypeAlias = Parsed[_GivenEntries, Annotated[_HeldEntries, AfterValidator(_stand_alone)]]
 
-Linked.model_rebuild()
-Repeat.model_rebuild()
+for _block in (Linked, Repeat):
+    _block.model_rebuild()
+    shorten_signature(_block)
 
 
 class ListedTask(NamedTuple):

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import pandas as pd
+import xarray as xr
 
 from metops.core.result import Result
+from metops.studies.inputs import as_written
 
 
 class Case(NamedTuple):
@@ -19,10 +21,12 @@ class Case(NamedTuple):
 
 
 def _written(value: Any) -> str:
-    if isinstance(value, dict):
+    if isinstance(value := as_written(value), dict):
         return "{" + ", ".join(f"{key}: {_written(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_written, value)) + "]"
+    if isinstance(value, xr.Dataset | pd.DataFrame):
+        return "a record"
     return "none" if value is None else str(value)
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from datetime import timedelta
+from numbers import Real
 from typing import Any, NamedTuple
 
 from metops.core.clock import format_duration, ticks
@@ -53,10 +54,7 @@ def inputs_of(data: dict[str, Any]) -> list[Input]:
 
 def _within(value: Any, key: Key, label: Key, by_name: dict[Key, Key]) -> Iterator[Input]:
     label = by_name.get(key, label)
-    if isinstance(value, Model):
-        value = value.model_dump(mode="json", exclude_unset=True)
-    elif isinstance(value, timedelta):
-        value = format_duration(ticks(value))
+    value = as_written(value)
     if isinstance(value, dict):
         for name, item in value.items():
             if name not in _NOT_AMOUNTS:
@@ -66,12 +64,21 @@ def _within(value: Any, key: Key, label: Key, by_name: dict[Key, Key]) -> Iterat
         uses = Counter(name for name, _ in named)
         by_name = {(*key, *path): (*label, name) for name, path in named if uses[name] == 1} | by_name
         for index, item in enumerate(value):
-            if isinstance(
-                item, dict | str | Model | timedelta
-            ):  # a list of bare numbers is a table or a position
+            if not isinstance(item, Real | list | tuple):  # bare numbers are a table or a position
                 yield from _within(item, (*key, index), (*label, index), by_name)
     elif _is_an_amount(value):
         yield Input(key, ".".join(map(str, label)), value)
+
+
+def as_written(value: Any) -> Any:
+    """A part as its keys, one level deep, and a value that has been parsed as its text."""
+    if isinstance(value, Model):
+        return given_keys(value)
+    if isinstance(value, timedelta):
+        return format_duration(ticks(value))
+    if type(value) is tuple:
+        return value[0] if len(value) == 1 and isinstance(value[0], Real) else list(value)
+    return str(value) if type(value).__module__.startswith("metops.") else value
 
 
 def _is_an_amount(value: Any) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, overload
 from metops.core.errors import InputError
 from metops.core.progress import Progress, silent
 from metops.core.result import Result
-from metops.models.study import StudyRun
+from metops.models.study import ResultType, Study, StudyRun
 from metops.models.weather_source import WeatherCache
 from metops.studies.comparison import Case, Comparison
 from metops.studies.load import StudyLike, StudyVariant, read_source
@@ -16,6 +16,15 @@ from metops.studies.load import StudyLike, StudyVariant, read_source
 MOST_CASES = 200
 
 
+@overload
+def run_study(
+    path: Study[ResultType],
+    *,
+    set: Mapping[str, Any] | None = None,
+    vary: None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> ResultType: ...
 @overload
 def run_study(
     path: StudyLike,

@@ -106,7 +106,7 @@ def rank_inputs(
         raise InputError(f"found {step:g}.", "Give a share between 0 and 1: 0.1 is 10 %.", where="--step")
     file, fixed = read_source(path), dict(set or {})
     unchanged = StudyVariant.of(file, fixed, {})
-    inputs = _chosen(inputs_of(unchanged.data), [keys] if isinstance(keys, str) else keys)
+    inputs = _chosen(inputs_of(unchanged.data), [keys] if isinstance(keys, str) else list(keys))
     cache: WeatherCache = {}
     base = run_case(unchanged, cache, scheduler, progress)
     by = _figure(base, by)

@@ -75,7 +75,8 @@ def vessel_responses(
     settings = _ResponseSettings.from_input({"vessel": vessel, **options})
     if THE_VESSEL not in settings.fleet.by_name:
         raise InputError("no vessel is described.", "Give its keys, such as {'rao': 'raos.csv', ...}.")
-    names = [variables] if isinstance(variables, str) else list(variables or _usual_variables(settings))
+    names = [variables] if isinstance(variables, str) else list(() if variables is None else variables)
+    names = names or list(_usual_variables(settings))
     wanted: dict[Key, Limit] = {
         (name,): Threshold(variable=Variable.parse(name), operator=">=", level=0) for name in names
     }

@@ -110,3 +110,10 @@ def test_faults_collected_in_a_loop_keep_their_keys():
     assert (
         str(refusal(check_limits)) == "riser.limits.0: no tp.\nAdd it.\n\nriser.limits.2: no wind.\nAdd it."
     )
+
+
+def test_an_amount_in_another_unit_hides_no_other_fault():
+    with pytest.raises(metops.InputError) as error:
+        metops.Offloading(production_rate="6", storage="7 m3", tankers={"capacity": "5 t", "round_trip": "5"})
+    places = [fault.where for fault in error.value.faults]
+    assert places == ["production_rate", "storage", "tankers.0.capacity", "tankers.0.round_trip"]

@@ -10,7 +10,11 @@ import pytest
 
 import metops
 from metops.models import weather_source
+from metops.studies.inputs import inputs_of
+from metops.studies.load import read_source
+from metops.studies.source import plain_copy
 from tests.making import record
+from tests.release_1.cases import lay_out
 
 LIFT = {"name": "Lift", "duration": "2h", "limits": ["hs <= 1.5"]}
 KEYS = {"kind": "operation", "starts": "99h", "tasks": [LIFT]}
@@ -93,3 +97,64 @@ def test_a_dict_that_holds_itself_is_refused():
     keys["tasks"] = [keys]
     with pytest.raises(metops.InputError, match="nested"):
         metops.load_study(keys)
+
+
+def test_a_changed_copy_is_checked_and_no_longer_speaks_for_the_file(path):
+    study = metops.load_study(path)
+    longer = study.model_copy(update={"tasks": [study.tasks[0].model_copy(update={"limits": "hs <= 9"})]})
+    result = longer.run()
+    assert hours(result) == 2
+    assert [Path(file["path"]).name for file in result.inputs] == ["site.csv"]
+    with pytest.raises(metops.InputError) as error:
+        study.model_copy(update={"strats": "1 May", "day_rate": -5})
+    assert [fault.where for fault in error.value.faults] == ["strats", "day_rate"]
+
+
+def test_equal_tasks_are_one_key():
+    alike = [metops.Task(**LIFT), metops.Task(**LIFT | {"duration": "120min", "mode": "single_pass"})]
+    assert len({*alike, metops.Linked(linked=alike), metops.Repeat(repeat=2, tasks=alike)}) == 3
+
+
+def test_alternatives_that_are_objects_are_labelled_by_their_keys(path):
+    comparison = metops.run_study(path, vary={"tasks.0": [metops.Task(duration="3h", limits="hs <= 2")]})
+    assert comparison.cases[0].label == "{duration: 3h, limits: [hs <= 2]}"
+
+
+def test_a_block_done_once_states_its_count_in_the_json():
+    result = metops.run_operation(record(hs=[1] * 9), [{"repeat": 1, "tasks": [LIFT]}])
+    assert result.to_dict()["study"]["tasks"][0]["repeat"] == 1
+
+
+@pytest.fixture(scope="module")
+def every_key(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("every_key")
+    lay_out(folder)
+    return sorted(folder.rglob("*.yaml"))
+
+
+def test_any_study_object_can_be_read_again_with_any_of_its_numbers_set(every_key):
+    """`vary` and `rank_inputs` rest on this."""
+    for file in every_key:
+        study = metops.load_study(file)
+        assert metops.load_study(study).model_dump(mode="json") == study.model_dump(mode="json"), file.name
+        same = {each.dotted: each.value for each in inputs_of(plain_copy(read_source(study).data))}
+        assert metops.load_study(study, set=same).model_dump(mode="json") == study.model_dump(mode="json"), (
+            file.name
+        )
+
+
+def test_a_rate_in_an_object_is_ranked_as_in_a_dict():
+    life = {"law": "exponential", "rate": "2/y"}
+    swings = [
+        metops.rank_inputs(
+            {"kind": "plant", "horizon": "2y", "histories": 20, "units": {"pump": pump}}, keys="*.rate"
+        )
+        .table["swing"]
+        .to_dict()
+        for pump in (
+            {"life": life, "repair": "9d"},
+            metops.EquipmentUnit(life=metops.Distribution(**life), repair="9d"),
+        )
+    ]
+    assert swings[0] == swings[1]
+    assert swings[0]["units.pump.life.rate"] < 0

@@ -8,11 +8,11 @@ from typing import Self
 from pydantic import model_validator
 
 from metops.core.errors import KeyedError, error_path
-from metops.core.fields import ListOf, OrKeys, Parsed, described
+from metops.core.fields import ListOf, Parsed, described
 from metops.core.model import Model, Money, PositiveDuration
 from metops.core.text import listed
 from metops.core.types import Key
-from metops.forecasts.rules import Forecast
+from metops.forecasts.rules import ForecastKey
 from metops.models.campaign.starts import Every, Starts
 from metops.sequencing.accounting import Rates
 from metops.sequencing.tasks import Entries, Task, listed_tasks
@@ -26,7 +26,7 @@ class PricedWork(Model):
 
     name: str = described("The name in reports.", default="")
     tasks: Entries = described("The tasks, linked groups and repeated blocks, in order.")
-    forecast: OrKeys[Forecast] = described(
+    forecast: ForecastKey = described(
         "How the crew decides to begin the tasks that give no rule: perfect (the default), trend or alpha.",
         default=None,
     )
@@ -69,6 +69,11 @@ class RunSettings(VesselSettings, StatisticsSettings):
     def work(self) -> dict[Key, PricedWork]:
         """Each sequence under its key."""
 
+    @property
+    def sequence_count(self) -> int:
+        """With every copy."""
+        return 1
+
     def _rate_givers(self, task: Task, work: PricedWork) -> list[RateGiver]:
         """A task pays the first rate that one of these gives."""
         named = task.vessel or work.own_vessel
@@ -77,7 +82,7 @@ class RunSettings(VesselSettings, StatisticsSettings):
         if name not in self.fleet.by_name:
             raise self.fleet.no_such_vessel(name)
         # Among several sequences, one with a rate of its own is taken not to be the study's vessel.
-        if named is None and len(self.work) > 1 and work.day_rate is not None:
+        if named is None and self.sequence_count > 1 and work.day_rate is not None:
             return [task, work]
         return [task, self.fleet.by_name[name], work]
 
@@ -119,25 +124,42 @@ class RunSettings(VesselSettings, StatisticsSettings):
 
     def rate_warnings(self) -> Iterator[str]:
         """Where the study leaves in doubt who pays a vessel's rates."""
-        payers: dict[str, list[PricedWork]] = {
-            name: [] for name, each in self.fleet.by_name.items() if _has_a_rate([each])
-        }
+        users: dict[str, list[PricedWork]] = {name: [] for name in self.fleet.by_name}
         for work in self.work.values():
             givers = [
                 giver for each in listed_tasks(work.tasks) for giver in self._rate_givers(each.task, work)
             ]
-            for name in payers:
-                if any(giver is self.fleet.by_name[name] for giver in givers):
-                    payers[name].append(work)
-        if payers and not any(payers.values()):
+            for name, vessel in self.fleet.by_name.items():
+                if any(giver is vessel for giver in givers):
+                    users[name].append(work)
+            yield from self._overruled_rates(work)
+        priced = [name for name, vessel in self.fleet.by_name.items() if _has_a_rate([vessel])]
+        if priced and not any(users.values()):
             yield "No task pays the vessels' own rates. Say which vessel does the work, with 'vessel'."
-        for name, sequences in payers.items():
-            if len(sequences) > 1:
+        for name in priced:
+            if len(sequences := users[name]) > 1:
                 who = listed(f"'{work.name}'" if work.name else "an unnamed sequence" for work in sequences)
                 yield (
                     f"The rates of '{name}' are paid by {who}, each in full. If they share one vessel, price it "
                     "under 'resources' instead."
                 )
+
+    def _overruled_rates(self, work: PricedWork) -> Iterator[str]:
+        for key in ("day_rate", "standby_rate"):
+            first_givers = [
+                next(
+                    (
+                        giver
+                        for giver in self._rate_givers(each.task, work)
+                        if getattr(giver, key) is not None
+                    ),
+                    None,
+                )
+                for each in listed_tasks(work.tasks)
+            ]
+            if getattr(work, key) is not None and all(isinstance(giver, Vessel) for giver in first_givers):
+                whose = f" of '{work.name}'" if work.name else ""
+                yield f"The '{key}'{whose} is never paid, because the vessel's own comes first. Keep one of the two."
 
 
 def _has_a_rate(givers: Sequence[RateGiver]) -> bool:

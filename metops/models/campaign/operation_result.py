@@ -156,7 +156,9 @@ class OperationResult(ElapsedResult):
             lost = shifted(elapsed, -duration)
         stats = {"elapsed_hours": elapsed, "lost_hours": lost}
         if self.study.is_costed:
-            stats["cost"] = self._task_sample(account, account.cost.round(4)).overall(confidence=False)
+            # Sums that differ only by rounding count as one value, which keeps the sample small.
+            cost = account.cost.round(12 - int(np.log10(account.cost.max(initial=1e-9))))
+            stats["cost"] = self._task_sample(account, cost).overall(confidence=False)
         deadlines = self.within.columns.to_numpy(float)
         chances = zip(deadlines, elapsed_sample.survival.share_within(deadlines), strict=True)
         governing = self.limits.loc[self.limits["governs"] & (self.limits["task_index"] == index), "limit"]

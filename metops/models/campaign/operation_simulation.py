@@ -1,6 +1,6 @@
 """A record and an operation become a result."""
 
-from metops.core.clock import format_duration, ticks
+from metops.core.clock import format_duration
 from metops.core.text import listed
 from metops.models.campaign.foresight import foresight_statement, foresight_warnings
 from metops.models.campaign.inputs import OperationInput
@@ -52,12 +52,11 @@ def _why_no_run_finishes(runs: OperationRuns) -> str:
     # A task that can never begin is the one to mend, even if no run got as far as it.
     schedule, reason = runs.schedule, never_begins(runs.schedule, runs.steps, runs.weather)
     if reason is None:
-        accounts = runs.task_accounts(range(len(schedule.tasks)))
-        index = next(index for index, account in enumerate(accounts) if account.censored.all())
-        task = schedule.tasks[index].task
-        within = f" within {listed(task.limits)}" if task.limits else ""
+        stuck = runs.first_never_finished()
+        activity, limits = schedule.activities[stuck], [each.limit for each in runs.steps[stuck].blocked]
+        within = f" within {listed(dict.fromkeys(limits))}" if limits else ""
         reason = (
-            f"Task '{schedule.task_names[index]}' never gets its {format_duration(ticks(task.duration))}{within} "
+            f"Task '{schedule.task_names[activity.task]}' never gets its {format_duration(activity.duration)}{within} "
             "before a gap or the end of the record."
         )
     return f"No run finishes, so the statistics are null. {reason}"

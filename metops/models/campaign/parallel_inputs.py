@@ -6,10 +6,10 @@ from pydantic import BeforeValidator, model_validator
 
 from metops.core.clock import LONGEST_DURATION, ticks
 from metops.core.errors import KeyedError, error_path
-from metops.core.fields import ByName, ListOf, OrKeys, described
+from metops.core.fields import ByName, ListOf, described
 from metops.core.model import Model, Money, Number, Whole
 from metops.core.types import Key
-from metops.forecasts.rules import Forecast
+from metops.forecasts.rules import ForecastKey
 from metops.models.campaign.inputs import PricedWork, RunSettings
 from metops.sequencing.dependencies import LARGEST_AMOUNT, Amount, Amounts, Count
 from metops.sequencing.tasks import MOST_TASKS, DependentEntries, listed_tasks
@@ -112,7 +112,7 @@ class ParallelInput(RunSettings):
         "The stores that tasks add to and take from, by name.", default={}
     )
     sequences: ListOf[TaskSequence] = described("The sequences, which all begin together.", min_length=1)
-    forecast: OrKeys[Forecast] = described(
+    forecast: ForecastKey = described(
         "How crews decide to begin, where no task or sequence says: perfect (the default), trend or alpha.",
         default=None,
     )
@@ -120,6 +120,10 @@ class ParallelInput(RunSettings):
     @property
     def work(self) -> dict[Key, PricedWork]:
         return {("sequences", index): sequence for index, sequence in enumerate(self.sequences)}
+
+    @property
+    def sequence_count(self) -> int:
+        return sum(sequence.count for sequence in self.sequences)
 
     @property
     def is_costed(self) -> bool:
@@ -136,11 +140,13 @@ class ParallelInput(RunSettings):
 
     @model_validator(mode="after")
     def _is_of_a_workable_size(self) -> Self:
-        count = sum(sequence.count for sequence in self.sequences)
         tasks = sum(
             each.count * listed.repeats for each in self.sequences for listed in listed_tasks(each.tasks)
         )
-        for found, most, what in ((count, MOST_SEQUENCES, "sequences"), (tasks, MOST_TASKS, "tasks")):
+        for found, most, what in (
+            (self.sequence_count, MOST_SEQUENCES, "sequences"),
+            (tasks, MOST_TASKS, "tasks"),
+        ):
             if found > most:
                 raise KeyedError(
                     f"with every copy and repeat there are {found:,} {what}; the limit is {most:,}.",

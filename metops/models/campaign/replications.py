@@ -95,6 +95,15 @@ class OperationRuns:
             )
         return ends
 
+    def first_never_finished(self) -> int:
+        """The first activity that no run finishes, or else the last."""
+        time = self.starts.copy()
+        for number in self._activities:
+            self._skip(range(number, number + 1), time)
+            if (time > self._horizons).all():
+                break
+        return number
+
     def work(self, task: int | None = None) -> Ticks:
         """What each run has to do, in all or in one task."""
         own = (number for number, each in enumerate(self.schedule.activities) if task in (None, each.task))

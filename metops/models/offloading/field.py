@@ -28,15 +28,15 @@ class OffloadingField:
         self.study, self.weather = study, weather
         self.tankers = study.each_tanker
         parts = NetParts()
-        self.export = ExportNet(parts, study, study.production_rate.per_hour)
+        self.export = ExportNet(parts, study, study.production_rate)
         self.length = weather.known.total
         self._net = parts.net()
         self._check_size()
 
     def _check_size(self) -> None:
         study, hours = self.study, self.length / HOUR
-        rate = study.production_rate.per_hour
-        fastest = study.transfer_rate.per_hour if study.storage and study.transfer_rate else rate
+        rate = study.production_rate
+        fastest = study.transfer_rate if study.storage and study.transfer_rate else rate
         for index, tanker in enumerate(study.tankers):
             if tanker.capacity / fastest < _SHORTEST_LOADING:
                 remedy = "Check that the capacity and the rates are in the same unit."

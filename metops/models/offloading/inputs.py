@@ -1,16 +1,26 @@
 """An export system as users describe it. `docs/offloading.md` gives the rules."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import timedelta
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import Field, PlainSerializer, PlainValidator, ValidationError, model_validator
 
-from metops.core.clock import HOUR, ticks
-from metops.core.errors import InputError, KeyedError, error_path
+from metops.core.clock import HOUR, PerHour, ticks
+from metops.core.errors import InputError, KeyedError, combined, error_path
 from metops.core.fields import ListOf, OrKeys, OrText, as_list, described
-from metops.core.model import Duration, Model, Number, PositiveDuration, Seed, Share, Whole
+from metops.core.model import (
+    Duration,
+    Model,
+    Number,
+    PositiveDuration,
+    Seed,
+    Share,
+    Whole,
+    faults_of,
+    in_order_of,
+)
 from metops.core.types import Key
 from metops.vessels.fleet import Fleet, VesselSettings
 from metops.weather.limit_syntax import LimitText
@@ -24,31 +34,20 @@ _LIMIT_KEYS = ("limits", "start_limits")
 _RATE = re.compile(r"(\d[\d_]*(?:\.\d*)?(?:e[+-]?\d+)?) ?(?:/|per ) ?(s|min|h|hr|hour|d|day|y|year)")
 
 
-class Rate(NamedTuple):
-    per_hour: float
-    written: str
-
-    def __str__(self) -> str:
-        return self.written
-
-
-def parse_rate(value: object) -> Rate:
+def parse_rate(value: object) -> PerHour:
     """Fields give production by the day and pumps by the hour, so a rate has to say which it is."""
-    if isinstance(value, Rate):
-        return value
     if not (parts := _RATE.fullmatch(str(value).strip().lower())):
         raise InputError(
             f"'{value!s:.80}' is not a rate.",
-            "Write an amount and its period, such as 21000/d or 5000/h, with no commas. "
-            "Amounts are all in one unit, which is not repeated here.",
+            "Write an amount and its period, such as 21000/d or 5000/h, with no commas.",
         )
     amount = float(parts[1].replace("_", ""))
     if not _SMALLEST <= amount <= _LARGEST:
         raise InputError(f"the rate '{value}' is zero or out of range.", "Give one from 1e-6 to 1e15.")
-    return Rate(amount * HOUR / ticks(f"1{parts[2]}"), f"{amount:.12g}/{parts[2]}")
+    return PerHour.of(amount * HOUR / ticks(f"1{parts[2]}"), f"{amount:.12g}/{parts[2]}")
 
 
-RateText = Annotated[Rate, PlainValidator(parse_rate), PlainSerializer(str)]
+RateText = Annotated[float, PlainValidator(parse_rate), PlainSerializer(str)]
 Volume = Annotated[Number, Field(ge=0, le=_LARGEST)]
 
 
@@ -219,18 +218,16 @@ _AMOUNTS = ("production_rate", "transfer_rate", "storage", "capacity", "min_stoc
 _AMOUNT_WITH_UNIT = re.compile(r"([\d_.]++(?:[eE][+-]?\d+)?+) ?(?!per )([^\W\d][^/]*?) ?(/.*| per .*)?")
 
 
-def _without_unit(keys: Any, unit: str, *where: str | int) -> Any:
+def _without_unit(keys: Any, unit: str, faults: list[KeyedError], *where: str | int) -> Any:
     if not isinstance(keys, dict):
         return keys
     plain = {}
     for key in _AMOUNTS:
         if isinstance(keys.get(key), str) and (parts := _AMOUNT_WITH_UNIT.fullmatch(keys[key].strip())):
             if parts[2].lower() != unit.lower():
-                raise KeyedError(
-                    f"this is in '{parts[2]:.40}', and the study's amounts are in '{unit}'.",
-                    f"Nothing is converted: give it in {unit}, or change 'unit' and every other amount.",
-                    key=(*where, key),
-                )
+                problem = f"this is in '{parts[2]:.40}', and the study's amounts are in '{unit}'."
+                remedy = f"Nothing is converted: give it in {unit}, or change 'unit' and every other amount."
+                faults.append(KeyedError(problem, remedy, key=(*where, key)))
             plain[key] = parts[1] + (parts[3] or "")
     return keys | plain
 
@@ -252,13 +249,24 @@ class OffloadingInput(ExportSystem, VesselSettings):
         "The seed of all that is random; the same seed gives the same result [-].", default=0
     )
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _amounts_may_name_the_unit(cls, data: Any) -> Any:
+    def _amounts_may_name_the_unit(cls, data: Any, validate: Callable[[Any], Self]) -> Self:
         if not isinstance(data, dict):
-            return data
-        unit, tankers = str(data.get("unit", _USUAL_UNIT)), as_list(data.get("tankers"))
+            return validate(data)
+        unit, tankers, faults = (
+            str(data.get("unit", _USUAL_UNIT)),
+            as_list(data.get("tankers")),
+            list[KeyedError](),
+        )
         if isinstance(tankers, list | tuple):
-            plain = [_without_unit(each, unit, "tankers", i) for i, each in enumerate(tankers)]
-            data = data | {"tankers": plain}
-        return _without_unit(data, unit)
+            data = data | {
+                "tankers": [_without_unit(each, unit, faults, "tankers", i) for i, each in enumerate(tankers)]
+            }
+        try:
+            study = validate(_without_unit(data, unit, faults))
+        except ValidationError as error:
+            faults += faults_of(error.errors())
+        if faults:
+            raise combined(in_order_of(data, faults))
+        return study

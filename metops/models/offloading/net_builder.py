@@ -149,7 +149,7 @@ class ExportNet:
 
     def _flows(self, export: ExportSystem, offered: Term, outage: Expression) -> None:
         formula = self._parts.formula
-        pumps = export.transfer_rate.per_hour if export.transfer_rate else math.inf
+        pumps = export.transfer_rate if export.transfer_rate else math.inf
         full, empty = (self.stock >= export.storage, self.stock <= 0) if export.storage else (TRUE, TRUE)
         self._parts.level(self.stock, rate=self.produced - self.transfer)
         offered = formula("export.offered", offered)

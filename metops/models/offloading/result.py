@@ -90,13 +90,13 @@ class OffloadingResult(Result):
         return table.assign(
             downtime=downtime,
             share=downtime / (downtime.sum() or 1),
-            volume_per_year=downtime * self.study.production_rate.per_hour * (YEAR / HOUR),
+            volume_per_year=downtime * self.study.production_rate * (YEAR / HOUR),
         )
 
     @cached_property
     def volumes(self) -> pd.Series:
         """Over the whole record. What is `produced` has been `shipped`, or is left `in_storage` or `in_tankers`."""
-        accounts, rate = self._accounts, self.study.production_rate.per_hour
+        accounts, rate = self._accounts, self.study.production_rate
         found = {
             "potential": rate * accounts.known.sum(),
             "lost": rate * accounts.production_down()["total"].sum(),

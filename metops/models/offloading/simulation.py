@@ -62,7 +62,7 @@ def _field_warnings(accounts: FieldAccounts) -> Iterator[str]:
     for subject, action, part in [*parts, *((f"'{ship.name}'", "moor", ship) for ship in tankers)]:
         if part and not weather.calms(limits := part.limits + part.start_limits):
             yield f"{subject} can never {action}: the record has no time with {listed(limits)}."
-    if study.transfer_rate and study.transfer_rate.per_hour < study.production_rate.per_hour:
+    if study.transfer_rate and study.transfer_rate < study.production_rate:
         yield (
             f"The transfer rate, {study.transfer_rate}, is below the production rate, {study.production_rate}, "
             "so it holds production back in any weather."

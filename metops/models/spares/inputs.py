@@ -3,12 +3,12 @@
 from datetime import timedelta
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from metops.core.clock import COMMON_YEAR, HOUR, days, parse_rate_with_unit, ticks
+from metops.core.clock import COMMON_YEAR, HOUR, days, ticks
 from metops.core.errors import InputError, KeyedError
 from metops.core.fields import ListOf, OrKeys, OrText, described
-from metops.core.model import Duration, Model, Money, PositiveDuration, Seed, Share, Whole
+from metops.core.model import Duration, Model, Money, PositiveDuration, Rate, Seed, Share, Whole
 from metops.petri.histories import KEPT_HISTORIES
 from metops.weather.limit_syntax import LimitText
 from metops.weather.study_weather import WeatherSettings
@@ -43,7 +43,6 @@ def _within_a_year(duration: timedelta) -> timedelta:
     return duration
 
 
-PerHour = Annotated[float, PlainValidator(parse_rate_with_unit)]
 PartOfYear = Annotated[Duration, AfterValidator(_within_a_year)]
 PositivePartOfYear = Annotated[PositiveDuration, AfterValidator(_within_a_year)]
 
@@ -81,7 +80,7 @@ class SparesInput(WeatherSettings):
     name: str = described("The title of the report.", default="")
     currency: str = described("A label for every amount of money.", default="")
     trees: Annotated[Whole, Field(ge=1, le=MOST_TREES)] = described("How many trees are in the field [-].")
-    failure_rate: OrText[Annotated[PerHour, AfterValidator(_some_failures)]] = described(
+    failure_rate: OrText[Annotated[Rate, AfterValidator(_some_failures)]] = described(
         "How often one tree fails, with its unit: `12.81e-6/h` or `0.11/y` [failures per time]."
     )
     service_level: OrText[Annotated[Share, AfterValidator(_strictly_a_share)]] = described(
@@ -90,7 +89,7 @@ class SparesInput(WeatherSettings):
     life: OrText[PositiveDuration] = described(
         "The field's life, over which spares are written off. It is also the length of a history [duration]."
     )
-    production: OrText[PerHour] = described("What one tree produces, such as `5000/d` [amount per time].")
+    production: OrText[Rate] = described("What one tree produces, such as `5000/d` [amount per time].")
     price: Money = described("The price of one unit of the production [currency].")
 
     closure: OrText[PartOfYear | None] = described(

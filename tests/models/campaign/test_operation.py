@@ -88,6 +88,18 @@ class TestJobsThatCannotFinish:
             ),
             ([calm_task("9h", mode="interruptible")], "'Lift' never gets its 9h within hs <= 2"),
             (
+                [
+                    {
+                        "repeat": 3,
+                        "tasks": [
+                            Task(duration="1h"),
+                            calm_task("9h", mode="interruptible", start_limits="hs < 3"),
+                        ],
+                    }
+                ],
+                "'Lift' never gets its 9h within hs <= 2 and hs < 3",
+            ),
+            (
                 [calm_task("3h", mode="interruptible"), Task(duration="1h", limits="hs <= 0.5")],
                 "'Task 2' can never",
             ),

@@ -219,3 +219,9 @@ def test_the_end_of_the_record_is_no_weather_loss_of_work_without_limits():
     result = run(np.ones(30), {"A": [task(20)]}, starts="5h")
     assert result.elapsed_hours["censored"] == 3
     assert result.lost_by_cause.empty
+
+
+def test_one_wait_is_one_row_of_the_timeline_however_often_others_are_served():
+    queue = {"count": 3, "tasks": [task(2, mode="wait", needs="berth")]}
+    timeline = run(CALM, {"Barge": queue}, resources="berth").timeline("2001")
+    assert timeline.loc[timeline["state"] == "waiting", "hours"].tolist() == [2, 4]

@@ -52,3 +52,28 @@ def test_no_rate_is_silently_lost():
         metops.run_parallel(STORM_FIRST, [{"tasks": [LIFT]}], vessels=FLEET)
     unused = metops.run_operation(record(hs=np.ones(100)), [LIFT], vessels=FLEET, day_rate=1)
     assert any("No task pays" in warning for warning in unused.warnings)
+
+
+def test_copies_of_a_sequence_keep_its_rate_as_several_sequences_do():
+    feeders = {"name": "Feeding", "count": 2, "tasks": [LIFT], "day_rate": 10}
+    result = metops.run_parallel(STORM_FIRST, [feeders], vessels={"semi": FLEET["semi"]}, starts="1000h")
+    assert result.sequences["cost.mean"].tolist() == [10 + 10 / 2] * 2
+    assert any("No task pays" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("keys", "unpaid"),
+    [
+        ({"vessel": "semi", "day_rate": 8, "standby_rate": 0}, ["day_rate", "standby_rate"]),
+        ({"vessel": "barge", "standby_rate": 0}, []),
+        ({"vessel": "tug", "day_rate": 8}, []),
+    ],
+)
+def test_a_rate_that_the_vessels_own_overrules_is_warned_of(keys, unpaid):
+    warnings = metops.run_operation(STORM_FIRST, [LIFT], vessels=FLEET, **keys).warnings
+    assert [warning.split("'")[1] for warning in warnings if "rate" in warning] == unpaid
+
+
+def test_a_tasks_cost_keeps_its_digits_when_rates_are_in_millions():
+    result = metops.run_operation(record(hs=np.ones(9)), [{"duration": "1h"}], day_rate=0.001)
+    assert result.to_dict()["tasks"][0]["cost"]["mean"] == pytest.approx(0.001 / 24, rel=1e-9)
