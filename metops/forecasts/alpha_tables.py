@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from metops.core.errors import InputError, KeyedError, suggest
+from metops.core.errors import InputError, KeyedError, changing_faults, key_of, suggest
 from metops.core.fields import Parsed, described
 from metops.core.files import expanded
 from metops.core.model import Model, Number, PositiveDuration
@@ -76,11 +76,13 @@ class AlphaFile(NamedFile):
 
 @lru_cache(maxsize=8)  # every limit of every task looks its factor up
 def _loaded(path: Path, _version: object) -> AlphaTable:
+    def in_file(fault: InputError) -> InputError:
+        under = f"under '{key[0]}', " if (key := key_of(fault)) else ""
+        return InputError(under + fault.problem, fault.remedy, where=str(path))
+
     keys = read_alpha_file(path)
-    try:
+    with changing_faults(in_file):
         return AlphaTable.from_input(keys)
-    except KeyedError as error:
-        raise InputError(f"under '{error.key[0]}', {error.problem}", error.remedy, where=str(path)) from None
 
 
 _BASE = {

@@ -18,7 +18,7 @@ from metops.petri.arithmetic import Op
 from metops.petri.delays import ActivityDelay, DelayDistribution, TaskDelay
 from metops.petri.expression_syntax import Written, read_expression
 from metops.petri.expressions import FALSE, TRUE, Call, Constant, Expression, Name, expression_of
-from metops.petri.formulas import CodeBlock, Formulas, guess_or
+from metops.petri.formulas import CodeBlock, Formulas
 from metops.petri.net import SECTIONS, Net, Transition
 from metops.petri.program import Effect, NetSources, NodeKind, Program, Timing
 from metops.petri.sources import SourceBuilder
@@ -227,8 +227,7 @@ class _Compiler:
         self.unmet.append(0)
         row = {"memory": transition.memory, "first_effect": len(self.effects), "timing": Timing.IMMEDIATE}
         pool = self._pool_of(transition)
-        with error_path(*here):
-            self._arcs(transition, pool)
+        self._arcs(transition, pool)
         if pool:
             row["pool"] = formulas.slot_of[pool]
             row["pool_need"] = formulas.constant(float(transition.inputs[pool]))
@@ -242,7 +241,7 @@ class _Compiler:
         row["first_op"], row["end_op"] = formulas.place(assignments)
         with formulas.at(*here, "resets"):
             for other in transition.resets:
-                self.effects.append({"kind": Effect.RESET, "target": formulas.transition_named(other)})
+                self.effects.append({"kind": Effect.RESET, "target": formulas.transition_of[other]})
                 if self.net.transitions[other].delay is None:
                     raise InputError(f"'{other}' is immediate, so it has no delay to reset.", "Take it out.")
         row["end_effect"], row["first_priority"] = len(self.effects), len(self.priorities)
@@ -276,12 +275,9 @@ class _Compiler:
         return place if self.takers[place] >= FEWEST_TAKERS_OF_A_POOL else None
 
     def _arcs(self, transition: Transition, pool: str | None) -> None:
-        for side in ("inputs", "outputs", "inhibitors"):
+        for side in ("inputs", "inhibitors"):
             for place, weight in getattr(transition, side).items():
-                if place not in self.net.places:
-                    remedy = guess_or(place, self.net.places, "Add it to 'places'.")
-                    raise KeyedError(f"there is no place '{place}'.", remedy, key=(side, place))
-                if side == "inhibitors" or (side == "inputs" and place != pool):
+                if side == "inhibitors" or place != pool:
                     self._watch(self.formulas.slot_of[place], weight, math.inf, side == "inputs")
         for place in transition.inputs | transition.outputs:
             if change := transition.outputs.get(place, 0) - transition.inputs.get(place, 0):
@@ -310,12 +306,8 @@ class _Compiler:
         formulas = self.formulas
         if target in self.net.levels:
             effect = {"kind": Effect.SET_LEVEL, "target": formulas.level_of[target]}
-        elif target in self.net.variables:
-            effect = {"kind": Effect.SET, "target": formulas.slot_of[target]}
         else:
-            known = [*self.net.variables, *self.net.levels]
-            remedy = guess_or(target, known, "Add it to 'variables'; places change through arcs.")
-            raise InputError(f"'{target}' is not a variable or a level, so it cannot be assigned.", remedy)
+            effect = {"kind": Effect.SET, "target": formulas.slot_of[target]}
         # The copy lets every assignment read the state from before the firing.
         source = formulas.emit(block, Op.COPY, formulas.evaluate(expression, block))
         self.effects.append({**effect, "source": source})

@@ -2,14 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import reduce
 
 import numpy as np
 
-from metops.core.errors import InputError, KeyedError, nearest
+from metops.core.errors import InputError, KeyedError
 from metops.core.types import Key
 from metops.petri.arithmetic import Op, apply
 from metops.petri.expressions import Call, Constant, Expression, Name
@@ -17,7 +17,6 @@ from metops.petri.program import NodeKind
 
 # A long sum or minimum is kept as a tree of short ones, so that a change costs the logarithm of its length.
 _WIDEST = 6
-_TIME_UNITS = ("s", "min", "h", "d", "w", "y")
 
 _OPS = {
     **{op.name.lower(): op for op in Op},  # functions, and the logical operators
@@ -25,12 +24,6 @@ _OPS = {
     **{"**": Op.POWER, "%": Op.MODULO, "<": Op.LESS, "<=": Op.AT_MOST, "==": Op.EQUAL, "!=": Op.DIFFERENT},
 }
 _MIRRORED = {">": "<", ">=": "<=", "<": ">", "<=": ">=", "==": "==", "!=": "!="}
-
-
-def guess_or(name: str, known: Iterable[str], remedy: str) -> str:
-    """For an unknown name. A net has too many to list them all."""
-    guess = nearest(name, known)
-    return f"Did you mean '{guess}'?" if guess else remedy
 
 
 @dataclass
@@ -196,14 +189,7 @@ class Formulas:
             self._define(name)
         if name in self.slot_of:
             return self.slot_of[name]
-        if name not in self.level_of and name not in self.untracked:
-            known = [*self.slot_of, *self._definitions, *self.level_of, *self.untracked]
-            remedy = guess_or(name, known, "Declare it as a place, variable, formula, level or signal.")
-            if name in _TIME_UNITS:
-                remedy = (
-                    f"As a unit it needs a number before it: write '3 / 1{name}' for 3/{name}. Or declare it."
-                )
-            raise InputError(f"unknown name '{name}'.", remedy)
+        assert name in self.level_of or name in self.untracked, f"{name} is not declared"
         if block.follower:
             raise InputError(
                 f"'{name}' changes between events, so an exponential delay cannot follow it.",
@@ -256,7 +242,7 @@ class Formulas:
             problem = f"{function} cannot be used in a guard, formula, rate or exponential delay."
             raise InputError(problem, "Keep a variable or a level.")
         if function == "count":
-            return self.emit(block, Op.COUNT, self.transition_named(str(subject)))
+            return self.emit(block, Op.COUNT, self.transition_of[str(subject)])
         if (level := self.level_number(subject)) is not None:
             return self.emit(block, Op.AREA, level)
         rate = self.tracked(subject)
@@ -264,12 +250,6 @@ class Formulas:
             self._known["integral", rate] = self.add_level()
             self.set_rate(self._known["integral", rate], rate)
         return self.emit(block, Op.LEVEL, self._known["integral", rate])
-
-    def transition_named(self, name: str) -> int:
-        if name not in self.transition_of:
-            remedy = guess_or(name, self.transition_of, "Declare it.")
-            raise InputError(f"there is no transition '{name}'.", remedy)
-        return self.transition_of[name]
 
     def _pick(self, block: CodeBlock, index: Expression, choices: Sequence[Expression]) -> int:
         constants = [self.value_of(self.evaluate(choice, block)) for choice in choices]

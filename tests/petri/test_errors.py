@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from metops import InputError, run_petri
+from metops import InputError, PetriNet, Transition, run_petri
 from metops.petri.expression_syntax import FUNCTIONS
 
 BASE = {"places": {"a": 1, "b": 0}, "indicators": {"a": {"average": "a"}}, "horizon": "10h", "histories": 2}
@@ -62,6 +62,53 @@ def test_a_rate_that_depends_on_its_own_level_with_no_transition_between():
 def test_a_faulty_transition(transition, words):
     text = message(transitions={"t": transition})
     assert all(word in text for word in words), text
+
+
+def test_wrong_names_are_all_reported():
+    with pytest.raises(InputError) as caught:
+        PetriNet(
+            horizon="1y",
+            places={"up": 1, "down": 0},
+            formulas={"spare": "1 - dwn"},
+            levels={"tank": {"rate": "spare * flow"}},
+            transitions={
+                "fails": {"inputs": "upp", "delay": {"law": "exponential", "mean": "life"}, "resets": "mend"},
+                "mends": {"outputs": "upp", "guard": "clam", "assign": {"cost": "price"}},
+                "chooses": {"inhibitors": "dwn", "priority": "rank", "weight": "odds"},
+            },
+            indicators={"a": {"average": "upp"}, "b": {"count": "fail"}, "c": {"final": "spare + time"}},
+        )
+    assert [fault.where for fault in caught.value.faults] == [
+        "formulas.spare",
+        "levels.tank.rate",
+        "transitions.fails.inputs.upp",
+        "transitions.fails.resets",
+        "transitions.fails.delay",
+        "transitions.mends.outputs.upp",
+        "transitions.mends.guard",
+        "transitions.mends.assign.cost",
+        "transitions.mends.assign.cost",
+        "transitions.chooses.inhibitors.dwn",
+        "transitions.chooses.priority",
+        "transitions.chooses.weight",
+        "indicators.a",
+        "indicators.b",
+    ]
+
+
+def template_of(transition):
+    copies = [{"name": "x"}, {"name": "y"}]
+    return {"for_each": copies, "places": {"$name.up": 1}, "transitions": {"$name.fails": transition}}
+
+
+def test_a_wrong_name_in_a_template_is_reported_once():
+    assert message(templates=template_of({"inputs": "$name.upp"})).count("there is no place") == 1
+
+
+def test_a_typed_part_cannot_hold_a_templates_names():
+    text = message(templates=template_of(Transition(inputs="$name.up")))
+    assert "templates.0.transitions.$name.fails: $name cannot" in text and "write it as a dict" in text
+    assert len(PetriNet(**BASE, templates=template_of(Transition(inputs="a"))).transitions) == 2
 
 
 def test_formulas_in_a_circle():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from metops.core.errors import KeyedError, suggest
+from metops.core.errors import KeyedError, collecting_faults, suggest
 from metops.core.text import listed
 from metops.core.types import Key
 from metops.models.campaign.parallel_inputs import ParallelInput, TaskSequence
@@ -100,15 +100,21 @@ def supplies(study: ParallelInput) -> dict[Pool, int]:
 
 
 def sequence_copies(study: ParallelInput) -> list[SequenceCopy]:
-    planner, copies, first = _Planner(study), dict[str, SequenceCopy](), 0
+    bound, copies, first = {}, dict[str, SequenceCopy](), 0
+    with collecting_faults() as check:
+        for index, sequence in enumerate(study.sequences):
+            with check("sequences", index):
+                bound[index] = bind_tasks(
+                    sequence.tasks, study.fleet, sequence.vessel, sequence.forecast or study.forecast
+                )
+        planner = _Planner(study)
     for index, (title, sequence) in enumerate(zip(study.titles, study.sequences, strict=True)):
-        key, forecast = ("sequences", index), sequence.forecast or study.forecast
-        entries = bind_tasks(sequence.tasks, study.fleet, sequence.vessel, forecast, (*key, "tasks"))
+        key = ("sequences", index)
         for copy in range(sequence.count):
             if (name := f"{title} {copy + 1}" if sequence.count > 1 else title) in copies:
                 remedy = "Rename one, or write it once with a 'count'."
                 raise KeyedError(f"two sequences are named '{name}'.", remedy, key=key)
-            schedule = compile_schedule(entries, (*key, "tasks"), streams_of(index, copy))
+            schedule = compile_schedule(bound[index], (*key, "tasks"), streams_of(index, copy))
             copies[name] = SequenceCopy(
                 name, index, sequence, schedule, first, planner.requirements(schedule, key)
             )
@@ -125,18 +131,34 @@ class _Planner:
             whole = ("sequences", index)
             self.items[whole] = WorkItem(whole, title, Dependencies(name=title), sequence.count)
             for key, entry in walk(sequence.tasks, (*whole, "tasks")):
-                self._check_names(entry, key)
                 times = self.items[key[:-2]].times * (entry.repeat if isinstance(entry, Repeat) else 1)
                 self.items[key] = WorkItem(key, title, entry, times)
-        for name in study.stores:
-            self._check_balance(name)
+        self._check_items()
+        with collecting_faults() as check:  # only now, since a misspelt store would upset its balance
+            for name in study.stores:
+                with check():
+                    self._check_balance(name)
 
-    def _check_names(self, entry: Dependencies, key: Key) -> None:
-        for option, section in (("needs", "resources"), ("takes", "stores"), ("adds", "stores")):
-            for name in getattr(entry, option):
-                if name not in (known := getattr(self.study, section)):
-                    remedy = suggest(name, known) if known else f"Add it to '{section}'."
-                    raise KeyedError(f"'{name}' is not among the {section}.", remedy, key=(*key, option))
+    def _check_items(self) -> None:
+        with collecting_faults() as check:
+            for key, item in self.items.items():
+                for option, section in (("needs", "resources"), ("takes", "stores"), ("adds", "stores")):
+                    for name in getattr(item.given, option):
+                        with check(*key, option):
+                            self._check_name(name, section)
+                for name in item.given.after:
+                    with check():
+                        self._named(name, (*key, "after"))
+                if not isinstance(item.given, Repeat) and "linked" not in key:
+                    around = [key[:length] for length in range(2, len(key), 2)]
+                    for pool, amount in self._pools([*around, key]).items():
+                        with check():
+                            self._check_there_can_be(pool, amount, key)
+
+    def _check_name(self, name: str, section: str) -> None:
+        if name not in (known := getattr(self.study, section)):
+            remedy = suggest(name, known) if known else f"Add it to '{section}'."
+            raise KeyedError(f"'{name}' is not among the {section}.", remedy)
 
     def _check_balance(self, name: str) -> None:
         store, items = self.study.stores[name], self.items.values()
@@ -190,8 +212,6 @@ class _Planner:
     def _requirements(self, begins: tuple[Key, ...], ends: tuple[Key, ...], size: int) -> Requirements:
         key = next(key for key in begins if not isinstance(self.items[key].given, Repeat))
         under_way = [begins[0][:length] for length in range(2, len(begins[0]), 2)]
-        for pool, amount in self._pools([*under_way, *begins]).items():
-            self._check_there_can_be(pool, amount, key)
         beginning = [self.items[each] for each in begins]
         return Requirements(
             key=key,

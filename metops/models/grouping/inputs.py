@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, TypeAdapter, model_validator
 
 from metops.core.clock import COMMON_YEAR, DAY, days, format_duration, ticks
-from metops.core.errors import InputError, KeyedError, error_path, suggest
+from metops.core.errors import InputError, KeyedError, collecting_faults, suggest
 from metops.core.fields import ListOf, OrKeys, OrText, Parsed, as_list, described
 from metops.core.model import Duration, Model, Money, Number, Seed, Share, Whole
 from metops.core.text import counted, listed
@@ -284,8 +284,37 @@ class GroupingInput(VesselSettings):
         return self.components[names.index(name)]
 
     @model_validator(mode="after")
-    def _check_components(self) -> Self:
-        _refuse_repeats(self.names, "components")
+    def _parts_suit_each_other(self) -> Self:
+        _refuse_repeats(self.names, "components")  # first, since all else finds them by name
+        with collecting_faults() as check:
+            for key, names in self._keyed_names():
+                for name in names:
+                    with check():
+                        self._named(name, key)
+            for index, plan in enumerate(self.plans):
+                with check("plans", index):
+                    self._check_plan(plan)
+            for rule in (
+                self._check_components,
+                self._check_cut_sets,
+                self._check_pairs,
+                self._check_search,
+                self._check_weather_keys,
+            ):
+                with check():
+                    rule()
+            _refuse_repeats(self.plan_names, "plans")
+        return self
+
+    def _keyed_names(self) -> Iterator[tuple[Key, Sequence[str]]]:
+        yield from ((("cut_sets", index), members) for index, members in enumerate(self.cut_sets))
+        yield from ((key, pair) for key, pair, _ in self.keyed_pairs())
+        for index, plan in enumerate(self.plans):
+            for field in ("actions", "thresholds"):
+                if isinstance(by_name := getattr(plan, field), dict):
+                    yield from ((("plans", index, field, name), [name]) for name in by_name)
+
+    def _check_components(self) -> None:
         for index, part in enumerate(self.components):
             if (part.partial or part.opportunity) and not (part.age_reduction or self.age_reduction):
                 raise KeyedError(
@@ -307,10 +336,8 @@ class GroupingInput(VesselSettings):
                     "'interval', or use 'interval_rule: reliability'.",
                     key=("components", index, "shape"),
                 )
-        return self
 
-    @model_validator(mode="after")
-    def _check_cut_sets(self) -> Self:
+    def _check_cut_sets(self) -> None:
         for index, members in enumerate(self.cut_sets):
             _refuse_repeats(members, "cut_sets", index)
             for name in members:
@@ -324,10 +351,8 @@ class GroupingInput(VesselSettings):
                     "List each smallest set of components that stops the system when all are down, as in [[A, B]].",
                     key=("cut_sets", index),
                 )
-        return self
 
-    @model_validator(mode="after")
-    def _check_pairs(self) -> Self:
+    def _check_pairs(self) -> None:
         seen = set()
         for key, pair, _ in self.keyed_pairs():
             members = frozenset(self._named(name, key).name for name in pair)
@@ -338,15 +363,6 @@ class GroupingInput(VesselSettings):
                 remedy = "A dependency acts both ways, so give each pair once."
                 raise KeyedError(f"{listed(pair)} are paired twice.", remedy, key=key)
             seen.add(members)
-        return self
-
-    @model_validator(mode="after")
-    def _check_plans(self) -> Self:
-        _refuse_repeats(self.plan_names, "plans")
-        for index, plan in enumerate(self.plans):
-            with error_path("plans", index):
-                self._check_plan(plan)
-        return self
 
     def _check_plan(self, plan: MaintenancePlan) -> None:
         if plan.name in (OPTIMISED, PERIODIC, NO_OPPORTUNITY, SEPARATE, DO_NOTHING):
@@ -369,8 +385,7 @@ class GroupingInput(VesselSettings):
                 remedy = f"Give the component '{action.key}: {{duration: ..., day_rate: ...}}', or change the plan."
                 raise KeyedError(f"'{name}' has no {action.key} work.", remedy, key=key)
 
-    @model_validator(mode="after")
-    def _check_search(self) -> Self:
+    def _check_search(self) -> None:
         if self.max_visits is not None and self.min_visits > self.max_visits:
             raise KeyedError("'min_visits' is above 'max_visits'.", "Lower it.", key=("min_visits",))
         if not self.optimise:
@@ -378,17 +393,14 @@ class GroupingInput(VesselSettings):
                 remedy = "Add 'plans', or take 'optimise' out."
                 raise KeyedError("there is no plan to evaluate.", remedy, key=("optimise",))
             self._refuse_idle_keys(_SEARCH_KEYS, "with 'optimise: false'", "Take one of them out.")
-        return self
 
-    @model_validator(mode="after")
-    def _check_weather_keys(self) -> Self:
+    def _check_weather_keys(self) -> None:
         if not self.limits:
             remedy = "Add 'weather' and 'limits', or take it out."
             self._refuse_idle_keys(_WEATHER_KEYS, "without 'limits'", remedy)
         elif self.standby_rate is None:
             remedy = "Add 'standby_rate', the cost of a day of waiting on weather."
             raise KeyedError("waiting on these limits has no price.", remedy, key=("limits",))
-        return self
 
     def _refuse_idle_keys(self, keys: Sequence[str], when: str, remedy: str) -> None:
         for key in keys:

@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.clock import format_duration, ticks
-from metops.core.errors import KeyedError, error_path
+from metops.core.errors import KeyedError, collecting_faults
 from metops.core.fields import ByName, OrKeys, OrText, Parsed, as_list, described
 from metops.core.model import Duration, Model, PositiveDuration, Whole
 from metops.core.types import Key
@@ -115,8 +115,9 @@ class PetriNetInput(Net, MonteCarloSettings, VesselSettings):
     def with_vessels_bound(self) -> Self:
         """A copy in which each task's limits name its vessel's variables."""
         transitions = dict(self.transitions)
-        for name, delay in self.task_delays().items():
-            with error_path("transitions", name, "delay"):
-                bound = delay._with_unchecked({"tasks": bind_tasks(delay.tasks, self.fleet)})
-            transitions[name] = transitions[name]._with_unchecked({"delay": bound})
+        with collecting_faults() as check:
+            for name, delay in self.task_delays().items():
+                with check("transitions", name, "delay"):
+                    bound = delay._with_unchecked({"tasks": bind_tasks(delay.tasks, self.fleet)})
+                    transitions[name] = transitions[name]._with_unchecked({"delay": bound})
         return self._with_unchecked({"transitions": transitions})

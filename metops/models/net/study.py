@@ -5,12 +5,13 @@ from typing import Any, Self
 
 from pydantic import PrivateAttr, ValidationError, model_validator
 
-from metops.core.errors import InputError, KeyedError, combined, key_of
+from metops.core.errors import InputError, KeyedError, changing_faults, combined, key_of
 from metops.core.fields import ListOf, described
 from metops.core.model import faults_of, in_order_of
 from metops.core.progress import Progress, silent
 from metops.core.types import Key
 from metops.models.net.inputs import PetriNetInput
+from metops.models.net.names import check_names
 from metops.models.net.simulation import PetriResult, simulate
 from metops.models.net.templates import expand_templates
 from metops.models.study import Study, StudyRun
@@ -58,6 +59,8 @@ class PetriNet(PetriNetInput, Study[PetriResult]):
                 faults.setdefault((placed.where, fault.problem), placed)
             raise combined(in_order_of(data, faults.values())) from None
         net._template_keys = template_keys
+        with changing_faults(net._as_written):
+            check_names(net, template_keys)
         return net
 
     def _as_written(self, fault: InputError) -> InputError:

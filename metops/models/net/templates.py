@@ -5,7 +5,7 @@ from typing import Any
 
 from metops.core.errors import InputError, KeyedError, error_path, suggest
 from metops.core.fields import as_list
-from metops.core.model import refuse_unknown_keys
+from metops.core.model import Model, refuse_unknown_keys
 from metops.core.types import Key
 from metops.petri.net import SECTIONS
 
@@ -59,8 +59,11 @@ def _copies(template: Any) -> list[dict[str, Any]]:
 def _filled(written: Any, values: dict[str, Any]) -> Any:
     if isinstance(written, dict):
         return {_filled(key, values): _filled(value, values) for key, value in written.items()}
-    if isinstance(written, list):
+    if isinstance(written, list | tuple):
         return [_filled(item, values) for item in written]
+    if isinstance(written, Model) and (names := Template(repr(written)).get_identifiers()):
+        problem = f"${names[0]} cannot be filled in within a {type(written).__name__}."
+        raise InputError(problem, "In a template, write it as a dict with the same keys.")
     if not isinstance(written, str):
         return written
     if written.startswith("$") and written[1:] in values:

@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from itertools import pairwise
 
 from metops.core.errors import KeyedError
@@ -66,10 +65,8 @@ class Layout:
         self._taken = Counter([PLANT, *plant.units, *plant.stages, *plant.wells, *plant.campaigns])
         self._open: list[str] = []
         self._twins: dict[Key, list[Block]] = defaultdict(list)
-        self._of_type = cache(lambda name: specify(plant, plant.types[name], ("types", name)))
         self._check_names()
-        for name in plant.types:
-            self._of_type(name)
+        self._types = {name: specify(plant, given, ("types", name)) for name, given in plant.types.items()}
         for name, unit in plant.units.items():
             key = ("units", name)
             specification = specify(plant, unit, key)
@@ -173,10 +170,7 @@ class Layout:
                 found.append(self._group(name, member, here, stem, trains))
             elif member in plant.types and (trains or not is_particular or member == stem):
                 name = stem if member == stem else f"{stem}/{member}"
-                found.append(self._unit(self._new_name(name + number), here, self._of_type(member)))
-            elif not is_particular:
-                choices = [*plant.units, *plant.stages, *plant.types]
-                raise unknown("unit, stage or type", member, choices, here, "units")
+                found.append(self._unit(self._new_name(name + number), here, self._types[member]))
             elif trains:
                 raise KeyedError(
                     f"'{member}' is one particular unit or stage, so each train or well cannot have its own.",

@@ -8,12 +8,11 @@ from typing import Any
 from metops.core.clock import COMMON_YEAR, HOUR, hours, ticks
 from metops.core.errors import KeyedError
 from metops.models.plant.equipment import FailureMode, MaintenanceCampaign
-from metops.models.plant.inputs import unknown
 from metops.models.plant.jobs import Job, Variant, Workshop
 from metops.models.plant.layout import Block
 from metops.models.plant.loss_attribution import LossCause
 from metops.models.plant.net_builder import Turn, identifier
-from metops.models.plant.specification import GOOD, Placed
+from metops.models.plant.specification import GOOD, Placed, check_repair
 from metops.models.plant.states import States, busy, campaign_name, cause_of, name_of
 from metops.models.plant.values import MOST_JOBS, MaintenanceTasks
 from metops.petri.delays import DelayDistribution
@@ -81,8 +80,7 @@ class Maintenance:
 
     def _rounds(self, work: Placed[Any]) -> Name:
         """How many of the campaigns that this work waits for there have been."""
-        if (title := work.given.campaign) not in self.plant.campaigns:
-            raise unknown("campaign", title, self.plant.campaigns, work.key_of("campaign"))
+        title = work.given.campaign
         self.awaited.add(title)
         return self.builder.variable(f"{campaign_name(title)}.rounds")
 
@@ -115,10 +113,8 @@ class Maintenance:
         """Returns the cause of the loss while the unit has a failure."""
         assert unit.specification
         name, state, modes, variants = name_of(unit), self.states.state(unit), unit.specification.modes, []
+        check_repair(unit.name, unit.specification)
         for number, (title, mode) in enumerate(modes.items(), 1):
-            if mode.given.repair is None and not mode.given.capacity:
-                remedy = "Add 'repair: 36h', or put the unit in a 'module' that is renewed whole."
-                raise KeyedError(f"'{unit.name}' can fail, and has no repair.", remedy, key=mode.key)
             if mode.given.repair is None:
                 continue
             keys: dict[str, Any] = {"assign": {state: 0}, "resets": self._clocks[unit].sequels}

@@ -1,14 +1,13 @@
 """A plant as a net, ready to be run on weather."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
 from metops.core.clock import ticks
-from metops.core.errors import KeyedError
+from metops.core.errors import InputError, KeyedError, changing_faults, key_of
 from metops.core.progress import Progress
 from metops.models.plant.flows import Flows
 from metops.models.plant.inputs import PlantInput
@@ -95,17 +94,15 @@ class PlantModel:
     def _key_in_study(self, transition: str) -> str:
         return ".".join(map(str, self.builder.origins[transition]))
 
-    @contextmanager
-    def placing_errors(self) -> Iterator[None]:
+    def placing_errors(self) -> AbstractContextManager[None]:
         """The kernel's errors name transitions, which the user has never seen."""
-        try:
-            yield
-        except KeyedError as error:
-            if error.key[:1] != ("transitions",):
-                raise
-            key = self.builder.origins.get(str(error.key[1]), ())
-            problem, remedy = error.problem, error.remedy
-            if isinstance(error, EndlessLoop):
-                problem = "something here is due again as soon as it is done, without end."
-                remedy = "Let the work take time, or let it renew the unit."
-            raise KeyedError(problem, remedy, key=key) from None
+        return changing_faults(self._placed)
+
+    def _placed(self, fault: InputError) -> InputError:
+        if (key := key_of(fault))[:1] != ("transitions",):
+            return fault
+        problem, remedy = fault.problem, fault.remedy
+        if isinstance(fault, EndlessLoop):
+            problem = "something here is due again as soon as it is done, without end."
+            remedy = "Let the work take time, or let it renew the unit."
+        return KeyedError(problem, remedy, key=self.builder.origins.get(str(key[1]), ()))

@@ -99,6 +99,14 @@ def _without_life(layer: Equipment) -> Equipment:
     return Equipment.model_construct(**{field: getattr(layer, field) for field in kept})
 
 
+def check_repair(name: str, specification: Specification) -> None:
+    """For a unit that is in no module."""
+    for mode in specification.modes.values():
+        if mode.given.repair is None and not mode.given.capacity:
+            remedy = "Add 'repair: 36h', or put the unit in a 'module' that is renewed whole."
+            raise KeyedError(f"'{name}' can fail, and has no repair.", remedy, key=mode.key)
+
+
 def _check_modes(modes: dict[str, Placed[FailureMode]]) -> None:
     for name, mode in modes.items():
         if name == GOOD:

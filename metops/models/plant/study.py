@@ -1,10 +1,13 @@
 """`kind: plant`."""
 
-from typing import Any
+from typing import Any, Self
+
+from pydantic import model_validator
 
 from metops.core.progress import Progress, silent
 from metops.models.plant.inputs import PlantInput
 from metops.models.plant.model import PlantModel
+from metops.models.plant.names import check_names
 from metops.models.plant.result import PlantResult
 from metops.models.plant.simulation import simulate
 from metops.models.study import Study, StudyRun
@@ -24,6 +27,11 @@ class Plant(PlantInput, Study[PlantResult]):
     """
 
     kind = "plant"
+
+    @model_validator(mode="after")
+    def _names_are_known(self) -> Self:
+        check_names(self)
+        return self
 
     def _simulate(self, run: StudyRun) -> PlantResult:
         model = PlantModel(self)

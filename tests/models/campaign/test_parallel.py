@@ -175,6 +175,22 @@ def test_bad_input_is_placed_and_explained(sequences, words):
         run(CALM, sequences, resources="berth", stores={"yard": {"capacity": 2}})
 
 
+def test_independent_faults_are_all_reported():
+    sequences = {
+        "Barge": [task(1, needs="berht", vessel="tug"), task(1, name="Deliver", adds={"dek": 2})],
+        "Crane": [task(1, after="Delivr", takes="deck"), task(1, needs={"crane": 2})],
+    }
+    with pytest.raises(InputError) as caught:
+        run(CALM, sequences, resources=["berth", "crane"], stores={"deck": {"capacity": 4}})
+    assert [fault.where for fault in caught.value.faults] == [
+        "sequences.0.tasks.0.vessel",
+        "sequences.0.tasks.0.needs",
+        "sequences.0.tasks.1.adds",
+        "sequences.1.tasks.0.after",
+        "sequences.1.tasks.1",
+    ]
+
+
 def test_a_cluster_gives_the_same_numbers(cluster_address, tmp_path):
     study = metops.write_example("feeder-barges", tmp_path)
     changes, seen = {"starts": "3d", "confidence": False}, []

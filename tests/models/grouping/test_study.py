@@ -133,3 +133,25 @@ def test_a_comparison_is_reported(cli, tmp_path):
     run = cli("run", EXAMPLE, "--set", "effort=0.1", "--vary", "max_visits=0,1", "--out", tmp_path)
     assert "Cost ranges from 50,602 (with 1) to 64,777 (with 0)" in " ".join(run.out.split())
     assert "Cost and the number of visits" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_independent_faults_are_all_reported():
+    study = system(
+        part("A", partial=job(1, 10)),
+        part("B"),
+        age_reduction=None,
+        cut_sets=[["A", "Bb"]],
+        dependency={"factor": 1.5, "pairs": [["Aa", "B"]]},
+        plans=[{"times": ["1y", "5y"], "thresholds": {"Choke": 0.5}}],
+        limits="hs <= 2",
+    )
+    with pytest.raises(metops.InputError) as caught:
+        metops.Grouping(**study)
+    assert sorted(fault.where for fault in caught.value.faults) == [
+        "",  # the missing age_reduction
+        "cut_sets.0",
+        "dependency.0.pairs.0",
+        "limits",
+        "plans.0.thresholds.Choke",
+        "plans.0.times.1",
+    ]

@@ -1,6 +1,7 @@
 """Failure modes, ageing, stages and needs, in histories that are worked out by hand."""
 
 import math
+import pickle
 
 import pytest
 from pytest import approx
@@ -201,3 +202,8 @@ def test_alternatives_share_their_random_numbers():
         run_plant(units=each, horizon="1y", histories=20) for each in (units, {"b": units["a"]} | units)
     )
     assert one.units.availability["a"] == two.units.availability["a"] < 1
+
+
+def test_a_result_can_be_pickled():
+    result = once(10, types={"pump": fails(5, 1)}, stages={"pumps": {"trains": 2, "series": "pump"}})
+    assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()

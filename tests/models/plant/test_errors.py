@@ -113,6 +113,44 @@ def test_independent_faults_of_nested_parts_are_all_reported():
     }
 
 
+def faults_of(**keys):
+    with pytest.raises(InputError) as caught:
+        Plant(horizon="2y", **keys)
+    return sorted(fault.where for fault in caught.value.faults)
+
+
+def test_wrong_names_are_all_reported():
+    assert faults_of(
+        stages={"comp": {"trains": 2, "series": "compresor"}, "b": {"series": "pump", "needs": "powr"}},
+        types={"compressor": fails(900, 1)},
+        units={
+            "pump": fails(900, 1) | {"team": "vesel", "spare": "tre", "campaign": "sumer"},
+            "motor": {"mttf": "1y"},
+            "fan": {"type": "blower"},
+        },
+        teams={"vessel": {"vessel": "dsv"}},
+        campaigns={"summer": {"every": "1y", "duration": "1d", "stops": ["pump", "moter"]}},
+    ) == [
+        "campaigns.summer.stops.1",
+        "stages.b.needs.0",
+        "stages.comp.series.0",
+        "teams.vessel.vessel",
+        "units.fan.type",
+        "units.motor",
+        "units.pump.campaign",
+        "units.pump.spare",
+        "units.pump.team",
+    ]
+
+
+def test_a_wrong_name_brings_no_faults_after_it():
+    assert faults_of(
+        stages={"pod": {"series": ["vlave", "pmup"], "module": {"repair": "1d"}}},
+        types={"pump": {"mttf": "1y"}},
+        units={"valve": {"mttf": "1y"}, "fan": fails(900, 1) | {"needs": "pod/pump"}},
+    ) == ["stages.pod.series.0", "stages.pod.series.1"]
+
+
 def test_what_nothing_uses_is_pointed_out():
     plant = {
         "teams": {"crew": {}},
