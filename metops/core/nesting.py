@@ -1,9 +1,12 @@
 """Finding and replacing the parts of a study's settings, wherever its kind keeps them."""
 
 from collections.abc import Callable
+from datetime import timedelta
+from numbers import Real
 from typing import Any, TypeVar
 
-from metops.core.model import Model
+from metops.core.clock import format_duration, ticks
+from metops.core.model import Model, given_keys
 from metops.core.types import Key
 
 Part = TypeVar("Part")
@@ -26,6 +29,17 @@ def with_each(value: Any, kind: type[Part], change: Callable[[Part, Key], Part],
     if isinstance(value, Model):
         return value._with_unchecked(changed)
     return tuple((parts | changed).values()) if isinstance(value, tuple) else parts | changed
+
+
+def as_written(value: Any) -> Any:
+    """A part as its keys, one level deep, and a value that has been parsed as its text."""
+    if isinstance(value, Model):
+        return given_keys(value)
+    if isinstance(value, timedelta):
+        return format_duration(ticks(value))
+    if type(value) is tuple:
+        return value[0] if len(value) == 1 and isinstance(value[0], Real) else list(value)
+    return str(value) if type(value).__module__.startswith("metops.") else value
 
 
 def every(value: Any, kind: type[Part]) -> list[Part]:

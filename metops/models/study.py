@@ -56,7 +56,7 @@ class StudyRun:
 class StudyOrigin(Protocol):
     """The file or dict that a study was loaded from."""
 
-    def locate(self, fault: InputError) -> InputError: ...
+    def locate(self, error: InputError) -> InputError: ...
 
     def record_in(self, result: Result) -> None: ...
 
@@ -138,12 +138,11 @@ class Study(Model, Generic[ResultType]):
         max_gap = self.weather.given(["max_gap"]) if self.weather else {}
         study = self._with_unchecked({"weather": None, **max_gap})
         study._origin = None
-        with changing_faults(self._located):
-            result = study._simulate(run)
+        try:
+            with changing_faults(self._as_written):
+                result = study._simulate(run)
+        except InputError as error:
+            raise self._origin.locate(error) if self._origin else error from None
         if self._origin:
             self._origin.record_in(result)
         return result
-
-    def _located(self, fault: InputError) -> InputError:
-        fault = self._as_written(fault)
-        return self._origin.locate(fault) if self._origin else fault

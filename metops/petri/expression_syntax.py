@@ -117,6 +117,8 @@ def read_expression(value: object) -> Expression:
         return Constant(ticks(value) / HOUR, text=format_duration(ticks(value)))
     if not isinstance(value, str | int | float):
         raise InputError(f"{value!r:.80} is not an expression.", "Put the expression in quotes.")
+    if isinstance(value, float):  # a rate prints with its unit
+        value = float(value)
     return parse_expression(str(value).lower() if isinstance(value, bool) else str(value))
 
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 import xarray as xr
 
+from metops.core.nesting import as_written
 from metops.core.result import Result
-from metops.studies.inputs import as_written
 
 
 class Case(NamedTuple):

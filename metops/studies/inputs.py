@@ -3,12 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from datetime import timedelta
 from numbers import Real
 from typing import Any, NamedTuple
 
-from metops.core.clock import format_duration, ticks
-from metops.core.model import Model, given_keys
+from metops.core.model import given_keys
+from metops.core.nesting import as_written
 from metops.core.periods import MONTHS
 from metops.core.types import Key
 from metops.studies.overrides import named_entries
@@ -68,17 +67,6 @@ def _within(value: Any, key: Key, label: Key, by_name: dict[Key, Key]) -> Iterat
                 yield from _within(item, (*key, index), (*label, index), by_name)
     elif _is_an_amount(value):
         yield Input(key, ".".join(map(str, label)), value)
-
-
-def as_written(value: Any) -> Any:
-    """A part as its keys, one level deep, and a value that has been parsed as its text."""
-    if isinstance(value, Model):
-        return given_keys(value)
-    if isinstance(value, timedelta):
-        return format_duration(ticks(value))
-    if type(value) is tuple:
-        return value[0] if len(value) == 1 and isinstance(value[0], Real) else list(value)
-    return str(value) if type(value).__module__.startswith("metops.") else value
 
 
 def _is_an_amount(value: Any) -> bool:

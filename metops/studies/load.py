@@ -93,8 +93,7 @@ class StudyVariant:
         try:
             study = self._checked(to_run)
         except InputError as error:
-            faults = sorted(error.faults, key=self._line_of)
-            raise combined([self.locate(fault) for fault in faults]) from None
+            raise self.locate(error) from None
         study._origin = self
         return study
 
@@ -120,7 +119,10 @@ class StudyVariant:
     def _line_of(self, fault: InputError) -> float:
         return self.file.line_of(_as_written(key_of(fault), self.data)) or math.inf
 
-    def locate(self, fault: InputError) -> InputError:
+    def locate(self, error: InputError) -> InputError:
+        return combined([self._placed(fault) for fault in sorted(error.faults, key=self._line_of)])
+
+    def _placed(self, fault: InputError) -> InputError:
         """A fault at the override that brought its key in, or else at its line in the file."""
         if not isinstance(fault, KeyedError):
             return fault

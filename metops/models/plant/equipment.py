@@ -3,13 +3,14 @@
 from datetime import timedelta
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from metops.core.clock import parse_duration
 from metops.core.distributions import Distribution
 from metops.core.errors import InputError, KeyedError
 from metops.core.fields import ListOf, OrText, as_list, described
 from metops.core.model import Duration, Model, Money, PositiveDuration, Share, Whole
+from metops.core.nesting import as_written
 from metops.models.plant.values import (
     MOST_UNITS,
     OTHERWISE,
@@ -298,6 +299,11 @@ def _date_or_duration(value: object) -> DayOfYear | timedelta:
             raise InputError(f"'{value}' is neither a date nor a duration.", "Write 1 Jun, or 2y.") from None
 
 
+_DateOrDuration = Annotated[
+    DayOfYear | timedelta, PlainValidator(_date_or_duration), PlainSerializer(as_written)
+]
+
+
 class MaintenanceCampaign(MaintenanceWork):
     """Maintenance by the calendar. Repairs can wait for it, and it can have work of its own.
 
@@ -309,7 +315,7 @@ class MaintenanceCampaign(MaintenanceWork):
     """
 
     every: OrText[PositiveDuration] = described("The time from one campaign to the next [duration].")
-    first: OrText[Annotated[DayOfYear | timedelta, PlainValidator(_date_or_duration)] | None] = described(
+    first: OrText[_DateOrDuration | None] = described(
         "A date such as `1 Jun`, or a time from the start. By default the first comes after one interval "
         "[date or duration].",
         default=None,

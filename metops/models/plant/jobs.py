@@ -8,7 +8,7 @@ from typing import Any
 from metops.core.distributions import Distribution
 from metops.core.types import Key
 from metops.models.plant.equipment import MaintenanceTeam
-from metops.models.plant.inputs import PlantInput
+from metops.models.plant.inputs import PlantInput, unknown
 from metops.models.plant.loss_attribution import LossCause
 from metops.models.plant.net_builder import NetBuilder, Turn, identifier
 from metops.models.plant.specification import Placed
@@ -85,6 +85,8 @@ class Workshop:
 
     def _team(self, title: str, team: MaintenanceTeam) -> None:
         builder, pool, key = self.builder, TeamNames(title), ("teams", title)
+        if team.vessel is not None and team.vessel not in self.plant.fleet.by_name:
+            raise unknown("vessel", team.vessel, self.plant.fleet.by_name, (*key, "vessel"))
         builder.place(pool.idle, team.count)
         builder.place(pool.mobilising)
         builder.place(self.release_place(title))
@@ -133,6 +135,7 @@ class Job:
         self._variants, self._since, self._kind = variants, since, kind
         self._busy = self._builder.place(busy(name))
         self._phases: dict[LossCause, list[Expression]] = defaultdict(list)
+        self._check_names()
         for spare in dict.fromkeys(variant.spare for variant in variants if variant.spare is not None):
             self._claim(spare)
         teams = dict.fromkeys(variant.team for variant in variants if variant.team is not None)
@@ -145,6 +148,14 @@ class Job:
         """Why its subject is not back in order."""
         choices = [(any_of(self._phases[cause]), cause) for cause in (self._kind, *_WAITS)]
         return first_of(choices, LossCause.DEFERRED)
+
+    def _check_names(self) -> None:
+        plant = self._workshop.plant
+        for variant in self._variants:
+            if variant.team is not None and variant.team not in plant.teams:
+                raise unknown("team", variant.team, plant.teams, variant.work.key_of("team"))
+            if variant.spare is not None and variant.spare not in plant.spares:
+                raise unknown("spare", variant.spare, plant.spares, variant.work.key_of("spare"))
 
     def _held(self, spare: str) -> Name:
         return self._builder.place(f"{self._name}.{StockNames(spare).name}.held")

@@ -171,6 +171,9 @@ class Layout:
             elif member in plant.types and (trains or not is_particular or member == stem):
                 name = stem if member == stem else f"{stem}/{member}"
                 found.append(self._unit(self._new_name(name + number), here, self._types[member]))
+            elif not is_particular:
+                choices = [*plant.units, *plant.stages, *plant.types]
+                raise unknown("unit, stage or type", member, choices, here, "units")
             elif trains:
                 raise KeyedError(
                     f"'{member}' is one particular unit or stage, so each train or well cannot have its own.",

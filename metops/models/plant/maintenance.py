@@ -8,6 +8,7 @@ from typing import Any
 from metops.core.clock import COMMON_YEAR, HOUR, hours, ticks
 from metops.core.errors import KeyedError
 from metops.models.plant.equipment import FailureMode, MaintenanceCampaign
+from metops.models.plant.inputs import unknown
 from metops.models.plant.jobs import Job, Variant, Workshop
 from metops.models.plant.layout import Block
 from metops.models.plant.loss_attribution import LossCause
@@ -80,7 +81,8 @@ class Maintenance:
 
     def _rounds(self, work: Placed[Any]) -> Name:
         """How many of the campaigns that this work waits for there have been."""
-        title = work.given.campaign
+        if (title := work.given.campaign) not in self.plant.campaigns:
+            raise unknown("campaign", title, self.plant.campaigns, work.key_of("campaign"))
         self.awaited.add(title)
         return self.builder.variable(f"{campaign_name(title)}.rounds")
 

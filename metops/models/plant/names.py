@@ -1,10 +1,11 @@
-"""The names by which a plant's parts refer to each other, checked together before anything is built."""
+"""Building a plant stops at its first fault. This finds the other wrong names, to report them with it."""
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from metops.core.errors import MOST_FAULTS_SHOWN, collecting_faults
+from metops.core.errors import MOST_FAULTS_SHOWN, InputError, collecting_faults, combined
 from metops.core.types import Key
 from metops.models.plant.inputs import PlantInput, unknown
 from metops.models.plant.layout import PLANT
@@ -13,7 +14,21 @@ from metops.models.plant.specification import Placed, check_repair, specify
 _Unknown = tuple[str, str, dict[str, Any], str]  # the noun, the name, the choices and their section
 
 
-def check_names(plant: PlantInput) -> None:
+@contextmanager
+def adding_wrong_names(plant: PlantInput) -> Iterator[None]:
+    """A plant that can be built is never refused, since a name in a part that is not used does no harm."""
+    try:
+        yield
+    except InputError as first:
+        try:
+            _check_names(plant)
+        except InputError as others:
+            by_place = {fault.where: fault for fault in (*others.faults, *first.faults)}
+            raise combined(list(by_place.values())) from None
+        raise
+
+
+def _check_names(plant: PlantInput) -> None:
     sections = ("stages", "wells", "tanks", "teams", "campaigns")
     parts = [
         part for s in sections for name, each in getattr(plant, s).items() for part in _parts(each, (s, name))

@@ -4,7 +4,14 @@ from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, PlainValidator, TypeAdapter, ValidationError, model_validator
+from pydantic import (
+    BeforeValidator,
+    PlainValidator,
+    SerializeAsAny,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 
 from metops.core.clock import hours
 from metops.core.errors import InputError, KeyedError, suggest
@@ -209,7 +216,9 @@ def _parse_profile(value: Any) -> float | tuple[float, ...] | ProductionCurve:
     return _YEARLY.validate_python(tuple(value))
 
 
-Profile = Annotated[float | tuple[float, ...] | ProductionCurve, PlainValidator(_parse_profile)]
+Profile = Annotated[
+    float | tuple[float, ...] | ProductionCurve, PlainValidator(_parse_profile), SerializeAsAny()
+]
 
 
 class GasLift(Model):

@@ -1,13 +1,11 @@
 """`kind: plant`."""
 
-from typing import Any, Self
-
-from pydantic import model_validator
+from typing import Any
 
 from metops.core.progress import Progress, silent
 from metops.models.plant.inputs import PlantInput
 from metops.models.plant.model import PlantModel
-from metops.models.plant.names import check_names
+from metops.models.plant.names import adding_wrong_names
 from metops.models.plant.result import PlantResult
 from metops.models.plant.simulation import simulate
 from metops.models.study import Study, StudyRun
@@ -28,13 +26,9 @@ class Plant(PlantInput, Study[PlantResult]):
 
     kind = "plant"
 
-    @model_validator(mode="after")
-    def _names_are_known(self) -> Self:
-        check_names(self)
-        return self
-
     def _simulate(self, run: StudyRun) -> PlantResult:
-        model = PlantModel(self)
+        with adding_wrong_names(self):
+            model = PlantModel(self)
         return simulate(model, run.record_if_any(model.builder.limits.values()), run.scheduler, run.progress)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import Annotated, Any, NamedTuple, Self, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, SerializeAsAny, model_validator
 
 from metops.core.distributions import Distribution, parse_distribution
 from metops.core.errors import InputError, KeyedError
@@ -48,8 +48,8 @@ def _parse_time(value: object) -> Distribution | MaintenanceTasks:
     return parse_distribution(value)
 
 
-RandomTime = Annotated[Distribution, PlainValidator(parse_distribution)]
-Time = Annotated[Distribution | MaintenanceTasks, PlainValidator(_parse_time)]
+RandomTime = Annotated[Distribution, PlainValidator(parse_distribution), SerializeAsAny()]
+Time = Annotated[Distribution | MaintenanceTasks, PlainValidator(_parse_time), SerializeAsAny()]
 Amount = Annotated[Number, Field(ge=0, le=1e15)]
 PositiveAmount = Annotated[Number, Field(ge=1e-9, le=1e15)]
 Title = Annotated[str, Field(min_length=1, max_length=200)]

@@ -115,7 +115,7 @@ def test_independent_faults_of_nested_parts_are_all_reported():
 
 def faults_of(**keys):
     with pytest.raises(InputError) as caught:
-        Plant(horizon="2y", **keys)
+        Plant(horizon="2y", **keys).run()
     return sorted(fault.where for fault in caught.value.faults)
 
 
@@ -141,6 +141,12 @@ def test_wrong_names_are_all_reported():
         "units.pump.spare",
         "units.pump.team",
     ]
+
+
+def test_a_wrong_name_that_has_no_effect_is_no_fault():
+    stages = {"pod": {"series": "pump", "module": {"repair": "1d"}}}
+    plant = Plant(horizon="2y", histories=2, stages=stages, units={"pump": {"mttf": "1y", "team": "nobody"}})
+    assert plant.run().histories == 2
 
 
 def test_a_wrong_name_brings_no_faults_after_it():
