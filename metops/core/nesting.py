@@ -18,7 +18,7 @@ def with_each(value: Any, kind: type[Part], change: Callable[[Part, Key], Part],
         return change(value, key)
     if not isinstance(value, Model | dict) and type(value) is not tuple:
         return value
-    parts: dict[Any, Any] = dict(enumerate(value) if isinstance(value, tuple) else value)
+    parts: dict[Any, Any] = dict(enumerate(value)) if isinstance(value, tuple) else given_keys(value)
     changed = {
         name: new
         for name, part in parts.items()

@@ -130,9 +130,13 @@ def advance(
     log: Log,
 ) -> None:
     """Move each of many runs on from `time` to the activity's end, in place. Run n's work is at n × `stride`."""
+    ready, marks = NEVER, (NEVER, NEVER, NEVER, NEVER)
     for run in range(time.size):
-        marks = perform(plan, plan.room, activity, time[run], work, run * stride, guesses)
-        write_event(log, run, first_run + run, activity, signed(0), work[run * stride], time[run], marks)
+        # Runs that waited for the same calm are ready together, and with equal work they fare alike.
+        if stride or time[run] != ready:
+            ready = time[run]
+            marks = perform(plan, plan.room, activity, ready, work, run * stride, guesses)
+        write_event(log, run, first_run + run, activity, signed(0), work[run * stride], ready, marks)
         time[run] = marks[3]
 
 
