@@ -55,17 +55,21 @@ def shorten_signature(cls: type[BaseModel]) -> None:
 
 
 def document_keys(cls: type[BaseModel]) -> None:
-    """Add a Parameters section, made from the fields, to a model's docstring, before its Examples."""
+    """For help(): a short signature, and a Parameters section that is made from the fields."""
     shorten_signature(cls)
-    if not cls.__doc__ or not cls.model_fields:
-        return
-    lines = ["Parameters", "----------"]
-    for name, field in cls.model_fields.items():
+    if cls.__doc__ and cls.model_fields:
+        cls.__doc__ = with_section(cls.__doc__, "Parameters", cls.model_fields)
+
+
+def with_section(docstring: str, title: str, fields: Mapping[str, FieldInfo]) -> str:
+    """The docstring, with a section that describes these keys before its Examples."""
+    lines = [title, "-" * len(title)]
+    for name, field in fields.items():
         default = default_text(field)
         prefix = "" if default in ("required", "optional") else "default "
-        lines += [f"{field.alias or name} : {prefix}{default}", f"    {field.description or ''}"]
-    summary, heading, examples = inspect.cleandoc(cls.__doc__).partition("\n\nExamples\n")
-    cls.__doc__ = "\n".join([summary, "", *lines]) + heading + examples
+        lines += [f"{name} : {prefix}{default}", f"    {field.description or ''}"]
+    summary, heading, examples = inspect.cleandoc(docstring).partition("\n\nExamples\n")
+    return "\n".join([summary, "", *lines]) + heading + examples
 
 
 class Parsed(Generic[Given, Held]):

@@ -1,13 +1,12 @@
 """What a user can say about how to read files; the same names serve Python, flags and study files."""
 
-import inspect
 from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
 from typing import Annotated, Literal, TypedDict, TypeVar
 
 from pydantic import BeforeValidator
 
-from metops.core.fields import OrText, Parsed, default_text, described
+from metops.core.fields import OrText, Parsed, described, with_section
 from metops.core.model import Model, Position, PositiveDuration, TimeZone
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -74,15 +73,10 @@ class ReadKeywords(TypedDict, total=False):
 
 def documents_options(model: type[Model], keywords: type) -> Callable[[Function], Function]:
     """Describe a function's `**options` in its docstring, in the words of the model that checks them."""
-    lines = ["Other Parameters", "----------------"]
-    for name in keywords.__annotations__:
-        default = default_text(model.model_fields[name])
-        lines.append(f"{name} : {default}" if default == "optional" else f"{name} : default {default}")
-        lines.append(f"    {model.model_fields[name].description}")
+    fields = {name: model.model_fields[name] for name in keywords.__annotations__}
 
     def document(function: Function) -> Function:
-        summary, heading, examples = inspect.cleandoc(function.__doc__ or "").partition("\n\nExamples\n")
-        function.__doc__ = "\n".join([summary, "", *lines]) + heading + examples
+        function.__doc__ = with_section(function.__doc__ or "", "Other Parameters", fields)
         return function
 
     return document
