@@ -103,6 +103,11 @@ def error_path(*key: str | int) -> AbstractContextManager[None]:
     return changing_faults(lambda fault: under_key(fault, *key))
 
 
+def reading_short_form() -> AbstractContextManager[None]:
+    """For a bare value that stands for a set of keys: its faults name none of them, as the user wrote none."""
+    return changing_faults(lambda fault: KeyedError(fault.problem, fault.remedy))
+
+
 @contextmanager
 def collecting_faults() -> Iterator[Callable[..., AbstractContextManager[None]]]:
     """Go on after each `check` that fails, and raise their faults together at the end.

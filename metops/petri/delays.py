@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, InstanceOf
 from pydantic.json_schema import SkipJsonSchema
 
 from metops.core.distributions import Distribution, DistributionFamily
-from metops.core.errors import KeyedError, changing_faults
+from metops.core.errors import reading_short_form
 from metops.core.fields import described
 from metops.core.model import Model
 from metops.core.text import counted
@@ -93,7 +93,7 @@ def _parse_delay(value: object) -> object:
         return value
     if isinstance(value, dict):
         return TaskDelay.from_input(value) if "tasks" in value else DelayDistribution.from_input(value)
-    with changing_faults(lambda fault: KeyedError(fault.problem, fault.remedy)):
+    with reading_short_form():
         return DelayDistribution.from_input({"law": "fixed", "duration": value})
 
 

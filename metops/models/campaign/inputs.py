@@ -86,11 +86,15 @@ class RunSettings(VesselSettings, StatisticsSettings):
             return [task, work]
         return [task, self.fleet.by_name[name], work]
 
-    def rates(self, task: Task, work: PricedWork) -> Rates:
+    def _giver_of(self, rate: str, task: Task, work: PricedWork) -> RateGiver | None:
+        """Whose `day_rate` or `standby_rate` the task pays."""
         givers = self._rate_givers(task, work)
-        day_rate = next((giver.day_rate for giver in givers if giver.day_rate is not None), 0.0)
-        standby_rates = (giver.standby_rate for giver in givers if giver.standby_rate is not None)
-        return Rates(day_rate, next(standby_rates, day_rate))
+        return next((giver for giver in givers if getattr(giver, rate) is not None), None)
+
+    def rates(self, task: Task, work: PricedWork) -> Rates:
+        day_rate = getattr(self._giver_of("day_rate", task, work), "day_rate", 0.0)
+        standby_rate = getattr(self._giver_of("standby_rate", task, work), "standby_rate", day_rate)
+        return Rates(day_rate, standby_rate)
 
     @property
     def is_costed(self) -> bool:
@@ -109,7 +113,7 @@ class RunSettings(VesselSettings, StatisticsSettings):
             tasks, unpriced = list(listed_tasks(work.tasks, (*key, "tasks"))), []
             for each in tasks:
                 with error_path(*each.key, "vessel"):
-                    if all(giver.day_rate is None for giver in self._rate_givers(each.task, work)):
+                    if self._giver_of("day_rate", each.task, work) is None:
                         unpriced.append(each.key)
             if key and len(unpriced) == len(tasks):
                 remedy = "Give it a 'day_rate' (0 if it is free)."
@@ -146,18 +150,8 @@ class RunSettings(VesselSettings, StatisticsSettings):
 
     def _overruled_rates(self, work: PricedWork) -> Iterator[str]:
         for key in ("day_rate", "standby_rate"):
-            first_givers = [
-                next(
-                    (
-                        giver
-                        for giver in self._rate_givers(each.task, work)
-                        if getattr(giver, key) is not None
-                    ),
-                    None,
-                )
-                for each in listed_tasks(work.tasks)
-            ]
-            if getattr(work, key) is not None and all(isinstance(giver, Vessel) for giver in first_givers):
+            givers = (self._giver_of(key, each.task, work) for each in listed_tasks(work.tasks))
+            if getattr(work, key) is not None and all(isinstance(giver, Vessel) for giver in givers):
                 whose = f" of '{work.name}'" if work.name else ""
                 yield f"The '{key}'{whose} is never paid, because the vessel's own comes first. Keep one of the two."
 

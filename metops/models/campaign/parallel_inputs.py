@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from metops.core.clock import LONGEST_DURATION, ticks
-from metops.core.errors import KeyedError, changing_faults, error_path
+from metops.core.errors import KeyedError, error_path, reading_short_form
 from metops.core.fields import ByName, ListOf, described
 from metops.core.model import Model, Money, Number, Whole
 from metops.core.types import Key
@@ -96,7 +96,7 @@ class Resource(Model):
 def _as_resource(value: Any) -> Any:
     if isinstance(value, dict | Resource):
         return value
-    with changing_faults(lambda fault: KeyedError(fault.problem, fault.remedy)):
+    with reading_short_form():
         return Resource.from_input({"count": value})
 
 

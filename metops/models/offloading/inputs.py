@@ -254,11 +254,8 @@ class OffloadingInput(ExportSystem, VesselSettings):
     def _amounts_may_name_the_unit(cls, data: Any, validate: Callable[[Any], Self]) -> Self:
         if not isinstance(data, dict):
             return validate(data)
-        unit, tankers, faults = (
-            str(data.get("unit", _USUAL_UNIT)),
-            as_list(data.get("tankers")),
-            list[KeyedError](),
-        )
+        unit, tankers = str(data.get("unit", _USUAL_UNIT)), as_list(data.get("tankers"))
+        faults: list[KeyedError] = []
         if isinstance(tankers, list | tuple):
             data = data | {
                 "tankers": [_without_unit(each, unit, faults, "tankers", i) for i, each in enumerate(tankers)]

@@ -69,7 +69,7 @@ def as_plant(study: SparesInput, contract: VesselContract, stock: int, year_star
     """A team's day rate runs while it waits too, so it is the standby rate; the rest goes on trips and jobs."""
     at_work = contract.day_rate - contract.standby_rate
     tree = {
-        "life": {"law": "exponential", "rate": f"{study.failure_rate!r}/h"},
+        "life": {"law": "exponential", "rate": study.failure_rate},
         "repair": {"tasks": [{"duration": study.work, "limits": ["access >= 1"]}]},
         "team": "vessel",
         "spare": "tree",
