@@ -45,6 +45,7 @@ HALF = Printed("0.50")
         (0.7, {"published": HALF, "required": True}, [NOT_REPRODUCED, DISAGREES]),
         (0.5, {"published": HALF, "fitted": True}, [FITTED]),
         ([1, 3], {"at_most": [None, 2]}, [DISAGREES]),
+        ([90, 84], {"at_least": 85}, [DISAGREES]),
         (None, {"independent": HALF}, [NOT_RUN]),
     ],
 )

@@ -50,6 +50,11 @@ class Periods:
     edges: Ticks
     group: Ticks
 
+    @property
+    def pools_months(self) -> bool:
+        """Whether a label stands for several months of an average year, and not for one month or one real year."""
+        return self.name not in ("month", "year")
+
     def total(self, amounts: NDArray[np.number]) -> NDArray[np.float64]:
         """For each label, the sum of an amount given for each piece."""
         return np.bincount(self.group, amounts, len(self.labels)).astype(float)
@@ -126,7 +131,7 @@ class Calendar:
     def spans_fully(self, periods: Periods) -> NDArray[np.bool_]:
         return (periods.edges[:-1] >= self.start) & (periods.edges[1:] <= self.end)
 
-    def resampling_year(self, times: Ticks) -> Ticks:
+    def weather_year(self, times: Ticks) -> Ticks:
         """The year of each sorted time; part-years at the two ends count as one if they fit in one."""
         months = month_of(self.end - 1) - month_of(self.start) + 1
         return self.years.label_of(times) % -(-months // 12)

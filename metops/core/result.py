@@ -39,6 +39,9 @@ class Result(ABC):
         The values of the study that `set` or `vary` replaced, by dotted key.
     seed : int or None
         The seed of the random numbers.
+    with_gaps_as_storms : dict or None
+        The headline figures if the record's gaps are taken as storms. It is given only where the gaps begin in
+        rougher weather than chance allows.
 
     Examples
     --------
@@ -57,6 +60,7 @@ class Result(ABC):
     overrides: dict[str, Any] = field(default_factory=dict)
     seed: int | None = None
     warnings: list[str] = field(default_factory=list)
+    with_gaps_as_storms: dict[str, float] | None = None
 
     @abstractmethod
     def _findings(self) -> dict[str, Any]:
@@ -65,6 +69,24 @@ class Result(ABC):
     def headline(self) -> dict[str, float]:
         """The few figures by which alternatives are compared, under their dotted keys in `to_dict`."""
         return {}
+
+    def _in_brief(self) -> str:
+        """The leading figure, for the middle of a sentence."""
+        name, value = next(iter(self.headline().items()))
+        return f"{name} of {value:,.5g}"
+
+    def _set_beside_storms(self, in_storms: "Result") -> None:
+        """`in_storms` answers the same question with the record's gaps taken as storms."""
+        self.with_gaps_as_storms = in_storms.headline()
+        self.conventions["missing_weather"] = (
+            "The gaps begin in rougher weather than chance allows, so they hide storms. The main figures are too "
+            "hopeful for that, and those with every gap taken as a storm may be too gloomy."
+        )
+        self.warnings.append(
+            "The record's gaps begin in rougher weather than chance allows, so they hide storms and the figures "
+            f"are too hopeful. Taking every gap as a storm gives {in_storms._in_brief()}, in place of "
+            f"{self._in_brief()}. A hindcast has no such gaps."
+        )
 
     def _by_history(self, figure: str) -> NDArray[np.float64] | None:
         """If a headline figure is a mean over histories, its value in the first of them, for paired comparisons."""
@@ -99,10 +121,12 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it: plain Python values, with None for what is not known."""
+        in_storms = {"with_gaps_as_storms": self.with_gaps_as_storms} if self.with_gaps_as_storms else {}
         return _plain(
             {
                 "kind": self.kind,
                 **self._findings(),
+                **in_storms,
                 "warnings": self.warnings,
                 "inputs": self.inputs,
                 "overrides": self.overrides,

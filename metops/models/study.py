@@ -17,6 +17,7 @@ from metops.core.result import Result
 from metops.models.weather_source import GivenRecord, WeatherCache, WeatherSource, load_weather
 from metops.records.read import RecordLike
 from metops.weather.limits import Limit
+from metops.weather.study_weather import Weather, WeatherSettings
 
 ResultType = TypeVar("ResultType", bound=Result)
 
@@ -141,6 +142,9 @@ class Study(Model, Generic[ResultType]):
         try:
             with changing_faults(self._as_written):
                 result = study._simulate(run)
+                weather: Weather | None = getattr(result, "weather", None)
+                if weather and weather.has_storm_gaps and isinstance(study, WeatherSettings):
+                    result._set_beside_storms(study._with_gaps_as_storms()._simulate(run))
         except InputError as error:
             raise self._origin.locate(error) if self._origin else error from None
         if self._origin:

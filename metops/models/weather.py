@@ -10,8 +10,10 @@ from metops.forecasts.alpha import Alpha
 from metops.forecasts.alpha_tables import AlphaFile
 from metops.forecasts.trend import Trend
 from metops.records.read import RecordLike
+from metops.sequencing.tasks import Task
 from metops.vessels.fleet import VesselSettings
 from metops.vessels.weather import VesselVariables
+from metops.weather.caveats import PERFECT_FORESIGHT
 from metops.weather.limits import Limit
 from metops.weather.study_weather import Weather
 
@@ -32,4 +34,6 @@ def prepare_weather(
     rules += [trend.statement(weather.step) for trend in every(settings, Trend)]
     if rules:
         weather.assumptions["foresight"] = "\n".join(dict.fromkeys(rules))
+    elif weather.values and every(settings, Task):
+        weather.assumptions["foresight"] = PERFECT_FORESIGHT
     return weather

@@ -183,4 +183,5 @@ def _scaled(record: xr.Dataset, factors: dict[str, float]) -> xr.Dataset:
             remedy = "Give a factor, such as 1.1 for a tenth more."
             raise KeyedError(f"with this factor, {error.problem}", remedy, key=key) from None
         reading.notes.append(f"The study multiplies {name} by {factor:g}.")
+        reading.scaled[name] = reading.scaled.get(name, 1) * factor
     return reading.attach(record)

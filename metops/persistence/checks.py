@@ -3,7 +3,8 @@
 import numpy as np
 
 from metops.core.clock import DAY, HOUR, format_duration, ticks
-from metops.core.text import counted
+from metops.core.periods import MONTHS, ratio
+from metops.core.text import counted, listed
 from metops.stats.samples import Sample
 from metops.weather.study_weather import Weather
 
@@ -19,7 +20,8 @@ def run_warnings(weather: Weather, runs: Sample, shortest: int | None) -> list[s
     steps = [site.step for site in weather.sites.values() if site.values]
     coarse = step_warnings(max(steps), shortest) if shortest and steps else []
     censoring = _gap_warnings(weather, runs) or runs.censoring_warnings()
-    return coarse + censoring + _count_warnings(runs)
+    of_record = runs.basis.warnings(runs.settings) if weather.limits else []
+    return coarse + censoring + _count_warnings(runs) + of_record
 
 
 def step_warnings(step: int, duration: int) -> list[str]:
@@ -35,8 +37,16 @@ def step_warnings(step: int, duration: int) -> list[str]:
 def _gap_warnings(weather: Weather, runs: Sample) -> list[str]:
     if not runs.censored.any() or len(weather.known) < 2:
         return []
-    share = np.mean(runs.censored & (runs.starts < weather.known.start[-1]))
-    if share < _HEAVY_CENSORING:
+    meets_gap = runs.censored & (runs.starts < weather.known.start[-1])
+    months = runs.calendar.months.label_of(runs.starts)
+    by_month = ratio(np.bincount(months, meets_gap, 12), np.bincount(months, minlength=12))
+    heavy = [name for name, share in zip(MONTHS, by_month, strict=True) if share >= _HEAVY_CENSORING]
+    if meets_gap.mean() >= _HEAVY_CENSORING:
+        which = f"{meets_gap.mean():.0%} of the runs"
+    elif heavy:
+        most = f"{np.nanmax(by_month):.0%}"
+        which = f"{f'Up to {most}' if len(heavy) > 1 else most} of the runs that start in {listed(heavy)}"
+    else:
         return []
     gaps = weather.known.start[1:] - weather.known.end[:-1]
     usual, max_gap = int(np.percentile(gaps, 90, method="higher")), ticks(weather.settings.max_gap)
@@ -46,7 +56,7 @@ def _gap_warnings(weather: Weather, runs: Sample) -> list[str]:
         else f"It is {format_duration(max_gap)}, but long gaps call for a fuller record."
     )
     return [
-        f"{share:.0%} of the runs meet a gap before they finish. Long runs are then seldom seen, so the means are "
+        f"{which} meet a gap before they finish. Long runs are then seldom seen, so the means are "
         f"lower bounds and P90 may be too short. A larger max_gap interpolates more. {remedy}"
     ]
 

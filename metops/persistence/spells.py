@@ -1,5 +1,6 @@
 """Calms, storms, windows and closures for one set of limits and one duration."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,7 +44,7 @@ class Spells:
         spells: Intervals = getattr(self, kind)
         known = self.weather.known
         censored = ~(known.contains(spells.start - 1) & known.contains(spells.end))
-        return Sample(spells.start, spells.lengths / HOUR, censored, self.weather.calendar, self.settings)
+        return Sample(spells.start, spells.lengths / HOUR, censored, self.weather.basis, self.settings)
 
     def waiting(self, every: int = 1) -> Sample:
         """The hours until the limits will hold for the whole duration, from each known sample or every n-th."""
@@ -52,21 +53,27 @@ class Spells:
         # A run censored at the gap has been going for longer than its wait by the whole duration.
         last_chance = self.weather.known.end_of(starts) - self.duration
         hours = (np.minimum(begin, last_chance) - starts) / HOUR
-        return Sample(starts, hours, begin > last_chance, self.weather.calendar, self.settings)
+        return Sample(starts, hours, begin > last_chance, self.weather.basis, self.settings)
 
     def share(self, intervals: Intervals, periods: Periods) -> Floats:
         """The share of each period's known time that lies in a set."""
-        return ratio(periods.total(periods.time_in(intervals)), self._known_time(periods))
+        return self._per_known_time(intervals.time_before, periods)
 
     def per_year(self, spells: Intervals, periods: Periods) -> Floats:
         """How many spells begin in each period, scaled from its known time to its length in a year."""
-        return ratio(self._count(spells, periods) * periods.mean_length, self._known_time(periods))
+        return self._per_known_time(spells.start.searchsorted, periods) * periods.mean_length
+
+    def _per_known_time(self, amount_before: Callable[[Ticks], Ticks], periods: Periods) -> Floats:
+        months = self.weather.calendar.months
+        amounts, known = (
+            np.diff(before(months.edges)) for before in (amount_before, self.weather.known.time_before)
+        )
+        weights = self.weather.cover.weights_in(periods)
+        labels, size = periods.label_of(months.edges[:-1]), len(periods.labels)
+        return ratio(np.bincount(labels, amounts * weights, size), np.bincount(labels, known * weights, size))
 
     def _known_time(self, periods: Periods) -> Floats:
         return periods.total(periods.time_in(self.weather.known))
-
-    def _count(self, spells: Intervals, periods: Periods) -> Floats:
-        return periods.total(np.diff(np.searchsorted(spells.start, periods.edges)))
 
     def longest_closure(self, periods: Periods) -> tuple[Floats, Floats, Floats]:
         """For each label: the mean longest closure in hours, the years behind it, and how many had gaps."""

@@ -22,6 +22,7 @@ from metops.persistence.spells import KINDS, Spells
 from metops.persistence.window_table import alternatives, window_table
 from metops.records.read import RecordLike
 from metops.stats.samples import Sample, StatisticsSettings, as_series, stats_dict
+from metops.weather.caveats import PERFECT_FORESIGHT
 from metops.weather.limit_syntax import LimitText
 from metops.weather.limits import Limit
 from metops.weather.study_weather import Weather, WeatherKeywords, WeatherSettings
@@ -179,6 +180,9 @@ class WindowsResult(Result):
             **{f"waiting_hours.{name}": self.waiting_hours[name] for name in ("mean", "p50", "p90")},
         }
 
+    def _in_brief(self) -> str:
+        return f"a mean wait of {self.waiting_hours['mean']:,.1f} h"
+
     def _findings(self) -> dict[str, Any]:
         return {
             "limits": [str(limit) for limit in self.question.limits],
@@ -257,20 +261,24 @@ def answer(record: RecordLike, question: WindowQuestion) -> WindowsResult:
     spells = Spells(weather, weather.calms(question.limits), ticks(question.duration), question)
     waiting = spells.waiting()
     warnings = weather.warnings() + _warnings(spells, question.limits)
-    return WindowsResult(
+    result = WindowsResult(
         question=question,
         _spells=spells,
         _waiting=waiting,
         inputs=weather.inputs,
-        conventions=weather.conventions() | _CONVENTIONS | question.statistics_conventions(),
+        conventions=weather.conventions() | _CONVENTIONS | question.statistics_conventions(weather.basis),
         seed=question.seed,
         warnings=warnings + run_warnings(weather, waiting, spells.duration),
     )
+    if weather.has_storm_gaps:
+        result._set_beside_storms(answer(weather.record, question._with_gaps_as_storms()))
+    return result
 
 
 _CONVENTIONS = {
     "waiting": "Waiting runs from each known sample until the limits will hold for the whole duration, "
-    "which it leaves out. Foresight is perfect.",
+    "which it leaves out.",
+    "foresight": PERFECT_FORESIGHT,
     "closure": "A year's longest closure is its longest stretch outside every window, cut at the year's ends. "
     "Only years that the record spans fully count.",
 }

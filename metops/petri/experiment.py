@@ -30,7 +30,7 @@ from metops.petri.state import (
 )
 from metops.petri.weather_clock import new_activities
 from metops.sequencing.events import Log
-from metops.stats.survival import FEWEST_YEARS
+from metops.stats.confidence import FEWEST_YEARS
 from metops.weather.calendar_limits import DayOfYear
 from metops.weather.study_weather import Weather
 

@@ -96,7 +96,9 @@ def as_record(data: InMemory, options: ReadOptions = _NO_OPTIONS) -> xr.Dataset:
         return record
     before, now = Reading.of(data), Reading.of(record)
     notes, warnings = dict.fromkeys(before.notes + now.notes), dict.fromkeys(before.warnings + now.warnings)
-    both = Reading(before.inputs, list(notes), list(warnings), before.synthetic or now.synthetic)
+    both = replace(
+        before, notes=list(notes), warnings=list(warnings), synthetic=before.synthetic or now.synthetic
+    )
     return both.attach(record.assign_attrs(data.attrs))
 
 

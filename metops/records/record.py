@@ -24,6 +24,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     synthetic: str = ""  # how it was generated, as `synthetic.statement` words it; empty for real weather
+    scaled: dict[str, float] = field(default_factory=dict)  # the factors that a study has applied
 
     @classmethod
     def of(cls, record: xr.Dataset) -> "Reading":

@@ -8,7 +8,7 @@ import pandas as pd
 
 from metops.core.periods import MONTHS
 from metops.reports.document import KeyFigure
-from metops.stats.survival import CONFIDENCE_LEVEL
+from metops.stats.confidence import CONFIDENCE_LEVEL
 
 MONTH_LABELS = [name[:3] for name in MONTHS]
 CONFIDENCE = f"{CONFIDENCE_LEVEL * 100:g} %"

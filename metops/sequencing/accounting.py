@@ -5,6 +5,7 @@ Events are entered a few at a time and then dropped, so memory does not grow as 
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +13,11 @@ import pandas as pd
 
 from metops.core.clock import DAY, HOUR
 from metops.core.intervals import Intervals
-from metops.core.types import Ticks
-from metops.sequencing.causes import FAILED_START, RESTART_DELAY, SLOW_WORK, Cause, WaitingCauses
+from metops.core.types import Floats, Ticks
+from metops.sequencing.causes import FAILED_START, RESTART_DELAY, SLOW_WORK, WEATHER, Cause, WaitingCauses
 from metops.sequencing.events import Events
 from metops.sequencing.schedule import Schedule
 from metops.sequencing.steps import NO_TIME, Step
-
-WEATHER = "weather"
 
 
 class Rates(NamedTuple):
@@ -59,7 +58,7 @@ class Losses:
         rows = [
             (task_names[task], task, *cause, time) for (task, cause), time in self.time.items() if time > 0
         ]
-        table = pd.DataFrame(rows, columns=["task", "task_index", "cause", "group", "share"])
+        table = pd.DataFrame(rows, columns=["task", "task_index", "cause", "group", "category", "share"])
         shares = table["share"].astype(float) / table["share"].sum()
         table = table.assign(share=shares, hours=shares * mean_lost_hours)
         return table.sort_values("task_index", kind="stable", ignore_index=True)
@@ -93,9 +92,14 @@ class Accountant:
         for part in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1):
             yield events.select(part)
 
-    def enter(self, events: Events, account: Account, losses: Losses | None = None) -> None:
-        """`events` are all of one step."""
-        step, run, elapsed = self.steps[events.activity[0]], events.run, events.end - events.ready
+    def step_of(self, events: Events) -> Step:
+        return self.steps[events.activity[0]]
+
+    def enter(
+        self, events: Events, account: Account, losses: Losses | None = None, weights: Floats | None = None
+    ) -> None:
+        """`events` are all of one step. `weights` say how much each counts in the `losses`."""
+        step, run, elapsed = self.step_of(events), events.run, events.end - events.ready
         waiting = events.begin - events.ready
         if step.sessions:
             waiting += events.resume - events.stop - _between_stops(step.full_sessions, events)
@@ -112,18 +116,20 @@ class Accountant:
         if losses is None:
             return
         delay = _restart_delay(step, events)
-        losses.time[step.task, RESTART_DELAY] += np.sum(delay, dtype=float)
-        losses.time[step.task, FAILED_START] += np.sum(lost_work, dtype=float)
-        losses.failed_starts[step.task] += np.sum(failed_starts, dtype=float)
+        weights = np.ones(run.size) if weights is None else weights
+        if step.sessions:
+            losses.time[step.task, RESTART_DELAY] += np.sum(delay * weights)
+            losses.time[step.task, FAILED_START] += np.sum(lost_work * weights)
+            losses.failed_starts[step.task] += np.sum(failed_starts * weights)
         if self.schedule.tasks[step.task].task.reduced_rate:
             slow = elapsed - waiting - delay - lost_work - events.work
-            losses.time[step.task, SLOW_WORK] += slow.sum(where=events.finished, dtype=float)
-        for cause, time in self._waiting_by_cause(step, events):
+            losses.time[step.task, SLOW_WORK] += np.sum(slow * weights, where=events.finished)
+        for cause, time in self._waiting_by_cause(step, events, weights):
             losses.time[step.task, cause] += time
 
-    def _waiting_by_cause(self, step: Step, events: Events) -> Iterator[tuple[Cause, float]]:
+    def _waiting_by_cause(self, step: Step, events: Events, weights: Floats) -> Iterator[tuple[Cause, float]]:
         if self.holds:
-            held = np.bincount(events.hold, events.end - events.ready)[1:]
+            held = np.bincount(events.hold, (events.end - events.ready) * weights)[1:]
             yield from zip(self.holds, held.tolist(), strict=False)
         if step not in self._waiting_causes:
             self._waiting_causes[step] = WaitingCauses(step, self.schedule.task_names)
@@ -132,10 +138,18 @@ class Accountant:
         judged_until = events.end - step.look_ahead * ~events.finished
         if self.holds:
             judged_until = np.where(events.hold, events.ready, judged_until)
-        times = waiting.split(events.ready, np.minimum(events.begin, judged_until))
+        times = waiting.split(events.ready, np.minimum(events.begin, judged_until), weights)
         if step.sessions:
-            times += waiting.split(events.stop, np.minimum(events.resume, judged_until), in_stops=True)
+            times += waiting.split(
+                events.stop, np.minimum(events.resume, judged_until), weights, in_stops=True
+            )
         yield from zip(waiting.causes, times.tolist(), strict=True)
+
+    @cached_property
+    def paid_activities(self) -> int:
+        """How many there are up to the last that has a rate. A run's cost is settled once that one ends."""
+        paid = (number for number, step in enumerate(self.steps, 1) if any(self.rates[step.task]))
+        return max(paid, default=0)
 
     def forget_causes(self) -> None:
         """Free the memory that they take. They are worked out again if more events come."""

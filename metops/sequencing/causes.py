@@ -1,4 +1,4 @@
-"""Why a step waited. Each instant is shared equally among the limits that fail at it."""
+"""Why a step waited. Each instant is shared equally among the limits that fail at it, the calendar's first."""
 
 from typing import Any, NamedTuple
 
@@ -9,16 +9,24 @@ from metops.forecasts.trend import Foreseen
 from metops.sequencing.steps import Blocker, Step
 from metops.weather.limits import Limit
 
+WEATHER, CALENDAR, OTHER = CATEGORIES = ("weather", "calendar", "other")
+
 
 class Cause(NamedTuple):
     name: str  # the limit as written, or else what was waited for or done
     group: str  # a limit's variable, so that limits at different levels can be added up
+    category: str = OTHER
 
 
-TOO_SHORT = Cause("calm too short", "calm too short")
+_ROUNDING = 1e-9  # of a difference of sums, which must not pass for a cause
+TOO_SHORT = Cause("calm too short", "calm too short", WEATHER)
 RESTART_DELAY = Cause("restart delay", "restart delay")
 SLOW_WORK = Cause("slow working", "slow working")
 FAILED_START = Cause("failed start", "failed start")
+ATTRIBUTION = (
+    "An hour in which the calendar forbids a task, or leaves it too little room, belongs to the calendar. Any other "
+    "hour of waiting is shared equally among the limits that fail in it; if none fails, the calm was too short."
+)
 
 
 def variable_of(limit: Limit) -> str:
@@ -26,29 +34,33 @@ def variable_of(limit: Limit) -> str:
     return str(limit.variables[0] if limit.variables else limit)
 
 
-def _cause_of(blocker: Blocker, waiting_task: int, task_names: list[str]) -> Cause:
+def cause_of(blocker: Blocker, waiting_task: int, task_names: list[str]) -> Cause:
     name, group = str(blocker.limit), variable_of(blocker.limit)
     if isinstance(blocker.limit, Foreseen):
         group = "forecast"
     elif blocker.to_start:
         name += " to start"
-    return Cause(name if blocker.task == waiting_task else f"{name} ({task_names[blocker.task]})", group)
+    if blocker.task != waiting_task:
+        name += f" ({task_names[blocker.task]})"
+    return Cause(name, group, WEATHER if blocker.limit.variables else CALENDAR)
 
 
 class WaitingCauses:
     """For each limit of a step, a running total of the time that goes to it. A wait is a difference of two readings.
 
-    A start limit is a cause only where the working limits hold. Where no limit fails, the calm is too short.
+    The weather is a cause only where the calendar allows the work, since contracts pay for weather downtime. A start
+    limit is a cause only where the working limits hold. Where no limit fails, the calm is too short.
     """
 
     def __init__(self, step: Step, task_names: list[str]) -> None:
-        self.causes = [*(_cause_of(blocker, step.task, task_names) for blocker in step.blocked), TOO_SHORT]
+        self.causes = [*(cause_of(blocker, step.task, task_names) for blocker in step.blocked), TOO_SHORT]
         sets = [*step.blocked.values(), step.full_sessions]
         cuts = np.unique(np.concatenate([[0], *(edge for each in sets for edge in (each.start, each.end))]))
         *rows, is_worked = (each.contains(cuts[:-1]) for each in sets)
         failing = np.array(rows, bool).reshape(len(rows), cuts.size - 1)
-        to_start = np.array([blocker.to_start for blocker in step.blocked], bool)
-        failing[to_start] &= ~failing[~to_start].any(axis=0)
+        ranks = np.array([2 * bool(blocker.limit.variables) + blocker.to_start for blocker in step.blocked])
+        for rank in np.unique(ranks)[1:]:
+            failing[ranks == rank] &= ~failing[ranks < rank].any(axis=0)
         shares, has_cause = failing / failing.sum(axis=0).clip(1), failing.any(axis=0)
 
         def running_totals(*rows: Any) -> Floats:
@@ -59,13 +71,16 @@ class WaitingCauses:
         # Between its first stop and its last restart, a run works in every full session.
         self._in_stops = running_totals(shares * ~is_worked, has_cause | is_worked) if step.sessions else None
 
-    def split(self, start: Ticks, end: Ticks, *, in_stops: bool = False) -> Floats:
+    def split(self, start: Ticks, end: Ticks, weights: Floats, *, in_stops: bool = False) -> Floats:
         """How much of all the waiting from each `start` to its `end` goes to each of the `causes`."""
         totals, waits = self._in_stops if in_stops else self._before_beginning, end > start
         assert totals is not None
-        first, last = start[waits].astype(float), end[waits].astype(float)
+        first, last, weights = start[waits].astype(float), end[waits].astype(float), weights[waits]
         times = np.array(
-            [(np.interp(last, self._cuts, row) - np.interp(first, self._cuts, row)).sum() for row in totals]
+            [
+                ((np.interp(last, self._cuts, row) - np.interp(first, self._cuts, row)) * weights).sum()
+                for row in totals
+            ]
         )
-        times[-1] = (last - first).sum() - times[-1]
-        return times
+        times[-1] = ((last - first) * weights).sum() - times[-1]
+        return np.where(times > _ROUNDING * times.sum(), times, 0.0)

@@ -52,6 +52,10 @@ class Step:
     restart_delay: int = 0
     loses_work: bool = False  # whether a session yields nothing unless it finishes the task
 
+    @property
+    def depends_on_weather(self) -> bool:
+        return bool(self.blocked) or self.clock is not FULL_SPEED
+
     @cached_property
     def full_sessions(self) -> Intervals:
         """The sessions that are taken even when they do not finish the task."""
@@ -99,12 +103,17 @@ class _StepBuilder:
             return [self._interruptible(first)]
         return self._unbroken(group)
 
-    def _blocked(self, index: int, foreseen: Sequence[Limit] = ()) -> dict[Blocker, Intervals]:
+    def _blocked(self, index: int, room: int, foreseen: Sequence[Limit] = ()) -> dict[Blocker, Intervals]:
+        """The calendar also blocks a task where it leaves less than the `room` that it needs in order to begin."""
         limits, start_limits = self._tasks[index].limits, self._tasks[index].task.start_limits
-        return {
-            Blocker(limit, index, limit not in limits): self._failing(limit)
-            for limit in (*limits, *start_limits, *foreseen)
-        }
+        blocked = {}
+        for limit in (*limits, *start_limits, *foreseen):
+            blocker = Blocker(limit, index, to_start=limit not in limits)
+            if limit.variables or blocker.to_start:
+                blocked[blocker] = self._failing(limit)
+            else:
+                blocked[blocker] = self._weather.known - self._weather.where_met(limit).with_room_for(room)
+        return blocked
 
     def _margins(self, index: int) -> tuple[int, int]:
         """With an alpha factor: the work that a forecast covers, and the calm that must be left after it."""
@@ -159,7 +168,7 @@ class _StepBuilder:
             blocked = {
                 key: starts_that_end_in(clock, member.duration, times) for key, times in blocked.items()
             }
-            for blocker, times in self._blocked(member.task).items():
+            for blocker, times in self._blocked(member.task, member.duration).items():
                 blocked[blocker] = blocked[blocker] | times if blocker in blocked else times
         return blocked
 
@@ -172,7 +181,7 @@ class _StepBuilder:
             clock,
             openings=may_start,
             look_ahead=max(min(activity.duration, min_window), covered) + reserve,
-            blocked=self._blocked(index),
+            blocked=self._blocked(index, min(activity.duration, min_window)),
             sessions=_sessions(calms, may_start),
             min_window=min_window,
             restart_delay=ticks(task.restart_delay),
@@ -204,7 +213,7 @@ class _StepBuilder:
             activity.task,
             self._clocks[activity.task],
             openings=may_start,
-            blocked=self._blocked(activity.task, foreseen),
+            blocked=self._blocked(activity.task, ahead, foreseen),
             sessions=_sessions(weather.calms(task.limits), may_start),
             restart_delay=ticks(task.restart_delay),
             loses_work=is_single_pass,

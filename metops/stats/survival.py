@@ -2,23 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.compiled import kernel
-from metops.core.types import Floats
+from metops.core.types import Floats, Mask
 
 Stats = dict[str, float]
 
 PERCENTILES = (10.0, 50.0, 90.0)
-CONFIDENCE_LEVEL = 0.95
-FEWEST_YEARS = 5  # resampling fewer gives intervals that are far too narrow
-RESAMPLES = 1000
-_MOST_BLOCKS = 250
-_MOST_LEVELS = 1500
 _HASHED_ROWS = 1 << 15
 # Forgives the rounding of a product of many ratios, yet is less than one run in any real study.
 _SHARE_TOLERANCE = 1e-10
@@ -29,62 +23,62 @@ def percentile_key(percentile: float) -> str:
 
 
 @kernel
-def _count_repeats(bits: NDArray[np.uint64], censored: NDArray[np.bool_], table: NDArray[np.uint64]) -> bool:
-    """Hash each value's bits into a row of (bits, finishing, leaving). False if over half the rows are needed."""
-    last, used = np.uint64(len(table) - 1), 0
+def _add_up_repeats(values: Floats, censored: Mask, weights: Floats, table: Floats) -> bool:
+    """Hash each value into a row of (value, finishing, leaving). False if over half the rows are needed."""
+    bits, last, used = values.view(np.uint64), np.uint64(len(table) - 1), 0
     for i in range(bits.size):
         row = (bits[i] ^ bits[i] >> np.uint64(32)) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40) & last
-        while table[row, 0] != bits[i] and table[row, 1] | table[row, 2]:
+        while table[row, 0] != values[i] and table[row, 1] + table[row, 2] > 0:
             row = (row + np.uint64(1)) & last
-        if not table[row, 1] | table[row, 2]:
-            table[row, 0], used = bits[i], used + 1
+        if table[row, 1] + table[row, 2] == 0:
+            table[row, 0], used = values[i], used + 1
             if 2 * used > last:
                 return False
-        table[row, 1 + censored[i]] += np.uint64(1)
+        table[row, 1 + censored[i]] += weights[i] if weights.size else 1.0
     return True
 
 
-def _counts(values: Floats, censored: NDArray[np.bool_]) -> tuple[Floats, Floats, Floats]:
-    """The distinct values in order, and how many runs finish and are censored at each."""
+def _counts(values: Floats, censored: Mask, weights: Floats | None) -> tuple[Floats, Floats, Floats]:
+    """The distinct values in order, and the weight of the runs that finish and are censored at each."""
     # Most samples are a few thousand values many times over, which sorting is slow at.
-    table = np.zeros((min(_HASHED_ROWS, 1 << (values.size // 4).bit_length()), 3), np.uint64)
-    if _count_repeats((values + 0.0).view(np.uint64), censored, table):  # the sum turns -0 into 0
-        table = table[(table[:, 1] | table[:, 2]) > 0]
-        table = table[table[:, 0].view(float).argsort()]
-        return table[:, 0].view(float), table[:, 1].astype(float), table[:, 2].astype(float)
-    levels, counts = np.unique(values, return_counts=True)
-    leaving = np.bincount(np.searchsorted(levels, values[censored]), minlength=levels.size).astype(float)
-    return levels, counts - leaving, leaving
+    table = np.zeros((min(_HASHED_ROWS, 1 << (values.size // 4).bit_length()), 3))
+    without_negative_zero = values + 0.0
+    if _add_up_repeats(without_negative_zero, censored, np.empty(0) if weights is None else weights, table):
+        table = table[table[:, 1] + table[:, 2] > 0]
+        levels, finishing, leaving = table[table[:, 0].argsort()].T.copy()
+        return levels, finishing, leaving
+    if weights is None:
+        levels, counts = np.unique(values, return_counts=True)
+        leaving = np.bincount(np.searchsorted(levels, values[censored]), minlength=levels.size).astype(float)
+        return levels, counts - leaving, leaving
+    levels, level_of = np.unique(values, return_inverse=True)
+    finishing, leaving = (np.bincount(level_of, weights * among) for among in (~censored, censored))
+    return levels, finishing.astype(float), leaving.astype(float)
 
 
 @kernel
-def _share_unfinished(finishing: Floats, leaving: Floats) -> Floats:
+def share_unfinished(finishing: Floats, leaving: Floats) -> Floats:
     """The survival curve of each row of counts. At a tie, finishing comes before censoring."""
     curves = np.empty(finishing.shape)
     for row in range(finishing.shape[0]):
-        at_risk = 0.0
-        for level in range(finishing.shape[1]):
-            at_risk += finishing[row, level] + leaving[row, level]
-        weight = 1.0 / max(at_risk, 1.0)  # of each run at risk; a censored run passes its own on to them
+        later = 0.0
+        for level in range(finishing.shape[1] - 1, -1, -1):
+            curves[row, level] = later
+            later += finishing[row, level] + leaving[row, level]
+        weight = 1.0 / later  # of each run at risk; a censored run passes its own on to them
         share = 1.0
         for level in range(finishing.shape[1]):
+            later = curves[row, level]
             if finishing[row, level] > 0:
-                at_risk -= finishing[row, level]
-                share = weight * at_risk
-            if leaving[row, level] > 0:
-                at_risk -= leaving[row, level]
-                weight = share / max(at_risk, 1.0)
+                share = weight * (later + leaving[row, level])
+            if leaving[row, level] > 0 and later > 0:
+                weight = share / later
             curves[row, level] = share
     return curves
 
 
-def _means(levels: Floats, curves: Floats) -> Floats:
-    return np.where(curves[:, -1] < 1, levels[0] + curves[:, :-1] @ np.diff(levels), np.nan)
-
-
-def _percentiles(levels: Floats, curves: Floats, percentile: float) -> Floats:
-    not_reached = np.count_nonzero(curves > 1 - percentile / 100 + _SHARE_TOLERANCE, axis=1)
-    return np.append(levels, np.nan)[not_reached]
+def areas_under(levels: Floats, curves: Floats) -> Floats:
+    return levels[0] + curves[..., :-1] @ np.diff(levels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,19 +91,46 @@ class Survival:
     censored: int
     least: float
     most: float
+    beyond: float  # the share that outlasts the longest run seen; above zero, the mean is a lower bound
 
     @classmethod
-    def of(cls, values: Floats, censored: NDArray[np.bool_]) -> "Survival":
-        levels, finishing, leaving = _counts(values, censored)
-        curve = _share_unfinished(finishing[None], leaving[None])[0]
+    def of(cls, values: Floats, censored: Mask, weights: Floats | None = None) -> "Survival":
+        """Weights are above zero."""
+        levels, finishing, leaving = _counts(values, censored, weights)
+        curve = share_unfinished(finishing[None], leaving[None])[0]
         finished = levels[finishing > 0]
         least, most = finished[[0, -1]].tolist() if finished.size else (math.nan, math.nan)
-        return cls(levels.copy(), curve, values.size, int(leaving.sum()), least, most)
+        beyond = float(curve[-1]) if values.size else math.nan
+        return cls(levels, curve, values.size, int(np.count_nonzero(censored)), least, most, beyond)
+
+    def chances(self, values: Floats, censored: Mask, weights: Floats | None) -> Floats:
+        """For the runs that made this curve, the share of it that each stands for. They add up to 1.
+
+        A finished run counts for the inverse of its chance of being seen to its end (Bang and Tsiatis). What is
+        `beyond` falls to the longest of the censored runs, and the others stand for nothing.
+        """
+        if not self.count:
+            return np.empty(0)
+        level_of = np.searchsorted(self.levels, values)
+        own = np.ones(self.count) if weights is None else weights
+        finishing, longest = own * ~censored, own * (censored & (level_of == self.levels.size - 1))
+        steps = -np.diff(self.unfinished, prepend=1.0)
+        at_level = np.bincount(level_of, finishing)
+        each = np.divide(steps, at_level, out=np.zeros(steps.size), where=at_level > 0)
+        return finishing * each[level_of] + longest * (self.beyond / (longest.sum() or 1))
+
+    def of_other(self, values: Floats, censored: Mask, chances: Floats) -> "Survival":
+        """The curve of another quantity of the same runs, such as their cost, from their `chances`."""
+        counted = chances > 0
+        curve = Survival.of(values[counted], np.zeros(counted.sum(), bool), chances[counted])
+        finished = values[~censored]
+        least, most = (finished.min(), finished.max()) if finished.size else (math.nan, math.nan)
+        return replace(self, levels=curve.levels, unfinished=curve.unfinished, least=least, most=most)
 
     @property
     def mean(self) -> float:
         """The area under the curve, up to the largest value seen."""
-        return float(_means(self.levels, self.unfinished[None])[0]) if self.count else math.nan
+        return float(areas_under(self.levels, self.unfinished)) if self.count > self.censored else math.nan
 
     @property
     def std(self) -> float:
@@ -118,15 +139,13 @@ class Survival:
         mass = -np.diff(self.unfinished[:-1], prepend=1.0, append=0.0)
         return math.sqrt(mass @ (self.levels - self.mean) ** 2)
 
-    @property
-    def beyond(self) -> float:
-        """The share that outlasts the largest value seen. Above zero, the mean is a lower bound."""
-        return float(self.unfinished[-1]) if self.count else math.nan
-
     def percentile(self, percentile: float) -> float:
-        return float(_percentiles(self.levels, self.unfinished[None], percentile)[0])
+        allowed = 1 - percentile / 100 + _SHARE_TOLERANCE
+        if not self.beyond <= allowed:
+            return math.nan
+        return float(self.levels[np.count_nonzero(self.unfinished > allowed)])
 
-    def share_within(self, values: Floats) -> Floats:
+    def share_within(self, values: NDArray[np.floating]) -> Floats:
         """The share finished by each value; NaN past the largest seen, unless all had finished by then."""
         if not self.count:
             return np.full(values.shape, np.nan)
@@ -143,69 +162,3 @@ class Survival:
             "max": self.most,
             **{percentile_key(percentile): self.percentile(percentile) for percentile in percentiles},
         }
-
-
-def confidence_intervals(
-    values: Floats,
-    levels: Floats,
-    censored: NDArray[np.bool_],
-    years: NDArray[np.int64],
-    percentiles: Sequence[float],
-    seed: int,
-) -> Stats:
-    """`mean_low`, `mean_high`, `p50_low`... and the mean's `standard_error`, by resampling whole years.
-
-    `levels` are the distinct values, in order.
-    """
-    names = ["mean", *map(percentile_key, percentiles)]
-    present = np.bincount(years) > 0
-    if present.sum() < FEWEST_YEARS or censored.all():
-        estimates = np.full((len(names), 2), np.nan)
-    else:
-        # Very long records are resampled in runs of years, which are as good as independent too.
-        block_count = min(int(present.sum()), _MOST_BLOCKS)
-        blocks = ((np.cumsum(present) - 1) * block_count // present.sum())[years]
-        levels, curves = _resampled_curves(values, levels, censored, blocks, block_count, seed)
-        estimates = np.array(
-            [
-                _means(levels, curves),
-                *(_percentiles(levels, curves, percentile) for percentile in percentiles),
-            ]
-        )
-    tail = (1 - CONFIDENCE_LEVEL) / 2
-    # NaN, a statistic that a resample never reached, sorts last: there is then no upper bound.
-    bounds = np.sort(estimates)[:, [int(share * (estimates.shape[1] - 1)) for share in (tail, 1 - tail)]]
-    intervals = {
-        f"{name}_{side}": float(bound)
-        for name, pair in zip(names, bounds, strict=True)
-        for side, bound in zip(("low", "high"), pair, strict=True)
-    }
-    return {**intervals, "standard_error": float(estimates[0].std(ddof=1))}
-
-
-@lru_cache(maxsize=8)
-def _draws(block_count: int, seed: int) -> Floats:
-    """How often each resample takes each block."""
-    chances = np.full(block_count, 1 / block_count)
-    return np.random.default_rng(seed).multinomial(block_count, chances, RESAMPLES).astype(float)
-
-
-def _resampled_curves(
-    values: Floats,
-    levels: Floats,
-    censored: NDArray[np.bool_],
-    blocks: NDArray[np.int64],
-    block_count: int,
-    seed: int,
-) -> tuple[Floats, Floats]:
-    if levels.size > _MOST_LEVELS:
-        # Neighbouring values share a level, at their mean, so that the cost does not grow with the runs.
-        level_of = np.searchsorted(levels[:: -(-levels.size // _MOST_LEVELS)], values, "right") - 1
-        levels = np.bincount(level_of, values) / np.bincount(level_of)
-    else:
-        level_of = np.searchsorted(levels, values)
-    cells = (censored * block_count + blocks) * levels.size + level_of
-    counts = np.bincount(cells, minlength=2 * block_count * levels.size).reshape(2, block_count, -1)
-    draws = _draws(block_count, seed)
-    finishing, leaving = draws @ counts.astype(float)
-    return levels, _share_unfinished(finishing, leaving)

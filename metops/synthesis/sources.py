@@ -13,7 +13,7 @@ from metops.records.persistence_file import read_persistence_table
 from metops.records.read import RecordLike, read_record
 from metops.records.record import Reading
 from metops.records.vocabulary import is_direction
-from metops.stats.survival import FEWEST_YEARS
+from metops.stats.confidence import FEWEST_YEARS
 from metops.synthesis.climate import Climate
 from metops.synthesis.counted import CountedClimate, axis_of
 from metops.synthesis.options import Generator, SourceOptions

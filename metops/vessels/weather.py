@@ -54,6 +54,9 @@ class VesselVariables(Provider):
         self.site.summary.setdefault("raos", {})[name] = {"source": rao.source, "estimated": rao.estimated}
         self.site.warnings += rao.warnings
         if rao.estimated:
+            self.site.assumptions["estimated_raos"] = (
+                "RAOs are estimated from main dimensions, so the motions, and the time lost to them, are rough."
+            )
             self.site.warnings.append(
                 f"The RAOs of {vessel_title(name)} are estimates from its main dimensions, fit for screening "
                 "only. Use computed or measured ones for a tender."

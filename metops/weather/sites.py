@@ -62,7 +62,11 @@ class SiteWeather(Locality):
 
     def has(self, name: str) -> bool:
         """Whether the record holds any value of a variable."""
-        return name in self._columns and not np.isnan(self._columns[name].values).all()
+        return name in self._columns and not np.isnan(self.recorded(name)).all()
+
+    def recorded(self, name: str) -> Floats:
+        """A variable that the record has, with none of its gaps filled."""
+        return np.asarray(self._columns[name].values, float)
 
     def series(self, variable: Variable, needed_by: str) -> Floats:
         """A variable with its short gaps filled. The study then uses it, so its long gaps are the study's."""
@@ -84,8 +88,7 @@ class SiteWeather(Locality):
             for provider in self.providers:
                 error.remedy = provider.remedy(name, error.remedy)
             raise error
-        column = self._columns[name]
-        raw = np.asarray(column.values, float)
+        column, raw = self._columns[name], self.recorded(name)
         values, self.interpolated[name] = fill_short_gaps(raw, self._longest_gap, circular=is_direction(name))
         return Derived(values, VARIABLES[name].unit if name in VARIABLES else column.attrs.get("units"))
 

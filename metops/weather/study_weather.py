@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from functools import cached_property
-from typing import Annotated, Any, Literal, TypedDict, TypeVar
+from typing import Annotated, Any, Literal, Self, TypedDict, TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import PlainValidator
+from pydantic import PlainValidator, PrivateAttr
 
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.errors import InputError, collecting_faults, suggest
@@ -20,7 +20,11 @@ from metops.core.text import counted, format_position, listed
 from metops.core.types import Key, Ticks
 from metops.records.read import RecordLike, read_record
 from metops.records.synthetic import has_seasons
+from metops.stats.samples import RecordBasis
+from metops.stats.seasons import MonthCover
+from metops.stats.storm_gaps import gaps_begin_in_storms
 from metops.weather.calendar_limits import Daylight, Recurring
+from metops.weather.caveats import gap_caveats, record_caveats, rounding_caveats
 from metops.weather.lead_times import Extrapolation
 from metops.weather.limit_units import knots_warnings, unconverted_warnings, with_unit
 from metops.weather.limits import Limit, TableLimit
@@ -59,6 +63,12 @@ class WeatherSettings(ClockSettings):
         "of its own. Daylight depends on it [deg].",
         default=None,
     )
+    _gaps_are_storms: bool = PrivateAttr(default=False, init=False)
+
+    def _with_gaps_as_storms(self) -> Self:
+        copy = self._with_unchecked({})
+        copy._gaps_are_storms = True
+        return copy
 
 
 class ClockKeywords(TypedDict, total=False):
@@ -110,7 +120,7 @@ class Weather:
                 with check(*first_uses[limit]):
                     for variable in limit.variables:
                         self.site_of(limit).series(variable, f"the limit '{limit}'")
-                    self._where_met(limit)
+                    self.where_met(limit)
 
         self.values = self._of_all_sites(lambda site: site.values)
         self.units = self._of_all_sites(lambda site: site.units)
@@ -141,13 +151,34 @@ class Weather:
         for site in self.sites.values():
             if site.values:
                 known = known & site.known()
+        if self.settings._gaps_are_storms:  # no limit holds on a missing value
+            return Intervals.of(known.start[:1], known.end[-1:])
         return known
+
+    @cached_property
+    def cover(self) -> MonthCover:
+        return MonthCover(self.calendar, self.known)
+
+    @cached_property
+    def basis(self) -> RecordBasis:
+        return RecordBasis(self.calendar, self.cover, is_synthetic=bool(self.site.reading.synthetic))
+
+    @cached_property
+    def has_storm_gaps(self) -> bool:
+        """Whether the gaps begin in higher seas or stronger winds than chance allows."""
+        if len(self.known) < 2:
+            return False
+        times = self.site.sample_times()
+        known = self.known.contains(times)
+        roughness = [self.site.recorded(name) for name in ("hs", "wind") if self.site.has(name)]
+        return any(gaps_begin_in_storms(times, values, known, self.calendar.months) for values in roughness)
 
     def known_sample_times(self) -> Ticks:
         times = self.site.sample_times()
         return times if self.known.total == self.end - self.start else times[self.known.contains(times)]
 
-    def _where_met(self, limit: Limit) -> Intervals:
+    def where_met(self, limit: Limit) -> Intervals:
+        """For a limit on the calendar, that includes time in which the weather is unknown."""
         if limit not in self._holds:
             self._holds[limit] = self.site_of(limit).where_met(limit, self.start, self.end)
         return self._holds[limit]
@@ -156,7 +187,7 @@ class Weather:
         """The known time in which all the limits hold, each at its own site."""
         calms = self.known
         for limit in limits:
-            calms = calms & self._where_met(limit)
+            calms = calms & self.where_met(limit)
         return calms
 
     def trace(self, label: str, start: int, end: int) -> pd.Series:
@@ -236,4 +267,13 @@ class Weather:
             if isinstance(limit, Daylight) and (site := self.site_of(limit)).position:
                 place = format_position(*site.position)
                 stated[site.label("daylight")] = f"Sunrise and sunset are computed for {place}."
-        return stated | self.assumptions
+        return stated | self._caveats() | self.assumptions
+
+    def _caveats(self) -> dict[str, str]:
+        if not self.values:  # the record gives only the dates
+            return {}
+        stated = record_caveats(self.site.reading, self.end - self.start, self.step)
+        stated |= gap_caveats(Intervals.between(self.start, self.end), self.known)
+        for site in self.sites.values():
+            stated |= rounding_caveats(site, self.limits)
+        return stated

@@ -20,6 +20,7 @@ from scripts.validation.harness import ROOT, Check, Samples, figures
 NAMES = [
     "windows",
     "sequences",
+    "coverage",
     "weibull",
     "synthesis",
     "vessels",

@@ -3,7 +3,7 @@
 import math
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -142,6 +142,8 @@ class Check:
     required: bool = False  # the published figure must be reproduced, as one from a standard must
     fitted: bool = False  # an input was chosen to meet the published figure
     at_most: Any = None  # a bound that metops has set itself
+    at_least: Any = None  # the same from below, for every one of `ours`
+    aside: Mapping[str, str] = field(default_factory=dict)  # further columns
     absent: str = NOT_RUN  # the verdict where `ours` is None
     decimals: int | None = None  # of `ours`; by default those of the references
 
@@ -170,6 +172,8 @@ class Check:
         if self.at_most is not None:
             bounds = zip(listed(self.ours), listed(self.at_most), strict=True)
             binding += [found <= bound for found, bound in bounds if bound is not None]
+        if self.at_least is not None:
+            binding += [found >= self.at_least for found in listed(self.ours)]
         if gap := self.to_published:
             if self.required and gap.excess > 1:
                 binding.append(False)

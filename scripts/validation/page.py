@@ -64,6 +64,8 @@ def _cells(check: Check) -> dict[str, str]:
         "Independent": _values(check.independent, _unless_printed(check)),
         "metops": _ours(check),
         "At most": _values(check.at_most),
+        "At least": _values(check.at_least),
+        **check.aside,
         "Δ published": _difference(check, check.to_published),
         "Δ independent": _difference(check, check.to_independent, allowance=True),
         "Verdict": "; ".join(check.verdicts),

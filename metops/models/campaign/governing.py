@@ -1,12 +1,13 @@
-"""Which of a task's limits governs it: the one that fails most often."""
+"""Which of a task's limits governs it: the one that costs the runs the most time."""
 
-from collections.abc import Sequence
+from collections import defaultdict
 
 import pandas as pd
 
-from metops.sequencing.causes import variable_of
-from metops.sequencing.tasks import ListedTask
-from metops.weather.study_weather import Weather
+from metops.forecasts.trend import Foreseen
+from metops.models.campaign.replications import OperationRuns
+from metops.sequencing.causes import cause_of, variable_of
+from metops.weather.limits import Limit
 
 _COLUMNS = {
     "task": object,
@@ -15,26 +16,36 @@ _COLUMNS = {
     "variable": object,
     "fails": float,
     "fails_alone": float,
+    "lost_hours": float,
     "governs": bool,
 }
 
 
-def limit_shares(tasks: Sequence[ListedTask], names: Sequence[str], weather: Weather) -> pd.DataFrame:
-    """Shares of the known time. `fails_alone` is the time that the task would gain without that limit."""
+def limit_shares(runs: OperationRuns, lost_by_cause: pd.DataFrame) -> pd.DataFrame:
+    """`fails` and `fails_alone`, the time that the task would gain without that limit, are shares of the known time."""
+    weather, lost = runs.weather, _lost_by_limit(runs, lost_by_cause)
+    mean_lost_hours = lost_by_cause["hours"].sum(skipna=False)
     rows, known = [], weather.known.total or float("nan")
-    for index, task in enumerate(tasks):
+    for index, (task, name) in enumerate(zip(runs.schedule.tasks, runs.schedule.task_names, strict=True)):
         limits = list(dict.fromkeys(task.limits))
         workable = weather.calms(limits).total
-        shares = [
-            (
-                1 - weather.calms([limit]).total / known,
-                (weather.calms(set(limits) - {limit}).total - workable) / known,
-            )
-            for limit in limits
-        ]
-        worst = shares.index(max(shares)) if any(fails > 0 for fails, _ in shares) else None
-        rows += [
-            (names[index], index, str(limit), variable_of(limit), *shares[i], i == worst)
-            for i, limit in enumerate(limits)
-        ]
+        governing = max(limits, key=lambda limit: lost[index, limit], default=None)
+        for limit in limits:
+            fails = 1 - weather.calms([limit]).total / known
+            fails_alone = (weather.calms(set(limits) - {limit}).total - workable) / known
+            share = lost[index, limit]
+            figures = fails, fails_alone, share * mean_lost_hours, limit == governing and share > 0
+            rows.append((name, index, str(limit), variable_of(limit), *figures))
     return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+
+
+def _lost_by_limit(runs: OperationRuns, lost_by_cause: pd.DataFrame) -> dict[tuple[int, Limit], float]:
+    """Shares of the lost time, under the task that has the limit. In a linked group, another may do the waiting."""
+    shares = {(row.task_index, row.cause): row.share for row in lost_by_cause.itertuples()}
+    lost: dict[tuple[int, Limit], float] = defaultdict(float)
+    for step in dict.fromkeys(runs.steps):
+        for blocker in step.blocked:
+            cause = cause_of(blocker, step.task, runs.schedule.task_names)
+            limit = blocker.limit.limit if isinstance(blocker.limit, Foreseen) else blocker.limit
+            lost[blocker.task, limit] += shares.get((step.task, cause.name), 0.0)
+    return lost

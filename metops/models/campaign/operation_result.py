@@ -1,6 +1,7 @@
 """The statistics of an operation."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cached_property
 from typing import Any
@@ -10,12 +11,13 @@ import pandas as pd
 
 from metops.core.clock import DAY, HOUR, ticks
 from metops.core.errors import InputError, suggest
-from metops.core.types import Floats, Mask
+from metops.core.types import Ticks
 from metops.models.campaign.governing import limit_shares
 from metops.models.campaign.inputs import OperationInput
-from metops.models.campaign.replications import OperationRuns
+from metops.models.campaign.replications import OperationRuns, RunEnds
 from metops.models.campaign.result import ElapsedResult, curve_of, finished_by
 from metops.sequencing.accounting import Account, Losses
+from metops.sequencing.steps import Step
 from metops.sequencing.tasks import ListedTask
 from metops.stats.samples import Sample, as_series, shifted, stats_dict
 from metops.stats.survival import Survival
@@ -57,20 +59,26 @@ class OperationResult(ElapsedResult):
     def _is_random(self) -> bool:
         return self._runs.schedule.is_random
 
-    def _sample(self, values: Floats, censored: Mask, among: Mask | slice = slice(None)) -> Sample:
+    @property
+    def _starts(self) -> Ticks:
+        return self._runs.starts
+
+    def _sample(self, ends: RunEnds, steps: Sequence[Step]) -> Sample:
+        runs = self._runs
+        is_exact = not self._is_random and not any(step.depends_on_weather for step in steps)
         return Sample(
-            self._runs.starts[among], values[among], censored[among], self.weather.calendar, self.study
+            runs.booked, ends.elapsed / HOUR, ends.censored, runs.basis, self.study, is_exact=is_exact
         )
 
     # The whole sequence
 
     @cached_property
     def _elapsed(self) -> Sample:
-        return self._sample(self._runs.ends.elapsed / HOUR, self._runs.ends.censored)
+        return self._sample(self._runs.ends, self._runs.steps)
 
     @cached_property
     def _lost(self) -> Sample:
-        return self._sample((self._runs.ends.elapsed - self._runs.work()) / HOUR, self._runs.ends.censored)
+        return self._elapsed.with_values((self._runs.ends.elapsed - self._runs.work()) / HOUR)
 
     @property
     def duration_hours(self) -> float:
@@ -87,7 +95,7 @@ class OperationResult(ElapsedResult):
 
     @cached_property
     def lost_by_month(self) -> pd.DataFrame:
-        return self._lost.by(self.weather.calendar.months, confidence=False)
+        return self._lost.by(self._lost.calendar.months, confidence=False)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -107,8 +115,7 @@ class OperationResult(ElapsedResult):
             return curve_of(self._elapsed, month)
         index = self._task_index(task)
         (account,) = self._runs.task_accounts(range(index, index + 1))
-        sample = self._task_sample(account, account.elapsed / HOUR)
-        return curve_of(sample, month)
+        return curve_of(self._task_sample(index, account, account.elapsed), month)
 
     def probability_within(
         self, duration: str | timedelta, *, month: int | str | None = None, task: int | str | None = None
@@ -144,21 +151,25 @@ class OperationResult(ElapsedResult):
     def _losses(self) -> Losses:
         return self._runs.totals[1]
 
-    def _task_sample(self, account: Account, values: Floats) -> Sample:
-        return self._sample(values, account.censored, account.reached)
+    def _task_sample(self, index: int, account: Account, times: Ticks) -> Sample:
+        """Over the runs that reached the task."""
+        reached, step = account.reached, next(step for step in self._runs.steps if step.task == index)
+        is_exact = not (step.depends_on_weather or self.listed_tasks[index].task.distribution)
+        sample = self._elapsed.with_values(times[reached] / HOUR)
+        return replace(
+            sample, starts=sample.starts[reached], censored=account.censored[reached], is_exact=is_exact
+        )
 
     def _findings_of_task(self, index: int, account: Account, losses: Losses) -> dict[str, Any]:
-        listed, elapsed_sample = self.listed_tasks[index], self._task_sample(account, account.elapsed / HOUR)
+        listed, elapsed_sample = self.listed_tasks[index], self._task_sample(index, account, account.elapsed)
         duration, elapsed = listed.repeats * ticks(listed.task.duration) / HOUR, elapsed_sample.overall()
         if listed.task.distribution:
-            lost = self._task_sample(account, (account.elapsed - self._runs.work(index)) / HOUR).overall()
+            lost = self._task_sample(index, account, account.elapsed - self._runs.work(index)).overall()
         else:
             lost = shifted(elapsed, -duration)
         stats = {"elapsed_hours": elapsed, "lost_hours": lost}
         if self.study.is_costed:
-            # Sums that differ only by rounding count as one value, which keeps the sample small.
-            cost = account.cost.round(12 - int(np.log10(account.cost.max(initial=1e-9))))
-            stats["cost"] = self._task_sample(account, cost).overall(confidence=False)
+            stats["cost"] = self._cost_sample(account.cost).overall(confidence=False)
         deadlines = self.within.columns.to_numpy(float)
         chances = zip(deadlines, elapsed_sample.survival.share_within(deadlines), strict=True)
         governing = self.limits.loc[self.limits["governs"] & (self.limits["task_index"] == index), "limit"]
@@ -191,8 +202,8 @@ class OperationResult(ElapsedResult):
 
     @cached_property
     def limits(self) -> pd.DataFrame:
-        """A row for each limit of each task: the share of time in which it `fails`, and whether it `governs`."""
-        return limit_shares(self.listed_tasks, self.task_names, self.weather)
+        """A row for each limit of each task: how often it `fails`, its `lost_hours` and whether it `governs`."""
+        return limit_shares(self._runs, self.lost_by_cause)
 
     @cached_property
     def limiting_hs(self) -> list[LimitingHs]:
@@ -224,9 +235,12 @@ class OperationResult(ElapsedResult):
     def _cost(self) -> Sample:
         if not self.study.is_costed:
             raise InputError("the operation has no costs.", "Give it a day_rate.")
-        total = self.study.fixed_cost + self._runs.totals[0].cost
-        # Equal costs must tie exactly, whatever order they were added up in.
-        return self._sample(np.round(total, 4), self._runs.ends.censored)
+        return self._cost_sample(self.study.fixed_cost + self._runs.totals[0].cost)
+
+    @cached_property
+    def _paid_time(self) -> Sample:
+        runs = self._runs
+        return self._sample(runs.paid_ends, runs.steps[: runs.accountant.paid_activities])
 
     @property
     def cost_in_perfect_weather(self) -> float:

@@ -9,13 +9,13 @@ from metops.models.campaign.replications import OperationRuns
 from metops.models.weather import prepare_weather
 from metops.persistence.checks import run_warnings
 from metops.records.read import RecordLike
+from metops.sequencing.causes import ATTRIBUTION
 from metops.sequencing.obstacles import never_begins
 from metops.sequencing.schedule import compile_schedule, streams_of
 from metops.sequencing.tasks import bind_tasks, keyed_limits, shortest_exposed
 
 _CONVENTIONS = {
-    "lost_time": "Lost time is elapsed time less the duration. An hour of waiting is shared equally among the "
-    "limits that fail in it; if none fails, the calm was too short.",
+    "lost_time": "Lost time is elapsed time less the duration. " + ATTRIBUTION,
 }
 
 
@@ -36,7 +36,7 @@ def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
         | weather.conventions()
         | foresight
         | _CONVENTIONS
-        | operation.statistics_conventions(),
+        | operation.statistics_conventions(weather.basis),
         seed=operation.seed,
         warnings=[*weather.warnings(), *foresight_warnings(schedule.tasks), *operation.rate_warnings()],
     )

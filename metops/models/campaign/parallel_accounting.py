@@ -12,6 +12,7 @@ from metops.core.types import Floats, Mask, Ticks
 from metops.models.campaign.requirements import Pool, SequenceCopy
 from metops.petri.experiment import Batch
 from metops.sequencing.accounting import Account, Accountant, Losses
+from metops.sequencing.event_weights import EventWeights
 from metops.sequencing.events import Events, with_holds_ended
 
 _CULPRITS_NAMED = 8
@@ -25,6 +26,10 @@ class Outcome:
     finished: Mask
     cost: Floats
     hired: Ticks  # until the last use ends, or until the run was censored before that
+    paid_until: (
+        Ticks  # one for each run: until nothing more is paid for, or until it was censored before that
+    )
+    settled: Mask  # one for each run: whether it got that far
     losses: list[Losses]  # of each sequence
     in_use: Counter[Pool]  # the time for which each is kept, times how many, over all runs
 
@@ -32,12 +37,14 @@ class Outcome:
     def empty(cls, runs: int, sequences: int, priced: int) -> "Outcome":
         elapsed, finished, cost = (np.zeros((runs, sequences), kind) for kind in (np.int64, bool, float))
         losses = [Losses() for _ in range(sequences)]
-        return cls(elapsed, finished, cost, np.zeros((runs, priced), np.int64), losses, Counter())
+        hired, paid_until = np.zeros((runs, priced), np.int64), np.zeros(runs, np.int64)
+        return cls(elapsed, finished, cost, hired, paid_until, np.ones(runs, bool), losses, Counter())
 
     def put(self, first_run: int, part: "Outcome") -> None:
         rows = slice(first_run, first_run + len(part.elapsed))
         self.elapsed[rows], self.finished[rows] = part.elapsed, part.finished
         self.cost[rows], self.hired[rows] = part.cost, part.hired
+        self.paid_until[rows], self.settled[rows] = part.paid_until, part.settled
         for losses, more in zip(self.losses, part.losses, strict=True):
             losses.add(more)
         self.in_use.update(part.in_use)
@@ -58,8 +65,13 @@ def last_of_each_run(events: Events) -> Events:
     return events.select(np.flatnonzero(np.diff(events.run, append=-1)))
 
 
+def _completes(events: Events, activities: int) -> Mask:
+    """Whether each event ends the last of so many activities."""
+    return events.finished & (events.work > 0) & (events.activity == activities - 1)
+
+
 def _ends_its_sequence(events: Events, copy: SequenceCopy) -> Mask:
-    return events.finished & (events.work > 0) & (events.activity == len(copy.activities) - 1)
+    return _completes(events, len(copy.activities))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +82,7 @@ class BatchAccountant:
     accountants: list[Accountant]
     starts: Ticks
     priced: list[Pool]
+    weights: EventWeights | None
 
     def __call__(self, batch: Batch) -> Outcome:
         starts, parts = (
@@ -84,13 +97,16 @@ class BatchAccountant:
         ):
             account = Account(starts.size)
             for part in accountant.in_parts(events):
-                accountant.enter(part, account, outcome.losses[index])
+                look_ahead = accountant.step_of(part).look_ahead
+                weights = self.weights.of_events(part, starts, look_ahead) if self.weights else None
+                accountant.enter(part, account, outcome.losses[index], weights)
             outcome.elapsed[:, index], outcome.cost[:, index] = account.elapsed, account.cost
             outcome.finished[:, index] = _ends_its_sequence(lasts[index], copy)
-            self._enter_resources(copy, events, starts, outcome)
+            self._enter_resources(copy, events, outcome)
+            self._enter_payments(copy, accountant.paid_activities, events, starts, outcome)
         return outcome
 
-    def _enter_resources(self, copy: SequenceCopy, events: Events, starts: Ticks, outcome: Outcome) -> None:
+    def _enter_resources(self, copy: SequenceCopy, events: Events, outcome: Outcome) -> None:
         elapsed, size = events.end - events.ready, len(copy.activities)
         spent, busy = (
             np.bincount(events.activity, times, size) for times in (elapsed, elapsed * (events.work > 0))
@@ -99,12 +115,19 @@ class BatchAccountant:
             required = copy.requirements[activity]
             outcome.in_use.update({pool: amount * spent[activity] for pool, amount in required.held.items()})
             outcome.in_use.update({pool: amount * busy[activity] for pool, amount in required.claims.items()})
+
+    def _enter_payments(
+        self, copy: SequenceCopy, paid_activities: int, events: Events, starts: Ticks, outcome: Outcome
+    ) -> None:
+        """How long each priced resource is hired, and how long the sequence adds to any cost."""
+        elapsed = events.end - starts[events.run]
         for column, pool in enumerate(self.priced):
-            if uses := [activity for activity, each in enumerate(copy.requirements) if each.returns[pool]]:
-                in_hire = events.activity <= uses[-1]
-                np.maximum.at(
-                    outcome.hired[:, column], events.run, (events.end - starts[events.run]) * in_hire
-                )
+            if uses := [number for number, each in enumerate(copy.requirements, 1) if each.returns[pool]]:
+                np.maximum.at(outcome.hired[:, column], events.run, elapsed * (events.activity < uses[-1]))
+                paid_activities = max(paid_activities, uses[-1])
+        if paid_activities:
+            np.maximum.at(outcome.paid_until, events.run, elapsed * (events.activity < paid_activities))
+            outcome.settled &= np.bincount(events.run, _completes(events, paid_activities), starts.size) > 0
 
 
 def refuse_deadlock(copies: list[SequenceCopy], lasts: list[Events], starts: Ticks | None) -> None:

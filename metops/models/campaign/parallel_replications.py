@@ -17,11 +17,12 @@ from metops.models.campaign.parallel_accounting import (
 )
 from metops.models.campaign.parallel_inputs import ParallelInput
 from metops.models.campaign.requirements import Pool, SequenceCopy
-from metops.models.campaign.starts import AtInterval, BackToBack, check_run_count
+from metops.models.campaign.starts import AtInterval, BackToBack, as_booked, check_run_count
 from metops.petri.batches import batches
 from metops.petri.experiment import Batch, Experiment
 from metops.sequencing.accounting import Accountant
 from metops.sequencing.durations import WorkDraws
+from metops.sequencing.event_weights import EventWeights
 from metops.sequencing.events import Events
 from metops.sequencing.steps import Step, build_steps
 from metops.weather.study_weather import Weather
@@ -91,10 +92,12 @@ class ParallelRuns:
             events = Events.read(batch.event_log, batch.ended)
             time = events.end[events.hold == 0].max(initial=time[0] + 1, keepdims=True)
 
-    def outcome(self, starts: Ticks, scheduler: str | None, progress: Progress) -> Outcome:
+    def outcome(self, starts: Ticks, duration: int, scheduler: str | None, progress: Progress) -> Outcome:
         priced = [Pool("resource", name) for name in self.study.priced_resources]
         outcome, done = Outcome.empty(starts.size, len(self.copies), len(priced)), 0
-        digest = BatchAccountant(self.copies, self.accountants, starts, priced)
+        _, basis = as_booked(self.study.starts, starts, self.weather)
+        weights = EventWeights.of(starts, self.weather.known, basis.cover, duration)
+        digest = BatchAccountant(self.copies, self.accountants, starts, priced, weights)
         with batches(self._experiment(starts), starts.size, digest, scheduler) as parts:
             for part in parts:
                 outcome.put(done, part)

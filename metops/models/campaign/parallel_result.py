@@ -15,7 +15,7 @@ from metops.models.campaign.parallel_inputs import ParallelInput
 from metops.models.campaign.parallel_replications import ParallelRuns
 from metops.models.campaign.requirements import Pool, SequenceCopy
 from metops.models.campaign.result import ElapsedResult
-from metops.sequencing.accounting import WEATHER
+from metops.models.campaign.starts import as_booked
 from metops.sequencing.causes import Cause
 from metops.sequencing.dependencies import PARTS
 from metops.stats.samples import Sample
@@ -53,15 +53,21 @@ class ParallelResult(ElapsedResult):
     weather: Weather
     duration_hours: float  # in perfect weather, with random waits at their means
     _runs: ParallelRuns
-    _starts: Ticks
+    _run_starts: Ticks
     _outcome: Outcome
 
     @property
     def _is_random(self) -> bool:
         return any(copy.schedule.is_random for copy in self._runs.copies)
 
-    def _sample(self, values: Floats, finished: Mask) -> Sample:
-        return Sample(self._starts, values, ~finished, self.weather.calendar, self.study)
+    @property
+    def _starts(self) -> Ticks:
+        return self._run_starts
+
+    def _sample(self, times: Ticks, finished: Mask) -> Sample:
+        booked, basis = as_booked(self.study.starts, self._starts, self.weather)
+        is_exact = not (self._is_random or self.weather.limits)
+        return Sample(booked, times / HOUR, ~finished, basis, self.study, is_exact=is_exact)
 
     @cached_property
     def _finished(self) -> Mask:
@@ -69,7 +75,7 @@ class ParallelResult(ElapsedResult):
 
     @cached_property
     def _elapsed(self) -> Sample:
-        return self._sample(self._outcome.elapsed.max(axis=1) / HOUR, self._finished)
+        return self._sample(self._outcome.elapsed.max(axis=1), self._finished)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -86,23 +92,26 @@ class ParallelResult(ElapsedResult):
     @cached_property
     def _sequence_findings(self) -> list[dict[str, Any]]:
         outcome, found = self._outcome, []
-        is_last = (outcome.elapsed == outcome.elapsed.max(axis=1, keepdims=True))[self._finished]
+        is_last = outcome.elapsed == outcome.elapsed.max(axis=1, keepdims=True)
+        chances = self._elapsed.chances * self._finished
         for index, copy in enumerate(self._runs.copies):
-            hours, finished = outcome.elapsed[:, index] / HOUR, outcome.finished[:, index]
-            elapsed = self._sample(hours, finished).overall()
+            sample = self._sample(outcome.elapsed[:, index], outcome.finished[:, index])
             work = self._runs.draws.total(copy.activities, self._starts.size)
-            lost = self._sample((outcome.elapsed[:, index] - work) / HOUR, finished).overall()
+            elapsed, lost = (
+                sample.overall(),
+                sample.with_values((outcome.elapsed[:, index] - work) / HOUR).overall(),
+            )
             figures = {
                 "name": copy.name,
                 "duration_hours": copy.schedule.duration / HOUR,
                 "elapsed_hours": elapsed,
                 "lost_hours": lost,
                 "active_fraction": 1 - lost["mean"] / elapsed["mean"],
-                "finishes_last": is_last[:, index].sum() / (len(is_last) or np.nan),
+                "finishes_last": (chances * is_last[:, index]).sum() / (chances.sum() or np.nan),
             }
             if self.study.is_costed:
-                cost = np.round(copy.sequence.fixed_cost + outcome.cost[:, index], 4)
-                figures["cost"] = self._sample(cost, finished).overall(confidence=False)
+                cost = self._cost_sample(copy.sequence.fixed_cost + outcome.cost[:, index])
+                figures["cost"] = cost.overall(confidence=False)
             found.append(figures)
         return found
 
@@ -120,10 +129,8 @@ class ParallelResult(ElapsedResult):
         ):
             table = losses.by_cause(copy.schedule.task_names, found["lost_hours"]["mean"])
             others = {hold.cause for hold in copy.holds}
-            table["group"] = [
-                cause.group if cause in others else WEATHER
-                for cause in map(Cause, table["cause"], table["group"])
-            ]
+            causes = map(Cause, table["cause"], table["group"], table["category"])
+            table["group"] = [cause.group if cause in others else cause.category for cause in causes]
             tables.append(table)
         return _by_sequence(tables, self._runs.copies)
 
@@ -179,10 +186,7 @@ class ParallelResult(ElapsedResult):
     @cached_property
     def resource_costs(self) -> pd.DataFrame:
         """A row of statistics for each resource that has a price."""
-        rows = [
-            self._sample(np.round(cost, 4), self._finished).overall(confidence=False)
-            for cost in self._hire.values()
-        ]
+        rows = [self._cost_sample(cost).overall(confidence=False) for cost in self._hire.values()]
         return pd.DataFrame(rows, pd.Index(list(self._hire), name="name"))
 
     @cached_property
@@ -190,9 +194,11 @@ class ParallelResult(ElapsedResult):
         if not self.study.is_costed:
             raise InputError("the study has no costs.", "Give each sequence a day_rate.")
         fixed = sum(copy.sequence.fixed_cost for copy in self._runs.copies)
-        # Equal costs must tie exactly, whatever order they were added up in.
-        total = fixed + self._outcome.cost.sum(axis=1) + sum(self._hire.values())
-        return self._sample(np.round(total, 4), self._finished)
+        return self._cost_sample(fixed + self._outcome.cost.sum(axis=1) + sum(self._hire.values()))
+
+    @cached_property
+    def _paid_time(self) -> Sample:
+        return self._sample(self._outcome.paid_until, self._outcome.settled)
 
     def headline(self) -> dict[str, float]:
         return self._headline_with({"duration_hours": self.duration_hours})

@@ -14,6 +14,7 @@ from metops.models.campaign.requirements import sequence_copies
 from metops.models.weather import prepare_weather
 from metops.persistence.checks import run_warnings
 from metops.records.read import RecordLike
+from metops.sequencing.causes import ATTRIBUTION
 from metops.sequencing.obstacles import never_begins
 from metops.sequencing.tasks import keyed_limits, shortest_exposed
 
@@ -22,7 +23,7 @@ _CONVENTIONS = {
     "It claims nothing before then, and keeps what it claims until it ends. Rivals go by priority, then by who "
     "was ready first, then in the order written.",
     "lost_time": "A sequence's lost time is its elapsed time less its own work. A task waits for other tasks, "
-    "stores and resources, in that order, and then for its weather.",
+    "stores and resources, in that order, and then for its limits. " + ATTRIBUTION,
 }
 
 
@@ -40,7 +41,7 @@ def simulate(
             "Run 'metops inspect' on the record, or change 'starts'.",
             key=("starts",) if weather.known else ("weather",),
         )
-    outcome = runs.outcome(starts, scheduler, progress)
+    outcome = runs.outcome(starts, duration, scheduler, progress)
     stated = {"starts": f"The sequences are begun together {study.starts.rule}."} | weather.conventions()
     stated["foresight"] = foresight_statement(tasks, weather.step)
     result = ParallelResult(
@@ -48,10 +49,10 @@ def simulate(
         weather=weather,
         duration_hours=duration / HOUR,
         _runs=runs,
-        _starts=starts,
+        _run_starts=starts,
         _outcome=outcome,
         inputs=weather.inputs,
-        conventions=stated | _CONVENTIONS | study.statistics_conventions(),
+        conventions=stated | _CONVENTIONS | study.statistics_conventions(weather.basis),
         seed=study.seed,
         warnings=[
             *weather.warnings(),

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from metops.core.types import Mask, Ticks
-from metops.models.campaign.starts import BackToBack, StartRule, check_run_count
+from metops.models.campaign.starts import BackToBack, StartRule, as_booked, check_run_count
 from metops.sequencing.accounting import Account, Accountant, Losses, Rates
 from metops.sequencing.durations import WorkDraws
+from metops.sequencing.event_weights import EventWeights
 from metops.sequencing.events import Events, new_log
 from metops.sequencing.plan import fresh_guesses, pack
 from metops.sequencing.schedule import Schedule
@@ -36,6 +37,7 @@ class OperationRuns:
         self._draws, self._guesses = WorkDraws(self._plan, seed), fresh_guesses(self._plan)
         self._activities = range(len(schedule.activities))
         self.starts = self._back_to_back() if isinstance(rule, BackToBack) else rule.times(weather)
+        self.booked, self.basis = as_booked(rule, self.starts, weather)
         largest_group = max(activity.linked for activity in schedule.activities)
         self._runs_at_once = min(_RUNS_AT_ONCE, self._draws.runs_at_once(range(largest_group)))
         self._kept: list[Account] = []  # those of all the tasks, if they are few
@@ -81,6 +83,15 @@ class OperationRuns:
 
     @cached_property
     def ends(self) -> RunEnds:
+        return self._ends_of(self._activities)
+
+    @cached_property
+    def paid_ends(self) -> RunEnds:
+        """Of the work up to the last task that has a rate."""
+        paid = range(self.accountant.paid_activities)
+        return self.ends if paid == self._activities else self._ends_of(paid)
+
+    def _ends_of(self, activities: range) -> RunEnds:
         """The quick way, with no log."""
         ends = RunEnds(np.empty_like(self.starts), np.empty(self.starts.size, bool))
         for first in range(0, self.starts.size, self._runs_at_once):
@@ -88,7 +99,7 @@ class OperationRuns:
             time = self.starts[part].copy()
             earliest, latest = self.weather.known.end_of(time[[0, -1]])
             horizons = latest if earliest == latest else self.weather.known.end_of(time)
-            self._skip(self._activities, time, first)
+            self._skip(activities, time, first)
             ends.elapsed[part], ends.censored[part] = (
                 np.minimum(time, horizons) - self.starts[part],
                 time > horizons,
@@ -119,6 +130,10 @@ class OperationRuns:
                 self._kept.append(account)
         return whole, losses
 
+    @cached_property
+    def _event_weights(self) -> EventWeights | None:
+        return EventWeights.of(self.starts, self.weather.known, self.basis.cover, self.schedule.duration)
+
     def task_accounts(self, tasks: range) -> Iterable[Account]:
         return self._kept[tasks.start : tasks.stop] or self._enter(tasks)
 
@@ -137,7 +152,11 @@ class OperationRuns:
             self._skip(range(reached, first), time)
             reached = first
             for events in self._advance(range(first, last + 1), time.copy(), 0, accounts):
-                self.accountant.enter(events, accounts[order[events.activity[0]]], losses)
+                weights = None
+                if losses and self._event_weights:
+                    step = self.accountant.step_of(events)
+                    weights = self._event_weights.of_events(events, self.starts, step.look_ahead)
+                self.accountant.enter(events, accounts[order[events.activity[0]]], losses, weights)
             self.accountant.forget_causes()
             while accounts:
                 yield accounts.pop(min(accounts))

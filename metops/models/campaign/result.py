@@ -12,6 +12,7 @@ from metops.core.clock import HOUR, ticks
 from metops.core.errors import InputError
 from metops.core.periods import parse_month
 from metops.core.result import Result
+from metops.core.types import Floats, Ticks
 from metops.models.campaign.inputs import RunSettings
 from metops.stats.samples import Sample, as_series, stats_dict
 from metops.stats.survival import Survival
@@ -38,6 +39,10 @@ class ElapsedResult(Result):
     study: RunSettings
     weather: Weather
 
+    @property
+    @abstractmethod
+    def _starts(self) -> Ticks: ...
+
     @cached_property
     @abstractmethod
     def _elapsed(self) -> Sample: ...
@@ -49,6 +54,16 @@ class ElapsedResult(Result):
     @cached_property
     @abstractmethod
     def _cost(self) -> Sample: ...
+
+    @cached_property
+    @abstractmethod
+    def _paid_time(self) -> Sample:
+        """Until each run's cost is settled. Free work after that can neither change a cost nor hide it."""
+
+    def _cost_sample(self, costs: Floats) -> Sample:
+        """The total and its parts weigh the runs alike, so their means add up."""
+        # Equal costs must tie exactly, whatever order they were added up in.
+        return self._paid_time.of_other(costs.round(12 - int(np.log10(costs.max(initial=1e-9)))))
 
     @cached_property
     def elapsed_hours(self) -> pd.Series:
@@ -114,12 +129,12 @@ class ElapsedResult(Result):
         took_it = np.flatnonzero((sample.values == sample.survival.percentile(percentile)) & ~sample.censored)
         if not took_it.size:
             return None
-        return pd.Timestamp(np.datetime64(int(sample.starts[took_it[took_it.size // 2]]), "ms"))
+        return pd.Timestamp(np.datetime64(int(self._starts[took_it[took_it.size // 2]]), "ms"))
 
     def _run_from(self, start: Any) -> int:
         moment = pd.Timestamp(start).to_datetime64().astype("datetime64[ms]").astype(np.int64)
-        run = int(np.searchsorted(self._elapsed.starts, moment))
-        if run == self._elapsed.starts.size:
+        run = int(np.searchsorted(self._starts, moment))
+        if run == self._starts.size:
             raise InputError(f"no run starts at or after {start}.", "Take a start from the index of `runs`.")
         return run
 
@@ -127,6 +142,9 @@ class ElapsedResult(Result):
         times = {f"elapsed_hours.{name}": self.elapsed_hours[name] for name in ("mean", "p10", "p50", "p90")}
         costs = ("mean", "p90") if self.study.is_costed else ()
         return times | own | {f"cost.{name}": self.cost[name] for name in costs}
+
+    def _in_brief(self) -> str:
+        return f"a mean duration of {self.elapsed_hours['mean']:,.1f} h"
 
     def _inputs_found(self) -> dict[str, Any]:
         return {

@@ -1,7 +1,7 @@
 """When a sequence is begun."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Annotated
 
@@ -12,6 +12,7 @@ from metops.core.clock import format_duration, ticks
 from metops.core.errors import InputError, KeyedError
 from metops.core.periods import MONTHS
 from metops.core.types import Ticks
+from metops.stats.samples import RecordBasis
 from metops.weather.calendar_limits import DayOfYear, format_time_of_day, parse_time_of_day
 from metops.weather.study_weather import Weather
 
@@ -74,15 +75,32 @@ class Yearly:
     def rule(self) -> str:
         return f"on {self} of each year in which the weather is known then"
 
+    def local_times(self, weather: Weather) -> Ticks:
+        times = self.date.each_year(weather.start, weather.end) + self.time_of_day
+        return times[weather.known.contains(weather.site.to_utc(times))]
+
     def times(self, weather: Weather) -> Ticks:
-        times = weather.site.to_utc(self.date.each_year(weather.start, weather.end) + self.time_of_day)
-        return times[weather.known.contains(times)]
+        return weather.site.to_utc(self.local_times(weather))
 
     def __str__(self) -> str:
         return f"{self.date} {format_time_of_day(self.time_of_day)}" if self.time_of_day else str(self.date)
 
 
 StartRule = Every | BackToBack | AtInterval | Yearly
+
+
+def as_booked(rule: StartRule, starts: Ticks, weather: Weather) -> tuple[Ticks, RecordBasis]:
+    """The times by which runs are put in months and years, and what their statistics rest on.
+
+    A day of the year is in local time, so it keeps its month in any zone, and no other month weighs against it.
+    """
+    if not isinstance(rule, Yearly):
+        return starts, weather.basis
+    local = rule.local_times(weather)
+    first, last = int(local.min(initial=weather.start)), int(local.max(initial=weather.end - 1))
+    return local, replace(
+        weather.basis, calendar=replace(weather.calendar, start=first, end=last + 1), cover=None
+    )
 
 
 def parse_starts(value: object) -> StartRule:
