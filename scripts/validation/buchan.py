@@ -62,8 +62,8 @@ def section(samples: Samples) -> Section:
         it and a separate hourly simulation. Downtime is in per cent of the time, as total / weather / other; "close" is
         within {BUCHAN["tolerance"]} points on all three. The stand-in weather was **fitted** to the
         {cases["a"]["production_downtime"]["weather"]} % of production A, and nothing else is tuned. Every total is
-        close; the tankers' split between weather and other is not. It is **assumed** that mooring and reconnection,
-        once begun, go on up to the disconnecting limit."""
+        close, and so is the tankers' split between weather and other in A. In B, they wait less on weather than in
+        the source. It is **assumed** that mooring and reconnection, once begun, go on up to the disconnecting limit."""
     riser, published = _run(record, "a").production_downtime["weather"], cases["a"]["production_downtime"]
     yield Check("Production, A: weather alone", 100 * riser, published["weather"], fitted=True)
     yield from downtimes(record)

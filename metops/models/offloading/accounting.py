@@ -9,7 +9,14 @@ from metops.core.clock import HOUR
 from metops.core.periods import Periods, ratio
 from metops.core.types import Floats, Key, Records, Ticks
 from metops.models.offloading.field import OffloadingField
-from metops.models.offloading.net_builder import FULL, LOADING, ON_WEATHER, ROUND_TRIP
+from metops.models.offloading.net_builder import (
+    CALENDAR_CAUSES,
+    FULL,
+    LOADING,
+    ON_CALENDAR,
+    ON_WEATHER,
+    ROUND_TRIP,
+)
 from metops.petri.expressions import Expression, integral
 from metops.stats.survival import CONFIDENCE_LEVEL, FEWEST_YEARS, RESAMPLES
 
@@ -25,8 +32,9 @@ class FieldAccounts:
         gauges: dict[Key, Expression] = {("produced",): integral(export.produced), ("stock",): export.stock}
         gauges |= {cause: integral(share) for cause, share in export.losses.items()}
         gauges |= {(part,): count for part, count in export.stoppages.items()}
+        tanker_states = export.tanker_states()
         for index, tanker in enumerate(export.tankers):
-            gauges |= {(index, state): integral(holds) for state, holds in tanker.states.items()}
+            gauges |= {(index, state): integral(holds) for state, holds in tanker_states[index].items()}
             gauges |= {(index, "cargo"): tanker.cargo, (index, "off"): tanker.disconnections}
         edges = field.clock_at(self._months.edges)
         _, batch = field.run(gauges, edges, [tanker.shipped for tanker in export.tankers])
@@ -37,8 +45,7 @@ class FieldAccounts:
         self.produced: Floats = monthly["produced",]
         self.lost = {cause: monthly[cause] for cause in export.losses}  # as hours of full production
         self.tanker_hours = [
-            {state: monthly[index, state] for state in tanker.states}
-            for index, tanker in enumerate(export.tankers)
+            {state: monthly[index, state] for state in states} for index, states in enumerate(tanker_states)
         ]
         self.stoppages = {part: round(final[part,]) for part in export.stoppages}
         self.disconnections = [round(final[index, "off"]) for index in range(len(export.tankers))]
@@ -69,6 +76,14 @@ class FieldAccounts:
         mean = {state: np.mean([hours[state] for hours in tankers], axis=0) for state in tankers[0]}
         other = sum(hours for state, hours in mean.items() if state not in (LOADING, ROUND_TRIP, ON_WEATHER))
         return {"total": mean[ON_WEATHER] + other, "weather": mean[ON_WEATHER], "other": np.asarray(other)}
+
+    def on_calendar(self) -> dict[str, Floats]:
+        """The part of `other` that is the calendar's, for production and for the mean tanker."""
+        none = np.zeros(self.known.size)
+        return {
+            "production_downtime": np.sum([self.lost.get(cause, none) for cause in CALENDAR_CAUSES], axis=0),
+            "tanker_downtime": np.mean([hours.get(ON_CALENDAR, none) for hours in self.tanker_hours], axis=0),
+        }
 
     def label_of_months(self, periods: Periods) -> Ticks:
         return periods.label_of(self._months.edges[:-1])

@@ -23,6 +23,7 @@ from metops.core.model import (
 )
 from metops.core.types import Key
 from metops.vessels.fleet import Fleet, VesselSettings
+from metops.weather.calendar_limits import CalendarLimit
 from metops.weather.limit_syntax import LimitText
 from metops.weather.limits import Limit
 
@@ -201,6 +202,9 @@ class ExportSystem(Model):
             for option in _LIMIT_KEYS
             for index, limit in enumerate(getattr(part, option))
         }
+
+    def _has_calendar_limits(self) -> bool:
+        return any(isinstance(limit, CalendarLimit) for limit in self.keyed_limits().values())
 
     def with_vessels_bound(self, fleet: Fleet) -> Self:
         """A copy in which each limit on a motion names its vessel's variable."""

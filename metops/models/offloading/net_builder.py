@@ -13,11 +13,13 @@ from typing import Any, NamedTuple
 
 from metops.models.offloading.inputs import ExportEquipment, ExportSystem, Exposed, Tanker
 from metops.petri.expressions import (
+    FALSE,
     TIME,
     TRUE,
     Expression,
     Name,
     Term,
+    all_of,
     any_of,
     choose,
     count,
@@ -26,6 +28,7 @@ from metops.petri.expressions import (
     names_in,
 )
 from metops.petri.parts import NetParts
+from metops.weather.calendar_limits import CalendarLimit
 from metops.weather.limits import Limit
 
 
@@ -34,7 +37,9 @@ class ExportCause(NamedTuple):
     group: str  # `weather` or `other`
 
 
-# Why production is lost. Where several apply, the first counts.
+# Why production is lost. `ExportNet._losses` says which counts where several apply.
+RISER_BARRED = ExportCause("riser waiting on the calendar", "other")
+PROCESS_BARRED = ExportCause("process waiting on the calendar", "other")
 RISER_DISCONNECTED = ExportCause("riser disconnected", "weather")
 PROCESS_STOPPED = ExportCause("process limits", "weather")
 RISER_RECONNECTING = ExportCause("riser reconnecting", "other")
@@ -42,11 +47,14 @@ PROCESS_RESTARTING = ExportCause("process restarting", "other")
 TRANSFER_RATE = ExportCause("transfer rate", "other")
 TANKER_MOORING = ExportCause("tanker mooring", "other")
 TANKER_OFF = ExportCause("tanker waiting on weather", "other")
+TANKER_BARRED = ExportCause("tanker waiting on the calendar", "other")
 NO_TANKER = ExportCause("no tanker in the field", "other")
+CALENDAR_CAUSES = (RISER_BARRED, PROCESS_BARRED, TANKER_BARRED)
 
 # What a tanker can be doing.
 LOADING, ROUND_TRIP = "loading", "round trip"
-ON_WEATHER, QUEUING, MOORING, IDLE = "waiting on weather", "waiting its turn", "mooring", "moored, no flow"
+ON_WEATHER, ON_CALENDAR = "waiting on weather", "waiting on the calendar"
+QUEUING, MOORING, IDLE = "waiting its turn", "mooring", "moored, no flow"
 
 FULL = 1 - 1e-6  # a tanker this full does not come back for what rounding to milliseconds left out
 
@@ -55,8 +63,14 @@ _SAIL_FULL, _SAIL_EARLY, _DISCONNECT, _MOOR, _TAKE_HOSE = range(5, 0, -1)
 
 
 class TankerNames(NamedTuple):
-    states: dict[str, Expression]  # exactly one of these is 1
-    waiting: Name  # a place
+    waiting: Name  # this and the next four are places, and it is in one of them
+    mooring: Name
+    moored: Name
+    on_hose: Name
+    away: Name
+    ready: Expression  # it is waiting, and there is stock enough for it
+    barred: Expression  # the calendar forbids it to moor
+    banned: Expression  # the calendar forbids it even to stay
     cargo: Name  # a level
     shipped: Name  # a variable: all that it has sailed with
     disconnections: Expression  # a gauge
@@ -76,17 +90,51 @@ class ExportNet:
         self.tankers = [
             self._tanker(f"export.tanker{i}", each) for i, each in enumerate(export.each_tanker, 1)
         ]
-        stops, restarts = {}, {}
+        self._tankers_have_calendars = any(tanker.barred != FALSE for tanker in self.tankers)
+        bars, stops, restarts = {}, {}, {}
         self.stoppages: dict[str, Expression] = {}  # gauges that count the stops of the riser and the process
-        for part, stopped, restarting in (
-            ("riser", RISER_DISCONNECTED, RISER_RECONNECTING),
-            ("process", PROCESS_STOPPED, PROCESS_RESTARTING),
+        for part, barred, stopped, restarting in (
+            ("riser", RISER_BARRED, RISER_DISCONNECTED, RISER_RECONNECTING),
+            ("process", PROCESS_BARRED, PROCESS_STOPPED, PROCESS_RESTARTING),
         ):
             if equipment := getattr(export, part):
-                stops[stopped], restarts[restarting] = self._equipment(f"export.{part}", equipment)
-                self.stoppages[part] = count([f"export.{part}.stops"])
+                name = f"export.{part}"
+                stops[stopped], restarts[restarting] = self._equipment(name, equipment)
+                closed = self._closed(f"{name}.open_to_start", equipment.limits + equipment.start_limits)
+                if closed != FALSE:
+                    bars[barred] = stops[stopped] & closed
+                self.stoppages[part] = count([f"{name}.stops"])
+        self._full = self.stock >= export.storage if export.storage else TRUE
         self._flows(export, offered, any_of([*stops.values(), *restarts.values()]))
-        self.losses = self._losses(export, stops | restarts)
+        self.losses = self._losses(export, bars, stops | restarts)
+
+    def tanker_states(self) -> list[dict[str, Expression]]:
+        """For each tanker, conditions of which exactly one holds.
+
+        Only one tanker loads at a time. While one has a buoy the rest wait their turn, however many are free.
+        """
+        unused = ~any_of(tanker.mooring | tanker.moored | tanker.on_hose for tanker in self.tankers)
+        found = []
+        for tanker in self.tankers:
+            kept_off = tanker.ready & unused
+            states = {
+                LOADING: tanker.on_hose & (self.transfer > 0),
+                ROUND_TRIP: tanker.away,
+                ON_WEATHER: kept_off & ~tanker.barred,
+                ON_CALENDAR: kept_off & tanker.barred,
+                QUEUING: tanker.waiting & ~kept_off,
+                MOORING: tanker.mooring,
+                IDLE: tanker.moored | (tanker.on_hose & (self.transfer <= 0)),
+            }
+            if not self._tankers_have_calendars:
+                del states[ON_CALENDAR]
+            found.append(states)
+        return found
+
+    def _closed(self, name: str, limits: tuple[Limit, ...]) -> Expression:
+        """Whether any of these limits that is on the calendar fails."""
+        calendar = tuple(limit for limit in limits if isinstance(limit, CalendarLimit))
+        return ~self._signal(name, calendar) if calendar else FALSE
 
     def _signal(self, name: str, limits: tuple[Limit, ...]) -> Name:
         return self._parts.add("signals", name, limits) if limits else self._parts.formula(name, TRUE)
@@ -137,37 +185,57 @@ class ExportNet:
         ways_off.append(sail("sails_early", guard=too_rough & (cargo > enough), priority=_SAIL_EARLY))
         ways_off.append(move("disconnects", on_hose, [waiting, buoy, hose], **driven_off))
         move("returns", away, waiting, delay=tanker.round_trip, assign={arrived: TIME})
-        states = {
-            LOADING: on_hose & (self.transfer > 0),
-            ROUND_TRIP: away,
-            ON_WEATHER: waiting & ~may_start,
-            QUEUING: waiting & may_start,
-            MOORING: mooring,
-            IDLE: moored | (on_hose & (self.transfer <= 0)),
-        }
-        return TankerNames(states, waiting, cargo, shipped, count(ways_off))
+        return TankerNames(
+            waiting=waiting,
+            mooring=mooring,
+            moored=moored,
+            on_hose=on_hose,
+            away=away,
+            ready=all_of([waiting, stocked]),
+            barred=self._closed(f"{name}.open_to_start", tanker.limits + tanker.start_limits),
+            banned=self._closed(f"{name}.open_to_stay", tanker.limits),
+            cargo=cargo,
+            shipped=shipped,
+            disconnections=count(ways_off),
+        )
 
     def _flows(self, export: ExportSystem, offered: Term, outage: Expression) -> None:
         formula = self._parts.formula
         pumps = export.transfer_rate if export.transfer_rate else math.inf
-        full, empty = (self.stock >= export.storage, self.stock <= 0) if export.storage else (TRUE, TRUE)
+        empty = self.stock <= 0 if export.storage else TRUE
         self._parts.level(self.stock, rate=self.produced - self.transfer)
         offered = formula("export.offered", offered)
         outlet = formula("export.outlet", choose(self._hose, 0, pumps))
-        intake = formula("export.intake", choose(outage, 0, choose(full, outlet, math.inf)))
+        intake = formula("export.intake", choose(outage, 0, choose(self._full, outlet, math.inf)))
         formula(self.produced, minimum([offered, intake]))
         formula(self.transfer, choose(empty, minimum([self.produced, outlet]), outlet))
         formula(self.accepted, choose(offered > 0, self.produced / offered, intake > 0))
 
     def _losses(
-        self, export: ExportSystem, outages: dict[ExportCause, Expression]
+        self,
+        export: ExportSystem,
+        bars: dict[ExportCause, Expression],
+        outages: dict[ExportCause, Expression],
     ) -> dict[ExportCause, Name]:
-        causes = outages | ({TRANSFER_RATE: ~self._hose} if export.transfer_rate else {})
-        causes[TANKER_MOORING] = any_of(tanker.states[MOORING] for tanker in self.tankers)
-        causes[TANKER_OFF] = any_of(tanker.waiting for tanker in self.tankers)
-        causes[NO_TANKER] = TRUE
-        ranked = [(holds, rank) for rank, holds in enumerate(causes.values())]
-        first = self._parts.formula("export.cause", first_of(ranked, 0))
+        """The first cause that applies counts. The calendar comes before the weather."""
+        tankers, ranked = self.tankers, list(bars.items())
+        if all(tanker.banned != FALSE for tanker in tankers):  # nothing could be produced in any weather
+            ranked.append((TANKER_BARRED, all_of([self._full, *(tanker.banned for tanker in tankers)])))
+        ranked += outages.items()
+        if export.transfer_rate:
+            ranked.append((TRANSFER_RATE, ~self._hose))
+        ranked.append((TANKER_MOORING, any_of(tanker.mooring for tanker in tankers)))
+        any_waiting = any_of(tanker.waiting for tanker in tankers)
+        if self._tankers_have_calendars:
+            ranked.append((TANKER_OFF, any_of(tanker.waiting & ~tanker.barred for tanker in tankers)))
+            ranked.append((TANKER_BARRED, any_waiting))
+        else:
+            ranked.append((TANKER_OFF, any_waiting))
+        ranked.append((NO_TANKER, TRUE))
+        causes = list(dict.fromkeys(cause for cause, _ in ranked))
+        causes.sort(key=lambda cause: cause in CALENDAR_CAUSES)  # so the other rows keep their places
+        choices = [(holds, causes.index(cause)) for cause, holds in ranked]
+        first = self._parts.formula("export.cause", first_of(choices, 0))
         return {
             cause: self._parts.formula(f"export.loss{rank}", (1 - self.accepted) * first.equals(rank))
             for rank, cause in enumerate(causes)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,7 @@ class OffloadingResult(Result):
     ----------
     production_downtime, tanker_downtime : pandas.Series
         `total`, `weather` and `other`, with 95 % intervals such as `total_low` and `total_high` [share].
+        `other` includes the time lost to the calendar, which `calendar_downtime` gives.
     lost_by_cause : pandas.DataFrame
         Each `cause`'s `group`, `downtime` [share], `share` of the loss, and `volume_per_year`.
     by_month, by_year : pandas.DataFrame
@@ -151,6 +152,12 @@ class OffloadingResult(Result):
         """A row for each tanker, with columns such as `downtime.weather`, `time.loading` and `cargoes.count`."""
         return pd.json_normalize(self._tanker_findings).set_index("name")
 
+    def _months_of(self, periods: Periods) -> list[np.ndarray]:
+        """For each label, which months of the record have it."""
+        labels = self._accounts.label_of_months(periods)
+        order = np.argsort(labels, kind="stable")
+        return np.split(order, np.searchsorted(labels[order], np.arange(1, len(periods.labels))))
+
     def _findings_by(self, periods: Periods, *, confidence: bool) -> dict[Any, dict[str, Any]]:
         accounts = self._accounts
         down = {"production_downtime": accounts.production_down(), "tanker_downtime": accounts.tanker_down()}
@@ -162,8 +169,7 @@ class OffloadingResult(Result):
             "shipped": np.bincount(sailed_in, accounts.sailings["volume"], size),
             "cargoes": np.bincount(sailed_in, minlength=size),
         }
-        order = np.argsort(labels, kind="stable")
-        months = np.split(order, np.searchsorted(labels[order], np.arange(1, size)))
+        months = self._months_of(periods)
         found = {}
         for i, label in enumerate(periods.labels):
             shares = {name: accounts.shares(down[name], months[i], confidence=confidence) for name in down}
@@ -186,6 +192,22 @@ class OffloadingResult(Result):
     @cached_property
     def by_year(self) -> pd.DataFrame:
         return _frame(self._by_year, "year")
+
+    def calendar_downtime(self, by: Literal["month", "year"] | None = None) -> pd.DataFrame:
+        """The part of `other` that is lost to daylight, shifts, weekdays and seasons [share].
+
+        The columns are `production_downtime` and `tanker_downtime`. There is one row, `all`, or a row for each
+        month or year.
+        """
+        accounts, calendar = self._accounts, self.weather.calendar
+        hours = accounts.on_calendar()
+        if by is None:
+            return pd.DataFrame([accounts.shares(hours, confidence=False)], ["all"])
+        if by not in ("month", "year"):
+            raise InputError(f"downtime cannot be given by '{by}'.", "Use by='month' or by='year'.")
+        periods = calendar.months if by == "month" else calendar.years
+        rows = [accounts.shares(hours, months, confidence=False) for months in self._months_of(periods)]
+        return pd.DataFrame(rows, pd.Index(periods.labels, name=by))
 
     def _timeline(self, start: Any, duration: str | timedelta) -> tuple[pd.DataFrame, pd.DataFrame]:
         try:

@@ -21,13 +21,18 @@ _THIN_COVER = 0.75  # of the best-covered month's
 
 _CONVENTIONS = {
     "production_downtime": "It is the share of potential production that is lost. Weather is the time in which "
-    "limits keep the riser disconnected or the process stopped. All else is other, a tanker's waiting on weather too.",
+    "limits on the weather keep the riser disconnected or the process stopped. All else is other, a tanker's waiting "
+    "on weather too.",
     "tanker_downtime": "A tanker is down when it is neither loading nor on its round trip. That is weather while "
-    "it is off the buoy and its limits forbid mooring.",
+    "no tanker is at a buoy and the weather alone keeps it from mooring. Waiting for its turn is other.",
     "foresight": "There is none: mooring and reconnection begin when their start limits hold, and are lost if "
     "the limits fail before they end.",
     "start": "The field begins with the riser connected, storage empty and every tanker waiting to moor. It "
     "stands still through a gap, and unknown time counts in no figure.",
+}
+_CALENDAR = {
+    "calendar": "Time in which daylight, a shift, a weekday or a season forbids mooring, reconnecting or restarting "
+    "belongs to the calendar, whatever the weather. The JSON counts it in `other`, under causes of its own."
 }
 _CONFIDENCE = {
     "confidence": f"Intervals are {CONFIDENCE_LEVEL * 100:g} %, from {RESAMPLES:,} resamples of whole years, and "
@@ -45,12 +50,17 @@ def simulate(record: RecordLike, study: OffloadingInput) -> OffloadingResult:
             key=("weather",),
         )
     accounts = FieldAccounts(OffloadingField(bound, weather))
+    conventions = weather.conventions() | _CONVENTIONS  # a field has no foresight, whatever tasks would have
+    if study._has_calendar_limits():
+        conventions |= _CALENDAR
+    if study.confidence:
+        conventions |= _CONFIDENCE
     return OffloadingResult(
         study=study,
         weather=weather,
         _accounts=accounts,
         inputs=weather.inputs,
-        conventions=_CONVENTIONS | weather.conventions() | (_CONFIDENCE if study.confidence else {}),
+        conventions=conventions,
         seed=study.seed,
         warnings=[*weather.warnings(), *_field_warnings(accounts), *_season_warnings(weather)],
     )

@@ -18,7 +18,7 @@ def timeline(field: OffloadingField, start: int, end: int) -> tuple[pd.DataFrame
     export = field.export
     production = {cause.name: share > 0 for cause, share in export.losses.items()}
     parts = [(PRODUCTION, {PRODUCING: export.accepted >= 1} | production)]
-    parts += [(ship.name, names.states) for ship, names in zip(field.tankers, export.tankers, strict=True)]
+    parts += zip((ship.name for ship in field.tankers), export.tanker_states(), strict=True)
     states = [(part, state, holds) for part, each in parts for state, holds in each.items()]
     first, last = span = field.clock_at(np.array([start, end]))
     net, batch = field.run({}, span, [*(holds for *_, holds in states), export.produced, export.transfer])

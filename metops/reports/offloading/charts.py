@@ -13,6 +13,7 @@ from metops.models.offloading.timeline import PRODUCING
 from metops.reports.coverage import date_text
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE, colour, percent_axis, short
+from metops.reports.offloading.downtime import DOWNTIMES
 from metops.reports.plotting import (
     Axes,
     Figure,
@@ -27,13 +28,15 @@ from metops.reports.plotting import (
 from metops.reports.wording import CONFIDENCE
 from metops.weather.limits import Threshold
 
-DOWNTIMES = {"production_downtime": "Production", "tanker_downtime": "Tankers"}
 _DAYS_SHOWN = 45
 _MOST_YEAR_LABELS = 8
 _TANKS_NAMED = 6
 
 _PURPLE, _BROWN = "#7a5ea8", "#96490c"
+_GROUP_COLOURS = {"weather": ORANGE, "calendar": GREY, "other": PALE_BLUE}
 _CAUSE_COLOURS = {
+    builder.RISER_BARRED.name: "#a3a635",
+    builder.PROCESS_BARRED.name: "#6cc5c0",
     builder.RISER_DISCONNECTED.name: ORANGE,
     builder.PROCESS_STOPPED.name: _PURPLE,
     builder.RISER_RECONNECTING.name: "#f5d5a5",
@@ -41,6 +44,7 @@ _CAUSE_COLOURS = {
     builder.TRANSFER_RATE.name: "#d47fb0",
     builder.TANKER_MOORING.name: GREEN,
     builder.TANKER_OFF.name: _BROWN,
+    builder.TANKER_BARRED.name: "#ecd94c",
     builder.NO_TANKER.name: "#44525f",
 }
 _LIMIT_COLOURS = {"riser": ORANGE, "process": _PURPLE, "tanker": _BROWN}
@@ -50,6 +54,7 @@ _SHARED_LABELS = {
     builder.LOADING: "producing, loading",
     builder.MOORING: builder.TANKER_MOORING.name,
     builder.ON_WEATHER: builder.TANKER_OFF.name,
+    builder.ON_CALENDAR: builder.TANKER_BARRED.name,
 }
 _STATE_COLOURS = {
     _SHARED_LABELS[PRODUCING]: BLUE,
@@ -66,9 +71,11 @@ def share_format(total: float) -> str:
 
 
 def _draw_downtime(axes: Axes, table: pd.DataFrame, name: str, width: float) -> None:
-    x, weather = np.arange(len(table)), table[f"{name}.weather"]
-    axes.bar(x, weather, width, color=ORANGE, label="weather")
-    axes.bar(x, table[f"{name}.other"], width, weather, color=PALE_BLUE, label="other")
+    x, below = np.arange(len(table)), np.zeros(len(table))
+    for group, hue in _GROUP_COLOURS.items():
+        if (column := f"{name}.{group}") in table:
+            axes.bar(x, table[column], width, below, color=hue, label=group)
+            below = below + table[column].to_numpy()
     if f"{name}.total_low" in table and table[f"{name}.total_low"].notna().any():
         low, high = table[f"{name}.total_low"], table[f"{name}.total_high"]
         axes.vlines(x, low, high, color=INK, linewidth=0.9, label=f"{CONFIDENCE} interval of the total")
@@ -85,7 +92,7 @@ def monthly_chart(by_month: pd.DataFrame) -> Chart:
             month_axis(axes)
             axes.set(title=title, xlim=(-0.6, 11.6))
         panels[0].set_ylabel("downtime")
-        legend_above(figure, *panels[0].get_legend_handles_labels(), ncols=3)
+        legend_above(figure, *panels[0].get_legend_handles_labels(), ncols=4)
 
     return Chart("Downtime by month.", draw)
 
@@ -97,7 +104,7 @@ def yearly_chart(by_year: pd.DataFrame) -> Chart:
         labelled = range(0, len(by_year), len(by_year) // _MOST_YEAR_LABELS + 1)
         axes.set(xticks=labelled, xticklabels=by_year.index[labelled], ylabel="production downtime")
         axes.set_xlim(-0.6, len(by_year) - 0.4)
-        legend_above(figure, ncols=2)
+        legend_above(figure, ncols=3)
 
     return Chart("Production downtime in each year of which at least nine tenths is known.", draw, 2.8)
 

@@ -9,11 +9,13 @@ from metops.core.clock import COMMON_YEAR, HOUR, format_duration, ticks
 from metops.core.periods import MONTHS
 from metops.core.text import listed
 from metops.models.offloading.inputs import Exposed, Tanker
-from metops.models.offloading.result import GROUPS, OffloadingResult
+from metops.models.offloading.net_builder import CALENDAR_CAUSES
+from metops.models.offloading.result import OffloadingResult
 from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Block, Columns, Document, Facts, KeyFigure, Report, Section, Table, shown
 from metops.reports.offloading import charts
-from metops.reports.offloading.charts import DOWNTIMES, share_format
+from metops.reports.offloading.charts import share_format
+from metops.reports.offloading.downtime import DOWNTIMES, by_period, groups_of, of_each_tanker, overall
 from metops.reports.tables import columns_under, headed_table, with_readable_periods
 from metops.reports.wording import CONFIDENCE, money_text
 
@@ -26,6 +28,15 @@ _HEADLINE = {
     "tanker_downtime.other": ("Tanker other", ".1%"),
     "volumes.produced_per_year": ("Produced a year", ",.0f"),
     "cargoes.per_year": ("Cargoes a year", ",.1f"),
+}
+_HEADINGS = {key: heading for key, (heading, _) in _HEADLINE.items()} | {
+    "production_downtime.calendar": "Calendar",
+    "tanker_downtime.calendar": "Tanker calendar",
+}
+# Comparisons show the JSON's `other`, which includes the calendar.
+_HEADLINE_WITH_CALENDAR = _HEADLINE | {
+    "production_downtime.other": ("Calendar and other", ".3%"),
+    "tanker_downtime.other": ("Tanker calendar and other", ".1%"),
 }
 _MOST_YEARS_LISTED = 60
 
@@ -46,9 +57,9 @@ def _document(result: OffloadingResult) -> Document:
 
 def _downtime_columns(result: OffloadingResult) -> Columns:
     return {
-        f"{name}.{group}": (_HEADLINE[f"{name}.{group}"][0], share_format(getattr(result, name)["total"]))
+        f"{name}.{group}": (_HEADINGS[f"{name}.{group}"], share_format(getattr(result, name)["total"]))
         for name in DOWNTIMES
-        for group in GROUPS
+        for group in groups_of(result)
     }
 
 
@@ -59,7 +70,7 @@ def _interval(downtime: pd.Series, spec: str) -> str:
 
 
 def _answer(result: OffloadingResult) -> str:
-    production, tankers = result.production_downtime, result.tanker_downtime
+    production, tankers = result.production_downtime, overall(result).loc["tanker_downtime"]
     spec = share_format(production["total"])
     sentences = [f"The field loses {production['total']:{spec}} of its potential production."]
     if production["total"] > 0:
@@ -68,22 +79,23 @@ def _answer(result: OffloadingResult) -> str:
         sentences.append(f"The largest cause is '{worst['cause']}', with {worst['share']:.0%} of the loss.")
         if len(months) > 1 and result.weather.has_seasons:
             sentences.append(f"The worst month is {MONTHS[months.idxmax() - 1]}, at {months.max():{spec}}.")
+    waits = f"waiting on weather takes {tankers['weather']:.1%}"
+    if tankers["calendar"] > 0:
+        waits += f", and waiting on the calendar {tankers['calendar']:.1%}"
     sentences.append(
-        f"A tanker is neither loading nor on its round trip for {tankers['total']:.1%} of the time; "
-        f"waiting on weather takes {tankers['weather']:.1%}."
+        f"A tanker is neither loading nor on its round trip for {tankers['total']:.1%} of the time; {waits}."
     )
     return " ".join(sentences)
 
 
 def _key_figures(result: OffloadingResult) -> list[KeyFigure]:
-    figures = []
-    for name in DOWNTIMES:
-        downtime = getattr(result, name)
+    figures, parts = [], groups_of(result)[1:]
+    for name, downtime in overall(result).iterrows():
         spec = share_format(downtime["total"])
-        detail = f"{downtime['weather']:{spec}} weather, {downtime['other']:{spec}} other"
+        detail = ", ".join(f"{downtime[part]:{spec}} {part}" for part in parts)
         if interval := _interval(downtime, spec):
             detail += f"\n{CONFIDENCE} CI {interval}"
-        figures.append(KeyFigure(_HEADLINE[f"{name}.total"][0], f"{downtime['total']:{spec}}", detail))
+        figures.append(KeyFigure(_HEADINGS[f"{name}.total"], f"{downtime['total']:{spec}}", detail))
     unit, produced, cargoes = result.study.unit, result.volumes["produced_per_year"], result.cargoes
     mean = f"{shown(cargoes['mean_volume'], ',.0f')} {unit} on average" if cargoes["count"] else ""
     daily = f"{unit}; {produced / 365.2425:,.0f} a day"
@@ -92,12 +104,13 @@ def _key_figures(result: OffloadingResult) -> list[KeyFigure]:
 
 
 def _downtime(result: OffloadingResult) -> Section:
-    rows = [result.production_downtime, result.tanker_downtime]
+    rows = [row for _, row in overall(result).iterrows()]
     labels = ["Production", "Tankers, mean" if len(result.tankers) > 1 else result.tankers.index[0]]
     if len(result.tankers) > 1:
-        each = columns_under(result.tankers, "downtime")
+        each = of_each_tanker(result)
         rows, labels = [*rows, *(row for _, row in each.iterrows())], [*labels, *each.index]
-    frame = pd.DataFrame(rows, pd.Index(labels, name="Downtime of"), GROUPS).rename(columns=str.capitalize)
+    frame = pd.DataFrame(rows, pd.Index(labels, name="Downtime of"), groups_of(result))
+    frame = frame.rename(columns=str.capitalize)
     spec = share_format(result.production_downtime["total"])
     if any(intervals := [_interval(row, spec) for row in rows]):
         frame["Total CI"] = intervals
@@ -111,6 +124,7 @@ def _downtime(result: OffloadingResult) -> Section:
             "keeps tankers off the buoy counts as other."
         )
         title, frame = "Lost production by cause", causes.set_index("cause")
+        frame.loc[frame.index.isin([cause.name for cause in CALENDAR_CAUSES]), "group"] = "calendar"
         blocks.append(headed_table(title, frame, "Cause", columns, note=note, terminal=True))
     if len(stoppages := result.stoppages_per_year):
         verbs = {"riser": "the riser is disconnected", "process": "the process is stopped"}
@@ -120,15 +134,16 @@ def _downtime(result: OffloadingResult) -> Section:
 
 
 def _by_month(result: OffloadingResult) -> Section:
-    months = result.by_month[result.by_month["known_hours"] > 0]
+    by_month = by_period(result, "month")
+    months = by_month[by_month["known_hours"] > 0]
     frame = with_readable_periods(months.assign(daily=24 * months["produced"] / months["known_hours"]))
     columns = _downtime_columns(result) | {"daily": (f"{result.study.unit} a day", ",.0f")}
     table = headed_table("Downtime by month", frame, "Month", columns, terminal=True)
-    return Section("By month", [charts.monthly_chart(result.by_month), table])
+    return Section("By month", [charts.monthly_chart(by_month), table])
 
 
 def _by_year(result: OffloadingResult) -> Section:
-    years = result.by_year
+    years = by_period(result, "year")
     known = (years["known_hours"] / (np.diff(result.weather.calendar.years.edges) / HOUR)).to_numpy()
     totals = {name: (name.capitalize(), ",.0f") for name in ("produced", "shipped", "cargoes")}
     columns = _downtime_columns(result) | totals | {"known": ("Known", ".0%")}
@@ -211,9 +226,12 @@ def _description(result: OffloadingResult) -> Facts:
 def _losses_compared(results: Mapping[str, OffloadingResult], spec: str) -> Table:
     units = {result.study.unit for result in results.values()}
     yearly = f"Lost a year ({units.pop()})" if len(units) == 1 else "Lost a year"
+    groups = groups_of(*results.values())
+    parts = list(groups[1:]) if "calendar" in groups else []  # otherwise the table of headlines has them
     rows = [
         {
             "Downtime": result.production_downtime["total"],
+            **overall(result)[parts].loc["production_downtime"].rename(str.capitalize),
             f"{CONFIDENCE} CI": _interval(result.production_downtime, spec),
             yearly: result.volumes["lost_per_year"],
         }
@@ -226,6 +244,7 @@ def _losses_compared(results: Mapping[str, OffloadingResult], spec: str) -> Tabl
         "differ clearly although their intervals overlap."
     )
     formats = {"Downtime": spec, yearly: ",.0f", "Against the first": "+z,.0f"}
+    formats |= {part.capitalize(): spec for part in parts}
     return Table("Lost production", frame, formats, note, terminal=True)
 
 
@@ -239,4 +258,8 @@ def _compared(results: Mapping[str, OffloadingResult]) -> list[Section]:
     return [Section("Lost production", [*losses, monthly]), field, coverage_section(first.weather)]
 
 
-REPORT = Report(_document, headline=lambda result: _HEADLINE, compared=_compared)
+def _headline(result: OffloadingResult) -> Columns:
+    return _HEADLINE_WITH_CALENDAR if "calendar" in groups_of(result) else _HEADLINE
+
+
+REPORT = Report(_document, headline=_headline, compared=_compared)

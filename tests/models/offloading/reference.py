@@ -1,4 +1,7 @@
-"""A field stepped from one change to the next in exact fractions, with no net. It sees hourly Hs alone."""
+"""A field stepped from one change to the next in exact fractions, with no net.
+
+It sees hourly Hs alone. A part's `shift` and `start_shift` are the hours of the day in which it may stay and start.
+"""
 
 from collections import Counter
 from fractions import Fraction
@@ -7,7 +10,7 @@ from types import SimpleNamespace
 
 
 class Reference:
-    def __init__(self, hs, rate, equipment, storage, transfer_rate, buoys, tankers):
+    def __init__(self, hours_of_day, hs, rate, equipment, storage, transfer_rate, buoys, tankers):
         self.rate, self.storage, self.pumps, self.buoys = rate, storage, transfer_rate or inf, buoys
         self.equipment = {name: SimpleNamespace(**part, state="running") for name, part in equipment.items()}
         self.tankers = [
@@ -16,13 +19,25 @@ class Reference:
         ]
         self.now, self.stock, self.produced = Fraction(0), 0, 0
         self.lost, self.sailings, self.stoppages = Counter(), [], Counter()
-        for hour, self.hs in enumerate(hs):
+        for hour, (self.hour_of_day, self.hs) in enumerate(zip(hours_of_day, hs, strict=True)):
             while self.now < hour + 1:
                 self._settle()
                 self._advance(hour + 1)
 
+    def _banned(self, part):
+        return self.hour_of_day not in part.shift
+
+    def _barred(self, part):
+        return self._banned(part) or self.hour_of_day not in part.start_shift
+
+    def _must_stop(self, part):
+        return self.hs > part.limit or self._banned(part)
+
     def _may_start(self, part):
-        return self.hs <= min(part.limit, part.start)
+        return self.hs <= min(part.limit, part.start) and not self._barred(part)
+
+    def _stocked(self, tanker):
+        return tanker.cargo or self.stock >= tanker.min_stock
 
     def _in(self, *states):
         return sorted((tanker for tanker in self.tankers if tanker.state in states), key=lambda t: t.arrived)
@@ -33,7 +48,7 @@ class Reference:
                 part.state, part.until = "restarting", self.now + part.delay
             if part.state == "restarting" and part.until == self.now:
                 part.state = "running"
-            if self.hs > part.limit:
+            if self._must_stop(part):
                 self.stoppages[name] += part.state == "running"
                 part.state = "stopped"
         for index, tanker in enumerate(self.tankers):
@@ -41,20 +56,15 @@ class Reference:
                 tanker.state, tanker.arrived = "waiting", self.now
             if tanker.state == "mooring" and tanker.until == self.now:
                 tanker.state = "moored"
-            full, rough = tanker.cargo == tanker.capacity, self.hs > tanker.limit
+            full, rough = tanker.cargo == tanker.capacity, self._must_stop(tanker)
             tanker.off += rough and not full and tanker.state in ("moored", "on hose")
             if full or (rough and tanker.cargo > tanker.early * tanker.capacity):
                 self.sailings.append((self.now, index, tanker.cargo))
                 tanker.state, tanker.until, tanker.cargo = "away", self.now + tanker.trip, 0
             elif rough and tanker.state != "away":
                 tanker.state = "waiting"
-        for tanker in self._in("waiting"):
-            stocked = tanker.cargo or self.stock >= tanker.min_stock
-            if (
-                stocked
-                and self._may_start(tanker)
-                and len(self._in("mooring", "moored", "on hose")) < self.buoys
-            ):
+        for tanker in filter(self._stocked, self._in("waiting")):
+            if self._may_start(tanker) and len(self._in("mooring", "moored", "on hose")) < self.buoys:
                 tanker.state, tanker.until = (
                     "mooring" if tanker.mooring else "moored",
                     self.now + tanker.mooring,
@@ -64,6 +74,12 @@ class Reference:
 
     def _cause(self):
         states = {name: part.state for name, part in self.equipment.items()}
+        for name, part in self.equipment.items():
+            if part.state == "stopped" and self._barred(part):
+                return f"{name} waiting on the calendar"
+        if self.stock == self.storage and all(map(self._banned, self.tankers)):
+            return "tanker waiting on the calendar"
+        waits = [self._waiting_on(tanker) for tanker in self._in("waiting")]
         conditions = {
             "riser disconnected": states.get("riser") == "stopped",
             "process limits": states.get("process") == "stopped",
@@ -71,14 +87,20 @@ class Reference:
             "process restarting": states.get("process") == "restarting",
             "transfer rate": self._in("on hose"),
             "tanker mooring": self._in("mooring"),
-            "tanker waiting on weather": self._in("waiting"),
+            "tanker waiting on weather": "waiting on weather" in waits,
+            "tanker waiting on the calendar": "waiting on the calendar" in waits,
             "no tanker in the field": True,
         }
         return next(cause for cause, holds in conditions.items() if holds)
 
+    def _waiting_on(self, tanker):
+        if self._in("mooring", "moored", "on hose") or not self._stocked(tanker):
+            return "waiting its turn"
+        return "waiting on the calendar" if self._barred(tanker) else "waiting on weather"
+
     def _doing(self, tanker, transfer):
         if tanker.state == "waiting":
-            return "waiting its turn" if self._may_start(tanker) else "waiting on weather"
+            return self._waiting_on(tanker)
         if tanker.state == "on hose" and transfer:
             return "loading"
         return {"away": "round trip", "mooring": "mooring"}.get(tanker.state, "moored, no flow")

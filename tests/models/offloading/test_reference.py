@@ -23,7 +23,13 @@ def random_field(seed):
 
     def limits():
         part = {"limit": whole(15, 35) / 10, "start": whole(10, 30) / 10}
-        return part, {"limits": f"hs <= {part['limit']}", "start_limits": f"hs <= {part['start']}"}
+        keys = {"limits": [f"hs <= {part['limit']}"], "start_limits": [f"hs <= {part['start']}"]}
+        for name, key in (("shift", "limits"), ("start_shift", "start_limits")):
+            part[name] = range(24)
+            if seed % 2 and whole(0, 2):
+                part[name] = range(whole(1, 9), whole(15, 24))
+                keys[key].append(f"time in {part[name].start}:00..{part[name].stop}:00")
+        return part, keys
 
     storage = odd(100, 3000) * whole(0, 2)
     pumps = whole(60, 500) * bool(storage or whole(0, 2))
@@ -63,7 +69,7 @@ def test_random_fields_equal_the_reference(seed):
     hs, written, described = random_field(seed)
     result = run_offloading(record(hs=hs, start="2001-01-25"), max_gap="0", **written)
     known = hs[~np.isnan(hs)]
-    reference = Reference(known.tolist(), **described)
+    reference = Reference((np.flatnonzero(~np.isnan(hs)) % 24).tolist(), known.tolist(), **described)
 
     lost = result.lost_by_cause.set_index("cause")["downtime"] * known.size
     assert lost.to_dict() == approx({cause: float(reference.lost[cause]) for cause in lost.index}, abs=SECOND)
