@@ -38,7 +38,7 @@ def windows(
     ] = None,
     local_timezone: LocalTimezone = "UTC",
     percentiles: Annotated[str, typer.Option(metavar="75,95", help="More, besides 10, 50 and 90.")] = "",
-    confidence: Annotated[bool, typer.Option(help="Resample years for confidence intervals.")] = True,
+    confidence: Annotated[bool, typer.Option(help="Give confidence intervals.")] = True,
     seed: Annotated[int, typer.Option(help="The seed of that resampling.")] = 0,
     out: Out = None,
     as_json: Json = False,

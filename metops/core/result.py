@@ -17,6 +17,21 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
+# The conventions that limit how far a result can be trusted, with their headings in reports.
+CAVEATS = {
+    "record_length": "The record",
+    "synthetic_weather": "Synthetic weather",
+    "time_step": "Coarse step",
+    "rounding": "Rounded values",
+    "missing_weather": "Gaps",
+    "calibration": "Calibration",
+    "scaled_weather": "Scaled weather",
+    "estimated_raos": "Estimated RAOs",
+    "foresight": "Foresight",
+    "method_limits": "The method",
+    "confidence": "Confidence",
+    "standard_error": "Standard errors",
+}
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

@@ -20,7 +20,7 @@ def run_warnings(weather: Weather, runs: Sample, shortest: int | None) -> list[s
     steps = [site.step for site in weather.sites.values() if site.values]
     coarse = step_warnings(max(steps), shortest) if shortest and steps else []
     censoring = _gap_warnings(weather, runs) or runs.censoring_warnings()
-    of_record = runs.basis.warnings(runs.settings) if weather.limits else []
+    of_record = runs.basis.warnings(runs.settings.confidence) if weather.limits else []
     return coarse + censoring + _count_warnings(runs) + of_record
 
 

@@ -1,10 +1,12 @@
 """Which document each kind of result becomes."""
 
+from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any
 
 from metops.core.result import Result
 from metops.reports.document import Document, Report
+from metops.reports.trust import trust_section
 from metops.studies.registry import KINDS
 
 # The results that are not of a kind of study.
@@ -27,5 +29,9 @@ def report_for(result: Result) -> Report[Any]:
 
 def document_for(result: Result) -> Document:
     if result.kind in KINDS:
-        return report_for(result).document(result)
-    return resolve_name(_OTHER_REPORTS[result.kind]).document(result)
+        report = report_for(result)
+        document, columns = report.document(result), report.headline(result)
+    else:
+        module = resolve_name(_OTHER_REPORTS[result.kind])
+        document, columns = module.document(result), getattr(module, "HEADLINE", {})
+    return replace(document, sections=[*document.sections, trust_section(result, columns)])

@@ -20,8 +20,11 @@ def monthly_chart(by_month: pd.DataFrame, quantity: str, floor: float | None = N
         axes.hlines(p50, x - 0.3, x + 0.3, color=BLUE, linewidth=2.5, label="P50")
         axes.plot(x, by_month["mean"], "D", color=ORANGE, markersize=4.5, label="Mean", clip_on=False)
         if "p90_low" in by_month and by_month["p90_low"].notna().any():
-            low, high = by_month["p90_low"], by_month["p90_high"]
+            low, is_open = by_month["p90_low"], by_month["p90_high"].isna() & by_month["p90_low"].notna()
+            high = by_month["p90_high"].fillna(by_month["max"])
             axes.vlines(x + 0.2, low, high, color=INK, linewidth=0.9, label=f"{CONFIDENCE} interval of P90")
+            if is_open.any():
+                axes.plot(x + 0.2, high.where(is_open), "^", color=INK, markersize=4, label="open bound")
         if floor is not None:
             axes.axhline(floor, color=INK, linewidth=0.9, linestyle=":", label="Perfect weather")
         axes.use_sticky_edges = False
@@ -29,7 +32,7 @@ def monthly_chart(by_month: pd.DataFrame, quantity: str, floor: float | None = N
         axes.set(ylabel=f"{quantity} (h)", xlim=(-0.6, 11.6), ylim=(0, None))
         axes.grid(axis="x", visible=False)
         add_days_axis(axes, "right")
-        legend_above(figure, ncols=5)
+        legend_above(figure, ncols=6)
 
     missing = " A bar is missing where its P90 is not known." if by_month["p90"].isna().any() else ""
     return Chart(f"{quantity} by the month of the start.{missing}", draw)

@@ -3,10 +3,11 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from metops.reports.document import Columns, Table
-from metops.reports.wording import MONTH_LABELS, interval_text, whole_label
+from metops.reports.wording import MONTH_LABELS, interval_text, open_bounds_note, paragraph, whole_label
 
 
 def with_readable_periods(frame: pd.DataFrame) -> pd.DataFrame:
@@ -35,10 +36,14 @@ def stats_table(
     names = {name: name.upper() for name in stats.columns if re.fullmatch(r"p[\d.]+", name)}
     names |= {"mean": "Mean", "std": "Std", "min": "Min", "max": "Max"}
     frame = stats[list(names)].rename(columns=names).astype(float)
+    is_open = np.zeros(len(stats), bool)
     for name in ("p50", "p90"):
         intervals = [interval_text(row, name) for _, row in stats.iterrows()]
         if any(intervals):
             frame[f"{name.upper()} CI"] = intervals
+            is_open |= [" to " in interval for interval in intervals]
+    if is_open.any():
+        options["note"] = paragraph(options.get("note", ""), open_bounds_note(stats[is_open]))
     frame[counting], frame["Censored"] = stats["count"].to_numpy(), stats["censored"].to_numpy()
     formats = dict.fromkeys(frame.columns, spec) | {counting: ",.0f", "Censored": ",.0f"}
     return Table(title, frame, formats, **options)

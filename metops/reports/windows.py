@@ -22,6 +22,13 @@ from metops.reports.wording import (
     whole_label,
 )
 
+HEADLINE = {
+    "workable_fraction": ("Workable time", ".1%"),
+    "accessible_fraction": ("Time in windows", ".1%"),
+    "waiting_hours.mean": ("Mean wait (h)", ",.1f"),
+    "waiting_hours.p50": ("P50 wait (h)", ",.1f"),
+    "waiting_hours.p90": ("P90 wait (h)", ",.1f"),
+}
 _MEASURES = {
     "workable_fraction": ("Workable", ".1%"),
     "accessible_fraction": ("In windows", ".1%"),
@@ -104,7 +111,7 @@ def _waiting(result: WindowsResult) -> Section:
 
 
 def _knows_every_month(result: WindowsResult) -> bool:
-    return bool((result.by_month["count"] > 0).all())
+    return not result.weather.cover.absent
 
 
 def _whole_year(result: WindowsResult) -> dict[str, str]:

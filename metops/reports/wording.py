@@ -41,12 +41,25 @@ def money_text(amount: float, currency: str) -> str:
 
 
 def interval_text(stats: Mapping[str, Any] | pd.Series, name: str) -> str:
-    low, high = stats.get(f"{name}_low", np.nan), stats.get(f"{name}_high", np.nan)
-    if np.isnan(low):
+    """An open bound lies beyond the runs that were seen, and is shown by the last of them."""
+    if np.isnan(stats.get("standard_error", np.nan) + stats[name]):
         return ""
-    decimals = 0 if high - low >= 5 or np.isnan(high) else 1
-    lower, upper = (f"{round(bound, decimals):,.10g}" for bound in (low, high))
-    return f"{lower} or more" if np.isnan(high) else f"{lower}–{upper}"
+    low, high = stats[f"{name}_low"], stats[f"{name}_high"]
+    decimals = 1 if high - low < 5 else 0
+
+    def number(value: float) -> str:
+        return f"{round(value, decimals):,.10g}"
+
+    lower = f"< {number(stats['min'])}" if np.isnan(low) else number(low)
+    upper = f"> {number(stats['mean' if name == 'mean' else 'max'])}" if np.isnan(high) else number(high)
+    return f"{lower} to {upper}" if np.isnan(low + high) else f"{lower}–{upper}"
+
+
+def open_bounds_note(stats: pd.DataFrame) -> str:
+    note = "A bound with > or < is open: it lies beyond what this record shows."
+    if np.isnan(years := stats["years_to_close"].max()):
+        return note
+    return f"{note} A record of about {years:,.0f} years would close {'it' if len(stats) == 1 else 'them'}."
 
 
 def hours_figure(label: str, stats: pd.Series, name: str) -> KeyFigure:
@@ -57,4 +70,4 @@ def hours_figure(label: str, stats: pd.Series, name: str) -> KeyFigure:
 
 
 def whole_label(every_month: bool) -> str:
-    return "All year" if every_month else "Overall"
+    return "All year" if every_month else "Over the record"

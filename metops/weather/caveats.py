@@ -1,6 +1,6 @@
 """What a result says about how far its record can be trusted."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -66,11 +66,11 @@ def gap_caveats(span: Intervals, known: Intervals) -> dict[str, str]:
     }
 
 
-def rounding_caveats(site: SiteWeather, limits: Iterable[Limit]) -> dict[str, str]:
-    if not (shifts := list(_shifted_limits(site, limits))):
+def rounding_caveats(sites: Iterable[SiteWeather], limits: Sequence[Limit]) -> dict[str, str]:
+    if not (shifts := [shift for site in sites for shift in _shifted_limits(site, limits)]):
         return {}
     return {
-        site.label("rounding"): f"The record's values are rounded, so {listed(shifts)}. A limit that is 3 % "
+        "rounding": f"The record's values are rounded, so {listed(shifts)}. A limit that is 3 % "
         "higher can take a tenth off the waiting."
     }
 

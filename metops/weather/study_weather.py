@@ -274,6 +274,4 @@ class Weather:
             return {}
         stated = record_caveats(self.site.reading, self.end - self.start, self.step)
         stated |= gap_caveats(Intervals.between(self.start, self.end), self.known)
-        for site in self.sites.values():
-            stated |= rounding_caveats(site, self.limits)
-        return stated
+        return stated | rounding_caveats(self.sites.values(), self.limits)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from metops.core.clock import HOUR
+from metops.core.clock import HOUR, YEAR
 from metops.core.periods import Periods, ratio
 from metops.core.types import Floats, Key, Records, Ticks
 from metops.models.offloading.field import OffloadingField
@@ -18,9 +18,7 @@ from metops.models.offloading.net_builder import (
     ROUND_TRIP,
 )
 from metops.petri.expressions import Expression, integral
-from metops.stats.survival import CONFIDENCE_LEVEL, FEWEST_YEARS, RESAMPLES
-
-_MOST_BLOCKS = 250
+from metops.stats.confidence import share_interval
 
 
 class FieldAccounts:
@@ -42,13 +40,14 @@ class FieldAccounts:
         monthly = dict(zip(gauges, np.diff(batch.readings[0], axis=0).T, strict=True))
 
         self.known: Floats = np.diff(edges) / HOUR
+        self._weights = field.weather.cover.weights_in(field.weather.calendar.all_year)
         self.produced: Floats = monthly["produced",]
         self.lost = {cause: monthly[cause] for cause in export.losses}  # as hours of full production
         self.tanker_hours = [
             {state: monthly[index, state] for state in states} for index, states in enumerate(tanker_states)
         ]
-        self.stoppages = {part: round(final[part,]) for part in export.stoppages}
-        self.disconnections = [round(final[index, "off"]) for index in range(len(export.tankers))]
+        self.stoppages = {part: monthly[part,] for part in export.stoppages}
+        self.disconnections = [monthly[index, "off"] for index in range(len(export.tankers))]
         self.in_storage = final["stock",]
         self.in_tankers = sum(final[index, "cargo"] for index in range(len(export.tankers)))
         self.sailings = self._sailings(batch.log)
@@ -88,28 +87,31 @@ class FieldAccounts:
     def label_of_months(self, periods: Periods) -> Ticks:
         return periods.label_of(self._months.edges[:-1])
 
+    def count_by_month(self, times: Ticks) -> Floats:
+        return np.diff(np.searchsorted(times, self._months.edges)).astype(float)
+
+    def per_year(self, amounts: Floats) -> float:
+        """In an average year."""
+        return float(amounts @ self._weights / (self.known @ self._weights) * (YEAR / HOUR))
+
     def shares(
-        self, hours: Mapping[str, Floats], among: np.ndarray | slice = slice(None), *, confidence: bool = True
+        self, hours: Mapping[str, Floats], among: np.ndarray | None = None, *, confidence: bool = True
     ) -> dict[str, float]:
-        """Each amount as a share of the known time in some of the months, then `_low` and `_high` for each."""
-        amounts = np.array([self.known, *hours.values()])[:, among]
+        """Each amount as a share of the known time, then `_low` and `_high` for each.
+
+        They are for an average year, or `among` some of the months as they were.
+        """
+        amounts, starts = np.array([self.known, *hours.values()]), self._months.edges[:-1]
+        amounts, starts = (
+            (amounts * self._weights, starts) if among is None else (amounts[:, among], starts[among])
+        )
         totals = amounts.sum(axis=1)
         found = dict(zip(hours, ratio(totals[1:], totals[:1]).tolist(), strict=True))
         if confidence and self.field.study.confidence:
-            years = self.field.weather.calendar.resampling_year(self._months.edges[:-1])[among]
-            for name, bounds in zip(hours, _intervals(amounts, years, self.field.study.seed), strict=True):
-                found[f"{name}_low"], found[f"{name}_high"] = bounds.tolist()
+            known, *parts = amounts[:, amounts[0] > 0]
+            blocks = self.field.weather.basis.blocks(starts[amounts[0] > 0])
+            for name, part in zip(hours, parts, strict=True):
+                low, high = share_interval(part, known, blocks)
+                # The same sum, taken in another order, may differ in its last digit.
+                found[f"{name}_low"], found[f"{name}_high"] = min(low, found[name]), max(high, found[name])
         return found
-
-
-def _intervals(amounts: Floats, years: Ticks, seed: int) -> Floats:
-    """The bounds of each later row's total over the first's, from resamples of whole years."""
-    amounts, years = amounts[:, amounts[0] > 0], years[amounts[0] > 0]
-    present, ranks = np.unique(years, return_inverse=True)
-    if present.size < FEWEST_YEARS:
-        return np.full((len(amounts) - 1, 2), np.nan)
-    count = min(present.size, _MOST_BLOCKS)  # a long record is resampled in runs of years
-    blocks = np.array([np.bincount(ranks * count // present.size, row) for row in amounts])
-    totals = blocks @ np.random.default_rng(seed).multinomial(count, np.full(count, 1 / count), RESAMPLES).T
-    tail = (1 - CONFIDENCE_LEVEL) / 2
-    return np.quantile(totals[1:] / totals[0], [tail, 1 - tail], axis=1).T

@@ -87,7 +87,7 @@ class OffloadingResult(Result):
         """Each cause's `downtime`, its `share` of all that is lost, and the `volume_per_year`."""
         accounts = self._accounts
         table = pd.DataFrame(accounts.lost.keys()).rename(columns={"name": "cause"})
-        downtime = pd.Series([hours.sum() for hours in accounts.lost.values()]) / accounts.known.sum()
+        downtime = pd.Series([accounts.per_year(hours) for hours in accounts.lost.values()]) / (YEAR / HOUR)
         return table.assign(
             downtime=downtime,
             share=downtime / (downtime.sum() or 1),
@@ -106,14 +106,17 @@ class OffloadingResult(Result):
             "in_storage": accounts.in_storage,
             "in_tankers": accounts.in_tankers,
         }
-        yearly = {f"{name}_per_year": found[name] / self.years for name in ("produced", "lost")}
+        yearly = {
+            "produced_per_year": accounts.per_year(accounts.produced),
+            "lost_per_year": rate * accounts.per_year(accounts.production_down()["total"]),
+        }
         return pd.Series(found | yearly)
 
     def _cargoes(self, sailings: pd.DataFrame) -> dict[str, float]:
         return {
             "count": len(sailings),
             "early": int(sailings["early"].sum()),
-            "per_year": len(sailings) / self.years,
+            "per_year": self._accounts.per_year(self._accounts.count_by_month(sailings["time"].to_numpy())),
             "mean_volume": sailings["volume"].mean(),
         }
 
@@ -131,7 +134,10 @@ class OffloadingResult(Result):
     @cached_property
     def stoppages_per_year(self) -> pd.Series:
         """How often the `riser` is disconnected and the `process` is stopped."""
-        return pd.Series(self._accounts.stoppages, dtype=float) / self.years
+        accounts = self._accounts
+        return pd.Series(
+            {part: accounts.per_year(counts) for part, counts in accounts.stoppages.items()}, dtype=float
+        )
 
     @cached_property
     def _tanker_findings(self) -> list[dict[str, Any]]:
@@ -142,7 +148,7 @@ class OffloadingResult(Result):
                 "downtime": accounts.shares(accounts.tanker_down(index)),
                 "time": accounts.shares(accounts.tanker_hours[index], confidence=False),
                 "cargoes": self._cargoes(sailings[sailings["tanker"] == index]),
-                "disconnections_per_year": accounts.disconnections[index] / self.years,
+                "disconnections_per_year": accounts.per_year(accounts.disconnections[index]),
             }
             for index, ship in enumerate(accounts.field.tankers)
         ]
@@ -246,6 +252,10 @@ class OffloadingResult(Result):
         figures = {f"{name}.{group}": getattr(self, name)[group] for name in _DOWNTIMES for group in GROUPS}
         figures["volumes.produced_per_year"] = self.volumes["produced_per_year"]
         return figures | {"cargoes.per_year": self.cargoes["per_year"]}
+
+    def _in_brief(self) -> str:
+        total, weather = (100 * self.production_downtime[group] for group in ("total", "weather"))
+        return f"a production downtime of {total:.3g} % (weather {weather:.3g} %)"
 
     def _findings(self) -> dict[str, Any]:
         return {

@@ -2,10 +2,7 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from metops.core.errors import KeyedError
-from metops.core.periods import MONTHS
 from metops.core.text import counted, listed
 from metops.models.offloading.accounting import FieldAccounts
 from metops.models.offloading.field import OffloadingField
@@ -13,11 +10,8 @@ from metops.models.offloading.inputs import OffloadingInput
 from metops.models.offloading.result import OffloadingResult
 from metops.models.weather import prepare_weather
 from metops.records.read import RecordLike
-from metops.stats.survival import CONFIDENCE_LEVEL, FEWEST_YEARS, RESAMPLES
-from metops.weather.study_weather import Weather
 
 _FEWEST_CARGOES = 10  # for each tanker; with fewer, how the field began still shows
-_THIN_COVER = 0.75  # of the best-covered month's
 
 _CONVENTIONS = {
     "production_downtime": "It is the share of potential production that is lost. Weather is the time in which "
@@ -33,10 +27,6 @@ _CONVENTIONS = {
 _CALENDAR = {
     "calendar": "Time in which daylight, a shift, a weekday or a season forbids mooring, reconnecting or restarting "
     "belongs to the calendar, whatever the weather. The JSON counts it in `other`, under causes of its own."
-}
-_CONFIDENCE = {
-    "confidence": f"Intervals are {CONFIDENCE_LEVEL * 100:g} %, from {RESAMPLES:,} resamples of whole years, and "
-    f"need {FEWEST_YEARS} years. They cover the record's finite length, not its bias."
 }
 
 
@@ -54,7 +44,7 @@ def simulate(record: RecordLike, study: OffloadingInput) -> OffloadingResult:
     if study._has_calendar_limits():
         conventions |= _CALENDAR
     if study.confidence:
-        conventions |= _CONFIDENCE
+        conventions["confidence"] = weather.basis.confidence_statement
     return OffloadingResult(
         study=study,
         weather=weather,
@@ -62,7 +52,11 @@ def simulate(record: RecordLike, study: OffloadingInput) -> OffloadingResult:
         inputs=weather.inputs,
         conventions=conventions,
         seed=study.seed,
-        warnings=[*weather.warnings(), *_field_warnings(accounts), *_season_warnings(weather)],
+        warnings=[
+            *weather.warnings(),
+            *_field_warnings(accounts),
+            *(weather.basis.warnings(study.confidence) if weather.limits else []),
+        ],
     )
 
 
@@ -81,14 +75,4 @@ def _field_warnings(accounts: FieldAccounts) -> Iterator[str]:
         yield (
             f"The record sees {counted(count, 'sailing')}, so the figures depend on how the field began: "
             "with empty tanks and every tanker waiting."
-        )
-
-
-def _season_warnings(weather: Weather) -> Iterator[str]:
-    months = weather.calendar.months
-    cover = np.nan_to_num(months.total(months.time_in(weather.known)) / months.mean_length)
-    if thin := [name for name, years in zip(MONTHS, cover, strict=True) if years < _THIN_COVER * cover.max()]:
-        yield (
-            f"The record knows much less of {listed(thin)} than of {MONTHS[cover.argmax()]}, so the overall "
-            "figures are not those of an average year. Read them by month."
         )

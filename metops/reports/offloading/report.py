@@ -240,7 +240,7 @@ def _losses_compared(results: Mapping[str, OffloadingResult], spec: str) -> Tabl
     frame = pd.DataFrame(rows, pd.Index(list(results), name="Alternative"))
     frame["Against the first"] = frame[yearly] - frame[yearly].iloc[0]
     note = (
-        "CI is the confidence interval from resampling whole years. Alternatives that meet the same weather can "
+        "CI is the confidence interval. Alternatives that meet the same weather can "
         "differ clearly although their intervals overlap."
     )
     formats = {"Downtime": spec, yearly: ",.0f", "Against the first": "+z,.0f"}
