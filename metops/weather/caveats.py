@@ -16,8 +16,9 @@ PERFECT_FORESIGHT = (
     "Foresight is perfect: a task begins only if the weather will in fact allow it. "
     "Real forecasts add waiting."
 )
-# By how much mean waits fall short when an hourly record is thinned, in per cent. The validation page measures it.
-SHORTFALL_BY_STEP = {3 * HOUR: (3, 21), 6 * HOUR: (7, 36)}
+# By how many per cent mean waits fall short on a thinned or a rounded record. The validation page measures them.
+SHORTFALL_BY_STEP = {3 * HOUR: (3, 12), 6 * HOUR: (9, 27)}
+SHORTFALL_BY_ROUNDING = (6, 20)
 _ENOUGH_YEARS = 20
 _SAMPLES_EXAMINED = 5_000
 _FEWEST_LEVELS = 10  # a record with fewer distinct values is a made-up one, not a rounded one
@@ -69,9 +70,10 @@ def gap_caveats(span: Intervals, known: Intervals) -> dict[str, str]:
 def rounding_caveats(sites: Iterable[SiteWeather], limits: Sequence[Limit]) -> dict[str, str]:
     if not (shifts := [shift for site in sites for shift in _shifted_limits(site, limits)]):
         return {}
+    least, most = SHORTFALL_BY_ROUNDING
     return {
-        "rounding": f"The record's values are rounded, so {listed(shifts)}. A limit that is 3 % "
-        "higher can take a tenth off the waiting."
+        "rounding": f"The record's values are rounded, so {listed(shifts)}. In trials, a limit that rose by 0.05 m "
+        f"in this way made mean waits {least} to {most} % too short."
     }
 
 

@@ -21,6 +21,7 @@ NAMES = [
     "windows",
     "sequences",
     "coverage",
+    "imperfect_records",
     "weibull",
     "synthesis",
     "vessels",

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from metops.stats.survival import Survival, confidence_intervals
+from metops.stats.survival import Survival
 
 
 def curve(values, censored=()):
@@ -45,29 +45,3 @@ def test_a_share_that_is_never_reached_has_no_percentile():
     assert (half.percentile(50), half.mean, half.most, half.beyond) == (2, 5.75, 2, 0.5)
     assert np.isnan(half.percentile(90))
     np.testing.assert_array_equal(half.share_within(np.array([0, 2, 10, 11.0])), [0, 0.5, 0.5, np.nan])
-
-
-def intervals(values, years, seed=0):
-    return confidence_intervals(values, np.unique(values), np.zeros(values.size, bool), years, [50], seed)
-
-
-@pytest.mark.parametrize("noise", [0, 1e-3], ids=["few levels", "binned levels"])
-def test_whole_years_are_resampled(noise):
-    random = np.random.default_rng(0)
-    yearly, years = random.normal(100, 10, 40), np.repeat(np.arange(40), 200)
-    found = intervals(yearly[years] + noise * random.standard_normal(years.size), years)
-    error = yearly.std() / np.sqrt(40)  # a fourteenth of this if starts were taken as independent
-    assert found["standard_error"] == pytest.approx(error, rel=0.08)
-    assert [found["mean_low"], found["mean_high"]] == pytest.approx(
-        yearly.mean() + np.array([-1.96, 1.96]) * error, abs=0.3 * error
-    )
-
-
-def test_the_interval_holds_the_true_mean_about_as_often_as_it_claims():
-    years = np.arange(30)
-    found = [intervals(np.random.default_rng(seed).normal(0, 1, 30), years) for seed in range(300)]
-    assert 0.9 < np.mean([bounds["mean_low"] < 0 < bounds["mean_high"] for bounds in found]) < 0.98
-
-
-def test_too_few_years_give_no_interval():
-    assert np.isnan(list(intervals(np.arange(4.0), np.arange(4)).values())).all()

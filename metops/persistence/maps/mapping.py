@@ -21,7 +21,7 @@ from metops.persistence.maps.measures import Meter
 from metops.persistence.maps.result import MapQuestion, MapResult, as_dataset
 from metops.persistence.maps.running import run
 from metops.persistence.maps.screening import Screen
-from metops.persistence.maps.wording import conventions, refuse_nonsense, warnings_about
+from metops.persistence.maps.wording import conventions, refuse_nonsense, season_warnings, warnings_about
 from metops.records.gridded.bundles import Bundle, bundles_of, contents_of
 from metops.records.gridded.cf import dataset_contents
 from metops.records.gridded.fields import Contents
@@ -113,6 +113,7 @@ def map_windows(
         *in_reading,
         *unconverted_warnings(question.limits, screen.units),
         *step_warnings(screen.grid.step, ticks(question.duration)),
+        *season_warnings(screen.grid),
         *warnings_about(result, suspect),
     ]
     result.dataset.attrs = result.provenance()

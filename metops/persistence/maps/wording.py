@@ -3,13 +3,17 @@
 import numpy as np
 
 from metops.core.errors import InputError
-from metops.core.periods import MONTHS, default_year_start
+from metops.core.intervals import Intervals
+from metops.core.periods import MONTHS, Calendar, default_year_start
 from metops.core.text import counted, listed
 from metops.persistence.maps.job import SuspectValues
 from metops.persistence.maps.measures import Measured
 from metops.persistence.maps.result import MapQuestion, MapResult
 from metops.records.gridded.grid import Grid
+from metops.records.record import Reading
+from metops.stats.seasons import MonthCover
 from metops.weather.calendar_limits import Recurring
+from metops.weather.caveats import record_caveats
 
 _NOTABLE_GAPS = 0.005
 _MOST_SUSPECT = 0.25
@@ -38,7 +42,15 @@ def conventions(question: MapQuestion, grid: Grid) -> dict[str, str]:
         )
     if any(isinstance(limit, Recurring) for limit in question.limits):
         stated["timezone"] = f"Shifts, weekdays and dates are in {question.local_timezone}."
-    return stated
+    return stated | record_caveats(Reading(), grid.size * grid.step, grid.step)
+
+
+def season_warnings(grid: Grid) -> list[str]:
+    """Of the grid's span. Each cell's gaps are its own, so a map is not weighted by month as a site is."""
+    end = grid.start + grid.size * grid.step
+    return MonthCover(Calendar(grid.start, end, 1), Intervals.between(grid.start, end)).warnings(
+        weighted=False
+    )
 
 
 def refuse_nonsense(measured: Measured, suspect: SuspectValues, grid: Grid, *, unit_told: bool) -> None:
