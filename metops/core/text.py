@@ -5,6 +5,9 @@ import re
 from collections.abc import Iterable
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_PERCENT_SPEC = re.compile(r"(?P<sign>\+?),?\.(?P<decimals>\d+)%")
+# Sums of floats miss 0 and 1 by less than this, and one minute in 10,000 years is more.
+SHARE_DUST = 1e-10
 
 
 def printable(text: str) -> str:
@@ -19,6 +22,24 @@ def one_cell(text: str) -> str:
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or f'{noun}s'}"
+
+
+def percent_text(share: float, spec: str = ".0%") -> str:
+    """A share or a chance, never rounded to certainty: 0.999 is `> 99%`, and 0.001 is `< 1%`.
+
+    A difference is no share, so it is simply rounded. Mark one with a sign in `spec`, as in `+.1%`.
+    """
+    if abs(share) < SHARE_DUST:
+        return format(0.0, spec)
+    parts = _PERCENT_SPEC.fullmatch(spec)
+    if not parts or parts["sign"] or not 0 < share < 1 - SHARE_DUST:
+        return format(share, spec)
+    last_digit = 0.01 / 10 ** int(parts["decimals"])
+    if share < last_digit / 2 + SHARE_DUST:
+        return f"< {last_digit:{spec}}"
+    if share > 1 - last_digit / 2 - SHARE_DUST:
+        return f"> {1 - last_digit:{spec}}"
+    return format(share, spec)
 
 
 def estimate_text(mean: float, standard_error: float) -> str:

@@ -8,10 +8,16 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 
+from metops.core.text import SHARE_DUST, percent_text
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 UNKNOWN = "-"
+# Ends the format of a chance that is counted from runs, as in ".1%" + OF_RUNS. What happened in every run, or in
+# none, is not certain, so it is shown in words.
+OF_RUNS = " of runs"
+ALL_RUNS, NO_RUN = "all runs", "no run"
 
 Columns = dict[str, tuple[str, str]]  # a heading and a format for each key, in the order shown
 _Result = TypeVar("_Result")
@@ -28,6 +34,7 @@ class Table:
     terminal: bool = False  # whether the command prints it
     page: bool = True  # false for long tables that only the workbook holds
     sheet: bool = True  # false for an extract of another table
+    folded: bool = False  # on the page, only its title shows until it is clicked
 
     def format_of(self, column: str) -> str:
         return self.formats if isinstance(self.formats, str) else self.formats.get(column, ",.1f")
@@ -116,7 +123,7 @@ class Report(Generic[_Result]):
 
 
 def shown(value: Any, spec: str = ",.1f") -> str:
-    """A cell or figure as text; a dash where it is not known."""
+    """A cell or figure as text; a dash where it is not known. A share is never rounded to 0 or 100 %."""
     if isinstance(value, str):
         return value
     if pd.isna(value):
@@ -125,4 +132,10 @@ def shown(value: Any, spec: str = ",.1f") -> str:
         return "yes" if value else "no"
     if isinstance(value, pd.Timestamp):
         return value.isoformat(" ", "minutes")
-    return format(value, spec)
+    if spec.endswith(OF_RUNS):
+        if value < SHARE_DUST:
+            return NO_RUN
+        if value > 1 - SHARE_DUST:
+            return ALL_RUNS
+        spec = spec.removesuffix(OF_RUNS)
+    return percent_text(value, spec) if spec.endswith("%") else format(value, spec)

@@ -10,6 +10,7 @@ from metops.reports.document import Chart, Document
 from metops.reports.figures import render
 
 _SPACE_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(h|m|%|days)(?!\w))")
+_MOST_LINES = 24  # of a statement; a longer one is folded
 
 
 def _image_source(chart: Chart) -> str:
@@ -24,4 +25,4 @@ def page(document: Document, warnings: list[str]) -> str:
     environment.filters["units_attached"] = lambda text: _SPACE_BEFORE_A_UNIT.sub("\xa0", text)
     environment.filters["block_type"] = lambda block: type(block).__name__
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
-    return template.render(document=document, warnings=warnings)
+    return template.render(document=document, warnings=warnings, most_lines=_MOST_LINES)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from metops.core.types import Floats
-from metops.reports.document import Chart
+from metops.reports.document import Chart, shown
 from metops.reports.figures import INK, percent_axis, short
 from metops.reports.wording import MONTH_LABELS
 from metops.weather.study_weather import Weather
@@ -73,7 +73,7 @@ def stacked_chart(
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
         for row, total in enumerate(stack_bars(axes, parts, colours)):
-            axes.annotate(f"{total:{spec}}", (total, row), (4, 0), textcoords="offset points", va="center")
+            axes.annotate(shown(total, spec), (total, row), (4, 0), textcoords="offset points", va="center")
         axes.set_xlabel(quantity)
         if spec.endswith("%"):
             percent_axis(axes.xaxis)

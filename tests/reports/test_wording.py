@@ -93,7 +93,7 @@ def study(tmp_path):
 
 def test_the_terminal_gives_the_cost_and_the_chance(cli, study):
     printed = " ".join(cli("run", study).out.split())
-    assert "The chance of finishing is 100% within 48h." in printed
+    assert "all 189 uncensored runs finish within 48h." in printed
     assert "The mean cost is EUR 500" in printed
 
 

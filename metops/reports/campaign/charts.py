@@ -52,11 +52,11 @@ def completion_chart(curves: Mapping[str, pd.Series]) -> Chart:
     return Chart("The chance of finishing within a given time.", draw)
 
 
-def causes_chart(amounts: pd.DataFrame, unit: str, caption: str) -> Chart:
+def causes_chart(amounts: pd.DataFrame, unit: str, caption: str, spec: str = ",.1f") -> Chart:
     """Stacked bars, from a row for each bar and a column for each cause."""
     limits = [name for name in amounts.sum().sort_values(ascending=False).index if name not in _OTHER_CAUSES]
     colours = {name: colour(index) for index, name in enumerate(limits)} | _OTHER_CAUSES
-    return stacked_chart(caption, amounts, colours, unit, ",.1f", ncols=4 if len(amounts.columns) > 6 else 6)
+    return stacked_chart(caption, amounts, colours, unit, spec, ncols=4 if len(amounts.columns) > 6 else 6)
 
 
 def months_compared_chart(by_month: Mapping[str, pd.DataFrame]) -> Chart:

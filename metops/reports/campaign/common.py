@@ -1,6 +1,6 @@
 """The parts that the reports on one sequence and on parallel ones share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from metops.forecasts.trend import Trend
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.parallel_result import ParallelResult
 from metops.reports.campaign.charts import completion_chart, months_compared_chart
-from metops.reports.document import Block, Chart, KeyFigure, Section, Table, shown
+from metops.reports.document import ALL_RUNS, NO_RUN, OF_RUNS, Block, Chart, KeyFigure, Section, Table, shown
 from metops.reports.monthly import extreme_months, extremes_sentence, monthly_chart
 from metops.reports.tables import brief, headed_table, monthly_table, stats_table, with_readable_periods
 from metops.reports.wording import (
@@ -41,6 +41,11 @@ HEADLINE = {
     "cost.p90": ("P90 cost", ",.0f"),
 }
 TASK_FORMATS = {"Hours": ",.6g", "Times": ",.0f", "Day rate": ",.0f", "Standby rate": ",.0f"}
+_CHANCE = ".1%" + OF_RUNS
+_NOT_CERTAIN = (
+    f"'{ALL_RUNS.capitalize()}' and '{NO_RUN}' tell of the runs that the record shows to their end. Neither is a "
+    "certainty, and the fewer the runs, the less they say."
+)
 _CAUSE_COLUMNS = {
     "task": ("Task", ""),
     "cause": ("Cause", ""),
@@ -78,12 +83,32 @@ def finishing_sentences(result: _Result) -> str:
         for share, name in (("half of all starts are finished", "p50"), ("nine in ten", "p90"))
     ]
     sentences = [work, f"With the weather, {shares[0]} and {shares[1]}."]
-    if chances := [
-        f"{shown(chance, '.0%')} within {_duration_text(hours)}"
-        for hours, chance in result.within.loc["all"].dropna().items()
-    ]:
-        sentences.append(f"The chance of finishing is {listed(chances)}.")
-    return paragraph(*sentences, extremes_sentence(result.by_month, result.weather))
+    return paragraph(
+        *sentences, *_chance_sentences(result), extremes_sentence(result.by_month, result.weather)
+    )
+
+
+def finished_runs(result: _Result) -> str:
+    """Such as `22 runs`. Nothing can be said of how a censored run would have ended."""
+    count, censored = (int(result.elapsed_hours[name]) for name in ("count", "censored"))
+    return counted(count - censored, "uncensored run" if censored else "run")
+
+
+def all_runs(result: _Result) -> str:
+    runs = finished_runs(result)
+    return f"the {runs}" if runs.endswith("run") else f"all {runs}"
+
+
+def _chance_sentences(result: _Result) -> Iterator[str]:
+    chances = result.within.loc["all"].dropna().sort_index()
+    texts = {_duration_text(hours): shown(chance, ".0%" + OF_RUNS) for hours, chance in chances.items()}
+    if never := [time for time, text in texts.items() if text == NO_RUN]:
+        yield f"In this record, none of the {finished_runs(result)} finishes within {never[-1]}."
+    if between := [f"{text} within {time}" for time, text in texts.items() if text not in (NO_RUN, ALL_RUNS)]:
+        yield f"The chance of finishing is {listed(between)}."
+    if always := [time for time, text in texts.items() if text == ALL_RUNS]:
+        runs = all_runs(result)
+        yield f"In this record, {runs} {'finish' if runs.endswith('s') else 'finishes'} within {always[0]}."
 
 
 def _duration_text(hours: float) -> str:
@@ -135,9 +160,13 @@ def completion_section(result: _Result) -> Section:
         started = ["all", *result.by_month.index[result.by_month["count"] > 0]]
         chances = with_readable_periods(result.within.loc[started]).T
         chances.index = pd.Index(map(_duration_text, chances.index), name="Within")
-        blocks.append(Table("Chance of finishing in time", chances, ".1%", terminal=True))
+        table = Table("Chance of finishing in time", chances, _CHANCE, terminal=True)
+        if any({ALL_RUNS, NO_RUN} & set(row) for row in table.rows()):
+            table.note = _NOT_CERTAIN
+        blocks.append(table)
     points = result.completion_points.rename_axis("Hours").to_frame("Chance of being finished")
-    return Section("Chance of finishing", [*blocks, Table("Completion curve", points, ".1%", page=False)])
+    blocks.append(Table("Completion curve", points, _CHANCE, _NOT_CERTAIN, page=False))
+    return Section("Chance of finishing", blocks)
 
 
 def timelines_section(result: _Result, timeline: Callable[[Any, pd.Timestamp, str], Chart]) -> Section:
@@ -198,7 +227,8 @@ def task_rules(written: ListedTask) -> str:
     rules += [f"starts only if {', '.join(map(str, task.start_limits))}"] if task.start_limits else []
     rules += [f"minimum window {format_duration(ticks(task.min_window))}"] if task.min_window else []
     rules += [f"restart delay {format_duration(ticks(task.restart_delay))}"] if task.restart_delay else []
-    rules += [f"{slow.rate:.0%} speed when {', '.join(map(str, slow.when))}" for slow in task.reduced_rate]
+    for slow in task.reduced_rate:
+        rules.append(f"{100 * slow.rate:g}% speed when {', '.join(map(str, slow.when))}")
     rules += [f"on {task.vessel}"] if task.vessel else []
     rules += [task.heading.description] if task.heading else []
     if isinstance(written.forecast, Trend | Alpha):

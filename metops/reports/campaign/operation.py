@@ -44,8 +44,9 @@ def _answer(result: OperationResult) -> str:
     sentences = [common.finishing_sentences(result), common.cost_sentence(result)]
     if len(causes := result.lost_by_cause):
         worst = causes.loc[causes["share"].idxmax()]
+        share = shown(worst["share"], ".0%")
         sentences.append(
-            f"The largest loss is in '{worst['task']}' ({worst['cause']}): {worst['share']:.0%} of the lost time."
+            f"The largest loss is in '{worst['task']}' ({worst['cause']}): {share} of the lost time."
         )
     return paragraph(*sentences, vessels.governing_sentence(result), vessels.failures_sentence(result))
 
@@ -105,18 +106,16 @@ def _completion_table(elapsed: pd.DataFrame, lost: pd.DataFrame, active: object)
 def _causes_chart(result: OperationResult, labels: list[str]) -> Block:
     causes = result.lost_by_cause
     in_hours = causes["hours"].notna().all()
-    amounts = causes.assign(amount=causes["hours"] if in_hours else 100 * causes["share"])
-    grid = amounts.pivot_table("amount", "task_index", "group", "sum", 0).reindex(
-        range(len(labels)), fill_value=0
-    )
-    unit = "mean lost time (h)" if in_hours else "share of the lost time (%)"
+    grid = causes.pivot_table("hours" if in_hours else "share", "task_index", "group", "sum", 0)
+    grid = grid.reindex(range(len(labels)), fill_value=0)
+    unit = "mean lost time (h)" if in_hours else "share of the lost time"
     caption = "Where the time is lost. Limits that fail together share the time equally."
     if in_hours and not np.allclose(grid.sum(axis=1), result.tasks["lost_hours.mean"], rtol=0, atol=0.05):
         caption += (
             " The bars share out the whole sequence's mean. The table has each task's own mean, which differs "
             "because some runs are censored."
         )
-    return causes_chart(grid.set_axis(labels), unit, caption)
+    return causes_chart(grid.set_axis(labels), unit, caption, ",.1f" if in_hours else ".1%")
 
 
 def _causes_tables(causes: pd.DataFrame) -> list[Table]:

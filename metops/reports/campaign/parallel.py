@@ -9,7 +9,18 @@ from metops.models.campaign.parallel_result import ParallelResult
 from metops.reports.campaign import common
 from metops.reports.campaign.timeline import parallel_timeline
 from metops.reports.coverage import coverage_section, record_line
-from metops.reports.document import Block, Chart, Document, Facts, Report, Section, Table
+from metops.reports.document import (
+    ALL_RUNS,
+    OF_RUNS,
+    Block,
+    Chart,
+    Document,
+    Facts,
+    Report,
+    Section,
+    Table,
+    shown,
+)
 from metops.reports.figures import BLUE, GREEN, GREY, ORANGE, RED
 from metops.reports.plotting import stacked_chart
 from metops.reports.tables import brief, columns_under, headed_table, stats_table
@@ -25,6 +36,7 @@ _RESOURCES = {
     "waiting_hours": ("Mean hours waited for", ",.1f"),
 }
 _CAUSES_SHOWN = 12
+_FINISHES_LAST = ".0%" + OF_RUNS
 # From the largest cause to the smallest. The last shade is for all the rest.
 _WEATHER_SHADES = (ORANGE, RED, "#f2c94c", "#8c6d46", "#d47fb0", "#f5dfc0")
 _WAIT_SHADES = (BLUE, GREEN, "#56b4e9", "#7a5ea8", "#9fd3bd", GREY)
@@ -48,7 +60,9 @@ def _answer(result: ParallelResult) -> str:
     sentences = [common.finishing_sentences(result), common.cost_sentence(result)]
     last = result.sequences["finishes_last"]
     if len(last) > 1 and last.notna().any():
-        sentences.append(f"'{last.idxmax()}' finishes last in {last.max():.0%} of the runs.")
+        share = shown(last.max(), _FINISHES_LAST)
+        runs = common.all_runs(result) if share == ALL_RUNS else f"{share} of the runs"
+        sentences.append(f"'{last.idxmax()}' finishes last in {runs}.")
     if (causes := result.lost_by_cause.query("group != 'weather'").dropna()).size:
         worst = causes.loc[causes["hours"].idxmax()]
         sentences.append(
@@ -72,7 +86,7 @@ def _sequences(result: ParallelResult) -> Section:
         "Active": sequences["active_fraction"],
         "Finishes last": sequences["finishes_last"],
     }
-    formats = {"Active": ".1%", "Finishes last": ".0%"}
+    formats = {"Active": ".1%", "Finishes last": _FINISHES_LAST}
     blocks: list[Block] = []
     if len(known := causes.dropna()):
         by_sequence = {name: known[known["sequence"] == name] for name in lost.dropna().index}

@@ -44,9 +44,10 @@ def document(result: MapResult) -> Document:
 
 def _answer(result: MapResult) -> str:
     mean = result.area_mean
+    workable, accessible = (shown(mean[name], ".1%") for name in ("workable_fraction", "accessible_fraction"))
     shares = (
-        f"Over {counted(result.sea_cells, 'sea cell')}, the limits hold {mean['workable_fraction']:.1%} of the "
-        f"time and {mean['accessible_fraction']:.1%} lies in windows."
+        f"Over {counted(result.sea_cells, 'sea cell')}, the limits hold {workable} of the "
+        f"time and {accessible} lies in windows."
     )
     if math.isnan(result.non_feasibility_days):
         start, last = (int(result.record[end].astype("int64")) for end in ("start", "end"))
