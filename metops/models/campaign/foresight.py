@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from metops.core.clock import format_duration
-from metops.core.text import listed
+from metops.core.text import first_few, listed
 from metops.forecasts.alpha import LONGEST_REFERENCE_PERIOD, Alpha, escapes_alpha
 from metops.forecasts.trend import Trend
 from metops.sequencing.tasks import ListedTask
@@ -26,7 +26,7 @@ def foresight_statement(tasks: Sequence[ListedTask], step: int) -> str:
             names.setdefault(statement, []).append(_name(task, number))
     if len(names) <= 1:
         return next(iter(names), _PERFECT)
-    return "\n".join(f"For {listed(group)}: {statement}" for statement, group in names.items())
+    return "\n".join(f"For {first_few(group)}: {statement}" for statement, group in names.items())
 
 
 def foresight_warnings(tasks: Sequence[ListedTask]) -> Iterator[str]:

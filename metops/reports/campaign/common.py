@@ -14,6 +14,7 @@ from metops.forecasts.trend import Trend
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.parallel_result import ParallelResult
 from metops.reports.campaign.charts import completion_chart, months_compared_chart
+from metops.reports.campaign.pooling import Pools
 from metops.reports.document import ALL_RUNS, NO_RUN, OF_RUNS, Block, Chart, KeyFigure, Section, Table, shown
 from metops.reports.monthly import extreme_months, extremes_sentence, monthly_chart
 from metops.reports.tables import brief, headed_table, monthly_table, stats_table, with_readable_periods
@@ -21,6 +22,7 @@ from metops.reports.wording import (
     CONFIDENCE,
     hours_and_days,
     hours_figure,
+    hours_text,
     in_currency,
     money_text,
     paragraph,
@@ -247,3 +249,14 @@ def task_row(result: _Result, written: ListedTask, payer: Any) -> dict[str, Any]
     if result.study.is_costed:
         row["Day rate"], row["Standby rate"] = result.study.rates(written.task, payer)
     return row
+
+
+def pooled_work(tasks: pd.DataFrame, like: Pools) -> pd.DataFrame:
+    """Rows of `task_row` for the like tasks that are most work, and one with the hours of the rest."""
+    work = tasks["Hours"] * tasks["Times"]
+    pools = like.largest(work, "tasks")
+    rows = pools.rows(tasks, summed=["Times"], shared=tasks.columns)
+    if pools.has_rest:
+        hours = work.iloc[pools.members[-1]].sum()
+        rows["Rules"] = [*rows["Rules"].iloc[:-1], f"{hours_text(hours)} of work in all"]
+    return rows

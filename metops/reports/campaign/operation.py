@@ -1,6 +1,7 @@
 """The waiting-on-weather report."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.starts import BackToBack
 from metops.reports.campaign import common, vessels
 from metops.reports.campaign.charts import causes_chart
+from metops.reports.campaign.pooling import Pools, add_up_causes, like_ones, quoted, task_traits, with_extract
 from metops.reports.campaign.timeline import operation_timeline
 from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Block, Chart, Document, KeyFigure, Report, Section, Table, shown
@@ -16,37 +18,62 @@ from metops.reports.tables import brief, columns_under, monthly_table, stats_tab
 from metops.reports.wording import hours_text, in_currency, money_text, paragraph
 
 _CAUSES_SHOWN = 10
+_WHOLE = "Whole sequence"
 
 
 def _document(result: OperationResult) -> Document:
     lost = monthly_table("Lost hours by start month", result.lost_by_month, result.lost_hours, page=False)
+    like = _like_tasks(result)
+    pools = like.largest(_lost_shares(result), "tasks")
     sections = [
         common.month_section(result, lost),
         common.completion_section(result),
-        _lost_time(result),
-        *vessels.limit_sections(result),
+        _lost_time(result, like, pools),
+        *(_with_fewer_rows(section, result, pools) for section in vessels.limit_sections(result)),
         _cost(result),
-        common.timelines_section(result, operation_timeline),
+        common.timelines_section(result, partial(operation_timeline, pools=pools)),
         coverage_section(result.weather),
-        Section("The work", [_task_list(result)]),
+        Section("The work", [*_task_list(result, like)]),
     ]
     title = result.study.name or "Waiting on weather"
     active = f"{shown(result.active_fraction, '.0%')} of the time is active"
     figures = common.key_figures(
         result, KeyFigure("Mean lost time", hours_text(result.lost_hours["mean"]), active)
     )
-    return Document(title, _answer(result), figures, sections, record_line(result.weather))
+    return Document(title, _answer(result, like), figures, sections, record_line(result.weather))
 
 
-def _answer(result: OperationResult) -> str:
+def _like_tasks(*results: OperationResult) -> Pools:
+    """Those that are alike in each of the results, which have the same names."""
+    traits = zip(*(map(task_traits, result.listed_tasks) for result in results), strict=True)
+    return like_ones(results[0].task_names, list(traits))
+
+
+def _lost_shares(result: OperationResult) -> pd.Series:
+    """Each task's share of the lost time. Unlike its mean, that is known even if no run finishes."""
+    shares = result.lost_by_cause.groupby("task_index")["share"].sum()
+    return shares.reindex(range(len(result.task_names)), fill_value=0)
+
+
+def _pooled_causes(result: OperationResult, pools: Pools) -> pd.DataFrame:
+    """As `lost_by_cause`, with the label and the index of each row in place of its tasks'."""
+    if not pools.pools_any:
+        return result.lost_by_cause
+    rows = result.lost_by_cause["task_index"].map(pools.row_of)
+    return add_up_causes(
+        result.lost_by_cause.assign(task_index=rows, task=[pools.labels[row] for row in rows])
+    )
+
+
+def _answer(result: OperationResult, like: Pools) -> str:
     if not common.finishes(result):
         return common.finishing_sentences(result)
     sentences = [common.finishing_sentences(result), common.cost_sentence(result)]
-    if len(causes := result.lost_by_cause):
+    if len(causes := _pooled_causes(result, like)):
         worst = causes.loc[causes["share"].idxmax()]
         share = shown(worst["share"], ".0%")
         sentences.append(
-            f"The largest loss is in '{worst['task']}' ({worst['cause']}): {share} of the lost time."
+            f"The largest loss is in {quoted(worst['task'])} ({worst['cause']}): {share} of the lost time."
         )
     return paragraph(*sentences, vessels.governing_sentence(result), vessels.failures_sentence(result))
 
@@ -56,23 +83,20 @@ def _task_stats(result: OperationResult, quantity: str, whole: pd.Series) -> pd.
     stats.index = [
         f"{name} × {count}" if count > 1 else name for name, count in result.tasks["repeats"].items()
     ]
-    return pd.concat([stats, whole.to_frame("Whole sequence").T[stats.columns]]).rename_axis("Task")
+    return pd.concat([stats, whole.to_frame(_WHOLE).T[stats.columns]]).rename_axis("Task")
 
 
-def _lost_time(result: OperationResult) -> Section:
+def _lost_time(result: OperationResult, like: Pools, pools: Pools) -> Section:
     elapsed = _task_stats(result, "elapsed_hours", result.elapsed_hours)
     lost = _task_stats(result, "lost_hours", result.lost_hours)
     causes = result.lost_by_cause
-    largest = (
-        causes.sort_values("share", ascending=False).drop_duplicates("task_index").set_index("task_index")
-    )
     columns = {
         "Duration": [*result.tasks["duration_hours"], result.duration_hours],
         "Mean elapsed": elapsed["mean"].to_numpy(),
         "Mean lost": lost["mean"].to_numpy(),
         "P90 lost": lost["p90"].to_numpy(),
         "Active": [*result.tasks["active_fraction"], result.active_fraction],
-        "Main cause": [largest["cause"].get(index, "") for index in range(len(lost))],
+        "Main cause": _main_causes(causes, len(lost)),
     }
     tasks = result.listed_tasks
     note = ""
@@ -82,15 +106,29 @@ def _lost_time(result: OperationResult) -> Section:
         note += "A repeated task's figures are totals over its repeats."
     # Back to back, the question is what share of the vessel's time is active, and the full table answers it.
     in_full = isinstance(result.study.starts, BackToBack)
-    by_task = pd.DataFrame(columns, lost.index)
-    blocks: list[Block] = [Table("Hours by task", by_task, {"Active": ".1%"}, note, terminal=not in_full)]
+    by_task = Table("Hours by task", pd.DataFrame(columns, lost.index), {"Active": ".1%"}, note, not in_full)
+    rows = pools.rows(by_task.frame, summed=["Duration", "Mean elapsed", "Mean lost"])
+    rows = rows.assign(Active=1 - rows["Mean lost"] / rows["Mean elapsed"])
+    rows["Main cause"] = _main_causes(_pooled_causes(result, pools), len(rows))
+    blocks: list[Block] = [*with_extract(by_task, rows, totals=True)]
     if in_full:
-        blocks.append(_completion_table(elapsed, lost, columns["Active"]))
+        table = _completion_table(elapsed, lost, columns["Active"])
+        means = pools.rows(table.frame, summed=["Mean", "Lost mean"]).assign(Active=rows["Active"].to_numpy())
+        blocks += with_extract(table, means, totals=True)
     if len(causes):
-        blocks = [_causes_chart(result, list(lost.index[:-1])), *blocks, *_causes_tables(causes)]
-    blocks += [stats_table("Elapsed hours by task", elapsed, counting="Runs")]
+        chart = _causes_chart(_pooled_causes(result, pools), rows["Mean lost"].iloc[:-1])
+        blocks = [chart, *blocks, *_causes_tables(causes, _pooled_causes(result, like))]
+    # Of these figures only the mean adds up, and the page has that already.
+    blocks += [stats_table("Elapsed hours by task", elapsed, counting="Runs", page=not pools.pools_any)]
     blocks += [stats_table("Lost hours by task", lost, counting="Runs", page=False)]
     return Section("Lost time by task and cause", blocks)
+
+
+def _main_causes(causes: pd.DataFrame, rows: int) -> list[str]:
+    largest = (
+        causes.sort_values("share", ascending=False).drop_duplicates("task_index").set_index("task_index")
+    )
+    return [largest["cause"].get(index, "") for index in range(rows)]
 
 
 def _completion_table(elapsed: pd.DataFrame, lost: pd.DataFrame, active: object) -> Table:
@@ -103,29 +141,48 @@ def _completion_table(elapsed: pd.DataFrame, lost: pd.DataFrame, active: object)
     return Table("Elapsed and lost hours", frame, {"Active": ".1%"}, terminal=True)
 
 
-def _causes_chart(result: OperationResult, labels: list[str]) -> Block:
-    causes = result.lost_by_cause
+def _causes_chart(causes: pd.DataFrame, mean_lost: pd.Series) -> Block:
+    """A bar for each row of `mean_lost`."""
     in_hours = causes["hours"].notna().all()
     grid = causes.pivot_table("hours" if in_hours else "share", "task_index", "group", "sum", 0)
-    grid = grid.reindex(range(len(labels)), fill_value=0)
+    grid = grid.reindex(range(len(mean_lost)), fill_value=0)
     unit = "mean lost time (h)" if in_hours else "share of the lost time"
     caption = "Where the time is lost. Limits that fail together share the time equally."
-    if in_hours and not np.allclose(grid.sum(axis=1), result.tasks["lost_hours.mean"], rtol=0, atol=0.05):
+    if in_hours and not np.allclose(grid.sum(axis=1), mean_lost, rtol=0, atol=0.05):
         caption += (
             " The bars share out the whole sequence's mean. The table has each task's own mean, which differs "
             "because some runs are censored."
         )
-    return causes_chart(grid.set_axis(labels), unit, caption, ",.1f" if in_hours else ".1%")
+    return causes_chart(grid.set_axis(mean_lost.index), unit, caption, ",.1f" if in_hours else ".1%")
 
 
-def _causes_tables(causes: pd.DataFrame) -> list[Table]:
-    causes = causes.sort_values("share", ascending=False).set_index("task")
-    largest, rest = causes.iloc[:_CAUSES_SHOWN], causes.iloc[_CAUSES_SHOWN:]
+def _causes_tables(causes: pd.DataFrame, pooled: pd.DataFrame) -> list[Table]:
+    causes, pooled = (
+        each.sort_values("share", ascending=False).set_index("task") for each in (causes, pooled)
+    )
+    largest, rest = pooled.iloc[:_CAUSES_SHOWN], pooled.iloc[_CAUSES_SHOWN:]
     if len(rest):
         others = rest[["hours", "share"]].sum(min_count=1).to_frame("All others").T.assign(cause="")
         largest = pd.concat([largest, others])
     note = "The hours add up to the sequence's mean lost time."
     return common.causes_tables(causes, largest, "Lost time by cause", note)
+
+
+def _with_fewer_rows(section: Section, result: OperationResult, pools: Pools) -> Section:
+    """Pool the long tables by task in a section on limits, vessels or forecasts."""
+    lost = _lost_shares(result).groupby(np.array(result.task_names)).sum()
+    blocks: list[Block] = []
+    for block in section.blocks:
+        if not (isinstance(block, Table) and block.page and block.frame.index.name == "Task"):
+            blocks.append(block)
+        elif list(block.frame.index) == [*result.task_names, _WHOLE]:  # it has a total, so it adds up
+            blocks += with_extract(block, pools.rows(block.frame, summed=block.frame.columns), totals=True)
+        else:
+            names = list(block.frame.index)
+            like = like_ones(names, [tuple(cells) for _, *cells in block.rows()])
+            rows = like.largest(lost.reindex(names), "tasks").rows(block.frame, shared=block.frame.columns)
+            blocks += with_extract(block, rows, totals=False)
+    return Section(section.title, blocks)
 
 
 def _cost(result: OperationResult) -> Section:
@@ -142,12 +199,13 @@ def _cost(result: OperationResult) -> Section:
     return Section("Cost", [text, by_month, brief(by_month, ["Mean"]), by_task])
 
 
-def _task_list(result: OperationResult) -> Table:
+def _task_list(result: OperationResult, like: Pools) -> list[Table]:
     study = result.study
     rows = [common.task_row(result, listed, study) for listed in result.listed_tasks]
     note = f"The fixed cost is {money_text(study.fixed_cost, study.currency)}." if study.is_costed else ""
     frame = pd.DataFrame(rows, pd.Index(result.task_names, name="Task"))
-    return Table("Tasks", frame, common.TASK_FORMATS, note)
+    table = Table("Tasks", frame, common.TASK_FORMATS, note)
+    return with_extract(table, common.pooled_work(frame, like), totals=False)
 
 
 def _difference(results: Mapping[str, OperationResult]) -> str:
@@ -175,8 +233,12 @@ def _tasks_compared(results: Mapping[str, OperationResult]) -> list[Section]:
         label: [*result.tasks["elapsed_hours.mean"], result.elapsed_hours["mean"]]
         for label, result in results.items()
     }
-    frame = pd.DataFrame(hours, pd.Index([*names[0], "Whole sequence"], name="Task"))
-    return [Section("Task by task", [Table("Mean elapsed hours by task", frame, terminal=len(results) <= 6)])]
+    frame = pd.DataFrame(hours, pd.Index([*names[0], _WHOLE], name="Task"))
+    pools = _like_tasks(*results.values()).largest(frame.max(axis=1), "tasks")
+    table = Table("Mean elapsed hours by task", frame, terminal=len(results) <= 6)
+    return [
+        Section("Task by task", [*with_extract(table, pools.rows(frame, summed=frame.columns), totals=True)])
+    ]
 
 
 def _causes_compared(causes: Mapping[str, pd.DataFrame], caption: str) -> Chart:
@@ -187,14 +249,15 @@ def _causes_compared(causes: Mapping[str, pd.DataFrame], caption: str) -> Chart:
 def _compared(results: Mapping[str, OperationResult]) -> list[Section]:
     first_label, first = next(iter(results.items()))
     costed = {label: result for label, result in results.items() if result.study.is_costed}
+    like = _like_tasks(first)
     return [
         *_tasks_compared(results),
-        *vessels.compared_limits(results),
+        *(_with_fewer_rows(section, first, like) for section in vessels.compared_limits(results)),
         common.months_compared_section(results),
         common.costs_compared_section(costed),
         common.causes_compared_section(results, _causes_compared),
         vessels.differing_assumptions(results),
-        Section(f"The work, with {first_label}", [_task_list(first)]),
+        Section(f"The work, with {first_label}", [*_task_list(first, like)]),
         coverage_section(first.weather),
     ]
 

@@ -10,6 +10,7 @@ from metops.core.clock import HOUR
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.parallel_result import ParallelResult
 from metops.reports.campaign.charts import FAILED
+from metops.reports.campaign.pooling import FEW, MOST_ROWS, Pools
 from metops.reports.coverage import date_text
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, ORANGE, PALE_BLUE, RED, colour, short
@@ -60,15 +61,17 @@ def _timeline_chart(
     return Chart(caption, draw, sum(heights) + 0.9)
 
 
-def operation_timeline(result: OperationResult, start: pd.Timestamp, description: str) -> Chart:
+def operation_timeline(result: OperationResult, start: pd.Timestamp, description: str, pools: Pools) -> Chart:
     rows, origin = result.timeline(start), int(np.datetime64(start, "ms").astype("int64"))
     hours = float(rows["hours"].sum())
     shown = _variables_that_matter(result)[:_MOST_TRACES]
-    heights = [*(1.25 if name == shown[0] else 0.85 for name in shown), 0.3 + 0.19 * len(result.task_names)]
+    heights = [*(1.25 if name == shown[0] else 0.85 for name in shown), 0.3 + 0.19 * len(pools.labels)]
 
     def draw_panels(traces: list[Axes], bars: Axes) -> dict[str, Any]:
-        names = [short(name, 26) for name in result.task_names]
-        handles = draw_states(bars, rows.assign(row=rows["task_index"]), _STATE_COLOURS, names)
+        names = [short(label, 40 if pools.pools_any else 26) for label in pools.labels]
+        handles = draw_states(
+            bars, rows.assign(row=rows["task_index"].map(pools.row_of)), _STATE_COLOURS, names
+        )
         for axes, variable in zip(traces, shown, strict=True):
             handles |= _draw_limits(axes, result, rows, variable)
             trace = result.weather.trace(variable, origin, origin + round(hours * HOUR))
@@ -110,6 +113,10 @@ def _draw_limits(axes: Axes, result: OperationResult, rows: pd.DataFrame, variab
 def parallel_timeline(result: ParallelResult, start: pd.Timestamp, description: str) -> Chart:
     rows, origin = result.timeline(start), int(np.datetime64(start, "ms").astype("int64"))
     hours = float((rows["after_hours"] + rows["hours"]).max())
+    ends = (rows["after_hours"] + rows["hours"]).groupby(rows["sequence"]).max()
+    if len(ends) > FEW:  # they work at the same time, so they cannot share a row
+        rows = rows[rows["sequence"].isin(ends.nlargest(MOST_ROWS).index)].copy()
+        description += f", with the {MOST_ROWS} of its {len(ends)} sequences that finish last"
     rows["state"] = (
         rows["state"].mask(rows["cause"] != "", _ON_OTHERS).mask(rows["cause"] == WEATHER, _ON_WEATHER)
     )
