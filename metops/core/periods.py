@@ -50,11 +50,6 @@ class Periods:
     edges: Ticks
     group: Ticks
 
-    @property
-    def pools_months(self) -> bool:
-        """Whether a label stands for several months of an average year, and not for one month or one real year."""
-        return self.name not in ("month", "year")
-
     def total(self, amounts: NDArray[np.number]) -> NDArray[np.float64]:
         """For each label, the sum of an amount given for each piece."""
         return np.bincount(self.group, amounts, len(self.labels)).astype(float)

@@ -10,7 +10,7 @@ import pandas as pd
 from metops.core.clock import HOUR
 from metops.core.errors import InputError, suggest
 from metops.core.intervals import Intervals
-from metops.core.periods import Periods, ratio
+from metops.core.periods import ALL_YEAR, Periods, ratio
 from metops.core.types import Floats, Ticks
 from metops.stats.samples import Sample, StatisticsSettings
 from metops.weather.study_weather import Weather
@@ -68,7 +68,7 @@ class Spells:
         amounts, known = (
             np.diff(before(months.edges)) for before in (amount_before, self.weather.known.time_before)
         )
-        weights = self.weather.cover.weights_in(periods)
+        weights = self.weather.cover.of_each_month if periods.labels == [ALL_YEAR] else 1
         labels, size = periods.label_of(months.edges[:-1]), len(periods.labels)
         return ratio(np.bincount(labels, amounts * weights, size), np.bincount(labels, known * weights, size))
 

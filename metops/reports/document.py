@@ -68,6 +68,7 @@ class Facts:
 
     items: dict[str, str]
     terminal: bool = False
+    page: bool = True  # false for an extract that only the terminal shows
 
 
 Block = Table | Chart | Facts | str

@@ -13,8 +13,9 @@ import pandas as pd
 
 from metops.core.clock import DAY, HOUR
 from metops.core.intervals import Intervals
-from metops.core.types import Floats, Ticks
+from metops.core.types import Ticks
 from metops.sequencing.causes import FAILED_START, RESTART_DELAY, SLOW_WORK, WEATHER, Cause, WaitingCauses
+from metops.sequencing.event_weights import PartWeights
 from metops.sequencing.events import Events
 from metops.sequencing.schedule import Schedule
 from metops.sequencing.steps import NO_TIME, Step
@@ -96,7 +97,11 @@ class Accountant:
         return self.steps[events.activity[0]]
 
     def enter(
-        self, events: Events, account: Account, losses: Losses | None = None, weights: Floats | None = None
+        self,
+        events: Events,
+        account: Account,
+        losses: Losses | None = None,
+        weights: PartWeights | None = None,
     ) -> None:
         """`events` are all of one step. `weights` say how much each counts in the `losses`."""
         step, run, elapsed = self.step_of(events), events.run, events.end - events.ready
@@ -116,20 +121,22 @@ class Accountant:
         if losses is None:
             return
         delay = _restart_delay(step, events)
-        weights = np.ones(run.size) if weights is None else weights
+        weights = weights or PartWeights(*np.ones((2, run.size)))
         if step.sessions:
-            losses.time[step.task, RESTART_DELAY] += np.sum(delay * weights)
-            losses.time[step.task, FAILED_START] += np.sum(lost_work * weights)
-            losses.failed_starts[step.task] += np.sum(failed_starts * weights)
+            losses.time[step.task, RESTART_DELAY] += np.sum(delay * weights.under_way)
+            losses.time[step.task, FAILED_START] += np.sum(lost_work * weights.under_way)
+            losses.failed_starts[step.task] += np.sum(failed_starts * weights.under_way)
         if self.schedule.tasks[step.task].task.reduced_rate:
             slow = elapsed - waiting - delay - lost_work - events.work
-            losses.time[step.task, SLOW_WORK] += np.sum(slow * weights, where=events.finished)
+            losses.time[step.task, SLOW_WORK] += np.sum(slow * weights.under_way, where=events.finished)
         for cause, time in self._waiting_by_cause(step, events, weights):
             losses.time[step.task, cause] += time
 
-    def _waiting_by_cause(self, step: Step, events: Events, weights: Floats) -> Iterator[tuple[Cause, float]]:
+    def _waiting_by_cause(
+        self, step: Step, events: Events, weights: PartWeights
+    ) -> Iterator[tuple[Cause, float]]:
         if self.holds:
-            held = np.bincount(events.hold, (events.end - events.ready) * weights)[1:]
+            held = np.bincount(events.hold, (events.end - events.ready) * weights.waiting)[1:]
             yield from zip(self.holds, held.tolist(), strict=False)
         if step not in self._waiting_causes:
             self._waiting_causes[step] = WaitingCauses(step, self.schedule.task_names)
@@ -138,10 +145,10 @@ class Accountant:
         judged_until = events.end - step.look_ahead * ~events.finished
         if self.holds:
             judged_until = np.where(events.hold, events.ready, judged_until)
-        times = waiting.split(events.ready, np.minimum(events.begin, judged_until), weights)
+        times = waiting.split(events.ready, np.minimum(events.begin, judged_until), weights.waiting)
         if step.sessions:
             times += waiting.split(
-                events.stop, np.minimum(events.resume, judged_until), weights, in_stops=True
+                events.stop, np.minimum(events.resume, judged_until), weights.under_way, in_stops=True
             )
         yield from zip(waiting.causes, times.tolist(), strict=True)
 

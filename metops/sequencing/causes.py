@@ -24,8 +24,9 @@ RESTART_DELAY = Cause("restart delay", "restart delay")
 SLOW_WORK = Cause("slow working", "slow working")
 FAILED_START = Cause("failed start", "failed start")
 ATTRIBUTION = (
-    "An hour in which the calendar forbids a task, or leaves it too little room, belongs to the calendar. Any other "
-    "hour of waiting is shared equally among the limits that fail in it; if none fails, the calm was too short."
+    "An hour in which the calendar forbids a task belongs to the calendar, whatever the weather. Any other hour of "
+    "waiting is shared equally among the limits that fail in it. If none fails, the calendar left too little room "
+    "or else the calm was too short."
 )
 
 
@@ -45,11 +46,17 @@ def cause_of(blocker: Blocker, waiting_task: int, task_names: list[str]) -> Caus
     return Cause(name, group, WEATHER if blocker.limit.variables else CALENDAR)
 
 
+def _rank(blocker: Blocker) -> int:
+    """Only the lowest rank that applies is a cause. Contracts pay for weather downtime, so the calendar is first."""
+    if blocker.lacks_room:
+        return 4
+    return 2 * bool(blocker.limit.variables) + blocker.to_start
+
+
 class WaitingCauses:
     """For each limit of a step, a running total of the time that goes to it. A wait is a difference of two readings.
 
-    The weather is a cause only where the calendar allows the work, since contracts pay for weather downtime. A start
-    limit is a cause only where the working limits hold. Where no limit fails, the calm is too short.
+    Where no limit is to blame, the calm is too short.
     """
 
     def __init__(self, step: Step, task_names: list[str]) -> None:
@@ -58,7 +65,7 @@ class WaitingCauses:
         cuts = np.unique(np.concatenate([[0], *(edge for each in sets for edge in (each.start, each.end))]))
         *rows, is_worked = (each.contains(cuts[:-1]) for each in sets)
         failing = np.array(rows, bool).reshape(len(rows), cuts.size - 1)
-        ranks = np.array([2 * bool(blocker.limit.variables) + blocker.to_start for blocker in step.blocked])
+        ranks = np.array([_rank(blocker) for blocker in step.blocked])
         for rank in np.unique(ranks)[1:]:
             failing[ranks == rank] &= ~failing[ranks < rank].any(axis=0)
         shares, has_cause = failing / failing.sum(axis=0).clip(1), failing.any(axis=0)

@@ -1,6 +1,7 @@
 """How much each event counts in the shares of lost time."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,13 @@ from metops.stats.confidence import NOTABLE_SHARE
 from metops.stats.seasons import MonthCover
 
 _MOST_POINTS = 512
+
+
+class PartWeights(NamedTuple):
+    """Of each event's time before its work begins, and of its time after that."""
+
+    waiting: Floats
+    under_way: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +47,16 @@ class EventWeights:
         share_seen = 1 - (np.append(0, ranks[:-1] + 1) + ranks) / 2 / starts.size
         return cls(elapsed, np.append(0.0, np.cumsum(np.diff(elapsed) / share_seen)), cover)
 
-    def of_events(self, events: Events, starts: Ticks, look_ahead: int) -> Floats:
+    def of_events(self, events: Events, starts: Ticks, look_ahead: int) -> PartWeights:
         """`starts` are those of the events' runs. Waiting for a calm is seen only if `look_ahead` more is known."""
         start, ahead = starts[events.run], np.where(events.hold, 0, look_ahead)
-        first = events.ready + ahead - start
-        last = np.maximum(
-            np.maximum(events.begin + ahead * events.finished, events.end) - start, first + MINUTE
-        )
-        before, after = (np.interp(times, self.elapsed, self.counted) for times in (first, last))
-        weights = (after - before) / (last - first)
         by_month = self.cover.weights_at(start) if self.cover else None
-        return weights if by_month is None else weights * by_month
+
+        def mean_weight(first: Ticks, last: Ticks) -> Floats:
+            last = np.maximum(last, first + MINUTE)
+            before, after = (np.interp(times - start, self.elapsed, self.counted) for times in (first, last))
+            return (after - before) / (last - first) * (1 if by_month is None else by_month)
+
+        has_begun = events.finished | (events.begin < events.end)
+        waiting = mean_weight(events.ready + ahead, events.begin + ahead * has_begun)
+        return PartWeights(waiting, mean_weight(events.begin, events.end))

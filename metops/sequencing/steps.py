@@ -31,7 +31,8 @@ class Blocker(NamedTuple):
 
     limit: Limit
     task: int  # the one that has the limit; in a linked group, not always the one that waits
-    to_start: bool
+    to_start: bool = False
+    lacks_room: bool = False  # a limit on the calendar holds, but will end before the work could
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,15 +105,14 @@ class _StepBuilder:
         return self._unbroken(group)
 
     def _blocked(self, index: int, room: int, foreseen: Sequence[Limit] = ()) -> dict[Blocker, Intervals]:
-        """The calendar also blocks a task where it leaves less than the `room` that it needs in order to begin."""
+        """`room` is how long the calendar must allow the task, for it to begin."""
         limits, start_limits = self._tasks[index].limits, self._tasks[index].task.start_limits
         blocked = {}
         for limit in (*limits, *start_limits, *foreseen):
-            blocker = Blocker(limit, index, to_start=limit not in limits)
-            if limit.variables or blocker.to_start:
-                blocked[blocker] = self._failing(limit)
-            else:
-                blocked[blocker] = self._weather.known - self._weather.where_met(limit).with_room_for(room)
+            blocked[Blocker(limit, index, to_start=limit not in limits)] = self._failing(limit)
+            if room and limit in limits and not limit.variables:
+                with_room = self._weather.where_met(limit).with_room_for(room + 1)
+                blocked[Blocker(limit, index, lacks_room=True)] = self._weather.known - with_room
         return blocked
 
     def _margins(self, index: int) -> tuple[int, int]:

@@ -13,7 +13,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from metops.core.clock import HOUR, YEAR
 from metops.core.fields import Parsed, as_list, described
 from metops.core.model import Model, Number, Seed
-from metops.core.periods import MONTHS, Calendar, Periods
+from metops.core.periods import ALL_YEAR, MONTHS, Calendar, Periods
 from metops.core.text import listed
 from metops.core.types import Floats, Mask, Ticks
 from metops.stats.confidence import (
@@ -162,7 +162,7 @@ class Sample:
                 for times, (values,) in zip(self.times.split(periods), groups, strict=True)
             ]
         else:
-            basis = self.basis if periods.pools_months else replace(self.basis, cover=None)
+            basis = self.basis if periods.labels == [ALL_YEAR] else replace(self.basis, cover=None)
             groups = periods.split(self.starts, self.starts, self.values, self.censored)
             parts = [
                 replace(self, starts=starts, values=values, censored=censored, basis=basis)

@@ -6,12 +6,26 @@ from functools import cached_property
 import numpy as np
 
 from metops.core.intervals import Intervals
-from metops.core.periods import MONTHS, Calendar, Periods
+from metops.core.periods import MONTHS, Calendar
 from metops.core.text import listed
 from metops.core.types import Floats, Ticks
 
 _MOST_IMBALANCE = 0.2
 _LEAST_COVER = 0.25  # of one month; a few days cannot stand for it
+WEIGHT_GRAIN = 2.0**-20  # weights are multiples of it, so that a map can add them up exactly as whole numbers
+
+
+def month_weights(known: Floats, lengths: Floats) -> Floats:
+    """Each month's share of the year over its share of the `known` time, along the last axis.
+
+    They are all 1 where the months are known about evenly, or where one is absent.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        years = known / lengths
+        relative = years / (known.sum(axis=-1, keepdims=True) / lengths.sum())
+        weights = np.round(1 / relative / WEIGHT_GRAIN) * WEIGHT_GRAIN
+    is_uneven = (np.abs(relative - 1) > _MOST_IMBALANCE + 1e-9).any(axis=-1, keepdims=True)
+    return np.where(is_uneven & (years >= _LEAST_COVER).all(axis=-1, keepdims=True), weights, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,14 +36,10 @@ class MonthCover:
     known: Intervals
 
     @cached_property
-    def _lengths(self) -> Floats:
-        return np.nan_to_num(self.calendar.months.mean_length)
-
-    @cached_property
     def years(self) -> Floats:
         """For each month, how many times over it is known."""
         months = self.calendar.months
-        return months.total(months.time_in(self.known)) / self._lengths.clip(1)
+        return np.nan_to_num(months.total(months.time_in(self.known)) / months.mean_length)
 
     @property
     def absent(self) -> list[str]:
@@ -37,11 +47,10 @@ class MonthCover:
 
     @cached_property
     def weights(self) -> Floats | None:
-        """Each month's share of the year over its share of the known time. None if even, or if one is absent."""
-        if self.absent:
-            return None
-        weights = np.average(self.years, weights=self._lengths) / self.years
-        return weights if np.abs(1 / weights - 1).max() > _MOST_IMBALANCE + 1e-9 else None
+        """None if all months count alike."""
+        months = self.calendar.months
+        weights = month_weights(months.total(months.time_in(self.known)), months.mean_length)
+        return None if (weights == 1).all() else weights
 
     def weights_at(self, times: Ticks) -> Floats | None:
         if self.weights is None:
@@ -49,17 +58,13 @@ class MonthCover:
         months = self.calendar.months
         return self.weights[months.group[np.searchsorted(months.edges, times, "right") - 1]]
 
-    def weights_in(self, periods: Periods) -> Floats:
-        """For each month of the record, its weight in a figure for one of these periods."""
+    @property
+    def of_each_month(self) -> Floats:
+        """The weight of each month of the record."""
         months = self.calendar.months.group
-        return (
-            self.weights[months]
-            if self.weights is not None and periods.pools_months
-            else np.ones(months.size)
-        )
+        return np.ones(months.size) if self.weights is None else self.weights[months]
 
-    def warnings(self, *, weighted: bool = True) -> list[str]:
-        """`weighted` says whether the result makes use of the weights."""
+    def warnings(self) -> list[str]:
         if not self.known:
             return []
         if self.absent:
@@ -73,8 +78,7 @@ class MonthCover:
         if self.weights is None:
             return []
         least, most = self.years.argmin(), self.years.argmax()
-        outcome = "are weighted by month to stand for" if weighted else "are not those of"
         return [
             f"The seasons are uneven: the record knows {self.years[least]:.1f} years of {MONTHS[least]} and "
-            f"{self.years[most]:.1f} of {MONTHS[most]}. The all-year figures {outcome} an average year."
+            f"{self.years[most]:.1f} of {MONTHS[most]}. The all-year figures are weighted by month to stand for an average year."
         ]

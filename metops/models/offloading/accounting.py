@@ -40,7 +40,7 @@ class FieldAccounts:
         monthly = dict(zip(gauges, np.diff(batch.readings[0], axis=0).T, strict=True))
 
         self.known: Floats = np.diff(edges) / HOUR
-        self._weights = field.weather.cover.weights_in(field.weather.calendar.all_year)
+        self._weights = field.weather.cover.of_each_month
         self.produced: Floats = monthly["produced",]
         self.lost = {cause: monthly[cause] for cause in export.losses}  # as hours of full production
         self.tanker_hours = [

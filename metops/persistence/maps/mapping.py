@@ -113,8 +113,8 @@ def map_windows(
         *in_reading,
         *unconverted_warnings(question.limits, screen.units),
         *step_warnings(screen.grid.step, ticks(question.duration)),
-        *season_warnings(screen.grid),
         *warnings_about(result, suspect),
+        *season_warnings(screen.grid),
     ]
     result.dataset.attrs = result.provenance()
     return result

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from metops.persistence.maps import tally
 from metops.persistence.maps.bits import BitBlock, BitSeries
 from metops.persistence.windows import find_windows
 from metops.records.gridded.places import Indices
+from metops.stats.seasons import WEIGHT_GRAIN, month_weights
 from metops.weather.calendar_limits import CalendarLimit
 from metops.weather.study_weather import ClockSettings
 
@@ -73,7 +75,11 @@ class Meter:
     def _tally(self, series: BitSeries, calendar: Calendar) -> Floats:
         months = self._pieces(calendar, calendar.months, calendar.months.group + 1)
         years = self._pieces(calendar, calendar.all_year, calendar.all_year.group)
-        return tally.tally_cells(series, self.step, self.duration, months, years, self.waiting)
+        count = partial(tally.tally_cells, series, self.step, self.duration, months, years, self.waiting)
+        tallies = count(np.ones((series.workable.shape[1], tally.ROWS), np.int64))
+        if self.waiting and ((weights := _month_weights(tallies, calendar)) != 1).any():
+            return count(np.pad(weights / WEIGHT_GRAIN, ((0, 0), (1, 0))).astype(np.int64))
+        return tallies
 
     def _pieces(self, calendar: Calendar, periods: Periods, rows: Ticks) -> tally.Pieces:
         edges = periods.edges - self.start
@@ -102,6 +108,7 @@ class Meter:
         tallies[tally.ACCESSIBLE] = spells["accessible_fraction"] * known
         windows = spells["windows_per_year"] * known / _lengths(calendar)
         tallies[tally.WINDOWS] = np.nan_to_num(np.rint(windows))
+        tallies[tally.WINDOWS, 0] = tallies[tally.WINDOWS, 1:].sum()
         tallies[tally.CLOSURE] = spells["longest_closure_hours"] * spells["closure_years"] * HOUR
         tallies[tally.CLOSURE_YEARS] = spells["closure_years"]
         tallies[tally.YEARS_WITH_GAPS] = spells["closure_years_with_gaps"]
@@ -117,15 +124,26 @@ def _lengths(calendar: Calendar) -> Floats:
     return np.append(calendar.all_year.mean_length, calendar.months.mean_length)
 
 
+def _month_weights(tallies: Floats, calendar: Calendar) -> Floats:
+    return month_weights(tallies[:, tally.KNOWN, 1:], calendar.months.mean_length)
+
+
 def _from_tallies(tallies: Floats, calendar: Calendar) -> Measured:
     known, months = tallies[:, tally.KNOWN], calendar.months
     spanned = months.total(np.diff(months.edges.clip(calendar.start, calendar.end)))
+    weights = _month_weights(tallies, calendar)
+
+    def per_known_time(row: int) -> Floats:
+        amounts, times = tallies[:, row, 1:], known[:, 1:]
+        all_year = ratio(np.nansum(amounts * weights, axis=1), np.sum(times * weights, axis=1))
+        return np.column_stack([all_year, ratio(amounts, times)])
+
     return {
-        "workable_fraction": ratio(tallies[:, tally.WORKABLE], known),
-        "accessible_fraction": ratio(tallies[:, tally.ACCESSIBLE], known),
+        "workable_fraction": per_known_time(tally.WORKABLE),
+        "accessible_fraction": per_known_time(tally.ACCESSIBLE),
         "longest_closure_hours": ratio(tallies[:, tally.CLOSURE] / HOUR, tallies[:, tally.CLOSURE_YEARS]),
         "window_count": np.where(known > 0, tallies[:, tally.WINDOWS], np.nan),
-        "windows_per_year": ratio(tallies[:, tally.WINDOWS] * _lengths(calendar), known),
+        "windows_per_year": per_known_time(tally.WINDOWS) * _lengths(calendar),
         "known_fraction": ratio(known, np.append(spanned.sum(), spanned)),
         "closure_years": tallies[:, tally.CLOSURE_YEARS],
         "closure_years_with_gaps": tallies[:, tally.YEARS_WITH_GAPS],

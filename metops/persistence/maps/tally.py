@@ -19,8 +19,8 @@ KNOWN, WORKABLE, ACCESSIBLE, WINDOWS, CLOSURE, CLOSURE_YEARS, YEARS_WITH_GAPS = 
 MEAN_WAIT, P50_WAIT, P90_WAIT, STARTS, CENSORED = range(7, 12)
 TALLIES = 12
 
-_SHARE_TOLERANCE = 1e-10  # as in core.survival
-Counts = NDArray[np.int32]
+_SHARE_TOLERANCE = 1e-10  # as in stats.survival
+Counts = NDArray[np.int64]
 
 
 class Pieces(NamedTuple):
@@ -196,7 +196,14 @@ def _kaplan_meier(changes: Counts, step: int, spare: int, tallies: Floats) -> No
 
 @kernel
 def _add_waiting(
-    known: Ticks, windows: Ticks, step: int, duration: int, months: Pieces, changes: Counts, tallies: Floats
+    known: Ticks,
+    windows: Ticks,
+    step: int,
+    duration: int,
+    months: Pieces,
+    weights: Counts,
+    changes: Counts,
+    tallies: Floats,
 ) -> None:
     needed = -(-duration // step)
     longest = np.full(ROWS, -1, np.int64)
@@ -204,25 +211,28 @@ def _add_waiting(
     longest[0] = longest.max()
     for tally in (STARTS, CENSORED):
         tallies[tally, 0] = tallies[tally, 1:].sum()
-    for row in range(ROWS - 1, -1, -1):  # the whole year last, as the sum of its months
+    for row in range(ROWS - 1, -1, -1):  # the whole year last, as the weighted sum of its months
         _kaplan_meier(changes[row, : longest[row] + 1], step, needed * step - duration, tallies[:, row])
         own, year = changes[row].ravel(), changes[0].ravel()
         for index in range(2 * (longest[row] + 2)):
-            year[index] += own[index]
+            year[index] += own[index] * weights[row]
             own[index] = 0
 
 
 @kernel
 def tally_cells(
-    series: BitSeries, step: int, duration: int, months: Pieces, years: Pieces, waiting: bool
+    series: BitSeries, step: int, duration: int, months: Pieces, years: Pieces, waiting: bool, weights: Counts
 ) -> Floats:
-    """Cells by tallies by rows; times are in ticks, and the closure is a sum over its years."""
+    """Cells by tallies by rows; times are in ticks, and the closure is a sum over its years.
+
+    `weights`, by cell and row, say what each month's starts count for in the whole year's waits.
+    """
     workable, known, column, word_starts = series
     size = word_starts[-1]
     tallies = np.zeros((workable.shape[1], TALLIES, ROWS))
     room = np.empty((4, 2 * size + 4), np.int64)
     found = np.empty((months.row.size, 3), np.int64)
-    changes = np.zeros((ROWS, size + 2 if waiting else 0, 2), np.int32)
+    changes = np.zeros((ROWS, size + 2 if waiting else 0, 2), np.int64)
     stretches = _edges(known[:, column[0]], word_starts, room[0])
     for cell in range(workable.shape[1]):
         own = tallies[cell]
@@ -239,5 +249,5 @@ def tally_cells(
         _add_closures(stretches, closures, step, years, found, own)
         own[MEAN_WAIT : P90_WAIT + 1] = np.nan
         if waiting:
-            _add_waiting(stretches, windows, step, duration, months, changes, own)
+            _add_waiting(stretches, windows, step, duration, months, weights[cell], changes, own)
     return tallies

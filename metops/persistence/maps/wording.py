@@ -46,11 +46,8 @@ def conventions(question: MapQuestion, grid: Grid) -> dict[str, str]:
 
 
 def season_warnings(grid: Grid) -> list[str]:
-    """Of the grid's span. Each cell's gaps are its own, so a map is not weighted by month as a site is."""
     end = grid.start + grid.size * grid.step
-    return MonthCover(Calendar(grid.start, end, 1), Intervals.between(grid.start, end)).warnings(
-        weighted=False
-    )
+    return MonthCover(Calendar(grid.start, end, 1), Intervals.between(grid.start, end)).warnings()
 
 
 def refuse_nonsense(measured: Measured, suspect: SuspectValues, grid: Grid, *, unit_told: bool) -> None:
@@ -100,7 +97,8 @@ def warnings_about(result: MapResult, suspect: SuspectValues) -> list[str]:
     if (patchy := (known > 0) & (known < 1 - _NOTABLE_GAPS)).any():
         found.append(
             f"The weather is unknown for part of the time (up to {1 - known[patchy].min():.1%}) in "
-            f"{among_sea(patchy)}. Their figures describe the known time only; under sea ice, that is open water."
+            f"{among_sea(patchy)}. Their figures describe the known time only, weighted by month where that is "
+            "uneven; under sea ice, it is open water."
         )
     if (with_gaps := maps["closure_years_with_gaps"].values > 0).any():
         found.append(
