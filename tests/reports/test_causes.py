@@ -35,3 +35,14 @@ def test_the_smallest_of_many_limits_are_drawn_as_one():
     drawn = bars(hs, sequences)
     assert list(drawn) == [*(f"hs <= {level}" for level in range(1, 6)), "other weather"]
     assert drawn["other weather"] == pytest.approx([0, 0, 0, 0, 0, 3, 2])
+
+
+def test_an_operation_with_more_variables_than_colours_draws_the_smallest_as_one():
+    # Variable n bars its task for n hours, from the moment at which that task is ready.
+    hours, ready = np.arange(120), np.cumsum(np.arange(1, 13)) - 1
+    barred = {f"gauge{n}": (ready[n - 1] <= hours) & (hours < ready[n - 1] + n) for n in range(1, 13)}
+    tasks = [{"duration": "1h", "limits": f"{name} <= 0.5"} for name in barred]
+    result = metops.run_operation(record(hs=np.ones(120), **barred), tasks, starts="1000h")
+    (axes,) = figure_of(document_for(result).charts()["lost_time_by_task_and_cause"]).axes
+    drawn = {cause.get_label(): sum(bar.get_width() for bar in cause) for cause in axes.containers}
+    assert drawn == pytest.approx({f"gauge{n}": n for n in range(4, 13)} | {"other limits": 1 + 2 + 3})

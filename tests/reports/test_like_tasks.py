@@ -113,7 +113,7 @@ def test_like_sequences_are_added_up(written_out):
     assert np.isnan(row["P90 elapsed"])
     assert list(found["The largest losses"][["Mean hours", "Share"]].iloc[0]) == pytest.approx([waiting, 1])
     assert list(found["Parts of the cost"]["Mean"]) == pytest.approx([40 + waiting] * 2)
-    assert f"'Barge 1' and 39 like it at 'Load' (berth): {waiting} h in all" in document.answer
+    assert f"'Barge 1' and 39 like it at 'Load' (berth): a total of {waiting} h" in document.answer
     assert len(tables(document, "sheet")["Hours by sequence"]) == 40
 
 
@@ -128,5 +128,5 @@ def test_waits_for_like_tasks_are_one_cause():
     ]
     document = document_for(metops.run_parallel(record(hs=np.ones(150)), sequences, starts="200h"))
     assert_is_short(document)
-    assert f"at 'Grout 1' and 39 like it (after 'Drive #'): {3 + 39 * 2} h in all" in document.answer
+    assert f"at 'Grout 1' and 39 like it (after 'Drive #'): a total of {3 + 39 * 2} h" in document.answer
     assert list(tables(document, "page")["Tasks"]["Times"]) == [40, 40]

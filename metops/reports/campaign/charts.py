@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from metops.reports.document import Chart
-from metops.reports.figures import GREY, INK, PALE_BLUE, add_days_axis, colour, percent_axis, short
+from metops.reports.figures import GREY, INK, PALE_BLUE, SERIES, add_days_axis, colour, percent_axis, short
 from metops.reports.plotting import Figure, legend_above, month_axis, stacked_chart
 from metops.sequencing.causes import FAILED_START, RESTART_DELAY, SLOW_WORK, TOO_SHORT
 
 _MOST_POINTS = 1500  # of one curve; more cannot be seen
 _SHOWN_SHARE = 0.98
+_OTHER_LIMITS = "other limits"
 FAILED = "#7d1d3f"  # the colour of work that was lost
 # The causes that are not limits have the same colours in every report.
 _OTHER_CAUSES = {
@@ -55,6 +56,10 @@ def completion_chart(curves: Mapping[str, pd.Series]) -> Chart:
 def causes_chart(amounts: pd.DataFrame, unit: str, caption: str, spec: str = ",.1f") -> Chart:
     """Stacked bars, from a row for each bar and a column for each cause."""
     limits = [name for name in amounts.sum().sort_values(ascending=False).index if name not in _OTHER_CAUSES]
+    if len(limits) > len(SERIES):  # the colours would repeat
+        limits, rest = limits[: len(SERIES) - 1], limits[len(SERIES) - 1 :]
+        amounts = amounts.drop(columns=rest).assign(**{_OTHER_LIMITS: amounts[rest].sum(axis=1)})
+        limits.append(_OTHER_LIMITS)
     colours = {name: colour(index) for index, name in enumerate(limits)} | _OTHER_CAUSES
     return stacked_chart(caption, amounts, colours, unit, spec, ncols=4 if len(amounts.columns) > 6 else 6)
 

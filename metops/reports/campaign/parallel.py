@@ -116,10 +116,10 @@ def _answer(result: ParallelResult, like: Pools) -> str:
         sentences.append(f"'{last.idxmax()}' finishes last in {runs}.")
     if (causes := _pooled_causes(result, like).query("group != 'weather'").dropna()).size:
         worst = causes.loc[causes["hours"].idxmax()]
-        in_all = " in all" if is_of_several(worst["sequence"]) or is_of_several(worst["task"]) else ""
+        total = "a total of " if is_of_several(worst["sequence"]) or is_of_several(worst["task"]) else ""
         sentences.append(
             f"The longest wait for others is that of {quoted(worst['sequence'])} at {quoted(worst['task'])} "
-            f"({worst['cause']}): {hours_text(worst['hours'])}{in_all} in a run."
+            f"({worst['cause']}): {total}{hours_text(worst['hours'])} in a run."
         )
     return paragraph(*sentences)
 

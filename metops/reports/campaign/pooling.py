@@ -18,8 +18,9 @@ FEW = 30  # so many tasks or sequences keep a row each
 MOST_ROWS = 16  # for more than that
 
 OF_TOTALS = " (a row of several gives their total)"  # ends a title, since the terminal has no notes
-_NOTE = "The workbook has a row for each. Like ones differ only in their names."
-_NOTE_ON_TOTALS = "Percentiles do not add up, so a row of several has none."
+_NOTE = "The workbook has a row for each."
+_NOTE_ON_LIKENESS = "Like ones differ only in their names."
+_NOTE_ON_PERCENTILES = "Percentiles do not add up, so a row of several has none."
 _OTHERS_IN_A_LABEL = re.compile(r"(?= and [\d,]+ like it$)")
 # As in "after 'Drive 3'", and in "hs <= 2 (Drive 3)" for the limit of a linked task.
 _NAME_IN_A_CAUSE = re.compile(r"(?<=^after ').*(?='$)|(?<= \().*(?=\)$)")
@@ -84,8 +85,9 @@ def with_extract(whole: Table, rows: pd.DataFrame, *, totals: bool) -> list[Tabl
     title, note = whole.title, paragraph(whole.note.strip(), _NOTE)
     if totals:
         title += OF_TOTALS
+        note = paragraph(note, _NOTE_ON_LIKENESS)
         if any(re.match(r"P\d", heading) for heading in rows.columns):
-            note = paragraph(note, _NOTE_ON_TOTALS)
+            note = paragraph(note, _NOTE_ON_PERCENTILES)
     extract = replace(whole, title=title, frame=rows, note=note, sheet=False)
     return [extract, replace(whole, page=False, terminal=False)]
 
