@@ -14,6 +14,7 @@ from metops.core.fields import Parsed, described
 from metops.core.model import Model
 from metops.core.progress import Progress, silent
 from metops.core.result import Result
+from metops.core.text import pooled
 from metops.models.weather_source import GivenRecord, WeatherCache, WeatherSource, load_weather
 from metops.records.read import RecordLike
 from metops.weather.limits import Limit
@@ -147,6 +148,7 @@ class Study(Model, Generic[ResultType]):
                     result._set_beside_storms(study._with_gaps_as_storms()._simulate(run))
         except InputError as error:
             raise self._origin.locate(error) if self._origin else error from None
+        result.warnings = pooled(result.warnings)
         if self._origin:
             self._origin.record_in(result)
         return result

@@ -5,7 +5,8 @@ import numpy as np
 from metops.core.clock import DAY, HOUR, format_duration, ticks
 from metops.core.periods import MONTHS, ratio
 from metops.core.text import counted, listed
-from metops.stats.samples import Sample
+from metops.records.synthetic import is_from_a_record
+from metops.stats.samples import RecordBasis, Sample
 from metops.weather.study_weather import Weather
 
 _SEA_STATE = 3 * HOUR  # a sample stands for this long, however short the work
@@ -20,8 +21,18 @@ def run_warnings(weather: Weather, runs: Sample, shortest: int | None) -> list[s
     steps = [site.step for site in weather.sites.values() if site.values]
     coarse = step_warnings(max(steps), shortest) if shortest and steps else []
     censoring = _gap_warnings(weather, runs) or runs.censoring_warnings()
-    of_record = runs.basis.warnings(runs.settings.confidence) if weather.limits else []
+    of_record = record_warnings(weather, runs.basis, runs.settings.confidence)
     return coarse + censoring + _count_warnings(runs) + of_record
+
+
+def record_warnings(weather: Weather, basis: RecordBasis, confidence: bool) -> list[str]:
+    """For figures that stand for an average year, and have intervals if `confidence` asks for them."""
+    if not weather.limits:
+        return []
+    found = basis.cover.warnings() if basis.cover else []
+    if confidence and is_from_a_record(weather.site.reading.synthetic):
+        found.append(f"{basis.confidence_statement} To silence this warning, set 'confidence: false'.")
+    return found
 
 
 def step_warnings(step: int, duration: int) -> list[str]:

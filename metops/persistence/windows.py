@@ -16,7 +16,7 @@ from metops.core.intervals import Intervals
 from metops.core.model import Number, PositiveDuration
 from metops.core.periods import ALL_YEAR, Periods
 from metops.core.result import Result
-from metops.core.text import listed
+from metops.core.text import listed, pooled
 from metops.persistence.checks import run_warnings
 from metops.persistence.spells import KINDS, Spells
 from metops.persistence.window_table import alternatives, window_table
@@ -268,7 +268,7 @@ def answer(record: RecordLike, question: WindowQuestion) -> WindowsResult:
         inputs=weather.inputs,
         conventions=weather.conventions() | _CONVENTIONS | question.statistics_conventions(weather.basis),
         seed=question.seed,
-        warnings=warnings + run_warnings(weather, waiting, spells.duration),
+        warnings=pooled(warnings + run_warnings(weather, waiting, spells.duration)),
     )
     if weather.has_storm_gaps:
         result._set_beside_storms(answer(weather.record, question._with_gaps_as_storms()))

@@ -26,6 +26,10 @@ def source_in(text: str) -> str:
     return found[1] if found else "an unknown source"
 
 
+def is_from_a_record(text: str) -> bool:
+    return bool(re.match(r"[\d,.]+ years of ", source_in(text)))
+
+
 def is_from_laws(text: str) -> bool:
     return _FROM_LAWS.lower() in text.lower()
 

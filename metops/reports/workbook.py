@@ -46,7 +46,12 @@ def _summary(document: Document, warnings: list[str]) -> list[tuple[str, str]]:
     for figure in document.key_figures:
         rows.append((figure.label, f"{figure.value} ({figure.detail})" if figure.detail else figure.value))
     rows += [("Warning", warning) for warning in warnings]
-    rows += [item for block in document.blocks() if isinstance(block, Facts) for item in block.items.items()]
+    rows += [
+        item
+        for block in document.blocks()
+        if isinstance(block, Facts) and block.page
+        for item in block.items.items()
+    ]
     return rows
 
 

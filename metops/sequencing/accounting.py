@@ -14,7 +14,15 @@ import pandas as pd
 from metops.core.clock import DAY, HOUR
 from metops.core.intervals import Intervals
 from metops.core.types import Ticks
-from metops.sequencing.causes import FAILED_START, RESTART_DELAY, SLOW_WORK, WEATHER, Cause, WaitingCauses
+from metops.sequencing.causes import (
+    CALENDAR,
+    FAILED_START,
+    RESTART_DELAY,
+    SLOW_WORK,
+    WEATHER,
+    Cause,
+    WaitingCauses,
+)
 from metops.sequencing.event_weights import PartWeights
 from metops.sequencing.events import Events
 from metops.sequencing.schedule import Schedule
@@ -138,9 +146,7 @@ class Accountant:
         if self.holds:
             held = np.bincount(events.hold, (events.end - events.ready) * weights.waiting)[1:]
             yield from zip(self.holds, held.tolist(), strict=False)
-        if step not in self._waiting_causes:
-            self._waiting_causes[step] = WaitingCauses(step, self.schedule.task_names)
-        waiting = self._waiting_causes[step]
+        waiting = self._causes_of(step)
         # Just before a gap nobody can tell whether a calm is too short, so that time gets no cause.
         judged_until = events.end - step.look_ahead * ~events.finished
         if self.holds:
@@ -152,6 +158,11 @@ class Accountant:
             )
         yield from zip(waiting.causes, times.tolist(), strict=True)
 
+    def _causes_of(self, step: Step) -> WaitingCauses:
+        if step not in self._waiting_causes:
+            self._waiting_causes[step] = WaitingCauses(step, self.schedule.task_names)
+        return self._waiting_causes[step]
+
     @cached_property
     def paid_activities(self) -> int:
         """How many there are up to the last that has a rate. A run's cost is settled once that one ends."""
@@ -162,15 +173,21 @@ class Accountant:
         """Free the memory that they take. They are worked out again if more events come."""
         self._waiting_causes.clear()
 
-    def timeline(self, events: Events, origin: int) -> pd.DataFrame:
-        """A row for each stretch that one run spent in one state. `waiting` has a `cause`."""
+    def timeline(self, events: Events, origin: int, *, with_causes: bool) -> pd.DataFrame:
+        """A row for each stretch that one run spent in one state, or in waiting for one cause."""
         stretches_of: dict[tuple[int, str, str], Intervals] = defaultdict(lambda: NO_TIME)
         for index in np.flatnonzero(events.end > events.ready):
             event = events.select(np.array([index]))
             step, hold = self.steps[event.activity[0]], event.hold[0]
-            waited_for = self.holds[hold - 1].name if hold else WEATHER
             for state, stretches in _states(step, event).items():
-                stretches_of[event.activity[0], state, waited_for if state == "waiting" else ""] |= stretches
+                by_cause = {"": stretches}
+                if state == "waiting" and hold:
+                    by_cause = {self.holds[hold - 1].name: stretches}
+                elif state == "waiting" and with_causes:
+                    on_calendar = self._causes_of(step).on_calendar
+                    by_cause = {WEATHER: stretches - on_calendar, CALENDAR: stretches & on_calendar}
+                for cause, own in by_cause.items():
+                    stretches_of[event.activity[0], state, cause] |= own
         names, tasks = self.schedule.task_names, [step.task for step in self.steps]
         rows = [
             (names[tasks[activity]], tasks[activity], state, cause, start, length)
@@ -180,7 +197,7 @@ class Accountant:
         table = pd.DataFrame(rows, columns=["task", "task_index", "state", "cause", "start", "hours"])
         table = table.sort_values("start", ignore_index=True)
         start, lengths = table.pop("start").to_numpy(np.int64), table.pop("hours").to_numpy(np.int64)
-        return table.assign(
+        return (table if with_causes else table.drop(columns="cause")).assign(
             start=start.astype("datetime64[ms]"), after_hours=(start - origin) / HOUR, hours=lengths / HOUR
         )
 

@@ -4,12 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from metops.core.intervals import Intervals
 from metops.core.types import Floats, Ticks
 from metops.forecasts.trend import Foreseen
 from metops.sequencing.steps import Blocker, Step
 from metops.weather.limits import Limit
 
-WEATHER, CALENDAR, OTHER = CATEGORIES = ("weather", "calendar", "other")
+WEATHER, CALENDAR, OTHER = "weather", "calendar", "other"
 
 
 class Cause(NamedTuple):
@@ -73,6 +74,10 @@ class WaitingCauses:
         def running_totals(*rows: Any) -> Floats:
             return np.pad(np.cumsum(np.vstack(rows) * np.diff(cuts), axis=1, dtype=float), ((0, 0), (1, 0)))
 
+        on_calendar = failing[np.array([not blocker.limit.variables for blocker in step.blocked], bool)].any(
+            axis=0
+        )
+        self.on_calendar = Intervals.of(cuts[:-1][on_calendar], cuts[1:][on_calendar])
         self._cuts = cuts.astype(float)
         self._before_beginning = running_totals(shares, has_cause)
         # Between its first stop and its last restart, a run works in every full session.

@@ -72,12 +72,6 @@ class RecordBasis:
         years = self.calendar.weather_year(times)
         return Blocks(years, 0) if self.is_synthetic else Blocks.of(years, run_hours * HOUR / YEAR)
 
-    def warnings(self, confidence: bool) -> list[str]:
-        found = self.cover.warnings() if self.cover else []
-        if self.is_synthetic and confidence:
-            found.append(f"{self.confidence_statement} To silence this warning, set 'confidence: false'.")
-        return found
-
     @property
     def confidence_statement(self) -> str:
         if self.is_synthetic:

@@ -60,11 +60,24 @@ class Run:
         self.now = until
 
     def wait(self, task):
-        failing = []
-        for suffix, limits in (("", task["limits"]), (" to start", task["start_limits"])):
-            if self.is_known(self.now) and not failing:
-                failing = [text + suffix for text, test in limits.items() if not test(math.floor(self.now))]
-        self.pass_time(task["name"], failing or ["calm too short"], math.floor(self.now) + 1)
+        """The calendar is to blame before the weather, and a working limit before a start limit."""
+        tick, failing = math.floor(self.now), []
+        for on_calendar in (True, False):
+            for suffix, limits in (("", task["limits"]), (" to start", task["start_limits"])):
+                if self.is_known(self.now) and not failing:
+                    own = {
+                        text: test for text, test in limits.items() if text.startswith("time") == on_calendar
+                    }
+                    failing = [text + suffix for text, test in own.items() if not test(tick)]
+        room = (
+            min(task["duration"], task["min_window"]) if task["mode"] == "interruptible" else task["duration"]
+        )
+        ends_too_soon = [
+            text
+            for text, test in task["limits"].items()
+            if text.startswith("time") and not all(map(test, range(tick, tick + room + 1)))
+        ]
+        self.pass_time(task["name"], failing or ends_too_soon or ["calm too short"], tick + 1)
 
     def work(self, task, left):
         if not self.is_known(self.now):

@@ -7,8 +7,7 @@ from metops.core.text import first_few, listed
 from metops.forecasts.alpha import LONGEST_REFERENCE_PERIOD, Alpha, escapes_alpha
 from metops.forecasts.trend import Trend
 from metops.sequencing.tasks import ListedTask
-
-_PERFECT = "Foresight is perfect: a task begins only if the weather will in fact allow it. Real forecasts add waiting."
+from metops.weather.caveats import PERFECT_FORESIGHT
 
 
 def _name(task: ListedTask, number: int) -> str:
@@ -21,11 +20,11 @@ def foresight_statement(tasks: Sequence[ListedTask], step: int) -> str:
         if isinstance(task.forecast, Trend):
             statement = task.forecast.statement(step)
         else:
-            statement = task.forecast.statement() if isinstance(task.forecast, Alpha) else _PERFECT
+            statement = task.forecast.statement() if isinstance(task.forecast, Alpha) else PERFECT_FORESIGHT
         if any(limit.variables for limit in task.task.limits):
             names.setdefault(statement, []).append(_name(task, number))
     if len(names) <= 1:
-        return next(iter(names), _PERFECT)
+        return next(iter(names), PERFECT_FORESIGHT)
     return "\n".join(f"For {first_few(group)}: {statement}" for statement, group in names.items())
 
 

@@ -227,7 +227,7 @@ class OperationResult(ElapsedResult):
     def timeline(self, start: Any) -> pd.DataFrame:
         """What the first run that starts at or after `start` (UTC) was doing at each moment."""
         runs, run = self._runs, self._run_from(start)
-        return runs.accountant.timeline(runs.events_of(run), runs.starts[run]).drop(columns="cause")
+        return runs.accountant.timeline(runs.events_of(run), runs.starts[run], with_causes=False)
 
     # Money
 

@@ -156,7 +156,7 @@ class ParallelResult(ElapsedResult):
         run, runs = self._run_from(start), self._runs
         parts = events_by_sequence(runs.again(self._starts, run), runs.copies)
         tables = [
-            each.timeline(events, self._starts[run])
+            each.timeline(events, self._starts[run], with_causes=True)
             for each, events in zip(runs.accountants, parts, strict=True)
         ]
         return _by_sequence(tables, runs.copies)

@@ -9,6 +9,7 @@ from metops.models.offloading.field import OffloadingField
 from metops.models.offloading.inputs import OffloadingInput
 from metops.models.offloading.result import OffloadingResult
 from metops.models.weather import prepare_weather
+from metops.persistence.checks import record_warnings
 from metops.records.read import RecordLike
 
 _FEWEST_CARGOES = 10  # for each tanker; with fewer, how the field began still shows
@@ -55,7 +56,7 @@ def simulate(record: RecordLike, study: OffloadingInput) -> OffloadingResult:
         warnings=[
             *weather.warnings(),
             *_field_warnings(accounts),
-            *(weather.basis.warnings(study.confidence) if weather.limits else []),
+            *record_warnings(weather, weather.basis, study.confidence),
         ],
     )
 

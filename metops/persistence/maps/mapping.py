@@ -14,7 +14,7 @@ from metops.core.cluster import cluster_client
 from metops.core.errors import InputError, error_path
 from metops.core.files import fingerprint
 from metops.core.progress import Progress, silent
-from metops.core.text import listed
+from metops.core.text import listed, pooled
 from metops.persistence.checks import step_warnings
 from metops.persistence.maps.job import MapJob
 from metops.persistence.maps.measures import Meter
@@ -110,7 +110,7 @@ def map_windows(
     )
     in_reading = dict.fromkeys(sources.renamed(text) for bundle in bundles for text in bundle.warnings)
     result.warnings = [
-        *in_reading,
+        *pooled(in_reading),
         *unconverted_warnings(question.limits, screen.units),
         *step_warnings(screen.grid.step, ticks(question.duration)),
         *warnings_about(result, suspect),

@@ -27,6 +27,7 @@ from metops.reports.wording import (
     money_text,
     paragraph,
 )
+from metops.sequencing.causes import CALENDAR, OTHER, WEATHER
 from metops.sequencing.tasks import ListedTask
 
 _Result = OperationResult | ParallelResult
@@ -48,9 +49,15 @@ _NOT_CERTAIN = (
     f"'{ALL_RUNS.capitalize()}' and '{NO_RUN}' tell of the runs that the record shows to their end. Neither is a "
     "certainty, and the fewer the runs, the less they say."
 )
+CATEGORY_HEADINGS = {WEATHER: "Waiting on weather", CALENDAR: "Calendar", OTHER: "Everything else"}
+CATEGORY_NOTE = (
+    "The calendar is shifts, weekdays, seasons and daylight; while it forbids the work, the weather loses nothing. "
+    "Everything else is restart delays, slow working, failed starts and waits for other work."
+)
 _CAUSE_COLUMNS = {
     "task": ("Task", ""),
     "cause": ("Cause", ""),
+    "category": ("Counts as", ""),
     "hours": ("Mean hours", ",.1f"),
     "share": ("Share", ".1%"),
 }
@@ -177,6 +184,14 @@ def timelines_section(result: _Result, timeline: Callable[[Any, pd.Timestamp, st
     return Section("A typical run and a bad one", [*charts])
 
 
+def lost_by_category(causes: pd.DataFrame, amount: str) -> pd.Series:
+    """The sum of a column of `lost_by_cause` for the weather, the calendar and all else, under their headings."""
+    sums = (
+        causes.groupby("category")[amount].sum(min_count=1).reindex(list(CATEGORY_HEADINGS), fill_value=0.0)
+    )
+    return sums.rename(CATEGORY_HEADINGS).astype(float)
+
+
 def causes_tables(causes: pd.DataFrame, extract: pd.DataFrame, title: str, note: str) -> list[Table]:
     """The extract, under `title`, for the page, and all the causes for the workbook."""
     label = str(causes.index.name).capitalize()
@@ -188,11 +203,15 @@ def causes_tables(causes: pd.DataFrame, extract: pd.DataFrame, title: str, note:
 
 def causes_compared_section(results: Mapping[str, _Result], chart: Callable[..., Chart]) -> Section:
     """`chart` is given the `lost_by_cause` of each alternative that finishes, by its label, and a caption."""
-    charts = [completion_chart({label: result.completion() for label, result in results.items()})]
+    blocks: list[Block] = [
+        completion_chart({label: result.completion() for label, result in results.items()})
+    ]
     causes = {label: result.lost_by_cause for label, result in results.items() if finishes(result)}
     if any(map(len, causes.values())):
-        charts.append(chart(causes, "Lost time by cause."))
-    return Section("Chance of finishing, and causes", [*charts])
+        hours = pd.DataFrame({label: lost_by_category(each, "hours") for label, each in causes.items()}).T
+        table = Table("Mean lost hours", hours.rename_axis("Alternative"), note=CATEGORY_NOTE)
+        blocks += [chart(causes, "Lost time by cause."), table]
+    return Section("Chance of finishing, and causes", blocks)
 
 
 def months_compared_section(results: Mapping[str, _Result]) -> Section:

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from metops.core.text import listed
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.starts import BackToBack
 from metops.reports.campaign import common, vessels
@@ -16,6 +17,7 @@ from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Block, Chart, Document, KeyFigure, Report, Section, Table, shown
 from metops.reports.tables import brief, columns_under, monthly_table, stats_table
 from metops.reports.wording import hours_text, in_currency, money_text, paragraph
+from metops.sequencing.causes import WEATHER
 
 _CAUSES_SHOWN = 10
 _WHOLE = "Whole sequence"
@@ -68,7 +70,11 @@ def _pooled_causes(result: OperationResult, pools: Pools) -> pd.DataFrame:
 def _answer(result: OperationResult, like: Pools) -> str:
     if not common.finishes(result):
         return common.finishing_sentences(result)
-    sentences = [common.finishing_sentences(result), common.cost_sentence(result)]
+    sentences = [
+        common.finishing_sentences(result),
+        common.cost_sentence(result),
+        _categories_sentence(result),
+    ]
     if len(causes := _pooled_causes(result, like)):
         worst = causes.loc[causes["share"].idxmax()]
         share = shown(worst["share"], ".0%")
@@ -117,11 +123,36 @@ def _lost_time(result: OperationResult, like: Pools, pools: Pools) -> Section:
         blocks += with_extract(table, means, totals=True)
     if len(causes):
         chart = _causes_chart(_pooled_causes(result, pools), rows["Mean lost"].iloc[:-1])
-        blocks = [chart, *blocks, *_causes_tables(causes, _pooled_causes(result, like))]
+        blocks = [
+            _categories_table(causes),
+            chart,
+            *blocks,
+            *_causes_tables(causes, _pooled_causes(result, like)),
+        ]
     # Of these figures only the mean adds up, and the page has that already.
     blocks += [stats_table("Elapsed hours by task", elapsed, counting="Runs", page=not pools.pools_any)]
     blocks += [stats_table("Lost hours by task", lost, counting="Runs", page=False)]
     return Section("Lost time by task and cause", blocks)
+
+
+def _categories_table(causes: pd.DataFrame) -> Table:
+    columns = {"Mean hours": "hours", "Share": "share"}
+    frame = pd.DataFrame(
+        {heading: common.lost_by_category(causes, name) for heading, name in columns.items()}
+    )
+    title, is_mixed = "Weather, calendar and other lost time", (causes["category"] != WEATHER).any()
+    return Table(
+        title, frame.rename_axis("Lost to"), {"Share": ".1%"}, common.CATEGORY_NOTE, terminal=is_mixed
+    )
+
+
+def _categories_sentence(result: OperationResult) -> str:
+    weather, calendar, other = common.lost_by_category(result.lost_by_cause, "hours")
+    if not calendar + other > 0:
+        return ""
+    parts = {"waiting on weather": weather, "the calendar": calendar, "other causes": other}
+    losses = (f"{hours_text(hours)} to {cause}" for cause, hours in parts.items() if hours > 0)
+    return f"A mean run loses {listed(losses)}."
 
 
 def _main_causes(causes: pd.DataFrame, rows: int) -> list[str]:
@@ -162,7 +193,9 @@ def _causes_tables(causes: pd.DataFrame, pooled: pd.DataFrame) -> list[Table]:
     )
     largest, rest = pooled.iloc[:_CAUSES_SHOWN], pooled.iloc[_CAUSES_SHOWN:]
     if len(rest):
-        others = rest[["hours", "share"]].sum(min_count=1).to_frame("All others").T.assign(cause="")
+        others = (
+            rest[["hours", "share"]].sum(min_count=1).to_frame("All others").T.assign(cause="", category="")
+        )
         largest = pd.concat([largest, others])
     note = "The hours add up to the sequence's mean lost time."
     return common.causes_tables(causes, largest, "Lost time by cause", note)
@@ -201,7 +234,7 @@ def _cost(result: OperationResult) -> Section:
 
 def _task_list(result: OperationResult, like: Pools) -> list[Table]:
     study = result.study
-    rows = [common.task_row(result, listed, study) for listed in result.listed_tasks]
+    rows = [common.task_row(result, each, study) for each in result.listed_tasks]
     note = f"The fixed cost is {money_text(study.fixed_cost, study.currency)}." if study.is_costed else ""
     frame = pd.DataFrame(rows, pd.Index(result.task_names, name="Task"))
     table = Table("Tasks", frame, common.TASK_FORMATS, note)

@@ -39,7 +39,7 @@ from metops.reports.figures import BLUE, GREEN, GREY, ORANGE, RED
 from metops.reports.plotting import stacked_chart
 from metops.reports.tables import brief, columns_under, headed_table, stats_table
 from metops.reports.wording import hours_text, in_currency, paragraph
-from metops.sequencing.accounting import WEATHER
+from metops.sequencing.causes import CALENDAR, OTHER, WEATHER
 from metops.sequencing.tasks import Entry, listed_tasks, walk
 
 _HEADLINE = common.HEADLINE | {"duration_hours": ("Perfect weather (h)", ",.1f")}
@@ -49,6 +49,7 @@ _RESOURCES = {
     "in_use": ("In use", ".1%"),
     "waiting_hours": ("Mean hours waited for", ",.1f"),
 }
+_LOST_TO = {WEATHER: "Lost to weather", CALENDAR: "Lost to calendar", OTHER: "Lost to others"}
 _CAUSES_SHOWN = 12
 _FINISHES_LAST = ".0%" + OF_RUNS
 # From the largest cause to the smallest. The last shade is for all the rest.
@@ -114,7 +115,7 @@ def _answer(result: ParallelResult, like: Pools) -> str:
         share = shown(last.max(), _FINISHES_LAST)
         runs = common.all_runs(result) if share == ALL_RUNS else f"{share} of the runs"
         sentences.append(f"'{last.idxmax()}' finishes last in {runs}.")
-    if (causes := _pooled_causes(result, like).query("group != 'weather'").dropna()).size:
+    if (causes := _pooled_causes(result, like).query("group in ('task', 'store', 'resource')").dropna()).size:
         worst = causes.loc[causes["hours"].idxmax()]
         total = "a total of " if is_of_several(worst["sequence"]) or is_of_several(worst["task"]) else ""
         sentences.append(
@@ -126,15 +127,16 @@ def _answer(result: ParallelResult, like: Pools) -> str:
 
 def _sequences(result: ParallelResult, like: Pools) -> Section:
     sequences, causes = result.sequences.rename_axis("Sequence"), result.lost_by_cause
-    on_weather = causes[causes["group"] == WEATHER].groupby("sequence")["share"].sum()
     lost = sequences["lost_hours.mean"]
-    to_weather = lost * on_weather.reindex(sequences.index, fill_value=0)
+    shares = causes.pivot_table("share", "sequence", "category", "sum", 0)
+    shares = shares.reindex(index=sequences.index, columns=list(_LOST_TO), fill_value=0)
+    if not shares[CALENDAR].any():
+        del shares[CALENDAR]
     columns = {
         "Work": sequences["duration_hours"],
         "Mean elapsed": sequences["elapsed_hours.mean"],
         "P90 elapsed": sequences["elapsed_hours.p90"],
-        "Lost to weather": to_weather,
-        "Lost to others": (lost - to_weather).clip(lower=0),
+        **{_LOST_TO[category]: lost * share for category, share in shares.items()},
         "Active": sequences["active_fraction"],
         "Finishes last": sequences["finishes_last"],
     }
@@ -147,7 +149,7 @@ def _sequences(result: ParallelResult, like: Pools) -> Section:
             bars[label] = pooled[pooled["sequence"].isin([like.labels[row_of[index]] for index in members])]
     if any(map(len, bars.values())):
         blocks.append(_causes_chart(bars, "What each sequence loses time to.", "mean lost time (h)"))
-    table = Table("Hours by sequence", pd.DataFrame(columns), formats, terminal=True)
+    table = Table("Hours by sequence", pd.DataFrame(columns), formats, common.CATEGORY_NOTE, terminal=True)
     blocks += with_extract(table, _pooled_hours(result, table.frame, pools), totals=True)
     if len(causes):
         ranked, pooled = (
@@ -167,7 +169,9 @@ def _sequences(result: ParallelResult, like: Pools) -> Section:
 
 
 def _pooled_hours(result: ParallelResult, hours: pd.DataFrame, pools: Pools) -> pd.DataFrame:
-    rows = pools.rows(hours, summed=["Work", "Mean elapsed", "Lost to weather", "Lost to others"])
+    rows = pools.rows(
+        hours, summed=["Work", "Mean elapsed", *hours.columns.intersection(list(_LOST_TO.values()))]
+    )
     lost = pools.rows(result.sequences[["lost_hours.mean"]], summed=["lost_hours.mean"])["lost_hours.mean"]
     # Sequences can finish together, so their shares of finishing last do not add up.
     runs = result.runs[~result.runs["censored"]]
@@ -192,7 +196,7 @@ def _causes_chart(
         parts.append(own.assign(cause=own["cause"].where(own["cause"].isin(ranked), rest)))
         colours |= zip(ranked, shades, strict=False)
     hours = pd.concat(parts).pivot_table("hours", "bar", "cause", "sum").reindex(list(causes))
-    caption += " Warm colours are the weather; cool ones are waits for a task, a store or a resource."
+    caption += " Warm colours are the weather; cool ones are all else, such as the calendar or a resource."
     return stacked_chart(caption, hours, colours, unit, ",.1f", ncols=3)
 
 

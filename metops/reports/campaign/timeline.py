@@ -24,7 +24,7 @@ from metops.reports.plotting import (
     legend_beside,
 )
 from metops.reports.wording import hours_and_days
-from metops.sequencing.accounting import WEATHER
+from metops.sequencing.causes import CALENDAR, WEATHER
 from metops.weather.limits import Threshold
 
 _STATE_COLOURS = {
@@ -34,8 +34,8 @@ _STATE_COLOURS = {
     "failed start": FAILED,
     "waiting": ORANGE,
 }
-_ON_WEATHER, _ON_OTHERS = "waiting on weather", "waiting for others"
-_PARALLEL_COLOURS = _STATE_COLOURS | {_ON_WEATHER: ORANGE, _ON_OTHERS: GREY}
+_ON_WEATHER, _ON_CALENDAR, _ON_OTHERS = "waiting on weather", "waiting on the calendar", "waiting for others"
+_PARALLEL_COLOURS = _STATE_COLOURS | {_ON_WEATHER: ORANGE, _ON_CALENDAR: "#7a5ea8", _ON_OTHERS: GREY}
 _MOST_TRACES = 3
 _MOST_ROWS = 40  # with more tasks, each of several sequences has one row
 _STORES_NAMED = 5
@@ -118,7 +118,10 @@ def parallel_timeline(result: ParallelResult, start: pd.Timestamp, description: 
         rows = rows[rows["sequence"].isin(ends.nlargest(MOST_ROWS).index)].copy()
         description += f", with the {MOST_ROWS} of its {len(ends)} sequences that finish last"
     rows["state"] = (
-        rows["state"].mask(rows["cause"] != "", _ON_OTHERS).mask(rows["cause"] == WEATHER, _ON_WEATHER)
+        rows["state"]
+        .mask(rows["cause"] != "", _ON_OTHERS)
+        .mask(rows["cause"] == WEATHER, _ON_WEATHER)
+        .mask(rows["cause"] == CALENDAR, _ON_CALENDAR)
     )
     by_task = rows.groupby(["sequence", "task_index"], sort=False).ngroups <= _MOST_ROWS
     rows["row"] = rows.groupby(["sequence", "task_index"] if by_task else "sequence", sort=False).ngroup()

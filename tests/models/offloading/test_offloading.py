@@ -98,7 +98,9 @@ def test_intervals_are_those_of_a_mean_over_years():
     result = run_offloading(record(24 * 60, hs=hs), **field)
     years, found = result.by_year["production_downtime.total"], result.production_downtime
     assert found["total_low"] < found["total"] < found["total_high"]
-    assert found["total_high"] - found["total_low"] == approx(2 * 1.96 * years.std() / 30**0.5, rel=0.12)
+    student = np.array([-2.045, 2.462])  # the tables' 97.5 and 99 % points, for 29 degrees of freedom
+    expected = years.mean() * np.exp(student * years.sem() / years.mean())
+    assert [found["total_low"], found["total_high"]] == approx(expected, rel=0.002)
     assert np.isnan(run(np.ones(100)).production_downtime["total_low"])
 
 
