@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from metops.core.result import Result
+from metops.core.text import printable
 from metops.core.version import __version__
 from metops.reports.document import Block, Facts, Section, Table
 
@@ -14,7 +15,7 @@ _FILES_STATED = 6
 def provenance(result: Result) -> Section:
     conventions = {name.replace("_", " ").capitalize(): text for name, text in result.conventions.items()}
     # Reports go to clients, who have no use for the author's folders; results.json keeps the full paths.
-    rows = [(Path(file["path"]).name, file["bytes"], file["sha256"]) for file in result.inputs]
+    rows = [(printable(Path(file["path"]).name), file["bytes"], file["sha256"]) for file in result.inputs]
     files = pd.DataFrame(rows, columns=["File", "Bytes", "SHA-256"]).set_index("File")
     origin = {"Input files": _files_statement(files)}
     if result.overrides:
