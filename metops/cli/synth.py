@@ -43,7 +43,8 @@ def synth(
     weibull: Laws = None,
     table: TableFile = None,
     method: Annotated[
-        str | None, _text("NAME", "analogue (the default for a record), autoregressive, markov or bricks.")
+        str | None,
+        _text("NAME", "analogue (the default for a record), autoregressive, markov, bricks or uncorrelated."),
     ] = None,
     years: Annotated[int | None, _text("N", "How long a record to make. [default: 200]")] = None,
     seed: Annotated[int | None, _text("N", "The same seed gives the same record. [default: 0]")] = None,

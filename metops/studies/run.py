@@ -12,6 +12,7 @@ from metops.models.study import ResultType, Study, StudyRun
 from metops.models.weather_source import WeatherCache
 from metops.studies.comparison import Case, Comparison
 from metops.studies.load import StudyLike, StudyVariant, read_source
+from metops.synthesis.options import options_of
 
 MOST_CASES = 200
 
@@ -94,9 +95,18 @@ def run_study(
         progress("Cases", len(cases), count)
         values = dict(zip(vary, combination, strict=True))
         variant = StudyVariant.of(file, set or {}, values)
+        if "weather.method" in vary:
+            _keep_own_options(variant.data["weather"], vary["weather.method"])
         cases.append(Case(values, run_case(variant, cache, scheduler, progress)))
     progress("Cases", count, count)
     return Comparison.of(cases)
+
+
+def _keep_own_options(weather: dict[str, Any], methods: Sequence[Any]) -> None:
+    """Generators that are compared share one `weather`, so each leaves out the options that are for the others."""
+    if "method" in weather:
+        for option in set().union(*map(options_of, methods)) - options_of(weather["method"]):
+            weather.pop(option, None)
 
 
 def run_case(

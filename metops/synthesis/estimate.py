@@ -29,10 +29,18 @@ from metops.synthesis.options import MOST_LEVELS, GivenLaws, Levels, check_level
 from metops.synthesis.stated import RAREST, UNCONFIRMED
 from metops.synthesis.weibull import Weibull
 
+# The least and the greatest error in the chance of a window, in percentage points and rounded outwards, by the
+# number of laws. scripts/validation/weibull.py measures them, and fails if they no longer hold.
+CHANCE_ERRORS = {"one": (-20, 5), "several": (-50, 20)}
+_SPANS = {laws: f"{low:+} to {high:+}" for laws, (low, high) in CHANCE_ERRORS.items()}
+
 _CONVENTIONS = {
     "durations": f"Estimated from the Weibull law of Hs, after Kuwashima and Hogben (1986). {UNCONFIRMED}",
     "window_chance": "The chance that Hs stays within the level for the whole duration, from a random instant.",
     "accessible_fraction": "The share of the time in calms that last at least the duration.",
+    "method_limits": "These estimates are for screening only. At four real sites, the chance of a window was out "
+    f"by {_SPANS['one']} percentage points with one law, and by {_SPANS['several']} in a month or a season with "
+    "a law of its own.",
 }
 
 

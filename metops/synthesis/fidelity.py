@@ -32,8 +32,8 @@ _SHORTEST_WAIT = 1.0  # hours; a relative error in less says nothing
 _MOST_STARTS = 400_000
 
 
-def mean_waits(hs: xr.Dataset, levels: Sequence[float], season: str) -> pd.Series:
-    """Mean waiting hours by period (all the year, and one season), level and duration."""
+def mean_waits(hs: xr.Dataset, levels: Sequence[float], *seasons: str) -> pd.Series:
+    """Mean waiting hours by period (all the year, and these seasons), level and duration."""
     limits = [Threshold(variable=Variable("hs"), operator="<=", level=level) for level in levels]
     weather = Weather(hs, {(i,): limit for i, limit in enumerate(limits)}, WeatherSettings(max_gap="0h"))
     # Neighbouring starts wait almost alike, so a long record needs only some of them.
@@ -43,15 +43,21 @@ def mean_waits(hs: xr.Dataset, levels: Sequence[float], season: str) -> pd.Serie
         spells = Spells(weather, weather.calms([limit]), 0, StatisticsSettings())
         for hours in WINDOW_HOURS:
             sample = replace(spells, duration=hours * HOUR).waiting(every)
-            in_season = sample.split(weather.calendar.seasons)[SEASONS.index(season)]
+            by_season = sample.split(weather.calendar.seasons)
             waits[ALL_YEAR, limit.level, hours] = sample.survival.mean
-            waits[season, limit.level, hours] = in_season.survival.mean
+            for season in seasons:
+                waits[season, limit.level, hours] = by_season[SEASONS.index(season)].survival.mean
     by_period = sorted(waits.items(), key=lambda case: case[0][0] != ALL_YEAR)
     return pd.Series(dict(by_period)).rename_axis(["period", "hs", "duration_hours"])
 
 
 class Fidelity:
-    def __init__(self, source: Climate, record: xr.Dataset, levels: Sequence[float]) -> None:
+    """A record that is not `persistent` is meant to copy its source's heights only, and not its waits."""
+
+    def __init__(
+        self, source: Climate, record: xr.Dataset, levels: Sequence[float], *, persistent: bool = True
+    ) -> None:
+        self.persistent = persistent
         self._record = record[["hs"]].isel(time=slice(MOST_YEARS * YEAR // source.step + 1))
         axis = axis_of(self._record)
         self.years = round(axis.size * axis.step / YEAR)
@@ -182,6 +188,8 @@ class Fidelity:
     @property
     def verdict(self) -> str:
         """How far to believe the record's waiting times, in a sentence."""
+        if not self.persistent:
+            return "It has no persistence, so its waiting times are not meant to be those of the source."
         error = self.waiting_error
         if not self.has_source_record:
             return "There is no source record, so its error in waiting time cannot be measured."
@@ -203,7 +211,7 @@ class Fidelity:
 
     @property
     def warnings(self) -> list[str]:
-        faults = [self.verdict] if self.waiting_error["median"] > NOTABLE_ERROR else []
+        faults = [self.verdict] if self.persistent and self.waiting_error["median"] > NOTABLE_ERROR else []
         source, synthetic = self.hs.loc["mean"]
         if abs(synthetic / source - 1) > _NOTABLE_BIAS:
             faults.append(f"Its mean Hs is {synthetic:.3g} m, against {source:.3g} m in the source.")

@@ -19,7 +19,7 @@ from metops.synthesis.seasons import Seasons
 from metops.synthesis.weibull import HIGHEST_HS, Weibull
 from metops.weather.study_weather import DEFAULT_MAX_GAP
 
-Method = Literal["analogue", "autoregressive", "markov", "bricks"]
+Method = Literal["analogue", "autoregressive", "markov", "bricks", "uncorrelated"]
 Periods = Literal["month", "season", "all"]
 Filling = Literal["smooth", "walk"]
 GivenPath: TypeAlias = str | os.PathLike[str]
@@ -34,7 +34,13 @@ _OPTIONS_BY_METHOD = {
     "autoregressive": {"by", "memory"},
     "markov": {"by", "filling", "momentum"},
     "bricks": {"by", "filling", "inverted"},
+    "uncorrelated": {"by"},
 }
+
+
+def options_of(method: object) -> set[str]:
+    """Those of its options that not every method has."""
+    return _OPTIONS_BY_METHOD.get(str(method), set())
 
 
 def parse_laws(value: Any) -> dict[str, Weibull]:
@@ -131,7 +137,8 @@ class Generator(SourceOptions):
 
     method: Method | None = described(
         "The generator. By default it is analogue for a record, bricks for a table that counts storms or "
-        "calms, and otherwise markov.",
+        "calms, and otherwise markov. Weather that is uncorrelated shows what persistence is worth, and is not "
+        "for a tender.",
         default=None,
     )
     years: Annotated[Whole, Field(ge=1, le=MOST_YEARS)] = described(

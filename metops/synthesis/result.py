@@ -21,7 +21,7 @@ class SynthesisResult(Result):
     Attributes
     ----------
     record : xarray.Dataset
-        `hs` [m] and, from the analogue method, the source's other variables.
+        `hs` [m] and, from the analogue and uncorrelated methods, the source's other variables.
     method : str
         The generator that was used.
     years : int
@@ -58,7 +58,7 @@ class SynthesisResult(Result):
 
     @cached_property
     def comparison(self) -> Fidelity:
-        return Fidelity(self._source, self.record, self._levels)
+        return Fidelity(self._source, self.record, self._levels, persistent=self.method != "uncorrelated")
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the record as NetCDF (`.nc`) or CSV (`.csv`, `.csv.gz`), whole or not at all."""

@@ -10,7 +10,7 @@ import xarray as xr
 from metops.core.clock import DAY, format_duration, ticks
 from metops.core.errors import InputError, KeyedError
 from metops.core.text import counted, listed
-from metops.core.types import Floats
+from metops.core.types import Floats, Mask
 from metops.records import synthetic
 from metops.records.options import documents_options
 from metops.records.read import RecordLike
@@ -28,6 +28,7 @@ from metops.synthesis.result import SynthesisResult
 from metops.synthesis.seasons import SyntheticAxis
 from metops.synthesis.sources import SynthesisSource, open_source
 from metops.synthesis.stated import TableClimate
+from metops.synthesis.uncorrelated import independent_hs, independent_samples
 
 MOST_SAMPLES = 300_000_000
 _MOST_ORDER = 5_000
@@ -76,7 +77,8 @@ def synthesize(record: RecordLike | None = None, **options: Unpack[GeneratorKeyw
     method = cast(str, generator.method)
     generator.check_options(method)
     axis = SyntheticAxis.of_years(generator.years, climate.step)
-    _check_length(axis, len(source.record) if source.record and method == "analogue" else 1)
+    keeps_variables = method in ("analogue", "uncorrelated")
+    _check_length(axis, len(source.record) if source.record and keeps_variables else 1)
     if isinstance(climate, CountedClimate):
         climate.require_enough_data(pooling=method != "analogue")
     made = _METHODS[method](source, axis, generator, np.random.default_rng(generator.seed))
@@ -87,6 +89,9 @@ def synthesize(record: RecordLike | None = None, **options: Unpack[GeneratorKeyw
         climate.description,
         from_laws=bool(generator.weibull) or synthetic.is_from_laws(inherited),
         seasonal=(len(climate.seasons) > 1 or method == "analogue") and synthetic.has_seasons(inherited),
+        independent_for=format_duration(axis.step)
+        if method == "uncorrelated"
+        else synthetic.independent_for(inherited),
     )
     if source.record and (dropped := [name for name in source.record.data_vars if name not in made.values]):
         made.notes.append(f"It holds only hs; the analogue method would keep {listed(dropped)}.")
@@ -245,9 +250,39 @@ def _analogue(
         f"within {NEAREST_DAYS} days of its own date. So it cannot exceed the source's highest value, and it loses "
         "persistence that is longer than a block."
     )
-    if patchy := [name for name, mask in known.items() if not mask[usable].all()]:
-        made.warnings.append(f"The source's gaps in {listed(patchy)} are in the synthetic record too.")
+    made.warnings += _gap_warnings(known, usable)
     return made
 
 
-_METHODS = {"markov": _markov, "bricks": _bricks, "autoregressive": _autoregressive, "analogue": _analogue}
+def _uncorrelated(
+    source: SynthesisSource, axis: SyntheticAxis, options: Generator, rng: np.random.Generator
+) -> _Made:
+    climate, record = source.climate, source.record
+    settings = {"periods": list(climate.seasons.labels)}
+    if record is None or not isinstance(climate, CountedClimate):
+        return _Made({"hs": independent_hs(climate, axis, rng)}, settings)
+    known = {str(name): ~np.isnan(data.values) for name, data in record.items()}
+    whole, periods = np.logical_and.reduce(list(known.values())), climate.axis.periods(climate.seasons)
+    # A period's distribution is to stay that of its known Hs, so only a few samples may be passed over.
+    kept = np.bincount(periods, whole) >= _NOTABLE_LOSS * np.bincount(periods, known["hs"])
+    usable = np.where(kept[periods], whole, known["hs"])
+    chosen = independent_samples(climate, usable, axis, rng)
+    values = {name: record[name].values[chosen].astype(float, copy=False) for name in known}
+    note = (
+        "Each sea state is one of the source's, with all its variables, so none exceeds the source's highest."
+    )
+    return _Made(values, settings, [note], _gap_warnings(known, usable))
+
+
+def _gap_warnings(known: dict[str, Mask], usable: Mask) -> list[str]:
+    patchy = [name for name, mask in known.items() if not mask[usable].all()]
+    return [f"The source's gaps in {listed(patchy)} are in the synthetic record too."] if patchy else []
+
+
+_METHODS = {
+    "markov": _markov,
+    "bricks": _bricks,
+    "autoregressive": _autoregressive,
+    "analogue": _analogue,
+    "uncorrelated": _uncorrelated,
+}

@@ -11,9 +11,11 @@ import pandas as pd
 import xarray as xr
 
 import metops
+from metops.synthesis.estimate import CHANCE_ERRORS
 from metops.synthesis.kuwashima_hogben import durations, equivalent_shape
 from metops.synthesis.weibull import Weibull
 from scripts.validation.harness import INEXPRESSIBLE, Check, Samples, Section, figures
+from scripts.validation.synthesis import FITS, LEVELS, range_checks, real_records
 from scripts.wombat import downloaded, reference_record
 
 TITLE = "Persistence from a Weibull law"
@@ -111,6 +113,22 @@ def resourcecode() -> Iterator[Check]:
         yield _near("The literature's", calm * windows["calms_as_long_fraction"], expected["literature"])
 
 
+def errors_in_chance(site: str, record: xr.Dataset, by: str) -> pd.Series:
+    """The estimated chance of a window less the counted one, in percentage points."""
+    windows = metops.estimate_persistence(record, by=by, levels=LEVELS[site]).windows
+    return 100 * (windows["window_chance"] - windows["counted_window_chance"])
+
+
+def chances(samples: Samples) -> Iterator[Check]:
+    records = real_records(samples)
+    for laws, words in {"one": "One law", "several": "Monthly or seasonal laws"}.items():
+        errors = {
+            site: pd.concat(errors_in_chance(site, record, by) for by in FITS[laws])
+            for site, record in records.items()
+        }
+        yield from range_checks(words, errors, CHANCE_ERRORS[laws], 5)
+
+
 def section(samples: Samples) -> Section:
     yield """The [estimate](synthesis.md) of S. Kuwashima and N. Hogben (Coastal Engineering 9, 1986), against a
         separate calculation of its formulas as the package resourcecode gives them; the paper was not available. A law
@@ -128,3 +146,7 @@ def section(samples: Samples) -> Section:
         half."""
     yield from north_sea_winter(metops.read_record(reference_record())[["hs"]])
     yield from resourcecode()
+    yield """The range that every estimate quotes: the least / the greatest error in the chance of a window, in
+        percentage points, against the count in each period of the record. The sites, limits and windows are those of
+        the [synthetic sea states](#synthetic-sea-states), and the laws are fitted by moments."""
+    yield from chances(samples)

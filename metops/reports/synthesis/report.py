@@ -24,7 +24,7 @@ def document(result: SynthesisResult) -> Document:
         KeyFigure(label, f"{hs.loc[name, 'synthetic']:.2f} m", _of_source(hs.loc[name, "source"]))
         for name, label in (("mean", "Mean Hs"), ("max", "Highest Hs"))
     ]
-    if error["cases"]:
+    if error["cases"] and comparison.persistent:
         cases = f"over {counted(error['cases'], 'case')}"
         figures[:0] = [
             KeyFigure(f"{name.capitalize()} error in waiting", shown(error[name], ".1%"), cases)
@@ -50,7 +50,7 @@ def _chance_sentence(comparison: Fidelity) -> str:
     chances = comparison.window_chance.dropna()
     apart = (chances["synthetic"] - chances["source"]).abs()
     notable = apart[(apart > _NOTABLE_POINTS) & (apart > NOTABLE_ERROR * chances["source"])]
-    if comparison.has_source_record or notable.empty:
+    if comparison.has_source_record or not comparison.persistent or notable.empty:
         return ""
     level, hours = case = notable.idxmax()
     source, synthetic = chances.loc[case, ["source", "synthetic"]]
@@ -90,13 +90,21 @@ def _paired(title: str, table: pd.DataFrame, spec: str, **more: Any) -> Table:
 
 def _windows(comparison: Fidelity) -> Section:
     waiting, measured = comparison.waiting, bool(comparison.waiting_error["cases"])
-    blocks: list[Block] = []
+    blocks: list[Block] = [charts.waiting(comparison)] if measured else []
+    measured = measured and comparison.persistent
     if measured:
         note = "Above zero, the synthetic record waits longer. A dash: the source waits less than an hour."
         error = _by_duration("Error in the mean wait", waiting["error"], "+.1%", note=note, terminal=True)
-        blocks += [charts.waiting(comparison), error]
+        blocks.append(error)
+    rare = "A wait of years rests on few windows and is too low; a dash means that none came."
     blocks += [
-        _paired("Mean wait in hours", waiting, ",.1f", terminal=not measured),
+        _paired(
+            "Mean wait in hours",
+            waiting,
+            ",.1f",
+            note="" if comparison.persistent else rare,
+            terminal=not measured,
+        ),
         _paired("Chance of a window at once", comparison.window_chance, ".1%", terminal=not measured),
     ]
     return Section("Waiting for a window", blocks)
