@@ -1,15 +1,17 @@
 """The report that ranks a study's inputs."""
 
 import numpy as np
+import pandas as pd
 
 from metops.core.text import counted
 from metops.reports.build import document_for, report_for
-from metops.reports.document import Block, Chart, Document, Facts, Section, Table, shown
+from metops.reports.document import Block, Chart, Document, Section, Table, shown
 from metops.reports.figures import BLUE, INK, ORANGE, percent_axis, short
 from metops.reports.plotting import Figure, row_axis
 from metops.studies.sensitivity import SensitivityResult
 
 _LEADERS = 20
+_MOST_NAMED = 12  # for one reason
 
 
 def document(ranking: SensitivityResult) -> Document:
@@ -29,7 +31,12 @@ def document(ranking: SensitivityResult) -> Document:
     fine = ".3%" if spec.endswith("%") else spec
     formats = dict.fromkeys(names.values(), fine) | {"Elasticity": "+.3f"}
     note = "The swing is the change from the lower value to the higher. Elasticity is the relative change in the "
-    note += "figure for each relative change in the input."
+    note += (
+        "figure for each relative change in the input. A table or a list moves as a whole, and a sector or a "
+    )
+    note += (
+        "shift by its width. A whole number moves to the nearest one, and its effect is scaled to the step."
+    )
     blocks: list[Block] = [
         _tornado(ranking, heading, spec, step),
         Table(
@@ -41,12 +48,31 @@ def document(ranking: SensitivityResult) -> Document:
     answer = f"{heading} is {shown(base, spec)}. Of {counted(len(frame), 'input')}, each moved by {step} either way, "
     answer += f"{frame.index[0]} matters most." if frame["Swing"].ne(0).any() else "none changes it."
     if ranking.not_ranked:
-        answer += (
-            f" {counted(len(ranking.not_ranked), 'other')} could not be moved; try --vary on whole numbers."
-        )
-        sections.append(Section("Inputs that could not be moved", [Facts(ranking.not_ranked)]))
+        answer += f" The ranking leaves out {counted(len(ranking.not_ranked), 'other number')}."
+        sections.append(_left_out(ranking.not_ranked))
     study = document_for(ranking.base)
     return Document(study.title, answer, [], sections, study.subtitle)
+
+
+def _left_out(reasons: dict[str, str]) -> Section:
+    by_reason: dict[str, list[str]] = {}
+    for label, reason in reasons.items():
+        by_reason.setdefault(reason, []).append(label)
+    pooled = {}
+    for reason, labels in by_reason.items():
+        more = f" and {len(labels) - _MOST_NAMED:,} more" if len(labels) > _MOST_NAMED else ""
+        pooled[", ".join(labels[:_MOST_NAMED]) + more] = reason
+    brief, every = (pd.DataFrame({"Reason": rows}).rename_axis("Input") for rows in (pooled, reasons))
+    note = (
+        "The workbook has a row for each. Keys that the study leaves to their defaults are not ranked either."
+    )
+    return Section(
+        "Numbers that are not ranked",
+        [
+            Table("Not ranked", brief, note=note, terminal=True, sheet=False),
+            Table("Not ranked", every, page=False),
+        ],
+    )
 
 
 def _tornado(ranking: SensitivityResult, heading: str, spec: str, step: str) -> Chart:
@@ -61,7 +87,10 @@ def _tornado(ranking: SensitivityResult, heading: str, spec: str, step: str) -> 
             axes.barh(
                 rows + shift * one_side, change, heights, base, color=shade, label=f"input {step} {side}"
             )
-        labels = [f"{short(label[::-1], 52)[::-1]}  ({value})" for label, value in leaders["value"].items()]
+        labels = [
+            f"{short(label[::-1], 52)[::-1]}  ({short(str(value), 26)})"
+            for label, value in leaders["value"].items()
+        ]
         row_axis(axes, labels)
         axes.set_xlabel(heading)
         axes.axvline(base, color=INK, linewidth=0.8)

@@ -1,22 +1,29 @@
 """`rank_inputs`: which of a study's numbers matter most."""
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from metops.core.errors import InputError, nearest, suggest
 from metops.core.progress import Progress, silent
 from metops.core.result import Result
+from metops.core.text import counted
 from metops.models.weather_source import WeatherCache
+from metops.studies.amounts import is_number
 from metops.studies.inputs import Input, inputs_of
 from metops.studies.load import StudyLike, StudyVariant, read_source
 from metops.studies.run import run_case
 
 MOST_INPUTS = 500
+
+_TOO_SMALL = "It is a whole number, and too small to be moved by this share. Use --vary, or a larger --step."
+# With the word that follows, whose plural or unit depends on the number.
+_FIGURES = re.compile(r"\d[\d,.]*(?: ?[a-z%]+)?")
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -36,7 +43,7 @@ class SensitivityResult(Result):
     step : float
         How far each input was moved [share].
     not_ranked : dict
-        The inputs that could not be moved, with the reason for each.
+        Every other number that the keys match, with the reason for which it was not moved.
 
     Examples
     --------
@@ -113,28 +120,25 @@ def rank_inputs(
     # A run to a precision would stop elsewhere in each case, and the histories would no longer pair up.
     same_histories = {"histories": getattr(base, "histories", None), "precision": None}
     pinned = same_histories if unchanged.data.get("precision") else {}
-    rows, not_ranked, warnings = {}, {}, dict.fromkeys(base.warnings, "")
+
+    def run_with(dotted: str, value: Any) -> Result:
+        return run_case(StudyVariant.of(file, fixed, {**pinned, dotted: value}), cache, scheduler)
+
+    rows, not_ranked, remarks = {}, {}, _Remarks(base)
     for done, each in enumerate(inputs):
         progress("Inputs", done, len(inputs))
-        sides, refusal = {}, ""
-        for sign in (-1, 1):
-            moved = {**pinned, each.dotted: each.times(1 + sign * step)}
-            try:
-                sides[sign] = run_case(StudyVariant.of(file, fixed, moved), cache, scheduler)
-            except InputError as error:
-                refusal = f"{error.problem} {error.remedy}"
-                continue
-            for warning in sides[sign].warnings:
-                warnings.setdefault(warning, f"With {each.label} = {each.times(1 + sign * step)}: ")
+        sides, reason = _moved(each, step, run_with)
+        for side in sides.values():
+            remarks.add(f"{each.label} = {side.value}", side.result)
         if sides:
             rows[each.label] = {"value": each.value, **_effect(base, sides, by, step)}
         else:
-            not_ranked[each.label] = refusal
+            not_ranked[each.label] = reason
     progress("Inputs", len(inputs), len(inputs))
     if not rows:
-        label, refusal = next(iter(not_ranked.items()))
+        label, reason = next(iter(not_ranked.items()))
         raise InputError(
-            f"no input can be moved by {step:.0%}. For {label}: {refusal}", "Use --vary for whole numbers."
+            f"no input can be moved by {step:.0%}. For {label}: {reason}", "Use --vary to compare values."
         )
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("input")
     # A figure that a change makes unknown, as when the work can no longer finish, is the largest effect of all.
@@ -146,21 +150,21 @@ def rank_inputs(
         table=table,
         not_ranked=not_ranked,
         inputs=base.inputs,
-        conventions=base.conventions,
+        conventions=remarks.conventions,
         overrides=fixed,
         seed=base.seed,
-        warnings=[case + warning for warning, case in warnings.items()],
+        warnings=remarks.warnings,
     )
 
 
 def _chosen(inputs: list[Input], patterns: Sequence[str]) -> list[Input]:
-    chosen: dict[Input, None] = {}
+    chosen: dict[tuple[str, str], Input] = {}
     for pattern in patterns or ["*"]:
         forms = (pattern, f"{pattern}.*")
         matches = [
             each
             for each in inputs
-            if any(fnmatchcase(key, form) for key in (each.label, each.dotted) for form in forms)
+            if any(fnmatchcase(key, form) for key in (each.label, each.named, each.dotted) for form in forms)
         ]
         if not matches:
             guess = nearest(pattern, [each.label for each in inputs])
@@ -170,13 +174,13 @@ def _chosen(inputs: list[Input], patterns: Sequence[str]) -> list[Input]:
                 else "Leave the keys out to rank every number in the file."
             )
             raise InputError(f"'{pattern}' matches no number that is written in the study.", remedy)
-        chosen |= dict.fromkeys(matches)
-    if len(chosen) > MOST_INPUTS:
+        chosen |= {(each.dotted, each.label): each for each in matches}
+    if (count := sum(each.amount is not None for each in chosen.values())) > MOST_INPUTS:
         raise InputError(
-            f"there are {len(chosen):,} inputs to rank; the limit is {MOST_INPUTS}.",
+            f"there are {count:,} inputs to rank; the limit is {MOST_INPUTS}.",
             "Pick some by key, like '*.mean'.",
         )
-    return list(chosen)
+    return list(chosen.values())
 
 
 def _figure(base: Result, by: str | None) -> str:
@@ -193,17 +197,92 @@ def _figure(base: Result, by: str | None) -> str:
     return by
 
 
-def _effect(base: Result, sides: dict[int, Result], by: str, step: float) -> dict[str, float]:
+class _Side(NamedTuple):
+    """The study with one input moved by a `share`, which is the step unless it had to stay a whole number."""
+
+    value: Any
+    share: float
+    result: Result
+
+
+def _moved(each: Input, step: float, run_with: Callable[[str, Any], Result]) -> tuple[dict[int, _Side], str]:
+    """The sides that the study allows, by their sign. If there are none, the reason."""
+    if each.amount is None:
+        return {}, each.reason
+    size = abs(each.amount.number)
+    nearest_whole = math.floor(size * step + 0.5) / size
+    shares = [] if each.counts else [step]
+    may_be_whole = each.counts or (is_number(each.value) and size % 1 == 0)
+    if may_be_whole and nearest_whole and nearest_whole not in shares:
+        shares.append(nearest_whole)
+    reason = ""
+    for share in shares:
+        sides = {}
+        for sign in (-1, 1):
+            try:
+                value = each.times(1 + sign * share)
+                sides[sign] = _Side(value, share, run_with(each.dotted, value))
+            except InputError as error:
+                reason = f"{error.problem[:1].upper()}{error.problem[1:]} {error.remedy}"
+        if sides:
+            return sides, ""
+    too_small = not nearest_whole and (each.counts or "whole number" in reason)
+    return {}, _TOO_SMALL if too_small else reason
+
+
+def _effect(base: Result, sides: dict[int, _Side], by: str, step: float) -> dict[str, float]:
     """If the study refuses one side, such as a share above 1, the change on the other counts twice."""
-    low, high, scale = sides.get(-1, base), sides.get(1, base), 2 / len(sides)
-    figures = {
-        sign: result.headline().get(by, math.nan) for sign, result in ({-1: base, 1: base} | sides).items()
-    }
-    swing = scale * (figures[1] - figures[-1])
+    middle = base.headline()[by]
+    to_step = step / next(iter(sides.values())).share
+    figures = {sign: side.result.headline().get(by, math.nan) for sign, side in sides.items()}
+    if to_step != 1:
+        figures = {sign: middle + to_step * (figure - middle) for sign, figure in figures.items()}
+    low, high = (sides[sign].result if sign in sides else base for sign in (-1, 1))
+    swing = 2 / len(sides) * (figures.get(1, middle) - figures.get(-1, middle))
     return {
-        "lower": figures[-1] if -1 in sides else math.nan,
-        "higher": figures[1] if 1 in sides else math.nan,
+        "lower": figures.get(-1, math.nan),
+        "higher": figures.get(1, math.nan),
         "swing": swing,
-        "standard_error": scale * high._error_of_difference(low, by),
-        "elasticity": swing / (2 * step * (base.headline()[by] or math.nan)),
+        "standard_error": 2 / len(sides) * to_step * high._error_of_difference(low, by),
+        "elasticity": swing / (2 * step * (middle or math.nan)),
     }
+
+
+class _Remarks:
+    """The warnings and conventions of the study as it stands, and once each those that only a move brings.
+
+    One that differs from another only in its numbers is the same.
+    """
+
+    def __init__(self, base: Result) -> None:
+        self._base = base
+        self._known = set(self._of(base))
+        self._new: dict[tuple[str | None, str], tuple[str, list[str]]] = {}
+
+    @staticmethod
+    def _of(result: Result) -> dict[tuple[str | None, str], str]:
+        """By the name of the convention, or None for a warning, and by the words without their numbers."""
+        remarks = [*((None, text) for text in result.warnings), *result.conventions.items()]
+        return {(name, _FIGURES.sub("#", text)): text for name, text in remarks}
+
+    def add(self, move: str, result: Result) -> None:
+        for likeness, text in self._of(result).items():
+            if likeness not in self._known:
+                self._new.setdefault(likeness, (text, []))[1].append(move)
+
+    def _brought(self) -> Iterator[tuple[str | None, str]]:
+        for (name, _), (text, (first, *others)) in self._new.items():
+            more = f", and likewise with {counted(len(others), 'other move')}" if others else ""
+            yield name, f"With {first}{more}: {text}"
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self._base.warnings, *(text for name, text in self._brought() if name is None)]
+
+    @property
+    def conventions(self) -> dict[str, str]:
+        stated = dict(self._base.conventions)
+        for name, text in self._brought():
+            if name is not None:
+                stated[name] = f"{stated[name]}\n{text}" if name in stated else text
+        return stated

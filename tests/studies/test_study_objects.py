@@ -137,7 +137,8 @@ def test_any_study_object_can_be_read_again_with_any_of_its_numbers_set(every_ke
     for file in every_key:
         study = metops.load_study(file)
         assert metops.load_study(study).model_dump(mode="json") == study.model_dump(mode="json"), file.name
-        same = {each.dotted: each.value for each in inputs_of(plain_copy(read_source(study).data))}
+        inputs = inputs_of(plain_copy(read_source(study).data))
+        same = {each.dotted: each.value for each in inputs if each.amount}
         assert metops.load_study(study, set=same).model_dump(mode="json") == study.model_dump(mode="json"), (
             file.name
         )
