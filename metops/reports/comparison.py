@@ -6,6 +6,7 @@ import pandas as pd
 
 from metops.core.text import listed
 from metops.reports.build import report_for
+from metops.reports.curves import curves_section
 from metops.reports.document import Columns, Document, Section, Table
 from metops.reports.wording import paragraph
 from metops.studies.comparison import Comparison
@@ -17,7 +18,10 @@ def document(comparison: Comparison) -> Document:
     columns = report.headline(first)
     frame = comparison.table.rename(columns={key: heading for key, (heading, _) in columns.items()})
     table = Table("Comparison", frame, dict(columns.values()), terminal=True)
-    sections = [Section("The alternatives", [table, *_differences(comparison, columns)])]
+    sections = [
+        Section("The alternatives", [table, *_differences(comparison, columns)]),
+        curves_section(comparison, columns),
+    ]
     answer = f"{len(comparison.cases)} alternatives for {listed(comparison.varied)}; all else is the same."
     leading = frame.iloc[:, 0].dropna()
     if leading.nunique() > 1:
@@ -32,7 +36,16 @@ def document(comparison: Comparison) -> Document:
         sections += report.compared(results)
         answer = paragraph(answer, report.difference(results))
     base = report.document(first)
-    return Document(base.title, answer, [], sections, base.subtitle)
+    return Document(base.title, answer, [], sections, _subtitle(comparison, base.subtitle))
+
+
+def _subtitle(comparison: Comparison, of_first: str) -> str:
+    """It names the weather, so the first case's must not stand for cases that have other weather."""
+    keys = [key for key in comparison.varied if key.partition(".")[0] == "weather"]
+    by_weather = {str([case.values[key] for key in keys]): case.result for case in comparison.cases}
+    if keys and any(report_for(each).document(each).subtitle != of_first for each in by_weather.values()):
+        return "The alternatives differ in their weather"
+    return of_first
 
 
 def _differences(comparison: Comparison, columns: Columns) -> Iterator[Table]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -17,14 +18,34 @@ class Case(NamedTuple):
 
     @property
     def label(self) -> str:
-        return "; ".join(map(_written, self.values.values()))
+        return "; ".join(map(written, self.values.values()))
 
 
-def _written(value: Any) -> str:
+def _with_their_cases(cases: list[Case], remarks: list[list[str]]) -> list[str]:
+    """Each of the cases' remarks once, led by the cases that it applies to unless that is all of them."""
+    found = []
+    for remark in dict.fromkeys(remark for own in remarks for remark in own):
+        applies = [remark in own for own in remarks]
+        found.append(remark if all(applies) else f"With {_named(cases, applies)}: {remark}")
+    return found
+
+
+def _named(cases: list[Case], chosen: list[bool]) -> str:
+    """By the values of one key if that alone picks them out, and else one by one."""
+    if len(cases[0].values) > 1:
+        for key in cases[0].values:
+            texts = [written(case.values[key]) for case in cases]
+            values = dict.fromkeys(compress(texts, chosen))
+            if [text in values for text in texts] == chosen:
+                return f"{key} = {' or '.join(values)}"
+    return " or ".join(case.label for case in compress(cases, chosen))
+
+
+def written(value: Any) -> str:
     if isinstance(value := as_written(value), dict):
-        return "{" + ", ".join(f"{key}: {_written(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{key}: {written(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_written, value)) + "]"
+        return "[" + ", ".join(map(written, value)) + "]"
     if isinstance(value, xr.Dataset | pd.DataFrame):
         return "a record"
     return "none" if value is None else str(value)
@@ -61,25 +82,19 @@ class Comparison(Result):
     @classmethod
     def of(cls, cases: list[Case]) -> "Comparison":
         results = [case.result for case in cases]
-        warnings = []
-        for warning in dict.fromkeys(warning for result in results for warning in result.warnings):
-            labels = [case.label for case in cases if warning in case.result.warnings]
-            warnings.append(
-                warning if len(labels) == len(cases) else f"With {' or '.join(labels)}: {warning}"
-            )
+        warnings = _with_their_cases(cases, [result.warnings for result in results])
         if len(cases) > 1 and len({str(result.headline()) for result in results}) == 1:
             warnings.append(
                 "Every alternative gives the same figures. Check that the study uses what is varied."
             )
-        shared = {
-            name: statement
-            for name, statement in results[0].conventions.items()
-            if all(result.conventions.get(name) == statement for result in results)
-        }
+        conventions = {}
+        for name in dict.fromkeys(name for result in results for name in result.conventions):
+            statements = [result.conventions.get(name, "").splitlines() for result in results]
+            conventions[name] = "\n".join(_with_their_cases(cases, statements))
         return cls(
             cases=cases,
             inputs=list({file["path"]: file for result in results for file in result.inputs}.values()),
-            conventions=shared,
+            conventions=conventions,
             overrides={
                 key: value for key, value in results[0].overrides.items() if key not in cases[0].values
             },

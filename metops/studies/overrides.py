@@ -44,7 +44,7 @@ def override(data: dict[str, Any], dotted: str, value: Any) -> Key:
     holder: Any = data
     key: Key = ()
     while True:
-        steps, words = _next_steps(holder, words, key)
+        steps, words = next_steps(holder, words, key)
         for step in steps[:-1]:
             holder = _opened(holder, step)
         key, last = (*key, *steps), steps[-1]
@@ -71,7 +71,7 @@ def _opened(holder: Any, step: str | int) -> Any:
     return holder[step]
 
 
-def _next_steps(holder: dict[Any, Any] | list[Any], words: list[str], key: Key) -> tuple[Key, list[str]]:
+def next_steps(holder: dict[Any, Any] | Sequence[Any], words: list[str], key: Key) -> tuple[Key, list[str]]:
     """Where the leading words point, and the words that are left. Names can hold dots themselves."""
     names = [".".join(words[:count]) for count in range(len(words), 0, -1)]
     if isinstance(holder, dict):
