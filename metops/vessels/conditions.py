@@ -61,8 +61,8 @@ class Conditions:
     def cov(self) -> float:
         return (USUAL_COV if self.period_source == "hs" else 0.0) if self.sea.cov is None else self.sea.cov
 
-    def assumed_peak_period(self, hs: Floats) -> Floats:
-        return peak_period(self.sea.tz_factor * np.sqrt(hs), "tz", hs, self.sea.fixed_gamma)
+    def assumed_peak_period(self, hs: Floats, tz_factor: float | None = None) -> Floats:
+        return peak_period((tz_factor or self.sea.tz_factor) * np.sqrt(hs), "tz", hs, self.sea.fixed_gamma)
 
     def seas_of(self, hs: Floats, tp: Floats) -> SeaStates:
         return SeaStates(hs, tp, self.sea.fixed_gamma or gamma_of(hs, tp))

@@ -1,10 +1,12 @@
-"""The charts of a vessel: its limiting Hs and its RAOs."""
+"""The charts of a vessel: its limiting Hs, its response and its RAOs."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from metops.core.types import Floats
 from metops.models.campaign.operation_result import OperationResult
 from metops.reports.document import Chart
 from metops.reports.figures import GREY, INK, colour, short
@@ -12,7 +14,9 @@ from metops.reports.plotting import Axes, Figure, legend_above
 from metops.vessels.conditions import Conditions
 from metops.vessels.limiting import HIGHEST_HS, PEAK_PERIODS, LimitingHs
 from metops.vessels.rao import MOTIONS, Rao
-from metops.vessels.weather import rao_providers
+from metops.vessels.response_curves import ResponseCurves, response_curves
+from metops.vessels.weather import rao_providers, vessel_title
+from metops.weather.study_weather import Weather
 
 MOST_PANELS = 9
 _LEVELS = (0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, HIGHEST_HS)
@@ -50,6 +54,10 @@ def limiting_compared_chart(results: Mapping[str, OperationResult]) -> Chart | N
         return None
     _, label, first = by_task[tasks[0]][0]
     conditions = rao_providers(results[label].weather)[first.vessel].conditions
+    every = [
+        each.conditions for result in results.values() for each in rao_providers(result.weather).values()
+    ]
+    assumed = {each.sea.tz_factor: each for each in every if each.period_source == "hs"}
 
     def draw(figure: Figure) -> None:
         lines: dict[str, Any] = {}
@@ -57,7 +65,8 @@ def limiting_compared_chart(results: Mapping[str, OperationResult]) -> Chart | N
         for axes, task in zip(_panels(figure, len(tasks), "limiting Hs (m)"), tasks, strict=True):
             for index, label, entry in by_task[task]:
                 _draw_line(axes, entry, index, label)
-            _draw_seas(axes, conditions)
+            for seas in dict.fromkeys([conditions, *assumed.values()]):
+                _draw_seas(axes, seas)
             axes.set(title=short(task, 30), ylim=(0, top))
             lines |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
         legend_above(figure, lines.values(), lines.keys(), ncols=4)
@@ -82,12 +91,14 @@ def _height(panels: int) -> float:
     return 0.8 + 2.1 * -(-panels // 3)
 
 
-def _panels(figure: Figure, count: int, upright: str) -> list[Axes]:
-    panels = list(figure.subplots(-(-count // 3), min(count, 3), sharey=True, squeeze=False).flat)
+def _panels(figure: Figure, count: int, upright: str = "", level: str = "Tp (s)") -> list[Axes]:
+    """They share their `upright` axis if it is named."""
+    panels = list(figure.subplots(-(-count // 3), min(count, 3), sharey=bool(upright), squeeze=False).flat)
     for axes in panels[count:]:
         axes.remove()
-    figure.supxlabel("Tp (s)", fontsize="medium")
-    figure.supylabel(upright, fontsize="medium")
+    figure.supxlabel(level, fontsize="medium")
+    if upright:
+        figure.supylabel(upright, fontsize="medium")
     return panels[:count]
 
 
@@ -101,12 +112,12 @@ def _draw_seas(axes: Axes, conditions: Conditions) -> None:
         hs = np.linspace(0.1, HIGHEST_HS, 100)
         axes.plot(conditions.assumed_peak_period(hs), hs, ":", color=INK, label="the seas that are assumed")
         return
-    every = max(conditions.hs.size // 5000, 1) | 1  # odd, so as not to keep to one time of day
-    seas = conditions.seas
-    axes.scatter(
-        seas.tp[::every], seas.hs[::every], 4, GREY, alpha=0.5, linewidths=0, rasterized=True,
-        label="seas of the record",
-    )  # fmt: skip
+    _draw_samples(axes, conditions.seas.tp, conditions.seas.hs, "seas of the record")
+
+
+def _draw_samples(axes: Axes, x: Floats, y: Floats, label: str) -> None:
+    every = max(x.size // 5000, 1) | 1  # odd, so as not to keep to one time of day
+    axes.scatter(x[::every], y[::every], 4, GREY, alpha=0.5, linewidths=0, rasterized=True, label=label)
 
 
 def limiting_maps_chart(entries: Sequence[LimitingHs], title: str) -> Chart:
@@ -130,6 +141,82 @@ def limiting_maps_chart(entries: Sequence[LimitingHs], title: str) -> Chart:
     if any(entry.table.isna().to_numpy().any() for entry in entries):
         caption += " The RAOs lack the headings that are blank."
     return Chart(caption, draw, _height(len(entries)))
+
+
+def response_chart(motions: Sequence[ResponseCurves], weather: Weather, vessel: str) -> Chart:
+    conditions = rao_providers(weather)[vessel].conditions
+    used = conditions.sea.tz_factor if conditions.period_source == "hs" else None
+    panels = []
+    for each in motions:
+        labels = {
+            factor: _factor_label(factor) + (" (used)" if factor == used else "") for factor in each.table
+        }
+        panels.append((each, {label: each.table[factor] for factor, label in labels.items()}, each.levels))
+    caption = f"The motions of {vessel_title(vessel)} against Hs, for each period factor."
+    if used is None:
+        caption += (
+            f" The study takes its periods from the record's {conditions.period_source}, so it uses the dots."
+        )
+    return _responses(panels, caption, with_samples=True)
+
+
+def responses_compared_chart(results: Mapping[str, OperationResult]) -> Chart | None:
+    """Where the alternatives differ in their period factor, and use it: a line for each that moves otherwise."""
+    by_motion: dict[str, list[tuple[str, ResponseCurves]]] = {}
+    for label, result in results.items():
+        for vessel, provider in rao_providers(result.weather).items():
+            if provider.conditions.period_source == "hs":
+                for each in response_curves(result.weather, vessel, [provider.conditions.sea.tz_factor]):
+                    by_motion.setdefault(each.title, []).append((label, each))
+    if len({each.table.columns[0] for cases in by_motion.values() for _, each in cases}) < 2:
+        return None
+    panels = []
+    for cases in by_motion.values():
+        distinct: dict[bytes, tuple[str, pd.Series]] = {}
+        for label, each in cases:
+            distinct.setdefault(each.table.to_numpy().tobytes(), (label, each.table.iloc[:, 0]))
+        lines = {_factor_label(line.name): line for _, line in distinct.values()}
+        if len(lines) < len(distinct):  # more than the factor tells them apart
+            lines = dict(distinct.values())
+        panels.append((cases[0][1], lines, sorted({level for _, each in cases for level in each.levels})))
+    return _responses(panels, "The motions against Hs, for each period factor that is compared.")
+
+
+def _factor_label(factor: float) -> str:
+    return f"Tz = {factor:g} √Hs"
+
+
+def _responses(
+    panels: Sequence[tuple[ResponseCurves, dict[str, pd.Series], list[float]]],
+    caption: str,
+    *,
+    with_samples: bool = False,
+) -> Chart:
+    """Each panel is a motion, its lines by label, and the levels of the limits on it."""
+    shown = panels[:MOST_PANELS]
+    labels = list(dict.fromkeys(label for _, lines, _ in shown for label in lines))
+
+    def draw(figure: Figure) -> None:
+        handles: dict[str, Any] = {}
+        for axes, (each, lines, levels) in zip(
+            _panels(figure, len(shown), level="Hs (m)"), shown, strict=True
+        ):
+            reach = min(max(np.nanmax(each.hs, initial=0), 2), HIGHEST_HS)
+            for label, line in lines.items():
+                axes.plot(line.loc[: reach + 0.1], color=colour(labels.index(label)), label=short(label))
+            if with_samples:
+                _draw_samples(axes, each.hs, each.values, "samples of the study")
+            for level in levels:
+                axes.axhline(level, color=INK, linestyle="--", linewidth=0.9, label="limits")
+            axes.set(title=short(each.title, 100 // min(len(shown), 3)), xlim=(0, reach), ylim=(0, None))
+            handles |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        legend_above(figure, handles.values(), handles.keys(), ncols=5)
+
+    caption += " Amplitudes are single or double, as marked, and the lines are without scatter."
+    caption += " Limits that are written as tables are not drawn."
+    if any(each.at_worst_heading for each, *_ in shown):
+        caption += " Where waves can come from any side, a line is for the worst heading."
+    return Chart(caption, draw, _height(len(shown)) + 0.6)
 
 
 def rao_chart(rao: Rao, title: str) -> Chart:

@@ -15,10 +15,13 @@ from metops.reports.campaign.vessel_charts import (
     limiting_curves_chart,
     limiting_maps_chart,
     rao_chart,
+    response_chart,
+    responses_compared_chart,
 )
 from metops.reports.document import Block, Facts, Section, Table
 from metops.reports.wording import hours_text, paragraph
 from metops.vessels.limiting import HIGHEST_HS
+from metops.vessels.response_curves import USUAL_FACTORS, response_curves
 from metops.vessels.weather import rao_providers, vessel_title
 
 _NEVER_FAILS = "none"
@@ -58,7 +61,11 @@ def failures_sentence(result: OperationResult) -> str:
 
 
 def limit_sections(result: OperationResult) -> list[Section]:
-    vessels = [_vessel_section(result, name) for name in rao_providers(result.weather)]
+    vessels = [
+        section
+        for name in rao_providers(result.weather)
+        for section in (_vessel_section(result, name), _response_section(result, name))
+    ]
     return [_governing_section(result), _forecast_section(result), *vessels]
 
 
@@ -123,6 +130,20 @@ def _vessel_section(result: OperationResult, name: str) -> Section:
     return Section(f"Limiting Hs of {title}", [*blocks, rao_chart(rao, title), Facts(basis, True)])
 
 
+def _response_section(result: OperationResult, name: str) -> Section:
+    title = f"Response of {vessel_title(name)}"
+    own = rao_providers(result.weather)[name].conditions.sea.tz_factor
+    factors = sorted({*USUAL_FACTORS, own})
+    if not (curves := response_curves(result.weather, name, factors)):
+        return Section(title, [])
+    columns = {
+        f"{each.title}, Tz = {factor:g} √Hs": each.table[factor] for each in curves for factor in factors
+    }
+    frame = pd.DataFrame(columns).rename_axis("Hs (m)")
+    table = Table(f"Response, {name}", frame, ".3f", page=False)
+    return Section(title, [response_chart(curves, result.weather, name), table])
+
+
 def compared_limits(results: Mapping[str, OperationResult]) -> list[Section]:
     """Why the alternatives differ, where they have vessels or forecasts."""
     if not any(_has_vessel(result) or result.study.forecast for result in results.values()):
@@ -142,7 +163,8 @@ def compared_limits(results: Mapping[str, OperationResult]) -> list[Section]:
     ]
     if chart := limiting_compared_chart(results):
         blocks.append(chart)
-    return [Section("What governs", blocks)]
+    responses = responses_compared_chart(results)
+    return [Section("What governs", blocks), Section("Response", [responses] if responses else [])]
 
 
 def differing_assumptions(results: Mapping[str, OperationResult]) -> Section:
