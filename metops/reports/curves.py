@@ -99,5 +99,5 @@ def _scale(axes: Axes, sweep: Sweep, spec: str) -> None:
         axes.yaxis.set_major_formatter(_tick_text)
 
 
-def _tick_text(number: float, _position: int) -> str:
+def _tick_text(number: float, _position: float) -> str:
     return f"{number / 1e6:,.10g} M" if abs(number) >= 1e6 else f"{number:,.10g}"

@@ -223,7 +223,7 @@ def _moved(each: Input, step: float, run_with: Callable[[str, Any], Result]) -> 
                 value = each.times(1 + sign * share)
                 sides[sign] = _Side(value, share, run_with(each.dotted, value))
             except InputError as error:
-                reason = f"{error.problem[:1].upper()}{error.problem[1:]} {error.remedy}"
+                reason = f"Moved either way, it is refused: {error.problem} {error.remedy}"
         if sides:
             return sides, ""
     too_small = not nearest_whole and (each.counts or "whole number" in reason)

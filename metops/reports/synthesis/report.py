@@ -96,7 +96,7 @@ def _windows(comparison: Fidelity) -> Section:
         note = "Above zero, the synthetic record waits longer. A dash: the source waits less than an hour."
         error = _by_duration("Error in the mean wait", waiting["error"], "+.1%", note=note, terminal=True)
         blocks.append(error)
-    rare = "A wait of years rests on few windows and is too low; a dash means that none came."
+    rare = "A wait of years rests on few windows and may be too low; a dash means that none came."
     blocks += [
         _paired(
             "Mean wait in hours",
