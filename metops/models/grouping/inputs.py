@@ -213,8 +213,13 @@ class GroupingInput(VesselSettings):
     )
     reliability: OrText[Fraction | None] = described(
         "The chance that a new component lasts until it is due; by default 0.9. Stating it binds the search "
-        "to that rule [share].",
+        "to that rule. Only with `deadline` does the plan have to keep it [share].",
         default=None,
+    )
+    deadline: bool = described(
+        "If true, no component may grow older than its stated interval, and any work may come earlier. "
+        "Otherwise a component that is due waits for the next visit.",
+        default=False,
     )
     factors: OrKeys[SensitivityFactors] = described(
         "Multipliers on every component's failure rate and durations.", default=SensitivityFactors()
@@ -262,6 +267,10 @@ class GroupingInput(VesselSettings):
         """Only a rule that the user chose binds the search."""
         return bool(self.interval_rule or self.reliability)
 
+    def states_interval_of(self, part: Component) -> bool:
+        """Whether the user chose when it falls due, by a rule or by its own `interval`."""
+        return bool(part.planned_work and (part.interval or self.states_a_rule))
+
     @property
     def due_reliability(self) -> float:
         return self.reliability or USUAL_RELIABILITY
@@ -299,6 +308,7 @@ class GroupingInput(VesselSettings):
                 self._check_cut_sets,
                 self._check_pairs,
                 self._check_search,
+                self._check_deadline,
                 self._check_weather_keys,
             ):
                 with check():
@@ -393,6 +403,11 @@ class GroupingInput(VesselSettings):
                 remedy = "Add 'plans', or take 'optimise' out."
                 raise KeyedError("there is no plan to evaluate.", remedy, key=("optimise",))
             self._refuse_idle_keys(_SEARCH_KEYS, "with 'optimise: false'", "Take one of them out.")
+
+    def _check_deadline(self) -> None:
+        if self.deadline and not any(map(self.states_interval_of, self.components)):
+            remedy = "Add 'reliability: 0.9', or an 'interval' to a component that has preventive work."
+            raise KeyedError("the study states no interval to keep.", remedy, key=("deadline",))
 
     def _check_weather_keys(self) -> None:
         if not self.limits:

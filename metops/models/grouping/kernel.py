@@ -14,6 +14,7 @@ from metops.models.grouping.system import System
 Actions = NDArray[np.int8]
 
 _NOTHING, _OPPORTUNITY, _PARTIAL, _PERFECT = map(int, Action)
+_ROUNDING = 1e-9  # days; work on the very day of a deadline keeps it
 
 
 class Sheet(NamedTuple):
@@ -30,6 +31,8 @@ class Sheet(NamedTuple):
     thresholds: Floats
     failures: Floats
     age: Floats
+    oldest: Floats  # the greatest age at which it has been in use
+    late: Floats  # the time that it has spent past its deadline
     hazard: Floats  # cumulative, at `age`
     share: Floats  # of the present stretch that it spends under repair, without dependency
     boost: Floats  # the factor that its partners' repairs put on its failures
@@ -38,7 +41,7 @@ class Sheet(NamedTuple):
     def blank(cls, visits: int, by_rule: NDArray[np.bool_]) -> "Sheet":
         actions = np.zeros((visits, by_rule.size), np.int8)
         length, wait, work_cost = np.zeros((3, visits))
-        return cls(np.zeros(visits), actions, length, wait, work_cost, by_rule, *np.zeros((6, by_rule.size)))
+        return cls(np.zeros(visits), actions, length, wait, work_cost, by_rule, *np.zeros((8, by_rule.size)))
 
 
 @inlined
@@ -53,6 +56,9 @@ def _run_for(system: System, sheet: Sheet, span: float) -> float:
         return 0.0
     for i in range(system.shape.size):
         sheet.age[i] += span
+        sheet.oldest[i] = max(sheet.oldest[i], sheet.age[i])
+        if sheet.age[i] > system.deadline[i] + _ROUNDING:
+            sheet.late[i] += min(sheet.age[i] - system.deadline[i], span)
         hazard = _hazard(system, i, sheet.age[i])
         failures = hazard - sheet.hazard[i]
         sheet.hazard[i] = hazard
@@ -110,6 +116,7 @@ def evaluate(system: System, sheet: Sheet) -> tuple[float, float, float]:
     """
     for i in range(system.shape.size):
         sheet.age[i], sheet.hazard[i], sheet.failures[i] = system.age[i], _hazard(system, i, system.age[i]), 0
+        sheet.oldest[i], sheet.late[i] = 0.0, 0.0
     now = failed = stopped = cost = 0.0
     for visit in range(sheet.times.size):
         failed += _run_for(system, sheet, sheet.times[visit] - now)

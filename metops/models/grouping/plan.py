@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metops.core.clock import days
+from metops.core.clock import DAYS_A_YEAR, days
 from metops.core.types import Floats
 from metops.models.grouping.components import SYMBOLS, Action
 from metops.models.grouping.inputs import MOST_GIVEN_VISITS, MaintenancePlan
@@ -60,6 +60,26 @@ class VisitPlan:
 
     def meets(self, floor: float | None) -> bool:
         return self.is_meaningful and self.availability >= (floor or 0)
+
+    @property
+    def keeps_deadlines(self) -> bool:
+        return not self.sheet.late.any()
+
+    @property
+    def lowest_reliability(self) -> Floats:
+        """For each component, the chance that a new one lasts to the greatest age that it reaches."""
+        return np.exp(-((self.sheet.oldest / self.system.scale) ** self.system.shape))
+
+    @property
+    def calendar_waits(self) -> Floats:
+        """The part of each visit's wait that belongs to the calendar."""
+        by_day = self.system.calendar_waiting[np.searchsorted(self.system.lengths, self.sheet.length)]
+        year, visit_days = np.arange(DAYS_A_YEAR + 1), self.sheet.times % DAYS_A_YEAR
+        return np.array([np.interp(day, year, row) for day, row in zip(visit_days, by_day, strict=True)])
+
+    @property
+    def weather_waits(self) -> Floats:
+        return np.maximum(self.sheet.wait - self.calendar_waits, 0)
 
     @property
     def thresholds(self) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from metops.core.errors import KeyedError
 from metops.core.progress import Progress
 from metops.core.text import counted, listed
+from metops.models.grouping.deadlines import check_deadlines, overdue_warnings
 from metops.models.grouping.inputs import (
     DO_NOTHING,
     MOST_GIVEN_VISITS,
@@ -26,6 +27,7 @@ from metops.models.grouping.waiting import with_waiting
 from metops.models.weather import prepare_weather
 from metops.records.read import RecordLike
 from metops.weather.calendar_limits import Season
+from metops.weather.study_weather import Weather
 
 _NOTABLE_REPAIR_SHARE = 0.2
 _NOTABLE_SAVING = 0.05
@@ -42,8 +44,15 @@ _SEARCH = {
 }
 _WAITING = {
     "waiting": "A visit pays for the mean wait for a window as long as itself. Each month's mean stands on its 16th, "
-    "with straight lines between. The system runs during the wait, which moves no date. Repairs do not wait.",
+    "with straight lines between. Time in which the calendar forbids the visit, or leaves too little room for it, "
+    "belongs to the calendar whatever the weather; only the rest is waiting on weather.",
+    "foresight": "Perfect: a visit begins as soon as the limits will hold for all of it. With real forecasts it "
+    "would wait longer.",
 }
+_NO_WAITING = "No visit or repair waits on weather."
+_ONLY_VISITS_WAIT = (
+    "Repairs do not wait on weather, and a visit's wait is priced but adds no wear or downtime."
+)
 
 
 def plan_visits(study: GroupingInput, record: RecordLike | None, progress: Progress) -> GroupingResult:
@@ -76,17 +85,32 @@ def plan_visits(study: GroupingInput, record: RecordLike | None, progress: Progr
         _plans=plans,
         _by_visits=by_visits,
         inputs=weather.inputs if weather else [],
-        conventions=_CONVENTIONS
-        | (_SEARCH if study.optimise else {})
-        | (weather.conventions() | _WAITING if weather else {}),
+        conventions=_conventions(study, weather),
         seed=study.seed,
-        warnings=[*warnings, *_plan_warnings(plans, best, study), *_rule_warnings(plans[best], study)],
+        warnings=[
+            *warnings,
+            *_plan_warnings(plans, best, study),
+            *overdue_warnings(plans, best, study),
+            *_rule_warnings(plans[best], study),
+        ],
     )
+
+
+def _conventions(study: GroupingInput, weather: Weather | None) -> dict[str, str]:
+    stated = dict(_CONVENTIONS)
+    limits = "Figures are expected values by the Weibull laws as given"
+    if study.optimise:
+        stated |= _SEARCH
+        limits += ", and the plan is the best that a search found, not a proven optimum"
+    if weather:
+        stated |= _WAITING | weather.conventions()
+    return stated | {"method_limits": f"{limits}. {_ONLY_VISITS_WAIT if weather else _NO_WAITING}"}
 
 
 def _searched(system: System, study: GroupingInput, progress: Progress) -> dict[str, dict[int, VisitPlan]]:
     found = Search(system, study).run(progress)
-    no_visit = {} if study.min_visits else {0: do_nothing(system)}
+    idle = do_nothing(system)
+    no_visit = {0: idle} if idle.keeps_deadlines and not study.min_visits else {}
     return {name: no_visit | found[name] for name in (OPTIMISED, PERIODIC, NO_OPPORTUNITY) if name in found}
 
 
@@ -108,13 +132,15 @@ def _recommended(plans: dict[str, VisitPlan], study: GroupingInput) -> str:
         for name, plan in plans.items()
         if (study.min_visits <= plan.visits <= most if study.optimise else name in study.plan_names)
     }
+    if study.deadline:
+        check_deadlines(names, study)
     if not names:
         raise KeyedError(
             f"no plan was found with work for {counted(study.min_visits, 'visit')}.",
             "Lower 'min_visits', shorten the intervals, or give components 'opportunity' work.",
             key=("min_visits",),
         )
-    best = _best_of(names, study)
+    best = _best_of((plan for plan in names if plan.keeps_deadlines), study)
     if not best.is_meaningful:
         busiest = study.names[np.nan_to_num(best.sheet.failures * best.system.repair_days).argmax()]
         raise KeyedError(
@@ -126,7 +152,7 @@ def _recommended(plans: dict[str, VisitPlan], study: GroupingInput) -> str:
     if not best.meets(study.min_availability):
         reached = math.floor(best.availability * 1e4) / 1e4
         bounded = ", or allow other numbers of visits" if study.min_visits or best.visits == most else ""
-        if study.optimise and (rules := _stated_rules(study)):
+        if study.optimise and not study.deadline and (rules := _stated_rules(study)):
             bounded += f". Without {rules}, the search could also do work earlier"
         raise KeyedError(
             f"no plan {'found' if study.optimise else 'given'} reaches an availability of "

@@ -11,6 +11,7 @@ from metops.core.clock import DAYS_A_YEAR
 from metops.core.errors import InputError, suggest
 from metops.core.result import Result
 from metops.models.grouping.components import Action
+from metops.models.grouping.deadlines import overdue
 from metops.models.grouping.inputs import GroupingInput
 from metops.models.grouping.plan import VisitPlan, due_times
 from metops.models.grouping.system import availability_intervals, reliability_intervals
@@ -41,7 +42,7 @@ class GroupingResult(Result):
     by_visits : pandas.DataFrame
         The best cost, and its availability, for each strategy and number of visits that was tried.
     components : pandas.DataFrame
-        Each one's intervals [h], and its threshold and failures in the best plan.
+        Each one's intervals [h], and its threshold, failures and lowest reliability in the best plan.
     due_hours : dict
         When each component falls due if it is kept on its own [h].
 
@@ -83,6 +84,10 @@ class GroupingResult(Result):
     def visits(self) -> int:
         return self._plan().visits
 
+    def _overdue(self, name: str) -> int:
+        """How many components outlive a stated interval in a plan."""
+        return len(overdue(self._plan(name), self.study))
+
     def _figures(self, plan: VisitPlan) -> dict[str, Any]:
         figures = {
             "cost": plan.cost,
@@ -91,6 +96,9 @@ class GroupingResult(Result):
             "failure_downtime_hours": plan.failure_downtime * HOURS_A_DAY,
             "visit_downtime_hours": plan.sheet.length.sum() * HOURS_A_DAY,
             "waiting_hours": plan.sheet.wait.sum() * HOURS_A_DAY,
+            "weather_waiting_hours": plan.weather_waits.sum() * HOURS_A_DAY,
+            "calendar_waiting_hours": plan.calendar_waits.sum() * HOURS_A_DAY,
+            "lowest_reliability": self._lowest_reliability(plan),
             **{f"{part}_cost": amount for part, amount in plan.costs().items()},
         }
         return {
@@ -98,6 +106,12 @@ class GroupingResult(Result):
             **(figures if plan.is_meaningful else dict.fromkeys(figures, np.nan)),
             "meets_floor": plan.meets(self.study.min_availability),
         }
+
+    @staticmethod
+    def _lowest_reliability(plan: VisitPlan) -> float:
+        """No plan changes that of a component which is only ever repaired."""
+        maintained = np.isfinite(plan.system.interval)
+        return plan.lowest_reliability[maintained].min() if maintained.any() else np.nan
 
     @cached_property
     def plans(self) -> pd.DataFrame:
@@ -116,7 +130,8 @@ class GroupingResult(Result):
 
     def schedule(self, plan: str | None = None) -> pd.DataFrame:
         """A row for each visit of the best plan, or of a named one. Its cost includes its downtime and its wait."""
-        system, sheet = self._plan(plan).system, self._plan(plan).sheet
+        chosen = self._plan(plan)
+        system, sheet = chosen.system, chosen.sheet
         overheads = system.setup_cost * (sheet.length > 0) + system.downtime_rate * sheet.length
         columns = {
             "time_hours": sheet.times * HOURS_A_DAY,
@@ -124,6 +139,8 @@ class GroupingResult(Result):
             **({"date": list(map(str, dates(self.study.start, sheet.times)))} if self.weather else {}),
             "duration_hours": sheet.length * HOURS_A_DAY,
             "waiting_hours": sheet.wait * HOURS_A_DAY,
+            "weather_waiting_hours": chosen.weather_waits * HOURS_A_DAY,
+            "calendar_waiting_hours": chosen.calendar_waits * HOURS_A_DAY,
             "cost": overheads + sheet.work_cost + system.standby_rate * sheet.wait,
         }
         return pd.DataFrame(columns, pd.RangeIndex(1, sheet.times.size + 1, name="visit"))
@@ -136,7 +153,7 @@ class GroupingResult(Result):
 
     @cached_property
     def components(self) -> pd.DataFrame:
-        """Each one's interval by both rules and as used, and its threshold and failures in the best plan."""
+        """Each one's interval by both rules and as used, and what becomes of it in the best plan."""
         best = self._plan()
         columns = {
             "interval_hours": np.nan_to_num(best.system.interval * HOURS_A_DAY, posinf=np.nan),
@@ -144,6 +161,7 @@ class GroupingResult(Result):
             "availability_interval_hours": availability_intervals(self.study) * HOURS_A_DAY,
             "threshold": best.thresholds,
             "failures": best.sheet.failures,
+            "lowest_reliability": best.lowest_reliability,
         }
         return pd.DataFrame(columns, pd.Index(self.study.names, name="component"))
 
@@ -156,15 +174,20 @@ class GroupingResult(Result):
             found[part.name] = None if times is None else (times * HOURS_A_DAY).tolist()
         return found
 
-    def _longest_visit_waits(self, name: str) -> pd.Series:
-        """The hours that a plan's longest visit would wait, by days from the start."""
+    def _longest_visit_waits(self, name: str) -> pd.DataFrame:
+        """The hours that a plan's longest visit would wait, in `all` and on the `calendar`, by days from the start."""
         system, sheet = self._plan(name).system, self._plan(name).sheet
         row = np.searchsorted(system.lengths, sheet.length.max(initial=0))
         days = np.arange(int(system.horizon) + 1)
-        return pd.Series(system.waiting[row, days % DAYS_A_YEAR] * HOURS_A_DAY, days)
+        tables = {"all": system.waiting, "calendar": system.calendar_waiting}
+        waits = {part: table[row, days % DAYS_A_YEAR] * HOURS_A_DAY for part, table in tables.items()}
+        return pd.DataFrame(waits, days)
 
     def headline(self) -> dict[str, float]:
         return {"cost": self.cost, "availability": self.availability, "visits": self.visits}
+
+    def _in_brief(self) -> str:
+        return f"a cost of {self.cost:,.0f}"
 
     def _plan_findings(self, name: str) -> dict[str, Any]:
         plan, names = self._plans[name], self.study.names

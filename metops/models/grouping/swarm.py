@@ -36,7 +36,7 @@ class Problem(NamedTuple):
 
 @borrowing_kernel
 def score(problem: Problem, plan: Floats, sheet: Sheet) -> float:
-    """The cost, if the plan meets the floor and every visit has work that ends before the next begins."""
+    """The cost, if the plan meets the floor and the deadlines, and each visit has work that ends before the next."""
     visits, horizon = sheet.times.size, problem.system.horizon
     for visit in range(visits):
         sheet.times[visit] = plan[visit]
@@ -52,6 +52,11 @@ def score(problem: Problem, plan: Floats, sheet: Sheet) -> float:
     for visit in range(visits):
         gap = (plan[visit + 1] if visit + 1 < visits else horizon) - plan[visit]
         breach += (sheet.length[visit] == 0) + (sheet.length[visit] > gap)
+    late = 0.0
+    for i in range(size):
+        late += sheet.late[i]
+    if late:
+        breach += 1 + late / horizon
     return BROKEN * (1 + breach) if breach else cost
 
 

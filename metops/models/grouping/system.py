@@ -24,7 +24,8 @@ class System(NamedTuple):
     scale: Floats
     age: Floats
     interval: Floats  # the age at which it falls due; infinite if it is left to fail
-    free: NDArray[np.bool_]  # whether the search chooses its work, whatever its interval
+    deadline: Floats  # the age that it may not pass; infinite if it has none
+    free: NDArray[np.bool_]  # whether the search chooses its work, and not the rule
     repair_days: Floats
     repair_cost: Floats
     failure_cost: Floats  # a repair, with its downtime if that component alone stops the system
@@ -44,6 +45,7 @@ class System(NamedTuple):
     # For each length that a visit can have, in rising order from 0
     lengths: Floats
     waiting: Floats  # the expected wait on each day of a year that begins with the horizon, and one day more
+    calendar_waiting: Floats  # the part of that in which the calendar allows no start
 
 
 def weibull_laws(study: GroupingInput) -> tuple[Floats, Floats]:
@@ -120,7 +122,8 @@ def build_system(study: GroupingInput) -> System:
     premium = with_downtime[:, Action.PERFECT] - with_downtime[:, Action.PARTIAL]
     premium[~offered[:, Action.PARTIAL]] = -np.inf
     premium[~offered[:, Action.PERFECT]] = np.inf
-    may_be_free = np.array([bool(part.planned_work) and not part.interval for part in study.components])
+    intervals = _intervals(study)
+    stated = np.array([study.states_interval_of(part) for part in study.components])
     cut_factor = [np.prod([1 + strain[pair] for pair in combinations(cut, 2)]) for cut in sets]
     return System(
         horizon=days(study.horizon),
@@ -130,8 +133,10 @@ def build_system(study: GroupingInput) -> System:
         shape=shape,
         scale=scale,
         age=np.array([days(part.age) for part in study.components]),
-        interval=_intervals(study),
-        free=may_be_free & (not study.states_a_rule),
+        interval=intervals,
+        deadline=np.where(stated & study.deadline, intervals, np.inf),
+        # The rule does its work only once an interval has passed, so it could keep no deadline.
+        free=np.isfinite(intervals) & (study.deadline | ~stated),
         repair_days=repair_days,
         repair_cost=repair_cost,
         failure_cost=repair_cost + study.downtime_rate * repair_days * stops_alone,
@@ -148,4 +153,5 @@ def build_system(study: GroupingInput) -> System:
         cut_factor=np.array(cut_factor, float),
         lengths=lengths,
         waiting=np.zeros((lengths.size, DAYS_A_YEAR + 1)),
+        calendar_waiting=np.zeros((lengths.size, DAYS_A_YEAR + 1)),
     )

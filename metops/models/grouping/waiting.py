@@ -4,16 +4,17 @@ import numpy as np
 
 from metops.core.clock import DAY, DAYS_A_YEAR, HOUR, format_duration, ticks
 from metops.core.errors import KeyedError
-from metops.core.periods import MONTHS
+from metops.core.periods import MONTHS, ratio
 from metops.core.text import listed
 from metops.core.types import Floats
 from metops.models.grouping.inputs import GroupingInput
 from metops.models.grouping.system import System
+from metops.persistence.checks import run_warnings
 from metops.persistence.spells import Spells
 from metops.persistence.windows import why_no_window
 from metops.petri.experiment import MONTH_STARTS, day_offset
-from metops.stats.samples import StatisticsSettings
-from metops.weather.calendar_limits import DayOfYear
+from metops.stats.samples import Sample, StatisticsSettings
+from metops.weather.calendar_limits import CalendarLimit, DayOfYear
 from metops.weather.study_weather import Weather
 
 _MONTH_STARTS = MONTH_STARTS // DAY
@@ -33,7 +34,8 @@ def dates(start: DayOfYear, times: Floats) -> list[DayOfYear]:
 
 def with_waiting(system: System, weather: Weather, study: GroupingInput) -> tuple[System, list[str]]:
     """The system in this weather, and warnings. Each month's mean wait stands on its 16th, joined by lines."""
-    calms, waiting = weather.calms(study.limits), np.zeros_like(system.waiting)
+    calms = weather.calms(study.limits)
+    waiting, on_calendar = np.zeros((2, *system.waiting.shape))
     year = np.arange(DAYS_A_YEAR + 1.0)
     needed = sorted({date.month - 1 for date in dates(study.start, year[year < system.horizon])})
     windows = np.maximum(np.round(system.lengths * DAY), max(ticks(study.min_window), 1)).astype(np.int64)
@@ -43,7 +45,7 @@ def with_waiting(system: System, weather: Weather, study: GroupingInput) -> tupl
             reason = why_no_window(weather, study.limits, window)
             remedy = "Relax the limits, or shorten the longest work."
             raise KeyedError(f"the longest visit never gets a window: {reason}.", remedy, key=("limits",))
-        waits = Spells(weather, calms, window, StatisticsSettings()).waiting()
+        waits = Spells(weather, calms, window, StatisticsSettings(confidence=False)).waiting()
         means = np.array([month.mean for month in waits.survival_by(weather.calendar.months)]) * HOUR / DAY
         known = ~np.isnan(means)
         if unknown := [MONTHS[month] for month in needed if not known[month]]:
@@ -54,7 +56,20 @@ def with_waiting(system: System, weather: Weather, study: GroupingInput) -> tupl
                 key=("limits",),
             )
         days = days_of_year(study.start, year)
-        by_day = np.interp(days, _MID_MONTHS[known], means[known], period=DAYS_A_YEAR)
-        waiting[1:][windows[1:] == window] = by_day
-        warnings = warnings or waits.censoring_warnings()
-    return system._replace(waiting=waiting), warnings
+        calendar_means = means * _calendar_shares(waits, weather, window)
+        for table, monthly in ((waiting, means), (on_calendar, calendar_means)):
+            by_day = np.interp(days, _MID_MONTHS[known], monthly[known], period=DAYS_A_YEAR)
+            table[1:][windows[1:] == window] = by_day
+        # Shorter visits would repeat what is said of the longest.
+        warnings = warnings or run_warnings(weather, waits, windows[1])
+    return system._replace(waiting=waiting, calendar_waiting=on_calendar), warnings
+
+
+def _calendar_shares(waits: Sample, weather: Weather, window: int) -> Floats:
+    """The share of each month's waiting in which the calendar forbids the visit, or leaves too little room for it."""
+    allowed = weather.calms(limit for limit in weather.limits if isinstance(limit, CalendarLimit))
+    openings = allowed.with_room_for(window)
+    waited = np.round(np.maximum(waits.values, 0) * HOUR).astype(np.int64)
+    on_weather = openings.time_before(waits.starts + waited) - openings.time_before(waits.starts)
+    months = weather.calendar.months.label_of(waits.starts)
+    return np.nan_to_num(ratio(np.bincount(months, waited - on_weather, 12), np.bincount(months, waited, 12)))

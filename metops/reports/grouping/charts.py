@@ -1,6 +1,7 @@
 """The charts of a grouped maintenance report."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,16 +48,23 @@ def plan_chart(result: GroupingResult, name: str) -> Chart:
         panels[-1].set(xlim=(0, horizon), xlabel="days from the start")
         if result.weather:
             _draw_waiting(panels[1], result, name)
-        legend_above(figure, ncols=4)
+        legend_above(figure, ncols=3 if result.weather else 4)
 
-    waiting = " Below, the mean wait on weather of its longest visit, on any date." if result.weather else ""
+    waiting = " Below, the mean wait of its longest visit, on any date." if result.weather else ""
     height = 0.24 * len(names) + (2.4 if result.weather else 1.2)
     return Chart(f"{name}: the work at each visit.{waiting}", draw, height)
 
 
 def _draw_waiting(axes: Axes, result: GroupingResult, name: str) -> None:
     waits = result._longest_visit_waits(name)
-    axes.fill_between(waits.index, waits, color=GREY, alpha=0.5, linewidth=0)
+    style: dict[str, Any] = {"alpha": 0.5, "linewidth": 0}
+    axes.fill_between(
+        waits.index, waits["calendar"], waits["all"], color=GREY, label="Waiting on weather", **style
+    )
+    if waits["calendar"].any():
+        axes.fill_between(
+            waits.index, waits["calendar"], color=ORANGE, label="Waiting on the calendar", **style
+        )
     axes.set(ylabel="wait (h)", ylim=(0, None), xlabel=f"days from {result.study.start}")
 
 
@@ -95,4 +103,11 @@ def visits_chart(curves: Mapping[str, pd.DataFrame], floors: set[float | None], 
 def costs_chart(costs: pd.DataFrame, cost_label: str) -> Chart:
     """Stacked bars, from a row for each plan and a column for each part of its cost."""
     colours = {part: colour(index) for index, part in enumerate(costs)}
-    return stacked_chart("What each plan's cost is made of.", costs, colours, cost_label, ",.0f", ncols=6)
+    return stacked_chart(
+        "What each plan's cost is made of.",
+        costs,
+        colours,
+        cost_label,
+        ",.0f",
+        ncols=6 if len(colours) <= 6 else 4,
+    )

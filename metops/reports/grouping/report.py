@@ -1,6 +1,7 @@
 """The grouped maintenance report."""
 
 from collections.abc import Mapping
+from itertools import permutations
 
 import pandas as pd
 
@@ -24,8 +25,10 @@ _COST_PARTS = {
     "work_cost": "Preventive work",
     "setup_cost": "Set-up",
     "visit_downtime_cost": "Visit downtime",
-    "waiting_cost": "Waiting on weather",
 }
+_WAITS = {"weather_waiting_hours": "Waiting on weather", "calendar_waiting_hours": "Waiting on the calendar"}
+_NOTABLY_MORE = 1.01  # failures; the search's own scatter is less
+_LOWEST = "Lowest reliability"
 _FEW_VISITS = 8  # can each be named in a sentence, or have a column
 _MOST_VISITS_SHOWN = 100  # the workbook has longer schedules
 _MOST_PLANS_DRAWN = 6
@@ -70,20 +73,44 @@ def _answer(result: GroupingResult) -> str:
         f"{result.availability:.2%} of the time{floor}.",
     ]
     changes = [
-        f"{abs(change):.1%} {'less' if change < 0 else 'more'} than {words}"
-        + ("" if plans.loc[name, "meets_floor"] else " (which misses the floor)")
+        f"{abs(change):.1%} {'less' if change < 0 else 'more'} than {words}" + _what_it_misses(result, name)
         for name, words in ((DO_NOTHING, "doing nothing"), (PERIODIC, "the best periodic plan"))
         if name in plans.index
         and plans.loc[name, "cost"] > 0
         and abs(change := result.cost / plans.loc[name, "cost"] - 1) >= 0.0005
     ]
-    return paragraph(*sentences, f"The cost is {listed(changes)}." if changes else "")
+    against = f"The cost is {listed(changes)}." if changes else ""
+    return paragraph(*sentences, against, _intervals_kept(result))
+
+
+def _what_it_misses(result: GroupingResult, name: str) -> str:
+    if result.study.deadline and result._overdue(name):
+        return " (which misses the deadlines)"
+    return "" if result.plans.loc[name, "meets_floor"] else " (which misses the floor)"
+
+
+def _intervals_kept(result: GroupingResult) -> str:
+    if late := result._overdue(result.best_plan):
+        return f"It does not keep the stated intervals: it lets {counted(late, 'component')} run overdue."
+    if not result.study.deadline:
+        return ""
+    return f"No component outlives its stated interval{', but for the waits' if result.weather else ''}."
+
+
+def _waits(frame: pd.DataFrame) -> dict[str, pd.Series]:
+    """Of plans or visits. Most studies have no calendar, and so no column for it."""
+    waits = {"Weather wait (h)": frame["weather_waiting_hours"]}
+    if frame["calendar_waiting_hours"].any():
+        waits["Calendar wait (h)"] = frame["calendar_waiting_hours"]
+    return waits
 
 
 def _key_figures(result: GroupingResult) -> list[KeyFigure]:
     best = result.plans.loc[result.best_plan]
     down = (best["failure_downtime_hours"] + best["visit_downtime_hours"]) / HOURS_A_DAY
-    waiting = f"{best['waiting_hours']:,.0f} h of waiting on weather" if result.weather else ""
+    waiting = f"{best['weather_waiting_hours']:,.0f} h of waiting on weather" if result.weather else ""
+    if best["calendar_waiting_hours"] > 0:
+        waiting += f"\n{best['calendar_waiting_hours']:,.0f} h on the calendar"
     return [
         KeyFigure("Expected cost", f"{result.cost:,.0f}", result.study.currency),
         KeyFigure("Availability", f"{result.availability:.2%}", f"{down:,.1f} days down"),
@@ -100,16 +127,14 @@ def _plan(result: GroupingResult, name: str) -> Section:
     columns = {
         "After (days)": schedule["time_hours"] / HOURS_A_DAY,
         **({"Year": schedule["year"]} if days(result.study.horizon) > DAYS_A_YEAR else {}),
-        **({"Date": schedule["date"], "Mean wait (h)": schedule["waiting_hours"]} if result.weather else {}),
+        **({"Date": schedule["date"], **_waits(schedule)} if result.weather else {}),
         "Stop (h)": schedule["duration_hours"],
         **{action.key.capitalize(): (actions == action.key).sum() for action in WORK},
         "Cost": schedule["cost"],
     }
     formats = dict.fromkeys(["Year", "Cost", *(action.key.capitalize() for action in WORK)], ",.0f")
     formats["After (days)"] = f",.{max(time_decimals(days(result.study.horizon)), 1)}f"
-    note = (
-        "The three kinds of work count components. A visit's cost includes its set-up, downtime and waiting."
-    )
+    note = "The three kinds of work count components. A visit's cost includes its set-up, downtime and mean wait."
     fits, suffix = len(schedule) <= _MOST_VISITS_SHOWN, "" if is_best else f" of {name}"
     visits = pd.DataFrame(columns).rename_axis("Visit")
     work = actions.map({action.key: SYMBOLS[action] for action in Action}.get).rename_axis("Component")
@@ -121,18 +146,25 @@ def _plan(result: GroupingResult, name: str) -> Section:
         if result.components["threshold"].notna().any():
             work["Threshold"] = result.components["threshold"]
         work["Failures"] = result.components["failures"]
+        work[_LOWEST] = result.components["lowest_reliability"]
     legend = "O is opportunity, 1 partial and 2 perfect work, and - is nothing, as in a plan's 'actions'."
     blocks: list[Block] = [
         plan_chart(result, name),
         Table(f"Visits{suffix}", visits, formats, note, terminal=is_best and fits, page=fits),
-        Table(f"Work{suffix}", work, {"Threshold": ".3g", "Failures": ",.3f"}, legend, page=fits),
+        Table(
+            f"Work{suffix}", work, {"Threshold": ".3g", "Failures": ",.3f", _LOWEST: ".4f"}, legend, page=fits
+        ),
     ]
     return Section(title, blocks)
 
 
 def _cost_parts(plans: pd.DataFrame) -> pd.DataFrame:
     parts = plans[list(_COST_PARTS)].rename(columns=_COST_PARTS)
-    return parts if plans["waiting_cost"].any() else parts.drop(columns=_COST_PARTS["waiting_cost"])
+    hourly_rate = plans["waiting_cost"] / plans["waiting_hours"].where(plans["waiting_hours"] > 0, 1)
+    for key, words in _WAITS.items():
+        if (cost := hourly_rate * plans[key]).any():
+            parts[words] = cost
+    return parts
 
 
 def _compared_plans(result: GroupingResult) -> Section:
@@ -144,14 +176,16 @@ def _compared_plans(result: GroupingResult) -> Section:
         "Availability": plans["availability"],
         **({"Meets the floor": plans["meets_floor"]} if result.study.min_availability else {}),
         "Failures": plans["failures"],
+        _LOWEST: plans["lowest_reliability"],
         "Failure downtime (h)": plans["failure_downtime_hours"],
         "Visit downtime (h)": plans["visit_downtime_hours"],
-        **({"Waiting (h)": plans["waiting_hours"]} if result.weather else {}),
+        **(_waits(plans) if result.weather else {}),
     }
-    formats = dict(_HEADLINE.values()) | {"Against the best": "+,.0f", "Failures": ",.2f"}
+    formats = dict(_HEADLINE.values()) | {"Against the best": "+,.0f", "Failures": ",.2f", _LOWEST: ".4f"}
     note = (
         "Separate maintenance makes a visit whenever a component falls due, with always partial or always perfect "
-        "work, whichever is cheaper for that component."
+        "work, whichever is cheaper for that component. The lowest reliability is that of any maintained "
+        "component, at the greatest age that it reaches."
     )
     table, parts = Table("Plans compared", pd.DataFrame(columns), formats, note), _cost_parts(plans)
     blocks: list[Block] = [
@@ -222,7 +256,9 @@ def _components(result: GroupingResult) -> Section:
     note = (
         "The age at which preventive work falls due. A component that does not wear has no best availability."
     )
-    if study.optimise and not study.states_a_rule:
+    if study.deadline:
+        note += " Each stated interval is a deadline, and any work may come earlier."
+    elif study.optimise and not study.states_a_rule:
         note += " The study states no rule, so searched plans keep only to a component's own 'interval'."
     jobs_note = "Each piece of work has its duration and its cost, before any factor."
     blocks: list[Block] = [
@@ -237,7 +273,10 @@ def _compared(results: Mapping[str, GroupingResult]) -> list[Section]:
     study = next(iter(results.values())).study
     best = pd.DataFrame([result.plans.loc[result.best_plan] for result in results.values()], list(results))
     costs = pd.DataFrame([result.plans["cost"] for result in results.values()], list(results))
+    wear = best[["failures", "lowest_reliability"]].set_axis(["Failures", _LOWEST], axis=1)
+    formats = {"Failures": ",.2f", _LOWEST: ".4f"}
     blocks: list[Block] = [
+        Table("Failures in the best plan", wear.rename_axis("Alternative"), formats, terminal=True),
         costs_chart(_cost_parts(best), _cost_label(study)),
         Table("Cost of each plan", costs.rename_axis("Alternative"), ",.0f", terminal=True),
     ]
@@ -252,4 +291,24 @@ def _compared(results: Mapping[str, GroupingResult]) -> list[Section]:
     return [Section("Cost and the number of visits", blocks)]
 
 
-REPORT = Report(_document, headline=lambda result: _HEADLINE, compared=_compared)
+def _difference(results: Mapping[str, GroupingResult]) -> str:
+    """The search seeks the least cost, so even plans that keep their intervals need not fail less."""
+    failures = {label: result.plans["failures"][result.best_plan] for label, result in results.items()}
+    for lower, higher in permutations(results, 2):
+        asks_more = _asks_only_for_more_reliability(results[higher], results[lower])
+        if asks_more and failures[higher] > _NOTABLY_MORE * failures[lower]:
+            return (
+                f"A higher reliability gives more failures here: {failures[higher]:,.2f} with {higher}, against "
+                f"{failures[lower]:,.2f} with {lower}. Each plan is the cheapest, not the one that fails least."
+            )
+    return ""
+
+
+def _asks_only_for_more_reliability(result: GroupingResult, other: GroupingResult) -> bool:
+    changed = [
+        key for key, value in result.overrides.items() if repr(value) != repr(other.overrides.get(key))
+    ]
+    return changed == ["reliability"] and result.study.due_reliability > other.study.due_reliability
+
+
+REPORT = Report(_document, headline=lambda result: _HEADLINE, compared=_compared, difference=_difference)

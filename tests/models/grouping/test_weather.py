@@ -88,3 +88,44 @@ def test_weather_and_limits_need_each_other(record):
         evaluated(system(**WAITING))
     with pytest.raises(metops.InputError, match="no effect without 'limits'"):
         evaluated(system(), record=record)
+
+
+def test_a_shift_in_calm_weather_is_no_waiting_on_weather(tmp_path):
+    calm = making.record(60, hs=np.linspace(0.5, 1, 2 * 8760))
+    study = system(part(perfect=job(0.25, 50)), limits=["hs <= 2", "time in 06:00..18:00"], standby_rate=24)
+    result = evaluated(study, [196], calm)
+    # A 6 h visit can begin from 06:00 to 12:00. Starts at the other 17 hours wait 17, 16, ... 1 h.
+    plan, expected = result.to_dict()["plans"][0], sum(range(18)) / 24
+    for figures in (plan, plan["schedule"][0]):
+        assert figures["calendar_waiting_hours"] == approx(expected)
+        assert figures["weather_waiting_hours"] == approx(0, abs=1e-9)
+    metops.write_report(result, tmp_path)
+    assert "6 h on the calendar" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_storm_in_a_ban_belongs_to_the_calendar():
+    times = pd.date_range("2001", "2004-12-31", freq="D")
+    closed = making.record(24 * 60, hs=np.where(times.month < 5, 5, 1))
+    study = system(limits=["hs <= 2", "date outside 1 Apr..20 Apr"], standby_rate=1)
+    visit = evaluated(study, [74], closed).schedule().loc[1]
+    # From 16 March to 1 May. A day's visit has no room on 31 March, which the mean start meets in full.
+    assert visit["waiting_hours"] / 24 == approx(46)
+    assert visit["calendar_waiting_hours"] / 24 == approx(21)
+    assert visit["weather_waiting_hours"] / 24 == approx(25)
+
+
+def test_a_wait_that_rests_on_heavy_censoring_says_so(record):
+    broken = record.copy(deep=True)
+    broken["hs"].values[np.arange(broken["hs"].size) % 40 < 4] = np.nan
+    whole, gappy = (evaluated(system(**WAITING), [100], each) for each in (record, broken))
+    assert whole.warnings == []
+    assert any("meet a gap" in warning for warning in gappy.warnings)
+
+
+def test_the_result_passes_on_what_its_weather_says(record):
+    limits = ["hs <= table(hs 0:2 3:2)"]  # higher seas lie outside it
+    result = evaluated(system(**WAITING | {"limits": limits}), [100], record)
+    assert set() != set(result.weather.warnings()) <= set(result.warnings)
+    assert result.weather.conventions().items() <= result.conventions.items()
+    assert "Perfect" in result.conventions["foresight"]
+    assert "Repairs do not wait" in result.conventions["method_limits"]
