@@ -2,37 +2,24 @@
 
 from collections.abc import Iterator
 
-from metops.core.clock import DAY, DAYS_A_YEAR, days
+from metops.core.clock import DAY, DAYS_A_YEAR, days, ticks
 from metops.core.errors import KeyedError
 from metops.core.progress import Progress
-from metops.core.text import counted
+from metops.core.text import counted, format_position
 from metops.models.spares.closure import Closure
+from metops.models.spares.conventions import conventions
 from metops.models.spares.field import Access, yearly_failures
 from metops.models.spares.formulas import a_year, failure_chance
+from metops.models.spares.grid import GridClosure
 from metops.models.spares.inputs import SparesInput
 from metops.models.spares.result import SparesResult
 from metops.models.spares.stock_levels import StockSimulation, obstacles, simulate
+from metops.petri.experiment import drawn_years, years_warnings
 
-_FORMULAS = (
-    "The formulas are those of Chen, Duan and Zhang. They count failures at the service level's quantile, so their "
-    "costs are not expected values; they charge the closure to one tree however many are down; and they put no "
-    "price on running out. Costs are for one year of 365 days, and are not discounted."
+_NO_RECORD_IN_A_MAP = (
+    "Only the closure is taken from the map. The simulation meets one such closure a year and no other bad weather, "
+    "so its cost is too low. Give the grid's own files as the weather to simulate all of it."
 )
-_TABLES = (
-    "As in the paper's tables and unlike its equations, repairs are priced at the hire rate even with an owned "
-    "vessel, and the trees that fail in the closure lose one inspection's time between them."
-)
-_SIMULATION = (
-    "A failed tree takes a spare, or waits for one, and then calls the one vessel. Each tree's work is done in one "
-    "piece inside a window, and the vessel goes on to the next before it sails home. The tree taken out is back on "
-    "the shelf after its refurbishment. Waiting on weather is paid at the standby rate. Every stock level meets the "
-    "same failure times and weather, from a sound field and a full shelf."
-)
-_DRAWN_YEARS = (
-    "Each year of a history is drawn from the record's whole years without gaps; standard errors leave out the "
-    "uncertainty that comes from the record's length."
-)
-_ONE_CLOSURE = "With no record, the field is closed once a year for the given time, and open otherwise."
 _BUSIEST_VESSEL = 0.8  # the share of the windows that its work takes
 _FEWEST_YEARS = 10
 _NOTABLE_DIFFERENCE = 0.25  # between a given closure and the record's
@@ -51,40 +38,74 @@ def check_weather(study: SparesInput, *, given: bool) -> None:
 
 
 def answer(
-    study: SparesInput, site: Closure | None, scheduler: str | None, progress: Progress
+    study: SparesInput,
+    site: Closure | None,
+    grid: GridClosure | None,
+    scheduler: str | None,
+    progress: Progress,
 ) -> SparesResult:
-    of_record = min(site.hours / 24, DAYS_A_YEAR) if site else 0
+    found = grid or site
+    of_record = min(found.hours / 24, DAYS_A_YEAR) if found else 0
     closure = of_record if study.closure is None else days(study.closure)
     years = {name: a_year(study, closure, contract) for name, contract in study.contracts.items()}
-    conventions = {"formulas": _FORMULAS} | ({"reading": _TABLES} if study.reading == "tables" else {})
-    warnings = [*(site.warnings if site else ()), *_formula_warnings(study, closure, site)]
+    warnings = [
+        *_weather_warnings(study, site, grid),
+        *_formula_warnings(study, closure, found),
+        *_year_warnings(found),
+    ]
     simulation = None
     if study.simulate:
-        access = Access.at(site) if site else Access.closed_for(round(closure * DAY))
+        access = Access.at(site, ticks(study.work)) if site else Access.closed_for(round(closure * DAY))
         if obstacle := next(obstacles(study, access), None):
             warnings.append(f"The field is not simulated, because {obstacle}.")
         else:
             guesses = {name: year.stock for name, year in years.items()}
             simulation = simulate(study, access, guesses, scheduler, progress)
-            conventions["simulation"] = f"{_SIMULATION} {_DRAWN_YEARS if site else _ONE_CLOSURE}"
             warnings += _simulation_warnings(study, access, simulation)
+            if grid and not site:
+                warnings.append(_NO_RECORD_IN_A_MAP)
+            if site and site.years_with_gaps:
+                warnings += years_warnings(drawn_years(site.weather), site.weather)
     return SparesResult(
         study=study,
         closure_hours=closure * 24,
         site=site,
+        grid=grid,
         simulation=simulation,
         _years=years,
-        inputs=(site.grid or site.weather).inputs if site else [],
-        conventions=conventions | (site.conventions() if site else {}),
+        inputs=grid.inputs if grid else site.weather.inputs if site else [],
+        conventions=conventions(study, site, grid, simulated=simulation is not None),
         seed=study.seed if simulation else None,
-        warnings=warnings,
+        warnings=list(dict.fromkeys(warnings)),
     )
 
 
-def _formula_warnings(study: SparesInput, closure: float, site: Closure | None) -> Iterator[str]:
-    if site and abs(site.hours / 24 - closure) > _NOTABLE_DIFFERENCE * closure:
+def _weather_warnings(study: SparesInput, site: Closure | None, grid: GridClosure | None) -> Iterator[str]:
+    if grid:
+        yield from grid.warnings
+    if site:
+        yield from site.warnings
+    if grid and study.position:
         yield (
-            f"The formulas use the given closure of {closure:,.0f} days, but the record's is {site.hours / 24:,.0f} "
+            f"'position' chooses no cell of the grid. For {format_position(*study.position)} alone, give it as "
+            "the weather's 'at'."
+        )
+
+
+def _year_warnings(found: Closure | GridClosure | None) -> Iterator[str]:
+    if found and found.years < _FEWEST_YEARS:
+        yield (
+            f"The record has only {counted(found.years, 'whole year')}. Closures differ widely from year to year, "
+            "and no standard error here includes that."
+        )
+
+
+def _formula_warnings(
+    study: SparesInput, closure: float, found: Closure | GridClosure | None
+) -> Iterator[str]:
+    if found and abs(found.hours / 24 - closure) > _NOTABLE_DIFFERENCE * closure:
+        yield (
+            f"The formulas use the given closure of {closure:,.0f} days, but the record's is {found.hours / 24:,.0f} "
             "days. Take 'closure' out to use the record's."
         )
     for name, contract in study.contracts.items():
@@ -94,11 +115,6 @@ def _formula_warnings(study: SparesInput, closure: float, site: Closure | None) 
         yield (
             f"A tree fails in a year with a chance of {chance:.0%}. The formulas let each fail only once a year, "
             "so they undercount."
-        )
-    if site and len(site.by_year) < _FEWEST_YEARS:
-        yield (
-            f"The record has only {counted(len(site.by_year), 'whole year')}. Closures differ widely from year to "
-            "year, and no standard error here includes that."
         )
 
 

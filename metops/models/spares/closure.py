@@ -1,90 +1,88 @@
-"""The yearly closure, from a record or a grid."""
+"""The yearly closure at one site."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
-from metops.core.clock import ticks
-from metops.core.errors import KeyedError
+from metops.core.clock import COMMON_YEAR, HOUR, ticks
 from metops.core.intervals import Intervals
-from metops.core.text import counted, format_position
+from metops.core.text import counted
+from metops.core.types import Mask
+from metops.models.spares.grid import no_whole_year
 from metops.models.spares.inputs import SparesInput
+from metops.persistence.checks import step_warnings
 from metops.persistence.spells import Spells
 from metops.persistence.windows import why_no_window
 from metops.records.read import RecordLike
 from metops.stats.samples import StatisticsSettings
+from metops.weather.calendar_limits import CalendarLimit
 from metops.weather.study_weather import Weather
-
-if TYPE_CHECKING:
-    from metops.persistence.maps.result import MapResult
-
-_CLOSURE = "longest_closure_hours"
 
 
 @dataclass(frozen=True, eq=False)
 class Closure:
-    """For a grid, `hours` is the mean over its area, and the rest is of the cell that is nearest to that mean."""
-
-    hours: float
     by_year: pd.Series
+    years_with_gaps: int
+    calendar_hours: float  # the calendar's part of the mean closure
     weather: Weather
-    grid: "MapResult | None"
     windows: Intervals
+    calendar_windows: Intervals  # those that the calendar alone would leave
     warnings: list[str]
 
-    def conventions(self) -> dict[str, str]:
-        statement = (
-            "A year's closure is its longest stretch outside every window, cut at the year's ends; calms "
-            "that are too short count as closed. The record's closure is the mean over its whole years."
-        )
-        if self.grid and self.weather.site.position:
-            statement += (
-                f" The grid's is the mean over its {counted(self.grid.sea_cells, 'sea cell')}, weighted by area; "
-                f"the cell that comes nearest, {format_position(*self.weather.site.position)}, stands for the site."
-            )
-        return self.weather.conventions() | {"closure": statement}
+    @property
+    def hours(self) -> float:
+        return float(self.by_year.mean())
+
+    @property
+    def years(self) -> int:
+        return len(self.by_year)
 
 
-def closure_of(study: SparesInput, record: RecordLike, grid: "MapResult | None" = None) -> Closure:
+def closure_of(study: SparesInput, record: RecordLike) -> Closure:
     weather = Weather(record, {("limits", i): limit for i, limit in enumerate(study.limits)}, study)
     spells = Spells(weather, weather.calms(study.limits), ticks(study.window), StatisticsSettings())
     years = weather.calendar.years
     hours, _, with_gaps = spells.longest_closure(years)
     by_year = pd.Series(hours, pd.Index(years.labels, name="year"), name="closure_hours").dropna()
     if by_year.empty:
-        raise _no_whole_year()
-    warnings = [*(grid.warnings if grid else ()), *weather.warnings()]
+        raise no_whole_year()
+    warnings = weather.warnings()
     if not spells.windows:
         warnings.append(f"There is no window: {why_no_window(weather, study.limits, spells.duration)}.")
     if with_gaps.any():
         warnings.append(
-            f"The record's closure is not to be trusted: there are gaps in {with_gaps.sum():.0f} of its "
+            f"The record's closure is only a lower bound: there are gaps in {with_gaps.sum():.0f} of its "
             f"{counted(len(by_year), 'year')}, and a gap cuts a closure short."
         )
-    mean = grid.non_feasibility_days * 24 if grid else float(by_year.mean())
-    return Closure(mean, by_year, weather, grid, spells.windows, list(dict.fromkeys(warnings)))
-
-
-def _no_whole_year() -> KeyedError:
-    return KeyedError(
-        "the weather does not span one whole year, so it gives no yearly closure.",
-        "Years begin on 1 July (1 January in the south). Use a longer record or change 'year_start'; "
-        "or give 'closure' as a duration, without 'weather', 'limits' and 'min_window'.",
-        key=("weather",),
+    on_calendar = [limit for limit in study.limits if isinstance(limit, CalendarLimit)]
+    calendar_windows = _allowed_by(on_calendar, weather).at_least(spells.duration)
+    return Closure(
+        by_year=by_year,
+        years_with_gaps=int(with_gaps.sum()),
+        calendar_hours=_hours_outside(calendar_windows, spells, ~np.isnan(hours)) if on_calendar else 0.0,
+        weather=weather,
+        windows=spells.windows,
+        calendar_windows=calendar_windows,
+        warnings=[*warnings, *step_warnings(weather.step, spells.duration)],
     )
 
 
-def map_options(study: SparesInput) -> dict[str, Any]:
-    """What `map_windows` needs besides the grid."""
-    shared = {key: getattr(study, key) for key in ("limits", "max_gap", "year_start", "local_timezone")}
-    return shared | {"duration": study.window, "waiting": False}
+def _allowed_by(limits: list[CalendarLimit], weather: Weather) -> Intervals:
+    """Unlike calms, this runs on through gaps and past the record's ends, which the calendar did not cause."""
+    start, end = weather.start - COMMON_YEAR, weather.end + COMMON_YEAR
+    allowed = Intervals.between(start, end)
+    for limit in limits:
+        allowed = allowed & weather.site.where_met(limit, start, end)
+    return allowed
 
 
-def typical_position(grid: "MapResult") -> tuple[float, float]:
-    """Of the cell whose closure is nearest to the area's mean."""
-    closures = grid.dataset[_CLOSURE]
-    if not closures.count():
-        raise _no_whole_year()
-    cell = closures.isel(abs(closures - grid.non_feasibility_days * 24).argmin(...))
-    return float(cell["latitude"]), float(cell["longitude"])
+def _hours_outside(windows: Intervals, spells: Spells, years_counted: Mask) -> float:
+    """Of each year's longest closure, on average."""
+    edges, outside = spells.weather.calendar.years.edges, 0
+    for start, end in zip(edges[:-1][years_counted], edges[1:][years_counted], strict=True):
+        if closures := Intervals.between(start, end) & spells.inaccessible:
+            index = closures.lengths.argmax()
+            longest = Intervals.between(closures.start[index], closures.end[index])
+            outside += longest.total - (longest & windows).total
+    return outside / HOUR / int(years_counted.sum())

@@ -12,40 +12,59 @@ from metops.core.errors import KeyedError
 from metops.core.intervals import Intervals
 from metops.core.periods import MONTHS
 from metops.core.progress import silent
-from metops.core.types import Floats
+from metops.core.types import Floats, Key, Mask, Ticks
 from metops.models.plant.inputs import PlantInput
 from metops.models.plant.jobs import StockNames
+from metops.models.plant.loss_attribution import LossCause
 from metops.models.plant.model import PlantModel
+from metops.models.plant.states import cause_of, name_of
 from metops.models.spares.closure import Closure
 from metops.models.spares.inputs import MOST_STOCK, SparesInput, VesselContract
 from metops.models.weather import prepare_weather
+from metops.petri.expressions import any_of
+from metops.weather.limit_syntax import parse_limit
+from metops.weather.limits import Limit
 
 _FAILURES_SIMULATED = 60_000  # at each stock level, unless the study gives `histories`
+_ON_CALENDAR = "on calendar"
+
+
+def _whole_steps_in(stretches: Intervals, times: Ticks) -> Mask:
+    return stretches.contains(times) & (stretches.end_of(times) >= times + (times[1] - times[0]))
 
 
 @dataclass(frozen=True, eq=False)
 class Access:
-    """When work can be done, as a record that is 1 inside windows."""
+    """When work can be done, as a record that is 1 inside windows.
+
+    If the calendar ever forbids work, the record also says when it has `room` for one tree's.
+    """
 
     record: xr.Dataset
     year_start: int
     windows: Intervals
     share: float  # of the time
+    causes_are_known: bool = False  # a closure that is only given could be the weather's or the calendar's
 
     @classmethod
     def of(cls, windows: Intervals, known: Intervals, times: np.ndarray, year_start: int) -> "Access":
         step = int(times[1] - times[0])
-        inside = windows.contains(times) & (windows.end_of(times) >= times + step)
+        inside = _whole_steps_in(windows, times)
         values = np.where(known.contains(times), inside, np.nan)
         record = xr.Dataset({"access": ("time", values)}, {"time": times.astype("datetime64[ms]")})
         whole_steps = Intervals.from_mask(inside, int(times[0]), step)
         return cls(record, year_start, whole_steps, float(np.nanmean(values)))
 
     @classmethod
-    def at(cls, site: Closure) -> "Access":
+    def at(cls, site: Closure, work: int) -> "Access":
         weather = site.weather
         times = np.arange(weather.start, weather.end, weather.step)
-        return cls.of(site.windows, weather.known, times, weather.calendar.year_start)
+        access = cls.of(site.windows, weather.known, times, weather.calendar.year_start)
+        record = access.record
+        if not (allowed := _whole_steps_in(site.calendar_windows, times)).all():
+            openings = Intervals.from_mask(allowed, weather.start, weather.step).with_room_for(work)
+            record = record.assign(room=("time", 1.0 * _whole_steps_in(openings, times)))
+        return replace(access, record=record, causes_are_known=True)
 
     @classmethod
     def closed_for(cls, closure: int) -> "Access":
@@ -103,6 +122,18 @@ class StockLevel:
     figures: dict[str, float]
 
 
+def _gauge_calendar(model: PlantModel) -> dict[Key, Limit]:
+    """Have the plant add up the time in which a tree waits for a window and the calendar leaves no room.
+
+    Returns the limit that this puts on the record. There is one vessel, so only one tree waits at a time.
+    """
+    limit = parse_limit("room >= 1")
+    has_room = model.builder.add("signals", "calendar_has_room", (limit,))
+    waits = any_of(cause_of(name_of(tree)).equals(LossCause.WEATHER) for tree in model.layout.units)
+    model.flows.rates[_ON_CALENDAR] = waits & ~has_room  # a plant integrates each of these rates
+    return {("calendar",): limit}
+
+
 class SparesField:
     """Building the net takes as long as running it, so one serves every stock up to `most`."""
 
@@ -110,8 +141,10 @@ class SparesField:
         self._study, self._contract, self.most = study, contract, min(2 * stock + 6, MOST_STOCK)
         self._plant = PlantInput.from_input(as_plant(study, contract, self.most, access.year_start))
         model = PlantModel(self._plant)
+        self._causes_are_known = access.causes_are_known
+        limits = model.builder.limits | (_gauge_calendar(model) if "room" in access.record else {})
         try:
-            weather = prepare_weather(access.record, model.builder.limits, self._plant)
+            weather = prepare_weather(access.record, limits, self._plant)
             self._simulation = model.simulation(weather)
         except KeyedError as error:  # the record has no year without gaps
             remedy = f"{error.remedy} Or set 'simulate: false'."
@@ -136,5 +169,17 @@ class SparesField:
             "runs_out": summary.moments["ran_out"].mean[0],
             "fill_rate": 1 - shortages / (demands or 1),
             "production_availability": availability.mean(),
+        }
+        tree_hours = study.trees * 8760
+        planned = next(iter(simulation.measures.failure_free.values()))[-1]
+        waiting = summary.moments["lost_by_cause"].mean[LossCause.WEATHER] / planned * tree_hours
+        on_calendar = min(gauges.get(("products", _ON_CALENDAR), 0) / years_of(study), waiting)
+        if not self._causes_are_known:
+            on_calendar = math.nan
+        figures |= {
+            "downtime_hours": (1 - availability.mean()) * tree_hours,
+            "waiting_hours": waiting,
+            "weather_waiting_hours": waiting - on_calendar,
+            "calendar_waiting_hours": on_calendar,
         }
         return StockLevel(np.asarray(sum(parts.values())), figures)

@@ -1,5 +1,6 @@
 """A field of like trees, its spares and its vessel contracts, as users describe them."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Annotated, Literal, Self
 
@@ -7,9 +8,10 @@ from pydantic import AfterValidator, Field, model_validator
 
 from metops.core.clock import COMMON_YEAR, HOUR, days, ticks
 from metops.core.errors import InputError, KeyedError
-from metops.core.fields import ListOf, OrKeys, OrText, described
+from metops.core.fields import ListOf, OrKeys, OrText, Parsed, described
 from metops.core.model import Duration, Model, Money, PositiveDuration, Rate, Seed, Share, Whole
 from metops.petri.histories import KEPT_HISTORIES
+from metops.records.area import AreaText
 from metops.weather.limit_syntax import LimitText
 from metops.weather.study_weather import WeatherSettings
 
@@ -101,6 +103,11 @@ class SparesInput(WeatherSettings):
     min_window: OrText[PositivePartOfYear | None] = described(
         "Shorter calms count as closed; by default it is the work on one tree [duration].", default=None
     )
+    area: Parsed[Sequence[float] | str | None, AreaText | None] = described(
+        "With a grid or a map as the weather, the closure is the mean over only the cells in this area: north, "
+        "west, south and east [deg].",
+        default=None,
+    )
 
     transit: OrText[PartOfYear] = described("The vessel's voyage, one way [duration].")
     inspection: OrText[PartOfYear] = described(
@@ -153,6 +160,9 @@ class SparesInput(WeatherSettings):
         if self.min_window and not self.limits:
             remedy = "Add the limits that must hold for that long, such as 'limits: [hs <= 2.6]'."
             raise KeyedError("there are no 'limits'.", remedy, key=("min_window",))
+        if self.area and not self.limits:
+            remedy = "Add a grid as 'weather', and 'limits'; or take it out."
+            raise KeyedError("there is no grid to take this area from.", remedy, key=("area",))
         if self.reading == "tables" and self.hired is None:
             remedy = "Add 'hired: {day_rate: ...}', or use 'reading: equations'."
             raise KeyedError("this reading prices repairs at the hire rate.", remedy, key=("reading",))

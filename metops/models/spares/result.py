@@ -9,10 +9,16 @@ import pandas as pd
 
 from metops.core.clock import DAYS_A_YEAR
 from metops.core.result import Result
+from metops.core.types import Floats
 from metops.models.spares.closure import Closure
 from metops.models.spares.formulas import Year, chance_covered
+from metops.models.spares.grid import GridClosure
 from metops.models.spares.inputs import SparesInput
 from metops.models.spares.stock_levels import StockSimulation
+from metops.weather.study_weather import Weather
+
+_CHEAPEST_COST = "simulation.cheapest.total_cost"
+_COST_AT_FORMULAS_STOCK = "simulation.at_formulas_stock.total_cost"
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -52,9 +58,20 @@ class SparesResult(Result):
 
     study: SparesInput
     closure_hours: float
-    site: Closure | None
+    site: Closure | None  # of a grid, its typical cell
+    grid: GridClosure | None
     simulation: StockSimulation | None
     _years: dict[str, Year]
+
+    @property
+    def weather(self) -> Weather | None:
+        """That of the site, or of a grid's typical cell."""
+        return self.site.weather if self.site else None
+
+    @property
+    def _calendar_closure_hours(self) -> float:
+        """The calendar's part of the record's closure; of a grid's, as in its typical cell. NaN with no record."""
+        return min(self.site.calendar_hours, (self.grid or self.site).hours) if self.site else np.nan
 
     @property
     def stock(self) -> int:
@@ -78,15 +95,35 @@ class SparesResult(Result):
         first = int(np.argmax(covered["closure"] >= min(1e-6, self.study.service_level)))
         return covered.loc[first:last].rename_axis("failures")
 
+    def _simulated_rows(self) -> dict[str, tuple[str, int]]:
+        """The contract and stock behind each simulated cost of the headline. `stock_levels` may omit the second."""
+        if not self.simulation:
+            return {}
+        rows = {_CHEAPEST_COST: self.simulation.cheapest, _COST_AT_FORMULAS_STOCK: ("owned", self.stock)}
+        return {figure: row for figure, row in rows.items() if row in self.simulation.by_stock.index}
+
     def headline(self) -> dict[str, float]:
-        figures = {"total_cost": self.total_cost, "stock": self.stock, "closure_hours": self.closure_hours}
+        """The simulated cost leads where there is one, because that is the figure to go by."""
+        figures: dict[str, float] = {}
+        if self.simulation:
+            costs = self.simulation.by_stock["total_cost"]
+            figures[_CHEAPEST_COST] = costs[self.simulation.cheapest]
+            figures["simulation.cheapest.stock"] = self.simulation.cheapest[1]
+            if row := self._simulated_rows().get(_COST_AT_FORMULAS_STOCK):
+                figures[_COST_AT_FORMULAS_STOCK] = costs[row]
+        figures |= {"total_cost": self.total_cost, "stock": self.stock, "closure_hours": self.closure_hours}
         if "hired" in self._years:
             for name, year in self._years.items():
                 figures[f"contracts.{name}.vessel_and_downtime_cost"] = year.vessel_and_downtime_cost
-        if self.simulation:
-            best = self.simulation.to_dict()["cheapest"]
-            figures |= {f"simulation.cheapest.{name}": best[name] for name in ("stock", "total_cost")}
         return figures
+
+    def _in_brief(self) -> str:
+        cost = next(iter(self.headline().values()))
+        return f"a closure of {self.closure_hours / 24:,.0f} days and a yearly cost of {cost:,.0f}"
+
+    def _by_history(self, figure: str) -> Floats | None:
+        row = self._simulated_rows().get(figure)
+        return self.simulation.costs_by_history(*row) if self.simulation and row else None
 
     def _findings(self) -> dict[str, Any]:
         found = {
@@ -97,11 +134,18 @@ class SparesResult(Result):
             "closure_hours": self.closure_hours,
             "contracts": self.contracts.to_dict("index"),
             "demand": self.demand.reset_index().to_dict("list"),
-            "simulation": self.simulation and self.simulation.to_dict(),
+            "simulation": None,
         }
+        if self.simulation:
+            row = self._simulated_rows().get(_COST_AT_FORMULAS_STOCK)
+            at_formulas_stock = self.simulation.row(*row) if row else None
+            found["simulation"] = self.simulation.to_dict() | {"at_formulas_stock": at_formulas_stock}
         if self.site:
             found["record"] = self.site.weather.summary() | {
-                "longest_closure_hours": self.site.hours,
+                "longest_closure_hours": (self.grid or self.site).hours,
+                "calendar_closure_hours": self._calendar_closure_hours,
                 "closure_hours_by_year": self.site.by_year.to_dict(),
             }
+        if self.grid:
+            found["grid"] = self.grid.to_dict()
         return found

@@ -9,6 +9,7 @@ import pandas as pd
 
 from metops.core.clock import days, ticks
 from metops.core.progress import Progress
+from metops.core.types import Floats
 from metops.models.spares.field import Access, SparesField, StockLevel, yearly_failures, years_of
 from metops.models.spares.inputs import MOST_STOCK, SparesInput
 
@@ -77,10 +78,15 @@ class StockSimulation:
         contract, stock = self.by_stock["total_cost"].idxmin()
         return contract, int(stock)
 
+    def costs_by_history(self, contract: str, stock: int) -> Floats:
+        return self._levels[contract, stock].costs
+
+    def row(self, contract: str, stock: int) -> dict[str, Any]:
+        return {"contract": contract, "stock": stock, **self.by_stock.loc[contract, stock].to_dict()}
+
     def to_dict(self) -> dict[str, Any]:
-        contract, stock = self.cheapest
         return {
-            "cheapest": {"contract": contract, "stock": stock, **self.by_stock.loc[self.cheapest].to_dict()},
+            "cheapest": self.row(*self.cheapest),
             "by_stock": self.by_stock.reset_index().to_dict("records"),
             "histories": self.histories,
         }

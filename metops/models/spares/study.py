@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from metops.core.errors import KeyedError, NotOneSite
+from metops.core.errors import InputError, KeyedError, NotOneSite
 from metops.core.progress import Progress, silent
 from metops.models.spares.analysis import answer, check_weather
-from metops.models.spares.closure import Closure, closure_of, map_options, typical_position
+from metops.models.spares.closure import Closure, closure_of
+from metops.models.spares.grid import GridClosure, mapped_closure, written_closure
 from metops.models.spares.inputs import SparesInput
 from metops.models.spares.result import SparesResult
 from metops.models.study import Study, StudyRun
@@ -14,7 +15,7 @@ from metops.records.read import RecordLike
 
 
 class Spares(SparesInput, Study[SparesResult]):
-    """The spare subsea trees to hold, and what a year costs. Its weather can be a site's or a grid's.
+    """The spare subsea trees to hold, and what a year costs. Its weather can be a site, a grid or a map.
 
     Examples
     --------
@@ -30,32 +31,33 @@ class Spares(SparesInput, Study[SparesResult]):
 
     kind = "spares"
 
+    def _as_written(self, fault: InputError) -> InputError:
+        if fault.where == "area":  # as a map names its own argument
+            return KeyedError(fault.problem, fault.remedy, key=("area",))
+        return fault
+
     def _simulate(self, run: StudyRun) -> SparesResult:
         check_weather(self, given=run.weather is not None)
-        site = self._closure(run.weather, run) if run.weather else None
-        return answer(self, site, run.scheduler, run.progress)
+        site, grid = self._closures(run.weather, run) if run.weather else (None, None)
+        return answer(self, site, grid, run.scheduler, run.progress)
 
-    def _closure(self, source: WeatherSource, run: StudyRun) -> Closure:
+    def _closures(self, source: WeatherSource, run: StudyRun) -> tuple[Closure | None, GridClosure | None]:
+        """A grid gives both, with its typical cell as the site. A finished map holds no record of any site."""
+        if grid := written_closure(self, source):
+            return None, grid
         try:
-            return closure_of(self, run.record(self.limits))
+            site = closure_of(self, run.record(self.limits))
         except NotOneSite:
             if source.is_generated:
                 raise
-        from metops.persistence.maps.mapping import map_windows
-
-        if key := next(iter(source.given(["scale", "step"])), None):
-            problem = f"'{key}' applies to one site, and these files hold a grid."
-            remedy = "Take it out, or choose one point of the grid with 'at'."
-            raise KeyedError(problem, remedy, key=("weather", key))
-        options = map_options(self) | source.given(["columns", "units"])
-        identity = repr(("map", source.files, options))
-        if identity not in run.cache:
-            run.cache[identity] = map_windows(
-                source.readable, scheduler=run.scheduler, progress=run.progress, **options
-            )
-        grid = run.cache[identity]
-        typical_cell = source._with_unchecked({"at": typical_position(grid)})
-        return closure_of(self, load_weather(typical_cell, run.cache), grid)
+        else:
+            if self.area:
+                remedy = "Take it out, or give a grid as the weather, with no 'at'."
+                raise KeyedError("the weather is of one site, so it has no area.", remedy, key=("area",))
+            return site, None
+        grid = mapped_closure(self, source, run)
+        typical_cell = source._with_unchecked({"at": grid.typical_position})
+        return closure_of(self, load_weather(typical_cell, run.cache)), grid
 
 
 def run_spares(

@@ -1,5 +1,6 @@
 """Charts of a spares study, and curves over the alternatives of one."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import timedelta
@@ -76,7 +77,7 @@ def demand_chart(result: SparesResult) -> Chart:
     return Chart(caption, draw, 3)
 
 
-def closures_chart(site: Closure, used_hours: float) -> Chart:
+def closures_chart(site: Closure, used_hours: float, *, of_grid: bool) -> Chart:
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
         years = [int(label.partition("/")[0]) for label in site.by_year.index]
@@ -88,7 +89,7 @@ def closures_chart(site: Closure, used_hours: float) -> Chart:
         whole_ticks(axes.xaxis)
         legend_above(figure, ncols=2)
 
-    return Chart(f"The longest closure of each year{' in the typical cell' if site.grid else ''}.", draw, 2.6)
+    return Chart(f"The longest closure of each year{' in the typical cell' if of_grid else ''}.", draw, 2.6)
 
 
 def curves_charts(results: list[SparesResult]) -> Iterator[Chart]:
@@ -102,7 +103,10 @@ def curves_charts(results: list[SparesResult]) -> Iterator[Chart]:
         label, position = _axis_of(key, results)
         caption = f"Yearly cost and stock with an owned vessel, against {key}, by the formulas."
         if any(result.simulation for result in results):
-            caption += " Dashed lines are the simulation's, at its cheapest stock."
+            caption = (
+                f"Yearly cost and stock with an owned vessel, against {key}, simulated at the cheapest stock. Dashed "
+                "lines are the formulas', and crosses are the simulated cost of holding the formulas' stock."
+            )
         yield Chart(caption, partial(_draw_curves, lines, label, position), 3.6)
 
 
@@ -137,15 +141,21 @@ def _draw_curves(lines: _Lines, label: str, position: _Position, figure: Figure)
         if not isinstance(position(results[0]), str):
             results = sorted(results, key=position)
         x = [position(result) for result in results]
-        style = {"color": colour(index), "marker": "o", "markersize": 4}
-        costs = [result.total_cost for result in results]
-        cost.plot(x, costs, label=short(name, 44) or "By the formulas", **style)
-        stock.plot(x, [result.stock for result in results], **style)
+        style: dict[str, Any] = {"color": colour(index), "marker": "o", "markersize": 4}
         if best := [(position(each), *_cheapest(each.simulation)) for each in results if each.simulation]:
             places, levels, expected = zip(*best, strict=True)
-            dashed = style | {"linestyle": "--", "fillstyle": "none"}
-            cost.plot(places, expected, label="" if name else "Simulated, at the cheapest stock", **dashed)
-            stock.plot(places, levels, **dashed)
+            cost.plot(places, expected, label=short(name, 44) or "Simulated, at the cheapest stock", **style)
+            stock.plot(places, levels, **style)
+            held = [
+                each.headline().get("simulation.at_formulas_stock.total_cost", math.nan) for each in results
+            ]
+            cost.plot(
+                x, held, "x", color=colour(index), label="" if name else "Simulated, at the formulas' stock"
+            )
+            style |= {"linestyle": "--", "fillstyle": "none"}
+        legend = "" if name and best else short(name, 44) or "By the formulas"
+        cost.plot(x, [result.total_cost for result in results], label=legend, **style)
+        stock.plot(x, [result.stock for result in results], **style)
     for axes in (cost, stock):
         axes.set(xlabel=label, ylim=(0, axes.get_ylim()[1] * 1.04))
     _money_axis(cost, "Yearly cost", results[0].study.currency)

@@ -7,18 +7,20 @@ from metops.core.text import counted, listed
 from metops.models.spares.result import SparesResult
 from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Block, Document, Facts, KeyFigure, Report, Section, Table
-from metops.reports.spares.charts import closures_chart, curves_charts, demand_chart, stock_chart
+from metops.reports.spares.charts import curves_charts, demand_chart, stock_chart
+from metops.reports.spares.downtime import closure_section, downtime_section, grid_line, grid_sentence
 from metops.reports.tables import headed_table
 from metops.reports.wording import in_currency, money_text, paragraph
 
 _HEADLINE = {
-    "total_cost": ("Total cost", ",.0f"),
-    "stock": ("Stock", ",.0f"),
-    "closure_hours": ("Closure (h)", ",.0f"),
-    "contracts.owned.vessel_and_downtime_cost": ("Owned + downtime", ",.0f"),
-    "contracts.hired.vessel_and_downtime_cost": ("Hired + downtime", ",.0f"),
+    "simulation.cheapest.total_cost": ("Simulated cost", ",.0f"),
     "simulation.cheapest.stock": ("Cheapest stock", ",.0f"),
-    "simulation.cheapest.total_cost": ("Its expected cost", ",.0f"),
+    "simulation.at_formulas_stock.total_cost": ("Simulated at formulas' stock", ",.0f"),
+    "total_cost": ("Formulas' cost", ",.0f"),
+    "stock": ("Formulas' stock", ",.0f"),
+    "closure_hours": ("Closure (h)", ",.0f"),
+    "contracts.owned.vessel_and_downtime_cost": ("Formulas: owned + downtime", ",.0f"),
+    "contracts.hired.vessel_and_downtime_cost": ("Formulas: hired + downtime", ",.0f"),
 }
 
 _SIMULATED = {
@@ -61,14 +63,51 @@ _ROWS = {
 
 
 def _document(result: SparesResult) -> Document:
-    sections = [*_simulated(result), _by_formulas(result), _demand(result), *_weather(result), _field(result)]
-    subtitle = record_line(result.site.weather) if result.site else ""
-    title = result.study.name or "Spare trees"
+    sections = [
+        *_simulated(result),
+        _by_formulas(result),
+        downtime_section(result),
+        _demand(result),
+        closure_section(result),
+        coverage_section(result.weather),
+        _field(result),
+    ]
+    title, subtitle = result.study.name or "Spare trees", record_line(result.weather)
+    if result.grid:
+        title += f": a mean over {counted(result.grid.sea_cells, 'sea cell')}"
+        subtitle = grid_line(result.grid, is_map=result.site is None)
     return Document(title, _answer(result), _key_figures(result), sections, subtitle)
 
 
 def _compared(cases: Mapping[str, SparesResult]) -> list[Section]:
     return [Section("Cost and stock", [*curves_charts(list(cases.values()))])]
+
+
+def _difference(cases: Mapping[str, SparesResult]) -> str:
+    """Which of the comparison's columns to go by."""
+    if unsimulated := [label for label, result in cases.items() if not result.simulation]:
+        caution = "The formulas' costs are not expected costs, and put no price on running out of spares."
+        return (
+            caution
+            if len(unsimulated) == len(cases)
+            else f"{caution} With {listed(unsimulated)} there is no other."
+        )
+    advice = "Go by the simulated cost, which is at each alternative's cheapest stock and contract."
+    if len({result.study.closure for result in cases.values() if result.site}) > 1:
+        advice += " The simulation follows the record, so 'closure' moves only the formulas' figures."
+    if len({result.study.service_level for result in cases.values()}) == 1:
+        return advice
+    advice += " The service level sets only the formulas' stock."
+    label, result = min(cases.items(), key=lambda case: case[1].total_cost)
+    if simulated := result.headline().get("simulation.at_formulas_stock.total_cost"):
+        by_formulas, expected = (
+            money_text(cost, result.study.currency) for cost in (result.total_cost, simulated)
+        )
+        advice += (
+            f" The formulas' lowest cost is {by_formulas}, for {counted(result.stock, 'spare')} (with {label}); "
+            f"simulated, that stock costs {expected} a year."
+        )
+    return advice
 
 
 def _answer(result: SparesResult) -> str:
@@ -78,7 +117,9 @@ def _answer(result: SparesResult) -> str:
         f"call for {counted(result.stock, 'spare')} at a service level of {study.service_level * 100:.10g}%, and "
         f"a year costs {money_text(result.total_cost, study.currency)} with an owned vessel."
     )
-    return paragraph(_advice(result), text, _contracts_by_formulas(result), _caution(result))
+    return paragraph(
+        _advice(result), text, grid_sentence(result), _contracts_by_formulas(result), _caution(result)
+    )
 
 
 def _contracts_by_formulas(result: SparesResult) -> str:
@@ -171,21 +212,6 @@ def _demand(result: SparesResult) -> Section:
     return Section("Demand for spares", [demand_chart(result), Table("Demand", frame, ".3%", page=False)])
 
 
-def _weather(result: SparesResult) -> list[Section]:
-    if not (site := result.site):
-        return []
-    study = result.study
-    text = (
-        f"A window is at least {days(study.window):g} days of {listed(study.limits)}. The longest stretch of a year "
-        f"without one lasts {site.hours / 24:,.1f} days on average{' over the grid' if site.grid else ''}."
-    )
-    if study.closure is not None:
-        text += f" The formulas use the study's own figure, {days(study.closure):g} days."
-    table = Table("Closure by year", site.by_year.rename_axis("Year").to_frame("Closure (h)"), page=False)
-    chart = closures_chart(site, result.closure_hours)
-    return [Section("The closure", [text, chart, table]), coverage_section(site.weather)]
-
-
 def _field(result: SparesResult) -> Section:
     study = result.study
 
@@ -210,4 +236,4 @@ def _field(result: SparesResult) -> Section:
     return Section("The field", [Facts(facts)])
 
 
-REPORT = Report(_document, headline=lambda result: _HEADLINE, compared=_compared)
+REPORT = Report(_document, headline=lambda result: _HEADLINE, compared=_compared, difference=_difference)

@@ -65,3 +65,30 @@ def test_a_grid_gives_the_mean_over_its_sea_and_a_typical_cell(tmp_path):
 def test_a_real_grid(samples):
     files = {"weather": str(samples / "era5-legacy" / "portugal_*.nc"), "weather.at": [39.5, -10]}
     assert run_study(EXAMPLE, set=IN_STUDY | files).closure_hours == approx(3457, abs=0.5)
+
+
+def test_a_ban_inside_the_closure_belongs_to_the_calendar():
+    # The storm runs from 9 October for 80 days. The calendar bars 25 of them, and leaves 5 too few for a window.
+    bans = ["date outside 1 Nov..10 Nov", "date outside 16 Nov..30 Nov"]
+    weather = record(1440, "2001-07-01", hs=year(80))
+    found = run_spares(weather, **FROM_WEATHER | {"limits": ["hs <= 2.6", *bans]}).to_dict()["record"]
+    assert (found["longest_closure_hours"], found["calendar_closure_hours"]) == (80 * 24, 30 * 24)
+    assert run_spares(weather, **FROM_WEATHER).to_dict()["record"]["calendar_closure_hours"] == 0
+
+
+def test_a_simulation_from_the_few_years_without_gaps_says_so():
+    hs = np.tile(np.r_[year(80), 1], 12)
+    hs[3 * 365 + 110 :: 365] = np.nan
+    simulated = FROM_WEATHER | {"simulate": True, "histories": 2, "stock_levels": 5, "hired": None}
+    result = run_spares(record(1440, "2001-07-01", hs=hs), **simulated)
+    assert any("only a lower bound: there are gaps in 9 of" in warning for warning in result.warnings)
+    assert any("draw on only 3 whole years without gaps" in warning for warning in result.warnings)
+
+
+def test_the_result_passes_on_what_its_weather_says():
+    limits = {"limits": "hs <= table(hs 0:2.6 3:2.6)"}  # the storms lie outside it
+    result = run_spares(record(1440, "2001-07-01", hs=year(80)), **FROM_WEATHER | limits)
+    assert set() != set(result.weather.warnings()) <= set(result.warnings)
+    assert result.weather.conventions().items() <= result.conventions.items()
+    assert {"foresight", "method_limits"} <= result.conventions.keys()
+    assert "standard_error" not in result.conventions

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from metops import InputError, run_plant, run_spares, run_study
+from metops import InputError, run_plant, run_spares, run_study, write_report
 from metops.models.spares.field import Access, as_plant
 from tests.making import record, spells
 from tests.models.spares.fields import EXAMPLE, FIELD
@@ -137,3 +137,35 @@ def test_a_record_with_a_gap_in_every_year_cannot_be_simulated():
     weather = record(1440, "2001-07-01", hs=spells((1, 200), (np.nan, 2), (2, 163)))
     with pytest.raises(InputError, match="simulate: false"):
         run_spares(weather, **SMALL, limits="hs <= 2.6")
+
+
+@pytest.mark.parametrize(
+    ("limits", "stormy", "calendar_share"),
+    [
+        (["hs <= 2.6"], 100, 0),
+        (["hs <= 2.6", "date outside 10 Nov..17 Feb"], 0, 1),
+        (["hs <= 2.6", "date outside 10 Nov..17 Feb"], 100, 1),
+        # Of a wait that begins evenly over 104 days, the last 50 are a storm's: 54 × 50 + 50² / 2 of 104² / 2.
+        (["hs <= 2.6", "date outside 10 Nov..29 Dec"], 100, 1 - (54 * 50 + 50**2 / 2) / (104**2 / 2)),
+    ],
+)
+def test_waiting_is_split_between_the_weather_and_the_calendar(limits, stormy, calendar_share):
+    hs = np.tile(spells((1, 132), (4, stormy), (1, 233 - stormy)), 2)
+    rare = {"trees": 1, "failure_rate": "0.1/y", "life": "100y", "histories": 1000}
+    found = figures(2, weather=record(1440, "2001-07-01", hs=hs), limits=limits, **rare)
+    # Work of 4 days cannot begin in the closure's 100 days, or in the 4 before it.
+    assert found["waiting_hours"] / 24 == approx(0.1 * 104**2 / 2 / 365, rel=0.06)
+    assert found["calendar_waiting_hours"] / found["waiting_hours"] == approx(calendar_share, abs=0.01)
+    assert found["weather_waiting_hours"] / found["waiting_hours"] == approx(1 - calendar_share, abs=0.01)
+
+
+def test_a_closure_that_is_only_given_is_not_called_weather(tmp_path):
+    result = run_spares(**SMALL | {"histories": 5}, stock_levels=3)
+    cheapest = result.to_dict()["simulation"]["cheapest"]
+    assert cheapest["waiting_hours"] > 0
+    assert cheapest["weather_waiting_hours"] is None
+    assert "simulation only" in result.conventions["standard_error"]
+    write_report(result, tmp_path)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "Waiting for the closure to end" in page
+    assert "Waiting on weather" not in page

@@ -1,6 +1,7 @@
 import pytest
 from pytest import approx
 
+import metops
 from tests.models.spares.fields import EXAMPLE
 
 NO_WEATHER = [word for key in ("weather", "limits", "min_window") for word in ("--set", f"{key}=")]
@@ -56,6 +57,8 @@ def test_curves_against_what_is_varied(cli, tmp_path):
         ("limits=", "no 'limits'"),
         ("weather=", "no weather for these limits"),
         ("limits=[tp<=9]", "has no tp"),
+        ("area=40,-10,39,-9", "of one site, so it has no area"),
+        ("area=39,-10,40,-9", "is south of the south edge"),
         ("sevice_level=0.9", "Did you mean 'service_level'"),
     ],
 )
@@ -80,3 +83,38 @@ def test_the_answer_says_which_figures_to_go_by(cli):
     assert simulated.index("Simulated, the cheapest") < simulated.index("By the formulas, 50 trees")
     assert "Go by the simulation: the formulas charge the closure to one tree" in simulated
     assert "These are not expected costs" in formulas
+
+
+QUICK = {"histories": 20, "hired": None, "stock_levels": [2, 5, 7]}
+
+
+def test_a_comparison_leads_with_the_simulated_cost(tmp_path):
+    comparison = metops.run_study(EXAMPLE, set=QUICK, vary={"service_level": [0.5, 0.97]})
+    table, levels = comparison.table, comparison.cases[0].result.simulation.by_stock.loc["owned"]
+    assert table.iloc[:, 0].tolist() == [levels["total_cost"].min()] * 2
+    assert table["stock"].tolist() == [2, 5]
+    # Two spares are the cheaper by the formulas, and cost over three times as much.
+    assert table["total_cost"].tolist() == approx([84.46e6, 102.55e6])
+    few, enough = table["simulation.at_formulas_stock.total_cost"]
+    assert few == levels["total_cost"][2] > 3 * enough
+    assert comparison.to_dict()["cases"][0]["simulation"]["at_formulas_stock"]["total_cost"] == few
+    metops.write_report(comparison, tmp_path)
+    page = " ".join((tmp_path / "report.html").read_text("utf-8").split())
+    assert f"simulated, that stock costs USD {few / 1e6:,.2f} M" in page
+
+
+def test_a_comparison_says_when_the_closure_does_not_reach_the_simulation(cli):
+    quick = ["--set", "histories=4", "--set", "stock_levels=7", "--set", "hired="]
+    printed = " ".join(cli("run", EXAMPLE, *quick, "--vary", "closure=90d,100d").out.split())
+    assert "'closure' moves only the formulas' figures" in printed
+
+
+def test_a_ranking_goes_by_the_simulated_cost_and_takes_the_others():
+    ranking = metops.rank_inputs(EXAMPLE, "price", set=QUICK)
+    cheapest = ranking.base.to_dict()["simulation"]["cheapest"]
+    assert ranking.by == "simulation.cheapest.total_cost"
+    assert ranking.table["swing"]["price"] == approx(0.2 * cheapest["downtime_cost"])
+    assert 0 < ranking.table["standard_error"]["price"] < 0.1 * ranking.table["swing"]["price"]
+    by_formulas = metops.rank_inputs(EXAMPLE, "price", set=QUICK, by="total_cost")
+    assert by_formulas.table["swing"]["price"] == approx(0.2 * 67.2e6)
+    assert metops.rank_inputs(EXAMPLE, "price", set={"simulate": False}).by == "total_cost"
