@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from metops.core.clock import days
-from metops.core.text import counted, listed
+from metops.core.text import SHARE_DUST, counted, listed, percent_text
 from metops.models.spares.result import SparesResult
 from metops.reports.coverage import coverage_section, record_line
-from metops.reports.document import Block, Document, Facts, KeyFigure, Report, Section, Table
+from metops.reports.document import OF_RUNS, Block, Document, Facts, KeyFigure, Report, Section, Table
 from metops.reports.spares.charts import curves_charts, demand_chart, stock_chart
 from metops.reports.spares.downtime import closure_section, downtime_section, grid_line, grid_sentence
 from metops.reports.tables import headed_table
@@ -27,9 +27,9 @@ _SIMULATED = {
     "total_cost": ("Expected cost", ",.0f"),
     "extra_cost": ("Over the cheapest", ",.0f"),
     "extra_cost_standard_error": ("Its standard error", ",.0f"),
-    "runs_out_in_a_year": ("Runs out in a year", ".1%"),
-    "runs_out": ("In its life", ".1%"),
-    "fill_rate": ("Met from stock", ".1%"),
+    "runs_out_in_a_year": ("Runs out in a year", ".1%" + OF_RUNS),
+    "runs_out": ("In its life", ".1%" + OF_RUNS),
+    "fill_rate": ("Met from stock", ".1%" + OF_RUNS),
 }
 _PARTS = {
     "inventory_cost": ("Inventory", ",.0f"),
@@ -140,6 +140,12 @@ def _caution(result: SparesResult) -> str:
     return f"{lead}: the formulas {listed(omissions)}."
 
 
+def _risk(share_of_years: float) -> str:
+    if SHARE_DUST < share_of_years < 1 - SHARE_DUST:
+        return f"runs out in {percent_text(share_of_years, '.1%')} of years"
+    return f"ran out in {'every' if share_of_years > 0.5 else 'no'} simulated year"
+
+
 def _advice(result: SparesResult) -> str:
     if not result.simulation:
         return ""
@@ -148,8 +154,8 @@ def _advice(result: SparesResult) -> str:
     best, others = levels.loc[stock], levels.drop(stock)
     text = (
         f"Simulated, the cheapest is to hold {counted(stock, 'spare')} with {_WITH[contract]}: a year is expected "
-        f"to cost {money_text(best['total_cost'], currency)}, with a {best['runs_out_in_a_year']:.1%} chance of "
-        "running out."
+        f"to cost {money_text(best['total_cost'], currency)}, and the stock "
+        f"{_risk(best['runs_out_in_a_year'])}."
     )
     by_formulas = int(result.contracts["stock"][contract])
     close = others.index[others["extra_cost"] < _CLEARLY * others["extra_cost_standard_error"]]
@@ -186,7 +192,7 @@ def _key_figures(result: SparesResult) -> list[KeyFigure]:
     if result.simulation:
         contract, stock = result.simulation.cheapest
         best = result.simulation.by_stock.loc[contract, stock]
-        risk = f"runs out in {best['runs_out_in_a_year']:.1%} of years"
+        risk = _risk(best["runs_out_in_a_year"])
         figures.append(KeyFigure("Cheapest stock, simulated", f"{stock:,}", risk))
         cost = money_text(best["total_cost"], currency)
         figures.append(KeyFigure("Expected cost of a year", cost, f"with {_WITH[contract]}"))

@@ -129,3 +129,12 @@ def test_the_result_passes_on_what_its_weather_says(record):
     assert result.weather.conventions().items() <= result.conventions.items()
     assert "Perfect" in result.conventions["foresight"]
     assert "Repairs do not wait" in result.conventions["method_limits"]
+
+
+def test_heavy_censoring_is_judged_month_by_month(record):
+    broken = record.copy(deep=True)
+    broken["hs"].values[(np.arange(broken["hs"].size) % 40 < 4) & (record["time"].dt.month == 4).values] = (
+        np.nan
+    )
+    warnings = evaluated(system(**WAITING), [100], broken).warnings
+    assert any("start in April meet a gap" in warning for warning in warnings)

@@ -118,3 +118,10 @@ def test_a_ranking_goes_by_the_simulated_cost_and_takes_the_others():
     by_formulas = metops.rank_inputs(EXAMPLE, "price", set=QUICK, by="total_cost")
     assert by_formulas.table["swing"]["price"] == approx(0.2 * 67.2e6)
     assert metops.rank_inputs(EXAMPLE, "price", set={"simulate": False}).by == "total_cost"
+
+
+def test_a_stock_that_never_ran_out_is_not_called_safe(cli):
+    quick = ["--set", "histories=4", "--set", "stock_levels=30", "--set", "hired="]
+    printed = " ".join(cli("run", EXAMPLE, *quick).out.split())
+    assert "the stock ran out in no simulated year" in printed
+    assert "0.0%" not in printed
