@@ -20,6 +20,10 @@ DEFAULT_HISTORIES = 1_000
 HISTORIES_FOR_PRECISION = 10_000_000  # the most that are tried for a precision, unless the study says
 KEPT_HISTORIES = 20_000  # percentiles come from the first this many
 _FEWEST_FOR_PRECISION = 100  # fewer do not give a standard error that is safe to stop on
+STANDARD_ERROR = (
+    "A standard error is that of the simulation only. It leaves out the error of the failure data, and that of a "
+    "record of only so many years or of synthetic weather; more histories do not shrink those."
+)
 
 # Turns a batch into named arrays with a row for each history. It must be picklable, to go to a cluster.
 Observe = Callable[[Batch], Mapping[str, Floats]]

@@ -16,7 +16,7 @@ from metops.models.net.inputs import Indicator, PetriNetInput, Trace
 from metops.models.weather import prepare_weather
 from metops.petri.compiler import compile_net
 from metops.petri.experiment import NO_YEARS, Batch, Experiment, drawn_years, years_statement, years_warnings
-from metops.petri.histories import Summary, run_histories
+from metops.petri.histories import STANDARD_ERROR, Summary, run_histories
 from metops.petri.trace import trace
 from metops.records.read import RecordLike
 from metops.weather.study_weather import Weather
@@ -24,7 +24,7 @@ from metops.weather.study_weather import Weather
 _CONVENTIONS = {
     "ties": "At one instant, timed transitions fire first, then weather and levels change, then immediate "
     "transitions fire by priority and then in the order written.",
-    "standard_error": "Histories are independent, and a standard error is their spread over the root of their number.",
+    "standard_error": STANDARD_ERROR,
 }
 
 

@@ -10,6 +10,7 @@ from metops.core.text import counted, estimate_text
 from metops.models.net.inputs import Trace
 from metops.models.net.simulation import PetriResult
 from metops.petri.expressions import TRUE
+from metops.petri.histories import STANDARD_ERROR
 from metops.petri.net import Transition
 from metops.reports.coverage import coverage_section
 from metops.reports.document import Block, Chart, Columns, Document, KeyFigure, Report, Section, Table
@@ -34,7 +35,7 @@ def _document(result: PetriResult) -> Document:
     study, figures = result.study, result.indicators
     texts = {name: estimate_text(row["mean"], row["standard_error"]) for name, row in figures.iterrows()}
     leading = next(iter(texts))
-    answer = f"The mean of '{leading}' is {texts[leading]} (one standard error)."
+    answer = f"The mean of '{leading}' is {texts[leading]} (one standard error). {STANDARD_ERROR}"
     key_figures = [
         KeyFigure(short(name), *text.replace(" ±", "|±").split("|")) for name, text in texts.items()
     ]
@@ -99,7 +100,8 @@ def _curves_chart(results: Mapping[str, PetriResult]) -> Chart:
             figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=5)
 
     caption = (
-        "An average is taken over each interval, and a count is cumulative. Bands are two standard errors."
+        "An average is taken over each interval, and a count is cumulative. Bands are two standard errors, of the "
+        "simulation only."
     )
     return Chart(caption, draw, 2.3 * rows + 0.3)
 
@@ -154,4 +156,4 @@ def _trace(result: PetriResult) -> Table:
     )
 
 
-REPORT = Report(_document, headline=_headline, compared=_compared)
+REPORT = Report(_document, headline=_headline, compared=_compared, difference=lambda results: STANDARD_ERROR)
