@@ -15,10 +15,11 @@ from metops.core.errors import InputError, KeyedError, error_path
 from metops.core.types import Key, Records
 from metops.petri import program as tables
 from metops.petri.arithmetic import Op
-from metops.petri.delays import ActivityDelay, DelayDistribution, TaskDelay
+from metops.petri.delays import ActivityDelay, DelayDistribution, SplitDelay, TaskDelay
 from metops.petri.expression_syntax import Written, read_expression
 from metops.petri.expressions import FALSE, TRUE, Call, Constant, Expression, Name, expression_of
 from metops.petri.formulas import CodeBlock, Formulas
+from metops.petri.lost_time import WeatherShares
 from metops.petri.net import SECTIONS, Net, Transition
 from metops.petri.program import Effect, NetSources, NodeKind, Program, Timing
 from metops.petri.sources import SourceBuilder
@@ -46,6 +47,7 @@ class CompiledNet:
     program: Program
     sources: NetSources
     plan: Plan
+    weather_shares: WeatherShares
     logs_events: bool
     transitions: list[str]  # in the kernel's order
     gauges: list[Key]
@@ -119,8 +121,9 @@ class _Compiler:
             if delay.work in declared:
                 problem = f"'{delay.work}' is already among the {declared[delay.work]}."
                 raise KeyedError(problem, "Use a new name.", key=("transitions", name, "delay", "work"))
-            if delay.work and delay.work not in formulas.untracked:
-                formulas.untracked[delay.work] = formulas.new_slot()
+            for left in delay._names():
+                if left not in formulas.untracked:
+                    formulas.untracked[left] = formulas.new_slot()
         formulas.level_of["time"] = formulas.add_level()
         formulas.levels[0]["rate"] = 1
         for name, level in net.levels.items():
@@ -196,6 +199,7 @@ class _Compiler:
             program=program,
             sources=self.sources.build(),
             plan=self.sources.plan(),
+            weather_shares=self.sources.weather_shares(),
             logs_events=self.sources.logs_events,
             transitions=order,
             gauges=list(gauges),
@@ -317,7 +321,10 @@ class _Compiler:
         count = 1 if delay.until == "begin" else len(activities)
         timing = Timing[f"TASKS_{delay.until.upper()}"]
         row = self._activities(ActivityDelay(expression_of(activities.start), timing, count))
-        return row | {"a": self.formulas.untracked[delay.work]} if delay.work else row
+        slots = self.formulas.untracked
+        if isinstance(delay, SplitDelay):
+            row |= {"b": slots[delay.calendar], "age": slots[delay.later]}
+        return row | {"a": slots[delay.work]} if delay.work else row
 
     def _activities(self, delay: ActivityDelay) -> dict[str, int]:
         slots = {"activity": self.formulas.tracked(delay.activity), "a": self.formulas.new_slot()}

@@ -77,6 +77,24 @@ class TaskDelay(Model):
         forms = {"end": "after {}", "begin": "when {} can begin", "lost": "after the time lost in {}"}
         return forms[self.until].format(tasks)
 
+    def _names(self) -> list[str]:
+        """Those under which it leaves hours for later delays and assignments."""
+        return [self.work] if self.work else []
+
+
+class SplitDelay(TaskDelay):
+    """For builders: lost time in three parts, which are the weather's, the calendar's and the weather's again.
+
+    The delay is the first part, and the others are left under names. The weather's time is cut where the tasks go
+    longest without losing any to it, so that a barred season keeps its place.
+    """
+
+    calendar: str = described("The name for the hours lost to the calendar.")
+    later: str = described("The name for the weather's later hours.")
+
+    def _names(self) -> list[str]:
+        return [*super()._names(), self.calendar, self.later]
+
 
 @dataclass(frozen=True)
 class ActivityDelay:

@@ -90,8 +90,7 @@ def years_statement(years: Years, start: DayOfYear) -> dict[str, str]:
     """The convention to report for histories that draw their years."""
     return {
         "weather_years": f"Each history begins on {start} and draws each of its 365-day years at random from the "
-        f"record's {counted(years.start.size, 'whole year')} without gaps, so seasons stay in place. Standard errors "
-        "do not include the uncertainty that comes from the record's length."
+        f"record's {counted(years.start.size, 'whole year')} without gaps, so seasons stay in place."
     }
 
 
@@ -181,7 +180,7 @@ class Experiment:
         )
         while True:
             state = new_state(net.program, log_size if net.logged or tracing else 0)
-            activities = new_activities(net.plan, log_size if net.logs_events else 0)
+            activities = new_activities(net.plan, net.weather_shares, log_size if net.logs_events else 0)
             run_job(net.program, net.sources, activities, self.years, state, job)
             if state.tally[FAULT]:
                 raise self._explain(state)

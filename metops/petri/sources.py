@@ -6,7 +6,8 @@ import numpy as np
 
 from metops.core.errors import InputError
 from metops.core.intervals import Intervals
-from metops.petri.delays import DelayDistribution, TaskDelay
+from metops.petri.delays import DelayDistribution, SplitDelay, TaskDelay
+from metops.petri.lost_time import WeatherShares, pack_shares, without_weather
 from metops.petri.program import NetSources
 from metops.sequencing.obstacles import never_begins
 from metops.sequencing.plan import Plan, pack
@@ -32,6 +33,7 @@ class SourceBuilder:
         self._tables: list[float] = []
         self._signals: list[Intervals] = [ALWAYS.closed]
         self._sequences: dict[str, range] = {}
+        self._twins: dict[Step, Step] = {}  # in perfect weather
 
     @property
     def weather(self) -> Weather:
@@ -60,7 +62,11 @@ class SourceBuilder:
             self._sequences[identity] = range(first, len(self._activities))
             if warning := never_begins(schedule, steps, self.weather, self._title_of(transition)):
                 self.warnings.append(warning)
-        return self._sequences[identity]
+        activities = self._sequences[identity]
+        if isinstance(delay, SplitDelay) and self._steps[activities.start] not in self._twins:
+            twins = build_steps(compile_schedule(without_weather(delay.tasks)), self.weather)
+            self._twins.update(zip(self._steps[activities.start : activities.stop], twins, strict=True))
+        return activities
 
     def build(self) -> NetSources:
         return NetSources(
@@ -71,3 +77,6 @@ class SourceBuilder:
 
     def plan(self) -> Plan:
         return pack(self._activities, self._steps)
+
+    def weather_shares(self) -> WeatherShares:
+        return pack_shares(self._steps, self._twins)

@@ -9,6 +9,14 @@ from metops.core.compiled import inlined, signed
 from metops.core.draws import stream_key
 from metops.core.intervals import seek
 from metops.core.types import Floats, Ticks
+from metops.petri.lost_time import (
+    TOTALS,
+    WEATHER,
+    WEATHER_BEFORE_LULL,
+    WEATHER_BY_THE_END,
+    WeatherShares,
+    add_activity,
+)
 from metops.petri.program import Timing, Years
 from metops.petri.state import END, EVENTS_LOGGED, HISTORY, KEY, NOW
 from metops.sequencing.durations import draw_work
@@ -24,10 +32,13 @@ class Activities(NamedTuple):
     guesses: Guesses
     work: Ticks  # of each activity, as last drawn
     log: Log
+    shares: WeatherShares
+    totals: Floats  # of the sequence whose lost time is being split
 
 
-def new_activities(plan: Plan, log_size: int) -> Activities:
-    return Activities(plan, fresh_guesses(plan), np.zeros(plan.activities.size, np.int64), new_log(log_size))
+def new_activities(plan: Plan, shares: WeatherShares, log_size: int) -> Activities:
+    work = np.zeros(plan.activities.size, np.int64)
+    return Activities(plan, fresh_guesses(plan), work, new_log(log_size), shares, np.zeros(TOTALS))
 
 
 @inlined
@@ -60,6 +71,17 @@ def _log(log: Log, tally: Ticks, activity: int, hold: int, work: int, ready: int
 
 
 @inlined
+def _first_part(transition: Any, totals: Floats, values: Floats, lost: int, is_cut_short: bool) -> int:
+    """Of a `SplitDelay`. The slots `b` and `age` get the calendar's part and the weather's later part."""
+    weather = min(signed(totals[WEATHER] + 0.5), lost)
+    first = min(signed(totals[WEATHER_BY_THE_END if is_cut_short else WEATHER_BEFORE_LULL] + 0.5), weather)
+    values[transition.b], values[transition.age] = (lost - weather) / HOUR, (weather - first) / HOUR
+    for i in range(totals.size):
+        totals[i] = 0
+    return first
+
+
+@inlined
 def tasks_delay(
     transition: Any, clock: Any, activities: Activities, years: Years, tally: Ticks, values: Floats
 ) -> int:
@@ -83,19 +105,30 @@ def tasks_delay(
             activities.work[member] = draw_work(plan.activities[member], plan.tables, key, clock)
         work = activities.work[activity]
         values[transition.a] = (total_work + work) / HOUR
-        while True:
-            if time > tally[END]:  # the history ends first, and has lost only what it has waited so far
-                return time - now - total_work if timing == Timing.TASKS_LOST else NEVER
+        finished = False
+        while not finished and time <= tally[END]:
             offset, until, known_until = frame(years, key, time)
             marks = perform(
                 plan, plan.room, activity, time + offset, activities.work, activity, activities.guesses
             )
             if timing == Timing.TASKS_BEGIN:
                 work, marks = 0, (marks[0], marks[0], marks[0], marks[0])
-            if marks[3] <= known_until:
-                break
-            time = until  # the record runs out first, so try again in the history's next year
-        if activities.log.size:
-            _log(activities.log, tally, activity, signed(0), work, time + offset, marks)
-        time, total_work = marks[3] - offset, total_work + work
-    return time - now - (total_work if timing == Timing.TASKS_LOST else 0)
+            finished = marks[3] <= known_until
+            if not finished:  # the record runs out first, so try again in the history's next year
+                marks = (until + offset, until + offset, until + offset, until + offset)
+            elif activities.log.size:
+                _log(activities.log, tally, activity, signed(0), work, time + offset, marks)
+            if transition.b:
+                loses_work = plan.steps[plan.activities[activity].step].loses_work != 0
+                ready, end = time + offset, tally[END] + offset
+                add_activity(activities.shares, activities.totals, activity, ready, marks, loses_work, end)
+            time = marks[3] - offset
+        if not finished:  # the history ends first, and has lost only what it has waited so far
+            if timing != Timing.TASKS_LOST and not transition.b:
+                return NEVER
+            break
+        total_work += work
+    delay = time - now - (total_work if timing == Timing.TASKS_LOST else 0)
+    if transition.b:
+        return _first_part(transition, activities.totals, values, delay, time > tally[END])
+    return delay

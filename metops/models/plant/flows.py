@@ -8,6 +8,7 @@ from metops.core.clock import HOUR
 from metops.core.errors import KeyedError, error_path
 from metops.core.types import Floats, Key
 from metops.models.offloading import net_builder as offloading
+from metops.models.offloading.inputs import ExportSystem
 from metops.models.plant.inputs import unknown
 from metops.models.plant.layout import Block
 from metops.models.plant.loss_attribution import Culprit, Link, LossCause, LossNode
@@ -19,12 +20,15 @@ from metops.models.plant.streams import Mixture
 from metops.models.plant.supply import WellSupply, failure_free_supply
 from metops.models.plant.values import MOST_JOBS
 from metops.petri.expressions import Expression, Name, Term, choose, maximum, minimum, total
+from metops.petri.lost_time import on_calendar
 
 GAS, EXPORT_GAS, OUTPUT = "gas", "export_gas", "output"
 _SUPPLIED = Name("plant.supplied")  # the share that the wells could give
 _CHOKE = Name("plant.choke")  # the share of that which they do give
 
 _EXPORT_PARTS = {
+    offloading.RISER_BARRED: "riser",
+    offloading.PROCESS_BARRED: "process",
     offloading.RISER_DISCONNECTED: "riser",
     offloading.RISER_RECONNECTING: "riser",
     offloading.PROCESS_STOPPED: "process",
@@ -203,10 +207,28 @@ class Flows:
         links = []
         for cause, lost in part.losses.items():
             culprit = Culprit(_EXPORT_PARTS.get(cause, "tankers"), "export")
-            booked = LossCause.WEATHER if cause in _EXPORT_PARTS else LossCause.TANKER
+            booked = self._export_cause(export, cause)
             links.append(Link(LossNode(1 - lost, culprit=culprit, cause=booked), self.share))
         self._builder.limits |= {("export", *key): limit for key, limit in export.keyed_limits().items()}
         return links
+
+    def _export_cause(self, export: ExportSystem, cause: offloading.ExportCause) -> Term:
+        if cause in offloading.CALENDAR_CAUSES:
+            return LossCause.CALENDAR
+        if cause not in _EXPORT_PARTS:
+            return LossCause.TANKER
+        builder, part = self._builder, _EXPORT_PARTS[cause]
+        if cause.group == "weather" or not (limits := on_calendar(getattr(export, part).limits)):
+            return LossCause.WEATHER
+        # As for a task, a restart is the calendar's if that would have stopped it in any weather.
+        name, running = f"plant.{part}", Name(f"export.{part}.running")
+        allowed, barred = (
+            builder.add("signals", f"{name}.allowed", limits),
+            builder.variable(f"{name}.barred"),
+        )
+        builder.transition(f"{name}.is_barred", guard=~allowed & ~barred, assign={barred: 1})
+        builder.transition(f"{name}.is_back", guard=allowed & running & barred, assign={barred: 0})
+        return choose(barred, LossCause.CALENDAR, LossCause.WEATHER)
 
     def _products(self) -> None:
         builder = self._builder

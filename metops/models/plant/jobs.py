@@ -10,7 +10,7 @@ from metops.core.types import Key
 from metops.models.plant.equipment import MaintenanceTeam
 from metops.models.plant.inputs import PlantInput, unknown
 from metops.models.plant.loss_attribution import LossCause
-from metops.models.plant.net_builder import NetBuilder, Turn, identifier
+from metops.models.plant.net_builder import NetBuilder, Turn, Waits, identifier
 from metops.models.plant.specification import Placed
 from metops.models.plant.states import busy
 from metops.models.plant.values import MaintenanceTasks
@@ -19,7 +19,14 @@ from metops.petri.expressions import TRUE, Expression, Name, Term, all_of, any_o
 
 ACCOUNTS = {LossCause.REPAIR: Name("cost.repairs"), LossCause.PREVENTIVE: Name("cost.preventive")}
 # Of what a job can be waiting for at once, the first counts as the cause.
-_WAITS = (LossCause.WEATHER, LossCause.TRAVEL, LossCause.MOBILISATION, LossCause.SPARE, LossCause.TEAM)
+_WAITS = (
+    LossCause.CALENDAR,
+    LossCause.WEATHER,
+    LossCause.TRAVEL,
+    LossCause.MOBILISATION,
+    LossCause.SPARE,
+    LossCause.TEAM,
+)
 
 
 class TeamNames:
@@ -149,6 +156,10 @@ class Job:
         choices = [(any_of(self._phases[cause]), cause) for cause in (self._kind, *_WAITS)]
         return first_of(choices, LossCause.DEFERRED)
 
+    def _note(self, waits: Waits) -> None:
+        for cause, holds in waits:
+            self._phases[cause].append(holds)
+
     def _check_names(self) -> None:
         plant = self._workshop.plant
         for variant in self._variants:
@@ -210,7 +221,7 @@ class Job:
             waits, sails = builder.spend(
                 f"{name}.arrives", team.voyage, (*key, "voyage"), sailing, team.vessel, outputs=first
             )
-            self._phases[LossCause.WEATHER] += waits
+            self._note(waits)
             self._phases[LossCause.TRAVEL].append(sails)
             first = [sailing]
         if team.mobilisation:
@@ -254,7 +265,8 @@ class Job:
             tasks = builder.tasks(variant.time, variant.time_key, vessel)
             start = {"delay": TaskDelay.model_construct(tasks=tasks, until="begin")}
             builder.origins[f"{name}.begins"] = variant.time_key
-            self._phases[LossCause.WEATHER].append(all_of([guard, *inputs]))
+            waiting = all_of([guard, *inputs, ~self._busy])
+            self._note(builder.wait_to_begin(f"{name}.wait", tasks, variant.time_key, waiting))
         if variant.spare is not None:
             stock = StockNames(variant.spare)
             taken.append(self._held(variant.spare))
@@ -269,6 +281,6 @@ class Job:
         ending = {"outputs": outputs, "assign": assign, "resets": variant.resets}
         waits, works = builder.spend(f"{name}.ends", variant.time, variant.time_key, begun, vessel, **ending)
         builder.also_takes(f"{name}.ends", *taken)
-        self._phases[LossCause.WEATHER] += waits
+        self._note(waits)
         self._phases[self._kind].append(works)
         return f"{name}.ends"

@@ -18,6 +18,7 @@ class LossCause(IntEnum):
     DEFERRED = 6
     PREVENTIVE = 7
     TANKER = 8
+    CALENDAR = 9
 
 
 CAUSES = [cause.name.lower() for cause in LossCause]

@@ -22,6 +22,7 @@ from metops.petri.compiler import compile_net
 from metops.petri.experiment import NO_YEARS, EndlessLoop, Experiment, drawn_years
 from metops.petri.histories import MonteCarloSettings, Summary, run_histories
 from metops.weather.calendar_limits import CalendarLimit
+from metops.weather.limits import Limit
 from metops.weather.study_weather import Weather
 
 
@@ -44,7 +45,7 @@ class PlantSimulation:
 
 
 class PlantModel:
-    """With `perfect_weather`, no job or voyage waits on the weather; the export still does."""
+    """With `perfect_weather`, no job or voyage waits on the weather. The calendar and the export stay."""
 
     def __init__(self, plant: PlantInput, *, perfect_weather: bool = False) -> None:
         self.plant = plant
@@ -60,8 +61,12 @@ class PlantModel:
             raise KeyedError(problem, "Put such units in series instead.") from None
 
     @property
+    def limits_of_jobs(self) -> list[Limit]:
+        return [limit for key, limit in self.builder.limits.items() if key[0] != "export"]
+
+    @property
     def jobs_meet_weather(self) -> bool:
-        return any(key[0] != "export" for key in self.builder.limits)
+        return any(not isinstance(limit, CalendarLimit) for limit in self.limits_of_jobs)
 
     def calendar(self) -> Weather | None:
         """Without a record, tasks can still have limits on the date and the time of day."""

@@ -3,20 +3,25 @@
 import hashlib
 import re
 from enum import IntEnum
+from itertools import pairwise
 from typing import Any
 
 from metops.core.distributions import Distribution
 from metops.core.errors import KeyedError
 from metops.core.types import Key
+from metops.models.plant.loss_attribution import LossCause
 from metops.models.plant.values import MaintenanceTasks
-from metops.petri.delays import DelayDistribution, TaskDelay
-from metops.petri.expressions import Name
+from metops.petri.delays import DelayDistribution, SplitDelay, TaskDelay
+from metops.petri.expressions import Expression, Name, names_in
+from metops.petri.lost_time import on_calendar, without_weather
 from metops.petri.parts import NetParts
-from metops.sequencing.tasks import Entry, bind_tasks, keyed_limits, listed_tasks, without_limits
+from metops.sequencing.tasks import Entry, bind_tasks, keyed_limits, listed_tasks
 from metops.vessels.fleet import Fleet
 from metops.weather.limits import Limit
 
 MOST_TRANSITIONS = 120_000
+
+Waits = list[tuple[LossCause, Expression]]  # what a job can be waiting on, and whether it is
 
 
 class Turn(IntEnum):
@@ -29,6 +34,7 @@ class Turn(IntEnum):
     NOTE_SHORTAGE = 5
     TAKE_SPARE = 6
     FALL_DUE = 7
+    END_WAIT = 8
 
 
 def identifier(kind: str, title: str) -> str:
@@ -37,8 +43,18 @@ def identifier(kind: str, title: str) -> str:
     return f"{kind}_{re.sub('[^A-Za-z0-9]+', '_', title)[:16]}_{digest}"
 
 
+def _lost_time(name: str, tasks: tuple[Entry, ...], **keys: Any) -> TaskDelay:
+    """Only tasks with limits on the calendar bear the cost of telling it from the weather."""
+    limits = [limit for listed in listed_tasks(tasks) for _, limit in listed.task.keyed_limits()]
+    if on_calendar(limits):
+        return SplitDelay.model_construct(
+            tasks=tasks, calendar=f"{name}.calendar", later=f"{name}.later", **keys
+        )
+    return TaskDelay.model_construct(tasks=tasks, **keys)
+
+
 class NetBuilder(NetParts):
-    """With `perfect_weather`, tasks lose their limits and so take their bare durations."""
+    """With `perfect_weather`, tasks keep only their limits on the calendar."""
 
     def __init__(self, fleet: Fleet, *, perfect_weather: bool = False) -> None:
         super().__init__()
@@ -63,7 +79,9 @@ class NetBuilder(NetParts):
     def tasks(self, time: MaintenanceTasks, key: Key, vessel: str | None) -> tuple[Entry, ...]:
         if (key, vessel) not in self._bound:
             entries = bind_tasks(time.tasks, self._fleet, vessel, key=(*key, "tasks"))
-            entries = self._bound[key, vessel] = without_limits(entries) if self._perfect_weather else entries
+            entries = self._bound[key, vessel] = (
+                without_weather(entries) if self._perfect_weather else entries
+            )
             for place, limit in keyed_limits(list(listed_tasks(entries, (*key, "tasks")))).items():
                 if self.limits.setdefault(place, limit) != limit:  # the same tasks, from another vessel
                     self.limits[*place, str(vessel)] = limit
@@ -77,21 +95,48 @@ class NetBuilder(NetParts):
         source: Name,
         vessel: str | None,
         **ending: Any,
-    ) -> tuple[list[Name], Name]:
-        """A token in `source` goes on after `time`. Returns where it waits on weather, and where it works.
+    ) -> tuple[Waits, Name]:
+        """A token in `source` goes on after `time`. Returns what it waits on, and where it works.
 
-        All of a task sequence's waiting is booked before all of its work.
+        All of a task sequence's waiting is booked before all of its work, but for the last part of a `SplitDelay`.
         """
         self.origins[name] = key
         if isinstance(time, Distribution):
             self.transition(name, inputs=source, delay=DelayDistribution.of(time), **ending)
             return [], source
         working, work = self.place(f"{name}.working"), Name(f"{name}.work")
-        delay = TaskDelay.model_construct(tasks=self.tasks(time, key, vessel), until="lost", work=work.name)
-        waits = self.transition(f"{name}.waits", inputs=source, outputs=working, delay=delay)
-        self.origins[waits] = key
-        self.transition(name, inputs=working, delay=work, **ending)
-        return [source], working
+        delay = _lost_time(name, self.tasks(time, key, vessel), until="lost", work=work.name)
+        # Each place, the transition that leaves it, and its delay.
+        stays: list[tuple[Name, str, object]] = [(source, f"{name}.waits", delay)]
+        waits: Waits = [(LossCause.WEATHER, source)]
+        if isinstance(delay, SplitDelay):
+            barred, delayed = map(self.place, names_in(name, "barred", "delayed"))
+            stays.append((barred, f"{name}.is_allowed", Name(delay.calendar)))
+            stays += [(working, f"{name}.works", work), (delayed, name, Name(delay.later))]
+            waits += [(LossCause.CALENDAR, barred), (LossCause.WEATHER, delayed)]
+        else:
+            stays.append((working, name, work))
+        for (place, leaves, length), (following, _, _) in pairwise(stays):
+            self.origins[self.transition(leaves, inputs=place, outputs=following, delay=length)] = key
+        last_place, _, last_length = stays[-1]
+        self.transition(name, inputs=last_place, delay=last_length, **ending)
+        return waits, working
+
+    def wait_to_begin(self, name: str, tasks: tuple[Entry, ...], key: Key, waiting: Expression) -> Waits:
+        """What a job is `waiting` on until its first task can begin. Such a wait can be called off at any time."""
+        delay = _lost_time(name, tasks, until="begin")
+        if not isinstance(delay, SplitDelay):
+            return [(LossCause.WEATHER, waiting)]
+        parts_over = self.variable(f"{name}.parts_over")
+        for part, length in enumerate((delay, Name(delay.calendar))):
+            guard = waiting & parts_over.equals(part)
+            ends = self.transition(
+                f"{name}.part{part}", guard=guard, delay=length, assign={parts_over: part + 1}
+            )
+            self.origins[ends] = key
+        over = {"guard": ~waiting & (parts_over > 0), "priority": Turn.END_WAIT}
+        self.transition(f"{name}.is_over", assign={parts_over: 0}, **over)
+        return [(LossCause.CALENDAR, waiting & parts_over.equals(1)), (LossCause.WEATHER, waiting)]
 
     def pipeline(
         self,

@@ -221,6 +221,10 @@ class PlantResult(EquipmentResult):
         return pd.Series(self._spread("npv"), dtype=float)
 
     @property
+    def _jobs_meet_weather(self) -> bool:
+        return self._model.jobs_meet_weather
+
+    @property
     def _is_costed(self) -> bool:
         return bool(self.cost["mean"] or self._measures.prices.any())
 
@@ -228,7 +232,7 @@ class PlantResult(EquipmentResult):
     def with_fixed_times(self) -> pd.DataFrame | None:
         """The same histories if no job or voyage waited on weather, and by how much that is `overstated`.
 
-        They are run when first asked for. None if no job or voyage has limits.
+        Limits on the calendar still hold. They are run when first asked for. None if no job or voyage has limits.
         """
         if self._in_perfect_weather is None:
             return None

@@ -5,12 +5,12 @@ from functools import partial
 
 from metops.core.progress import Progress, silent
 from metops.models.plant.flows import EXPORT_GAS
-from metops.models.plant.inputs import PlantInput
 from metops.models.plant.model import PlantModel
 from metops.models.plant.result import PlantResult
 from metops.models.weather import prepare_weather
 from metops.petri.experiment import years_statement, years_warnings
-from metops.petri.histories import MonteCarloSettings, Summary
+from metops.petri.histories import STANDARD_ERROR, MonteCarloSettings, Summary
+from metops.petri.lost_time import on_calendar
 from metops.records.read import RecordLike
 from metops.weather.study_weather import Weather
 
@@ -20,11 +20,15 @@ _CONVENTIONS = {
     "losses": "At each instant the loss goes to the stages that set the lowest capacity, equally, and within "
     "parallel trains in proportion to what each lacks. Its cause is what that unit is then waiting for or undergoing.",
     "percentiles": "P10 is the figure that a tenth of the histories fall at or below, so it is the low case.",
-    "standard_error": "Histories are independent, and a standard error is their spread over the root of their number.",
+    "standard_error": STANDARD_ERROR,
 }
 _EXPORT_GAS = {
     EXPORT_GAS: "It is the gas left after fuel and lift, and a lack of gas stops nothing. A stopped unit frees its "
     "gas, so where little is left over, export can exceed its failure-free rate."
+}
+_CALENDAR = {
+    "calendar": "Time in which daylight, a shift, a weekday or a season forbids a task, or leaves it too little room "
+    "to begin, is lost to the calendar, whatever the weather. Fixed repair times take away only the weather."
 }
 _MONEY = {
     "money": "Each year's revenue and costs are discounted from its middle. There is no tax or inflation."
@@ -42,16 +46,18 @@ def simulate(
         summary = simulation.run(plant, scheduler, progress)
     conventions = _CONVENTIONS | (_MONEY if plant.discount_rate else {})
     conventions |= _EXPORT_GAS if EXPORT_GAS in model.flows.rates else {}
+    if on_calendar(list(limits.values())):
+        conventions |= _CALENDAR
     if weather:
         conventions |= weather.conventions() | years_statement(simulation.experiment.years, plant.start)
-    again = partial(_in_perfect_weather, plant, clock, summary.histories, scheduler)
+    again = partial(_in_perfect_weather, model, clock, summary, scheduler)
     return PlantResult(
         study=plant,
         weather=weather,
         _model=model,
         _measures=simulation.measures,
         _summary=summary,
-        _in_perfect_weather=again if model.jobs_meet_weather else None,
+        _in_perfect_weather=again if model.limits_of_jobs else None,
         inputs=weather.inputs if weather else [],
         conventions=conventions,
         seed=plant.seed,
@@ -67,10 +73,12 @@ def simulate(
 
 
 def _in_perfect_weather(
-    plant: PlantInput, weather: Weather | None, histories: int, scheduler: str | None
+    model: PlantModel, weather: Weather | None, summary: Summary, scheduler: str | None
 ) -> Summary:
-    simulation = PlantModel(plant, perfect_weather=True).simulation(weather)
-    return simulation.run(MonteCarloSettings(histories=histories), scheduler, silent)
+    if not model.jobs_meet_weather:
+        return summary
+    simulation = PlantModel(model.plant, perfect_weather=True).simulation(weather)
+    return simulation.run(MonteCarloSettings(histories=summary.histories), scheduler, silent)
 
 
 def _bottlenecks(model: PlantModel) -> Iterator[str]:

@@ -10,7 +10,7 @@ from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE, RED, SERIES, percent_axis, short
 from metops.reports.plotting import Figure, legend_above, month_axis, stack_bars, whole_ticks
 
-_SHADES = (BLUE, SERIES[5], SERIES[4], ORANGE, GREEN, RED, SERIES[6], GREY, SERIES[9])
+_SHADES = (BLUE, SERIES[5], SERIES[4], ORANGE, GREEN, RED, SERIES[6], GREY, SERIES[9], SERIES[8])
 _COLOURS = dict(zip(CAUSES, _SHADES, strict=True))
 
 
@@ -25,7 +25,7 @@ def _draw_losses(lost: pd.DataFrame, figure: Figure, *, by_month: bool = False) 
     axis.set_label_text("Lost, of the failure-free output")
     percent_axis(axis)
     if axes.patches:
-        figure.legend(loc="outside upper center", ncols=len(CAUSES), columnspacing=1.2, handlelength=1.2)
+        figure.legend(loc="outside upper center", ncols=len(CAUSES), columnspacing=0.9, handlelength=1)
 
 
 def losses_chart(lost: pd.DataFrame, caption: str) -> Chart:

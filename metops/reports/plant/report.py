@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from metops.core.clock import COMMON_YEAR, format_duration, ticks
-from metops.core.text import counted
+from metops.core.text import counted, listed
 from metops.models.plant.loss_attribution import CAUSES
 from metops.models.plant.result import PlantResult
+from metops.petri.histories import STANDARD_ERROR
 from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Block, Columns, Document, Facts, KeyFigure, Report, Section, Table
 from metops.reports.plant import charts
@@ -106,13 +107,28 @@ def _answer(result: PlantResult) -> str:
         sentences.append(f"'{unit.name}' has the largest share of the loss, {unit['share']:.0%}.")
         if len(result.losses_by_cause) > 1:
             sentences.append(f"The largest cause is '{cause.name}', with {cause['share']:.0%}.")
+    if waiting := _waiting(result):
+        sentences.append(waiting)
     if fixed := _with_fixed_times(result):
         sentences.append(f"Fixed repair times would give {fixed.value}, which is {fixed.detail}.")
+    if error:
+        sentences.append(STANDARD_ERROR)
     return " ".join(sentences)
 
 
+def _waiting(result: PlantResult) -> str:
+    lost = result.losses_by_cause["lost"]
+    causes = {"weather": "waiting on weather", "calendar": "the calendar"}
+    parts = [f"{lost[cause]:.3%} to {words}" for cause, words in causes.items() if cause in lost]
+    if not parts:
+        return ""
+    if rest := lost.drop(list(causes), errors="ignore").sum():
+        parts.append(f"{rest:.3%} to everything else")
+    return f"It loses {listed(parts)}."
+
+
 def _with_fixed_times(result: PlantResult) -> KeyFigure | None:
-    if result.with_fixed_times is None:
+    if result.with_fixed_times is None or not result._jobs_meet_weather:
         return None
     mean, overstated = result.with_fixed_times.loc["production_availability", ["mean", "overstated"]]
     return KeyFigure("With fixed repair times", f"{mean:.2%}", f"{100 * overstated:.2f} points too high")
@@ -183,7 +199,7 @@ def _losses(result: PlantResult) -> Section:
 
 def _weather(result: PlantResult) -> Section:
     fixed, blocks = result.with_fixed_times, list[Block]()
-    if fixed is not None:
+    if fixed is not None and result._jobs_meet_weather:
         rows = {
             "In the weather": fixed["mean"] - fixed["overstated"],
             "With fixed times": fixed["mean"],
@@ -192,7 +208,9 @@ def _weather(result: PlantResult) -> Section:
         }
         frame = pd.DataFrame(rows).rename(lambda name: _HEADLINE[f"{name}.mean"][0]).T
         formats = dict.fromkeys(frame.columns, ".3%") | {_HEADLINE["npv.mean"][0]: ",.0f"}
-        note = "The same histories again, with every repair and voyage taking its bare duration."
+        note = "The same histories again, with no repair or voyage waiting on weather."
+        if "calendar" in result.conventions:
+            note += " Limits on the calendar still hold, but shorter jobs lose less to them."
         note += " Export still waits." if result.study.export else ""
         blocks.append(Table("What fixed repair times hide", frame, formats, note, terminal=True))
     if fixed is not None or result.weather or result.study.campaigns:
@@ -200,7 +218,7 @@ def _weather(result: PlantResult) -> Section:
         blocks.append(_table("By month", with_readable_periods(result.by_month), "Month"))
     if fixed is not None:
         hours = result.restoration_by_month
-        types = result.losses_by_type.query("weather > 0").index
+        types = result.losses_by_type.query("weather > 0 or calendar > 0").index
         if exposed := [name for name in types if name in hours][:_MOST_LINES]:
             blocks.append(charts.restoration_chart(hours[exposed]))
         blocks.append(Table("Hours to restore by month", with_readable_periods(hours), page=False))
@@ -243,9 +261,9 @@ def _money(result: PlantResult) -> Section:
 
 def _difference(results: Mapping[str, PlantResult]) -> str:
     if not all(result.revenue for result in results.values()):
-        return ""
+        return STANDARD_ERROR
     best = max(results, key=lambda label: results[label].npv["mean"])
-    return f"The net present value is highest with {best}."
+    return f"The net present value is highest with {best}. {STANDARD_ERROR}"
 
 
 def _compared(results: Mapping[str, PlantResult]) -> list[Section]:

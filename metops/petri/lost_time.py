@@ -1,0 +1,126 @@
+"""How much of the time that tasks lose is the weather's. The rest is the calendar's.
+
+Each task is set beside itself in perfect weather, with only its limits on the calendar. The weather has only
+what that twin would not lose, so in perfect weather it has nothing.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from metops.core.clock import NEVER
+from metops.core.compiled import inlined, signed
+from metops.core.intervals import Intervals, seek
+from metops.core.types import Floats, Ticks
+from metops.sequencing.events import Marks
+from metops.sequencing.steps import Step
+from metops.sequencing.tasks import Entry, Linked, Task, children
+from metops.sequencing.work_rate import WorkClock
+from metops.weather.calendar_limits import CalendarLimit
+from metops.weather.limits import Limit
+
+# An activity's phases: until it begins, until it first stops, until it last begins again, and until it ends.
+_PHASES = 4
+# A sequence's running totals, in ticks. A lull is a stretch in which the weather takes nothing.
+WEATHER, WEATHER_BY_THE_END, WEATHER_BEFORE_LULL, _LULL, _LONGEST_LULL = range(5)
+TOTALS = 5
+
+
+class WeatherShares(NamedTuple):
+    """For stretches of the record, the share of each instant that an activity loses to the weather."""
+
+    ends: Ticks
+    shares: Floats  # [stretch, phase]
+    stretches: Ticks  # [activity, (first, last)]
+
+
+def on_calendar(limits: Sequence[Limit]) -> tuple[Limit, ...]:
+    return tuple(limit for limit in limits if isinstance(limit, CalendarLimit))
+
+
+def without_weather(entries: Sequence[Entry]) -> tuple[Entry, ...]:
+    """The same work in perfect weather. Daylight, shifts, weekdays and seasons still hold it up."""
+    return tuple(map(_without_weather, entries))
+
+
+def _without_weather(entry: Entry) -> Entry:
+    if isinstance(entry, Task):
+        changes = {
+            "limits": on_calendar(entry.limits),
+            "start_limits": on_calendar(entry.start_limits),
+            "reduced_rate": tuple(slow for slow in entry.reduced_rate if on_calendar(slow.when) == slow.when),
+            "forecast": None,
+        }
+        return entry._with_unchecked(changes)
+    key, members = children(entry)
+    if isinstance(entry, Linked):
+        return entry._with_unchecked({key: without_weather(members), "forecast": None})
+    return entry._with_unchecked({key: without_weather(members)})
+
+
+def pack_shares(steps: Sequence[Step], twins: Mapping[Step, Step]) -> WeatherShares:
+    """`steps` has one for each activity, and `twins` the same in perfect weather for those that need shares."""
+    ends, shares, stretches, size = [np.array([NEVER])], [np.zeros((1, _PHASES))], {}, 1
+    for step, twin in twins.items():
+        own_ends, own_shares = _weather_shares(step, twin)
+        ends.append(own_ends)
+        shares.append(own_shares)
+        stretches[step] = size, size + own_ends.size - 1
+        size += own_ends.size
+    ranges = np.array([stretches.get(step, (0, 0)) for step in steps], np.int64).reshape(-1, 2)
+    return WeatherShares(np.concatenate(ends), np.concatenate(shares), ranges)
+
+
+def _weather_shares(step: Step, twin: Step) -> tuple[Ticks, Floats]:
+    sessions = step.sessions
+    restarts = Intervals.of(sessions.start, (sessions.start + step.restart_delay).clip(max=sessions.end))
+    sets = (step.openings, twin.openings, sessions, restarts)
+    edges = [edge for each in sets for edge in (each.start, each.end)]
+    cuts = np.unique(np.concatenate([step.clock.time, twin.clock.time, *edges]))
+    times = cuts[:-1]
+    allowed = twin.openings.contains(times)
+    waiting = allowed & ~step.openings.contains(times)
+    slowed = _rate_at(twin.clock, times) - _rate_at(step.clock, times)
+    resumed = np.where(restarts.contains(times), _stopped_by_weather(step, twin, times), slowed)
+    # Work that is begun on a wrong forecast is lost whole.
+    stopped = np.where(step.full_sessions.contains(times), 1 if step.loses_work else resumed, allowed)
+    return cuts[1:], np.column_stack([waiting, slowed, stopped, resumed])
+
+
+def _rate_at(clock: WorkClock, times: Ticks) -> Floats:
+    return clock.rate[np.searchsorted(clock.time, times, "right") - 1]
+
+
+def _stopped_by_weather(step: Step, twin: Step, times: Ticks) -> np.ndarray:
+    """Whether the calendar would have let the work go on from its last stop until each time."""
+    stops = np.append(-NEVER, step.full_sessions.end)
+    last_stop = stops[np.searchsorted(stops, times, "right") - 1]
+    return twin.sessions.end_of(last_stop - 1) > times
+
+
+@inlined
+def _add_phase(
+    table: WeatherShares, totals: Floats, activity: int, phase: int, time: int, until: int, end: int
+) -> None:
+    first, last = table.stretches[activity, 0], table.stretches[activity, 1]
+    stretch = seek(table.ends, time, first, first, last)
+    while time < until:
+        reached, share = min(table.ends[stretch], until), table.shares[stretch, phase]
+        totals[WEATHER] += share * (reached - time)
+        totals[WEATHER_BY_THE_END] += share * max(min(reached, end) - time, 0)
+        totals[_LULL] = 0 if share else totals[_LULL] + (reached - time)
+        if totals[_LULL] > totals[_LONGEST_LULL]:
+            totals[_LONGEST_LULL], totals[WEATHER_BEFORE_LULL] = totals[_LULL], totals[WEATHER]
+        time, stretch = reached, stretch + 1
+
+
+@inlined
+def add_activity(
+    table: WeatherShares, totals: Floats, activity: int, ready: int, marks: Marks, loses_work: bool, end: int
+) -> None:
+    """Add one that is `ready` to a sequence's totals. Times are the record's, and the history stops at `end`."""
+    for phase in range(_PHASES):
+        in_vain = phase == 1 and loses_work and marks[1] < marks[3]
+        _add_phase(table, totals, activity, signed(phase + in_vain), ready, marks[phase], end)
+        ready = marks[phase]
