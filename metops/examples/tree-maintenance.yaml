@@ -12,7 +12,7 @@ age_reduction: 0.65
 interval_rule: reliability
 reliability: 0.9
 # As in the paper, a component that is due waits for the next visit. To keep that reliability, take the # from this line.
-# deadline: true
+# keep_intervals: true
 
 # To let visits wait on the weather off New York, take the # from these lines.
 # weather: era5_40.0N_72.5W_1990_2020.nc

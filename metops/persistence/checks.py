@@ -4,7 +4,7 @@ import numpy as np
 
 from metops.core.clock import DAY, HOUR, format_duration, ticks
 from metops.core.periods import MONTHS, ratio
-from metops.core.text import counted, listed
+from metops.core.text import counted, listed, percent_text
 from metops.records.synthetic import is_from_a_record
 from metops.stats.samples import RecordBasis, Sample
 from metops.weather.study_weather import Weather
@@ -53,9 +53,9 @@ def _gap_warnings(weather: Weather, runs: Sample) -> list[str]:
     by_month = ratio(np.bincount(months, meets_gap, 12), np.bincount(months, minlength=12))
     heavy = [name for name, share in zip(MONTHS, by_month, strict=True) if share >= _HEAVY_CENSORING]
     if meets_gap.mean() >= _HEAVY_CENSORING:
-        which = f"{meets_gap.mean():.0%} of the runs"
+        which = f"{percent_text(meets_gap.mean())} of the runs"
     elif heavy:
-        most = f"{np.nanmax(by_month):.0%}"
+        most = percent_text(np.nanmax(by_month))
         which = f"{f'Up to {most}' if len(heavy) > 1 else most} of the runs that start in {listed(heavy)}"
     else:
         return []

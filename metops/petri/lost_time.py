@@ -1,7 +1,7 @@
 """How much of the time that tasks lose is the weather's. The rest is the calendar's.
 
-Each task is set beside itself in perfect weather, with only its limits on the calendar. The weather has only
-what that twin would not lose, so in perfect weather it has nothing.
+Each task is set beside itself in perfect weather, with only its limits on the calendar. The weather has what that
+twin would not lose, and the time in which it fails while the calendar holds. In perfect weather it has nothing.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,6 +13,7 @@ from metops.core.clock import NEVER
 from metops.core.compiled import inlined, signed
 from metops.core.intervals import Intervals, seek
 from metops.core.types import Floats, Ticks
+from metops.sequencing.causes import stopped_by_weather
 from metops.sequencing.events import Marks
 from metops.sequencing.steps import Step
 from metops.sequencing.tasks import Entry, Linked, Task, children
@@ -75,11 +76,12 @@ def pack_shares(steps: Sequence[Step], twins: Mapping[Step, Step]) -> WeatherSha
 def _weather_shares(step: Step, twin: Step) -> tuple[Ticks, Floats]:
     sessions = step.sessions
     restarts = Intervals.of(sessions.start, (sessions.start + step.restart_delay).clip(max=sessions.end))
-    sets = (step.openings, twin.openings, sessions, restarts)
+    weathers_turn = twin.openings | stopped_by_weather(step)
+    sets = (step.openings, weathers_turn, sessions, restarts)
     edges = [edge for each in sets for edge in (each.start, each.end)]
     cuts = np.unique(np.concatenate([step.clock.time, twin.clock.time, *edges]))
     times = cuts[:-1]
-    allowed = twin.openings.contains(times)
+    allowed = weathers_turn.contains(times)
     waiting = allowed & ~step.openings.contains(times)
     slowed = _rate_at(twin.clock, times) - _rate_at(step.clock, times)
     resumed = np.where(restarts.contains(times), _stopped_by_weather(step, twin, times), slowed)

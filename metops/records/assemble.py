@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from metops.core.clock import DAY, HOUR, SECOND, format_duration, ticks
 from metops.core.errors import InputError
-from metops.core.text import counted, listed
+from metops.core.text import counted, listed, percent_text
 from metops.core.types import Floats, Ticks
 from metops.records.axis import (
     SPARSE_SHARE,
@@ -291,7 +291,11 @@ def _tell_of_sparseness(series: dict[str, MergedSeries], axis: Axis, reading: Re
         sparse = steady[steady > 1.5 * axis.step]
         if sparse.sum() > 0.02 * steady.sum():
             usual = round(np.median(sparse) / axis.step) * axis.step
-            part = f" for {sparse.sum() / steady.sum():.0%} of its time" if sparse.size < steady.size else ""
+            part = (
+                f" for {percent_text(sparse.sum() / steady.sum())} of its time"
+                if sparse.size < steady.size
+                else ""
+            )
             (reading.warnings if usual - axis.step > _USUAL_MAX_GAP else reading.notes).append(
                 f"{name} is given only every {format_duration(usual)}{part}, "
                 f"and is unknown in between unless max_gap is at least {format_duration(usual - axis.step)}."

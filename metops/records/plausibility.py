@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.errors import InputError
-from metops.core.text import counted, listed
+from metops.core.text import counted, listed, percent_text
 from metops.core.types import Floats
 from metops.records.axis import date_text
 from metops.records.gaps import stretches
@@ -185,9 +185,9 @@ def _check_total(part: RecordPart) -> None:
         lower, higher = (values, part.values["hs"]) if is_part else (part.values["hs"], values)
         excess = _some(lower - 1.1 * higher - 0.1)
         # If it is always so, the other column may just be in the unit that hs was converted from.
-        if excess.size >= 24 and 0.1 < (share := np.mean(excess > 0)) < (1 if is_part else 2):
+        if excess.size >= 24 and 0.1 < (share := float(np.mean(excess > 0))) < (1 if is_part else 2):
             part.warnings.append(
-                f"hs is {'lower' if is_part else 'higher'} than {name} {share:.0%} of the time, "
+                f"hs is {'lower' if is_part else 'higher'} than {name} {percent_text(share)} of the time, "
                 "so it may not be the significant height of the whole sea. "
                 f"To take another column, give {option('columns', 'HEADING', 'hs')}."
             )

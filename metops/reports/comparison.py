@@ -7,7 +7,7 @@ import pandas as pd
 from metops.core.text import listed
 from metops.reports.build import report_for
 from metops.reports.curves import curves_section
-from metops.reports.document import Columns, Document, Section, Table
+from metops.reports.document import Columns, Document, Section, Table, shown
 from metops.reports.wording import paragraph
 from metops.studies.comparison import Comparison
 
@@ -27,7 +27,7 @@ def document(comparison: Comparison) -> Document:
     if leading.nunique() > 1:
         spec = dict(columns.values()).get(frame.columns[0], ",.6g")
         low, high = (
-            f"{leading.iloc[i]:{spec}} (with {leading.index[i]})"
+            f"{shown(leading.iloc[i], spec)} (with {leading.index[i]})"
             for i in (leading.argmin(), leading.argmax())
         )
         answer += f" {frame.columns[0]} ranges from {low} to {high}."
@@ -55,7 +55,7 @@ def _differences(comparison: Comparison, columns: Columns) -> Iterator[Table]:
     for label, figure, difference, error in differences.itertuples(index=False):
         heading, spec = columns.get(figure, (figure, ",.6g"))
         spec = ".3%" if spec.endswith("%") else spec.replace(".6g", ".3g")
-        cells.setdefault(heading, {})[label] = f"{difference:+{spec}} ± {error:{spec}}"
-    note = "± is one standard error of the difference between paired histories. A difference within two may be chance."
+        cells.setdefault(heading, {})[label] = f"{difference:+{spec}} ± {shown(error, spec)}"
+    note = "± is one standard error of the simulation, from paired histories. A difference within two may be chance."
     frame = pd.DataFrame(cells).rename_axis(comparison.table.index.name)
     yield Table("Differences from the first", frame, note=note, terminal=True)

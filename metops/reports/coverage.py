@@ -4,7 +4,7 @@ import numpy as np
 
 from metops.core.clock import YEAR, format_duration
 from metops.core.periods import month_of, month_starts
-from metops.core.text import counted, format_position, listed
+from metops.core.text import counted, format_position, listed, percent_text
 from metops.records.synthetic import source_in
 from metops.reports.document import Chart, Facts, Section
 from metops.reports.figures import BLUE
@@ -25,7 +25,7 @@ def record_line(weather: Weather | None) -> str:
     place = f" at {format_position(*weather.site.position)}" if weather.site.position else ""
     dates = f"{date_text(weather.start)} to {date_text(weather.end - weather.step)}"
     known = weather.known.total / length
-    gaps = f"; {known:.0%} of it is known" if known < 0.995 else ""
+    gaps = f"; {percent_text(known)} of it is known" if known < 0.995 else ""
     if synthetic := weather.site.reading.synthetic:
         return f"Based on {span} of synthetic weather{place}, made from {source_in(synthetic)}{gaps}"
     return f"Based on {span} of weather{place}, {dates}{gaps}"
@@ -55,7 +55,7 @@ def coverage_section(weather: Weather | None) -> Section:
         "Period": f"{date_text(weather.start, 'm')} to {date_text(weather.end - weather.step, 'm')} UTC, "
         f"every {format_duration(weather.step)}",
         "Variables used": ", ".join(weather.values) or "none",
-        "Known": f"{summary['known_fraction']:.2%} of the time",
+        "Known": f"{percent_text(summary['known_fraction'], '.2%')} of the time",
         "Gaps": gaps if summary["gaps"] else "none",
         "Interpolated": listed(filled) if filled else "nothing",
     }

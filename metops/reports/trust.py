@@ -8,7 +8,7 @@ from metops.core.result import CAVEATS, Result
 from metops.reports.document import Block, Columns, Facts, Section, Table, shown
 
 # Known biases, which the terminal prints too. The rest apply to nearly every study.
-_PRINTED = ("time_step", "rounding", "scaled_weather")
+_PRINTED = ("synthetic_weather", "time_step", "rounding", "scaled_weather")
 
 
 def trust_section(result: Result, columns: Columns) -> Section:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from metops.core.clock import HOUR, format_duration, ticks
-from metops.core.text import listed
+from metops.core.text import listed, percent_text
 from metops.persistence.spells import KINDS
 from metops.persistence.windows import WindowsResult
 from metops.reports.coverage import coverage_section, no_closure_sentence, record_line
@@ -77,8 +77,8 @@ def _answer(result: WindowsResult) -> str:
         return "The record has no known weather."
     waiting = result.waiting_hours
     sentences = [
-        f"The limits hold {result.workable_fraction:.1%} of the time, and windows cover "
-        f"{result.accessible_fraction:.1%} of the time."
+        f"The limits hold {percent_text(result.workable_fraction, '.1%')} of the time, and windows cover "
+        f"{percent_text(result.accessible_fraction, '.1%')} of the time."
     ]
     if not np.isnan(waiting["mean"]):
         sentences.append(

@@ -7,7 +7,7 @@ import numpy as np
 from metops.core.intervals import Intervals
 from metops.core.types import Floats, Ticks
 from metops.forecasts.trend import Foreseen
-from metops.sequencing.steps import Blocker, Step
+from metops.sequencing.steps import NO_TIME, Blocker, Step
 from metops.weather.limits import Limit
 
 WEATHER, CALENDAR, OTHER = "weather", "calendar", "other"
@@ -24,10 +24,13 @@ TOO_SHORT = Cause("calm too short", "calm too short", WEATHER)
 RESTART_DELAY = Cause("restart delay", "restart delay")
 SLOW_WORK = Cause("slow working", "slow working")
 FAILED_START = Cause("failed start", "failed start")
+CALENDAR_RULE = (
+    "Time in which daylight, a shift, a weekday or a season forbids the work belongs to the calendar, whatever the "
+    "weather. So does fair weather in which the calendar leaves too little room to begin."
+)
 ATTRIBUTION = (
-    "An hour in which the calendar forbids a task belongs to the calendar, whatever the weather. Any other hour of "
-    "waiting is shared equally among the limits that fail in it. If none fails, the calendar left too little room "
-    "or else the calm was too short."
+    f"{CALENDAR_RULE} Any other hour of waiting is shared equally among the limits that fail in it; if none fails, "
+    "the calm was too short."
 )
 
 
@@ -52,6 +55,15 @@ def _rank(blocker: Blocker) -> int:
     if blocker.lacks_room:
         return 4
     return 2 * bool(blocker.limit.variables) + blocker.to_start
+
+
+def stopped_by_weather(step: Step) -> Intervals:
+    """When a limit on the weather fails and none on the calendar does."""
+    failing = {True: NO_TIME, False: NO_TIME}
+    for blocker, times in step.blocked.items():
+        if not blocker.lacks_room:
+            failing[bool(blocker.limit.variables)] |= times
+    return failing[True] - failing[False]
 
 
 class WaitingCauses:

@@ -365,18 +365,3 @@ def _bound_task(task: Task, fleet: Fleet, vessel: str | None, forecast: Forecast
         "forecast": None if task.mode == "wait" else forecast,
     }
     return task._with_unchecked(changes)
-
-
-def without_limits(entries: Sequence[Entry]) -> tuple[Entry, ...]:
-    """The same work in perfect weather, in which each task takes its bare duration."""
-
-    def bare(entry: Entry) -> Entry:
-        if isinstance(entry, Task):
-            return entry._with_unchecked(
-                {"limits": (), "start_limits": (), "reduced_rate": (), "forecast": None}
-            )
-        if isinstance(entry, Linked):
-            return entry._with_unchecked({"linked": without_limits(entry.linked), "forecast": None})
-        return entry._with_unchecked({"tasks": without_limits(entry.tasks)})
-
-    return tuple(map(bare, entries))

@@ -14,7 +14,7 @@ from metops.core.clock import HOUR, YEAR
 from metops.core.fields import Parsed, as_list, described
 from metops.core.model import Model, Number, Seed
 from metops.core.periods import ALL_YEAR, MONTHS, Calendar, Periods
-from metops.core.text import listed
+from metops.core.text import listed, percent_text
 from metops.core.types import Floats, Mask, Ticks
 from metops.stats.confidence import (
     CONFIDENCE_LEVEL,
@@ -189,8 +189,8 @@ class Sample:
         whole = self.survival
         if whole.beyond > NOTABLE_SHARE:
             return [
-                f"An estimated {whole.beyond:.0%} of runs last longer than any that the record shows to its end, "
-                "so the means are lower bounds. A longer record, or one with fewer gaps, would settle them."
+                f"An estimated {percent_text(whole.beyond)} of runs last longer than any that the record shows "
+                "to its end, so the means are lower bounds. A longer record, or one with fewer gaps, would settle them."
             ]
         if not self._longest_of_a_month_is_censored():
             return []

@@ -80,5 +80,6 @@ class MonthCover:
         least, most = self.years.argmin(), self.years.argmax()
         return [
             f"The seasons are uneven: the record knows {self.years[least]:.1f} years of {MONTHS[least]} and "
-            f"{self.years[most]:.1f} of {MONTHS[most]}. The all-year figures are weighted by month to stand for an average year."
+            f"{self.years[most]:.1f} of {MONTHS[most]}. The all-year figures are weighted by month "
+            "to stand for an average year."
         ]

@@ -11,6 +11,7 @@ import xarray as xr
 
 from metops.core.clock import HOUR, YEAR
 from metops.core.periods import ALL_YEAR, SEASONS, ratio
+from metops.core.text import percent_text
 from metops.core.types import Floats, Ticks
 from metops.persistence.spells import Spells
 from metops.stats.samples import StatisticsSettings
@@ -207,7 +208,7 @@ class Fidelity:
         unknown = np.isnan(cast(CountedClimate, self._source).hs).mean()
         if unknown < 0.01:
             return ""
-        return f" {unknown:.0%} of the source is unknown, so its own longest waits are uncertain."
+        return f" {percent_text(unknown)} of the source is unknown, so its own longest waits are uncertain."
 
     @property
     def warnings(self) -> list[str]:

@@ -14,7 +14,7 @@ from metops.core.errors import InputError, KeyedError, error_path
 from metops.core.fields import OrText, Parsed, as_list, described
 from metops.core.model import Duration, Model, Number, PositiveDuration, Seed, Whole
 from metops.core.periods import ALL_YEAR
-from metops.core.text import listed
+from metops.core.text import listed, percent_text
 from metops.synthesis.seasons import Seasons
 from metops.synthesis.weibull import HIGHEST_HS, Weibull
 from metops.weather.study_weather import DEFAULT_MAX_GAP
@@ -61,7 +61,7 @@ def parse_laws(value: Any) -> dict[str, Weibull]:
 def _possible(law: Weibull) -> Weibull:
     if (share := float(law.exceedance(HIGHEST_HS))) > 1e-4:
         raise InputError(
-            f"by this law Hs is above {HIGHEST_HS:g} m for {share:.2%} of the time.",
+            f"by this law Hs is above {HIGHEST_HS:g} m for {percent_text(share, '.2%')} of the time.",
             "Give minimum Hs and mean Hs in metres, then the shape, which is usually 1 to 2.5.",
         )
     return law

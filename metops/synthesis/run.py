@@ -9,7 +9,7 @@ import xarray as xr
 
 from metops.core.clock import DAY, format_duration, ticks
 from metops.core.errors import InputError, KeyedError
-from metops.core.text import counted, listed
+from metops.core.text import counted, listed, percent_text
 from metops.core.types import Floats, Mask
 from metops.records import synthetic
 from metops.records.options import documents_options
@@ -189,8 +189,8 @@ def _bricks(
         )
     worst = int(wall.left_over.argmax())
     outcome = (
-        f"Bricks left over for want of a place: {left_over:,} of {bricks:,} ({left_over / bricks:.2%}), "
-        f"most at {edges[worst]:g} m."
+        f"Bricks left over for want of a place: {left_over:,} of {bricks:,} "
+        f"({percent_text(left_over / bricks, '.2%')}), most at {edges[worst]:g} m."
         if left_over
         else f"All {bricks:,} bricks were placed."
     )

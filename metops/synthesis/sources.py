@@ -19,6 +19,8 @@ from metops.synthesis.counted import CountedClimate, axis_of
 from metops.synthesis.options import Generator, SourceOptions
 from metops.synthesis.seasons import Seasons
 from metops.synthesis.stated import TableClimate, WeibullClimate
+from metops.weather.limit_syntax import parse_limit
+from metops.weather.study_weather import Weather, WeatherSettings
 
 _STEPS = (MINUTE, DAY)
 
@@ -39,6 +41,11 @@ def open_source(record: RecordLike | None, options: Generator) -> SynthesisSourc
                 f"The source holds only {climate.known_years:.1f} years of known Hs. A synthetic record repeats "
                 "the climate of those years, however unusual they were, and a longer one is no more certain."
             )
+        if _has_storm_gaps(filled):
+            reading.warnings.append(
+                "The source's gaps begin in rougher weather than chance allows, so they hide storms. The synthetic "
+                "record lacks those storms too, and is too calm."
+            )
         return SynthesisSource(climate, reading, filled)
     step = ticks(options.step) if options.step else None
     if step and not _STEPS[0] <= step <= _STEPS[1]:
@@ -50,6 +57,11 @@ def open_source(record: RecordLike | None, options: Generator) -> SynthesisSourc
         return SynthesisSource(WeibullClimate(options.weibull, step))
     table = read_persistence_table(Path(str(options.table)))
     return SynthesisSource(TableClimate(table, step), Reading(table.inputs))
+
+
+def _has_storm_gaps(record: xr.Dataset) -> bool:
+    weather = Weather(record[["hs"]], {(): parse_limit("hs >= 0")}, WeatherSettings(max_gap=0))
+    return weather.has_storm_gaps
 
 
 def counted_source(given: RecordLike, options: SourceOptions) -> tuple[CountedClimate, Reading, xr.Dataset]:

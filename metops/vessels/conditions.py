@@ -7,7 +7,7 @@ import numpy as np
 
 from metops.core.clock import format_duration, ticks
 from metops.core.errors import InputError
-from metops.core.text import counted
+from metops.core.text import counted, percent_text
 from metops.core.types import Floats
 from metops.vessels.response import SeaStates, in_a_turn
 from metops.vessels.sea import USUAL_COV, Sea
@@ -153,7 +153,7 @@ class Conditions:
             return speed * (_towards(self._series("current_dir")) if own else self.waves(bearings))
         share = self.sea.wind_driven_current
         tide, words = self._tide(bearings)
-        taken = f"{share:.1%} of the wind, {words}"
+        taken = f"{percent_text(share, '.1%')} of the wind, {words}"
         self.stated["current"] = f"The record has no current. It is taken as {taken}."
         return tide + (share * self.wind(bearings) if share else 0)
 

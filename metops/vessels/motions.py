@@ -6,7 +6,7 @@ import numpy as np
 
 from metops.core.clock import SECOND, ticks
 from metops.core.errors import InputError
-from metops.core.text import counted, listed
+from metops.core.text import counted, listed, percent_text
 from metops.core.types import Floats
 from metops.vessels.rao import WIDEST_HEADING_STEP, Rao
 from metops.vessels.response import Response, SeaStates, energy_outside
@@ -62,7 +62,8 @@ def range_warnings(rao: Rao, name: str, seas: SeaStates) -> Iterator[str]:
         raise InputError(f"the {problem}: {reason}.", remedy)
     if count := int((outside > _NOTABLE_ENERGY).sum()):
         yield (
-            f"The {problem} for {name} in {counted(count, 'sea state')} ({count / outside.size:.1%}): over "
+            f"The {problem} for {name} in {counted(count, 'sea state')} "
+            f"({percent_text(count / outside.size, '.1%')}): over "
             f"{_NOTABLE_ENERGY:.0%} of their energy lies outside it. Shorter waves count for nothing, and longer "
             f"ones take the last value. {remedy}"
         )

@@ -30,7 +30,8 @@ def record_caveats(reading: Reading, length: int, step: int) -> dict[str, str]:
     if reading.synthetic:
         stated = {
             "synthetic_weather": f"The weather is synthetic, made from {source_in(reading.synthetic)}. It knows no "
-            "more than that source, and the generator adds an error of its own."
+            "more than that source, and the generator adds an error of its own. The spread between its years therefore "
+            "gives no confidence interval."
         }
     else:
         span = f"{length / YEAR:,.1f} years" if length >= YEAR / 10 else format_duration(length)

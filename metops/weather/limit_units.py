@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from metops.core.text import percent_text
 from metops.core.units import find_unit
 from metops.weather.limits import Band, Limit, TableLimit, Threshold, Units, Values
 
@@ -47,7 +48,7 @@ def knots_warnings(limits: Iterable[Limit], values: Values, units: Units) -> lis
 
     return [
         f"'{limit}' is in m/s, and {'hardly ever' if share else 'never'} fails; in knots it would fail "
-        f"{in_knots:.0%} of the time. Write {limit.level:g} kn or {limit.level:g} m/s to say which you mean."
+        f"{percent_text(in_knots)} of the time. Write {limit.level:g} kn or {limit.level:g} m/s to say which you mean."
         for limit in speeds.values()
         if (share := failing(limit)) < _HARDLY_EVER
         and (in_knots := failing(replace(limit, unit="kn"))) > _OFTEN

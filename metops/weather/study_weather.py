@@ -16,7 +16,7 @@ from metops.core.files import Fingerprint
 from metops.core.intervals import Intervals
 from metops.core.model import Duration, Model, Position, TimeZone
 from metops.core.periods import MONTHS, Calendar, default_year_start, parse_month, ratio
-from metops.core.text import counted, format_position, listed
+from metops.core.text import counted, format_position, listed, percent_text
 from metops.core.types import Key, Ticks
 from metops.records.read import RecordLike, read_record
 from metops.records.synthetic import has_seasons
@@ -244,7 +244,8 @@ class Weather:
             known = self.known.contains(site.sample_times())
             if outside := (known & ~limit.covers(site.values)).sum():
                 yield (
-                    f"In {counted(outside, 'sample')} ({outside / known.sum():.1%}), {site.label(str(limit.over))} "
+                    f"In {counted(outside, 'sample')} ({percent_text(outside / known.sum(), '.1%')}), "
+                    f"{site.label(str(limit.over))} "
                     f"lies outside the table of '{limit}'. They count as not workable; extend the table to "
                     "allow them."
                 )

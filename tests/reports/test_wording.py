@@ -46,8 +46,8 @@ def test_a_synthetic_chance_far_from_the_estimate_is_explained():
 def test_a_summer_is_not_a_year():
     result = metops.find_windows(record(180, "2001-06-01", hs=persistent_hs(92 * 8)), "hs <= 2", "12h")
     by_month = tables(result)["Workability by month"].frame
-    assert list(by_month.index) == ["Jun", "Jul", "Aug", "Overall"]
-    assert np.isnan(by_month.loc["Overall", "Windows"])
+    assert list(by_month.index) == ["Jun", "Jul", "Aug", "Over the record"]
+    assert np.isnan(by_month.loc["Over the record", "Windows"])
     assert "--year-start" not in document_for(result).answer
 
 

@@ -155,10 +155,8 @@ class OperationResult(ElapsedResult):
         """Over the runs that reached the task."""
         reached, step = account.reached, next(step for step in self._runs.steps if step.task == index)
         is_exact = not (step.depends_on_weather or self.listed_tasks[index].task.distribution)
-        sample = self._elapsed.with_values(times[reached] / HOUR)
-        return replace(
-            sample, starts=sample.starts[reached], censored=account.censored[reached], is_exact=is_exact
-        )
+        starts, hours, censored = self._runs.booked[reached], times[reached] / HOUR, account.censored[reached]
+        return Sample(starts, hours, censored, self._runs.basis, self.study, is_exact=is_exact)
 
     def _findings_of_task(self, index: int, account: Account, losses: Losses) -> dict[str, Any]:
         listed, elapsed_sample = self.listed_tasks[index], self._task_sample(index, account, account.elapsed)

@@ -19,7 +19,7 @@ def overdue(plan: VisitPlan, study: GroupingInput) -> list[int]:
     The interval of best availability is a suggestion and promises nothing, unless it is made a deadline.
     """
     ages = plan.sheet.oldest / plan.system.interval
-    if study.deadline:
+    if study.keep_intervals:
         late = plan.sheet.late > 0
     else:
         by_reliability = study.states_a_rule and study.interval_rule != "availability"
@@ -68,7 +68,7 @@ def overdue_warnings(plans: Mapping[str, VisitPlan], best: str, study: GroupingI
             sentences.append(
                 "A due component waits for the next visit, so a shorter interval can give more failures."
             )
-        sentences.append("Add 'deadline: true' to accept only plans that keep the intervals.")
+        sentences.append("Add 'keep_intervals: true' to accept only plans that keep the intervals.")
     yield " ".join(sentences)
 
 
@@ -87,4 +87,4 @@ def check_deadlines(names: Mapping[VisitPlan, str], study: GroupingInput) -> Non
         nearest = min(names, key=lambda plan: plan.sheet.late.sum())
         problem = f"no plan given keeps every interval. '{names[nearest]}' {_shortfall(nearest, study)}."
         remedy = "Give a plan whose 'actions' come in time, or take 'optimise: false' out to search for one."
-    raise KeyedError(problem, remedy, key=("deadline",))
+    raise KeyedError(problem, remedy, key=("keep_intervals",))

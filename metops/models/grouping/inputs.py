@@ -213,10 +213,10 @@ class GroupingInput(VesselSettings):
     )
     reliability: OrText[Fraction | None] = described(
         "The chance that a new component lasts until it is due; by default 0.9. Stating it binds the search "
-        "to that rule. Only with `deadline` does the plan have to keep it [share].",
+        "to that rule. Only with `keep_intervals` does the plan have to keep it [share].",
         default=None,
     )
-    deadline: bool = described(
+    keep_intervals: bool = described(
         "If true, no component may grow older than its stated interval, and any work may come earlier. "
         "Otherwise a component that is due waits for the next visit.",
         default=False,
@@ -405,9 +405,9 @@ class GroupingInput(VesselSettings):
             self._refuse_idle_keys(_SEARCH_KEYS, "with 'optimise: false'", "Take one of them out.")
 
     def _check_deadline(self) -> None:
-        if self.deadline and not any(map(self.states_interval_of, self.components)):
+        if self.keep_intervals and not any(map(self.states_interval_of, self.components)):
             remedy = "Add 'reliability: 0.9', or an 'interval' to a component that has preventive work."
-            raise KeyedError("the study states no interval to keep.", remedy, key=("deadline",))
+            raise KeyedError("the study states no interval to keep.", remedy, key=("keep_intervals",))
 
     def _check_weather_keys(self) -> None:
         if not self.limits:

@@ -26,6 +26,7 @@ from metops.models.grouping.system import System, build_system
 from metops.models.grouping.waiting import with_waiting
 from metops.models.weather import prepare_weather
 from metops.records.read import RecordLike
+from metops.sequencing.causes import CALENDAR_RULE
 from metops.weather.calendar_limits import Season
 from metops.weather.study_weather import Weather
 
@@ -44,8 +45,7 @@ _SEARCH = {
 }
 _WAITING = {
     "waiting": "A visit pays for the mean wait for a window as long as itself. Each month's mean stands on its 16th, "
-    "with straight lines between. Time in which the calendar forbids the visit, or leaves too little room for it, "
-    "belongs to the calendar whatever the weather; only the rest is waiting on weather.",
+    "with straight lines between. " + CALENDAR_RULE,
     "foresight": "Perfect: a visit begins as soon as the limits will hold for all of it. With real forecasts it "
     "would wait longer.",
 }
@@ -132,7 +132,7 @@ def _recommended(plans: dict[str, VisitPlan], study: GroupingInput) -> str:
         for name, plan in plans.items()
         if (study.min_visits <= plan.visits <= most if study.optimise else name in study.plan_names)
     }
-    if study.deadline:
+    if study.keep_intervals:
         check_deadlines(names, study)
     if not names:
         raise KeyedError(
@@ -152,7 +152,7 @@ def _recommended(plans: dict[str, VisitPlan], study: GroupingInput) -> str:
     if not best.meets(study.min_availability):
         reached = math.floor(best.availability * 1e4) / 1e4
         bounded = ", or allow other numbers of visits" if study.min_visits or best.visits == most else ""
-        if study.optimise and not study.deadline and (rules := _stated_rules(study)):
+        if study.optimise and not study.keep_intervals and (rules := _stated_rules(study)):
             bounded += f". Without {rules}, the search could also do work earlier"
         raise KeyedError(
             f"no plan {'found' if study.optimise else 'given'} reaches an availability of "

@@ -134,9 +134,9 @@ def build_system(study: GroupingInput) -> System:
         scale=scale,
         age=np.array([days(part.age) for part in study.components]),
         interval=intervals,
-        deadline=np.where(stated & study.deadline, intervals, np.inf),
+        deadline=np.where(stated & study.keep_intervals, intervals, np.inf),
         # The rule does its work only once an interval has passed, so it could keep no deadline.
-        free=np.isfinite(intervals) & (study.deadline | ~stated),
+        free=np.isfinite(intervals) & (study.keep_intervals | ~stated),
         repair_days=repair_days,
         repair_cost=repair_cost,
         failure_cost=repair_cost + study.downtime_rate * repair_days * stops_alone,

@@ -66,10 +66,10 @@ def with_waiting(system: System, weather: Weather, study: GroupingInput) -> tupl
 
 
 def _calendar_shares(waits: Sample, weather: Weather, window: int) -> Floats:
-    """The share of each month's waiting in which the calendar forbids the visit, or leaves too little room for it."""
+    """The share of each month's waiting that is the calendar's, by `CALENDAR_RULE`."""
     allowed = weather.calms(limit for limit in weather.limits if isinstance(limit, CalendarLimit))
-    openings = allowed.with_room_for(window)
+    weathers_turn = allowed.with_room_for(window) | (allowed - weather.calms(weather.limits))
     waited = np.round(np.maximum(waits.values, 0) * HOUR).astype(np.int64)
-    on_weather = openings.time_before(waits.starts + waited) - openings.time_before(waits.starts)
+    on_weather = weathers_turn.time_before(waits.starts + waited) - weathers_turn.time_before(waits.starts)
     months = weather.calendar.months.label_of(waits.starts)
     return np.nan_to_num(ratio(np.bincount(months, waited - on_weather, 12), np.bincount(months, waited, 12)))

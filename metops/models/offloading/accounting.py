@@ -37,7 +37,7 @@ class FieldAccounts:
         edges = field.clock_at(self._months.edges)
         _, batch = field.run(gauges, edges, [tanker.shipped for tanker in export.tankers])
         final = dict(zip(gauges, batch.readings[0, -1].tolist(), strict=True))
-        monthly = dict(zip(gauges, np.diff(batch.readings[0], axis=0).T, strict=True))
+        monthly = dict(zip(gauges, np.diff(batch.readings[0, 1:], axis=0, prepend=0).T, strict=True))
 
         self.known: Floats = np.diff(edges) / HOUR
         self._weights = field.weather.cover.of_each_month

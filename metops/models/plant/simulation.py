@@ -12,6 +12,7 @@ from metops.petri.experiment import years_statement, years_warnings
 from metops.petri.histories import STANDARD_ERROR, MonteCarloSettings, Summary
 from metops.petri.lost_time import on_calendar
 from metops.records.read import RecordLike
+from metops.sequencing.causes import CALENDAR_RULE
 from metops.weather.study_weather import Weather
 
 _CONVENTIONS = {
@@ -26,10 +27,7 @@ _EXPORT_GAS = {
     EXPORT_GAS: "It is the gas left after fuel and lift, and a lack of gas stops nothing. A stopped unit frees its "
     "gas, so where little is left over, export can exceed its failure-free rate."
 }
-_CALENDAR = {
-    "calendar": "Time in which daylight, a shift, a weekday or a season forbids a task, or leaves it too little room "
-    "to begin, is lost to the calendar, whatever the weather. Fixed repair times take away only the weather."
-}
+_CALENDAR = {"calendar": f"{CALENDAR_RULE} Fixed repair times take away only the weather."}
 _MONEY = {
     "money": "Each year's revenue and costs are discounted from its middle. There is no tax or inflation."
 }

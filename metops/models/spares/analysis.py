@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from metops.core.clock import DAY, DAYS_A_YEAR, days, ticks
 from metops.core.errors import KeyedError
 from metops.core.progress import Progress
-from metops.core.text import counted, format_position
+from metops.core.text import counted, format_position, percent_text
 from metops.models.spares.closure import Closure
 from metops.models.spares.conventions import conventions
 from metops.models.spares.field import Access, yearly_failures
@@ -113,8 +113,8 @@ def _formula_warnings(
             yield f"The closure and the wait for the {name} vessel exceed a year; the formulas count one year."
     if (chance := failure_chance(study, DAYS_A_YEAR)) > _FREQUENT_FAILURE:
         yield (
-            f"A tree fails in a year with a chance of {chance:.0%}. The formulas let each fail only once a year, "
-            "so they undercount."
+            f"A tree fails in a year with a chance of {percent_text(chance)}. The formulas let each fail "
+            "only once a year, so they undercount."
         )
 
 

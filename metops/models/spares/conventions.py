@@ -4,6 +4,7 @@ from metops.core.text import format_position
 from metops.models.spares.closure import Closure
 from metops.models.spares.grid import GridClosure
 from metops.models.spares.inputs import SparesInput
+from metops.sequencing.causes import CALENDAR_RULE
 
 _FORMULAS = (
     "The formulas are those of Chen, Duan and Zhang. They count failures at the service level's quantile, so their "
@@ -27,8 +28,7 @@ _CLOSURE = (
     "count as closed. The record's closure is the mean over its whole years."
 )
 _CAUSES = (
-    "Time in which the calendar forbids work, or leaves too little room for it, belongs to the calendar whatever the "
-    "weather. A tree that waits for a spare, or for its turn with the vessel, is not waiting on weather."
+    f"{CALENDAR_RULE} A tree that waits for a spare, or for its turn with the vessel, is not waiting on weather."
 )
 _STANDARD_ERROR = (
     "Standard errors are of the simulation only, and shrink with more histories. They leave out the error of the "

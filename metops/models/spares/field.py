@@ -37,7 +37,7 @@ def _whole_steps_in(stretches: Intervals, times: Ticks) -> Mask:
 class Access:
     """When work can be done, as a record that is 1 inside windows.
 
-    If the calendar ever forbids work, the record also says when it has `room` for one tree's.
+    If the calendar ever forbids work, the record's `room` is 0 where a wait is the calendar's.
     """
 
     record: xr.Dataset
@@ -63,7 +63,10 @@ class Access:
         record = access.record
         if not (allowed := _whole_steps_in(site.calendar_windows, times)).all():
             openings = Intervals.from_mask(allowed, weather.start, weather.step).with_room_for(work)
-            record = record.assign(room=("time", 1.0 * _whole_steps_in(openings, times)))
+            closed_by_weather = allowed & (record["access"].values == 0)
+            record = record.assign(
+                room=("time", 1.0 * (_whole_steps_in(openings, times) | closed_by_weather))
+            )
         return replace(access, record=record, causes_are_known=True)
 
     @classmethod

@@ -5,7 +5,7 @@ import numpy as np
 from metops.core.errors import InputError
 from metops.core.intervals import Intervals
 from metops.core.periods import MONTHS, Calendar, default_year_start
-from metops.core.text import counted, listed
+from metops.core.text import counted, listed, percent_text
 from metops.persistence.maps.job import SuspectValues
 from metops.persistence.maps.measures import Measured
 from metops.persistence.maps.result import MapQuestion, MapResult
@@ -96,7 +96,7 @@ def warnings_about(result: MapResult, suspect: SuspectValues) -> list[str]:
         found.append(f"In {among_sea(never)}, {listed(result.record['variables'])} are never all known.")
     if (patchy := (known > 0) & (known < 1 - _NOTABLE_GAPS)).any():
         found.append(
-            f"The weather is unknown for part of the time (up to {1 - known[patchy].min():.1%}) in "
+            f"The weather is unknown for part of the time (up to {percent_text(1 - known[patchy].min(), '.1%')}) in "
             f"{among_sea(patchy)}. Their figures describe the known time only, weighted by month where that is "
             "uneven; under sea ice, it is open water."
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metops.core.errors import InputError
-from metops.core.text import format_position
+from metops.core.text import format_position, percent_text
 from metops.core.types import Floats
 from metops.records.gridded.packing import Packing, decoded
 from metops.records.gridded.places import Places, eastward
@@ -91,7 +91,8 @@ def _one_site(axes: Axes, latitude: Stored, longitude: Stored, source: str) -> L
     distances = distance_km(north, east, centre)
     adrift = float(np.mean(distances > _ADRIFT_KM))
     furthest = distances.max()
-    spread = f"{adrift:.1%} of its positions are up to {furthest:,.0f} km from {format_position(*centre)}"
+    share = percent_text(adrift, ".1%")
+    spread = f"{share} of its positions are up to {furthest:,.0f} km from {format_position(*centre)}"
     if adrift > _MOST_ADRIFT:
         raise InputError(
             f"this is not one fixed site: {spread}.",

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from metops.core.text import format_position, listed
+from metops.core.text import format_position, listed, percent_text
 from metops.records.gridded.bundles import Bundle, bundles_of, contents_of, is_wanted, lead_of
 from metops.records.gridded.fields import Contents
 from metops.records.gridded.places import SAME_POINT_KM
@@ -97,7 +97,7 @@ def _sea_ice(parts: list[RecordPart]) -> str:
     missing, total = np.count_nonzero(~np.isin(days, with_waves.astype("datetime64[D]"))), every.size
     if missing > _NOTABLE_ICE * total:
         return (
-            f"hs is missing at this point on {missing / total:.1%} of the days, probably under sea ice. "
-            "Such gaps are not random: the results describe open water only."
+            f"hs is missing at this point on {percent_text(missing / total, '.1%')} of the days, probably "
+            "under sea ice. Such gaps are not random: the results describe open water only."
         )
     return ""

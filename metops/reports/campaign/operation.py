@@ -289,7 +289,6 @@ def _compared(results: Mapping[str, OperationResult]) -> list[Section]:
         common.months_compared_section(results),
         common.costs_compared_section(costed),
         common.causes_compared_section(results, _causes_compared),
-        vessels.differing_assumptions(results),
         Section(f"The work, with {first_label}", [*_task_list(first, like)]),
         coverage_section(first.weather),
     ]

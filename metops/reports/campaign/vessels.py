@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from metops.core.clock import HOUR
-from metops.core.text import counted
+from metops.core.text import counted, percent_text
 from metops.forecasts.alpha import Alpha
 from metops.models.campaign.operation_result import OperationResult
 from metops.reports.campaign.vessel_charts import (
@@ -47,7 +47,7 @@ def governing_sentence(result: OperationResult) -> str:
     return (
         f"Limits on {'Hs' if variable == 'hs' else variable} matter most: they govern "
         f"{counted(governed[variable], 'task')} of {len(result.task_names)}, "
-        f"and cause {shares[variable]:.0%} of the lost time."
+        f"and cause {percent_text(shares[variable])} of the lost time."
     )
 
 
@@ -73,15 +73,22 @@ def _governing_section(result: OperationResult) -> Section:
     limits, title = result.limits, "The limit that governs each task"
     if not (_has_vessel(result) or limits["task_index"].duplicated().any()) or _governing(result).empty:
         return Section(title, [])
-    names = {"task": "Task", "limit": "Limit", "fails": "Fails", "fails_alone": "Fails alone"}
+    names = {
+        "task": "Task",
+        "limit": "Limit",
+        "fails": "Fails",
+        "fails_alone": "Fails alone",
+        "lost_hours": "Mean lost (h)",
+    }
     note = (
-        "Shares of all the known time. The limit that fails most often governs. 'Fails alone' is when the task's "
-        "other limits hold, and so the most time that relaxing this one could gain."
+        "The limit that costs these runs the most time governs. 'Fails' is a share of all the known time. 'Fails "
+        "alone' is when the task's other limits hold, and so the most time that relaxing this one could gain."
     )
+    formats = {"Fails": ".1%", "Fails alone": ".1%"}
     every = limits[list(names)].rename(columns=names).set_index("Task")
     chief = every[limits["governs"].to_numpy()]
-    governing = Table("Governing limits", chief, ".1%", note, terminal=_has_vessel(result), sheet=False)
-    return Section(title, [governing, Table("How often each limit fails", every, ".1%", note, page=False)])
+    governing = Table("Governing limits", chief, formats, note, terminal=_has_vessel(result), sheet=False)
+    return Section(title, [governing, Table("How often each limit fails", every, formats, note, page=False)])
 
 
 def _forecast_section(result: OperationResult) -> Section:
@@ -151,7 +158,7 @@ def compared_limits(results: Mapping[str, OperationResult]) -> list[Section]:
     columns, facts = {}, {}
     for label, result in results.items():
         governing = _governing(result)
-        words = [f"{row.limit} ({row.fails:.1%})" for row in governing.itertuples()]
+        words = [f"{row.limit} ({percent_text(row.fails, '.1%')})" for row in governing.itertuples()]
         tasks = range(len(result.task_names))
         by_task = pd.Series(words, governing.index, object).reindex(tasks, fill_value=_NEVER_FAILS)
         columns[label] = by_task.set_axis(pd.MultiIndex.from_tuples(list(enumerate(result.task_names))))
@@ -165,17 +172,3 @@ def compared_limits(results: Mapping[str, OperationResult]) -> list[Section]:
         blocks.append(chart)
     responses = responses_compared_chart(results)
     return [Section("What governs", blocks), Section("Response", [responses] if responses else [])]
-
-
-def differing_assumptions(results: Mapping[str, OperationResult]) -> Section:
-    """The closing section of a comparison has only those that all its cases share."""
-    facts = {
-        label: "\n".join(
-            f"{name.replace('_', ' ').capitalize()}: {text}"
-            for name, text in result.conventions.items()
-            if any(other.conventions.get(name) != text for other in results.values())
-        )
-        for label, result in results.items()
-    }
-    facts = {label: text for label, text in facts.items() if text}
-    return Section("Assumptions that differ", [Facts(facts)] if facts else [])

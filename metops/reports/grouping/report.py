@@ -6,7 +6,7 @@ from itertools import permutations
 import pandas as pd
 
 from metops.core.clock import DAYS_A_YEAR, days, format_duration, ticks
-from metops.core.text import counted, listed
+from metops.core.text import counted, listed, percent_text
 from metops.models.grouping.components import SYMBOLS, WORK, Action, ComponentJob
 from metops.models.grouping.inputs import DO_NOTHING, OPTIMISED, PERIODIC, GroupingInput
 from metops.models.grouping.result import HOURS_A_DAY, GroupingResult
@@ -70,7 +70,7 @@ def _answer(result: GroupingResult) -> str:
     sentences = [
         f"{subject} makes {counted(result.visits, 'visit') if result.visits else 'no visit'}{when}.",
         f"Over {format_duration(ticks(study.horizon))} it costs {money}, and the system is available "
-        f"{result.availability:.2%} of the time{floor}.",
+        f"{percent_text(result.availability, '.2%')} of the time{floor}.",
     ]
     changes = [
         f"{abs(change):.1%} {'less' if change < 0 else 'more'} than {words}" + _what_it_misses(result, name)
@@ -84,7 +84,7 @@ def _answer(result: GroupingResult) -> str:
 
 
 def _what_it_misses(result: GroupingResult, name: str) -> str:
-    if result.study.deadline and result._overdue(name):
+    if result.study.keep_intervals and result._overdue(name):
         return " (which misses the deadlines)"
     return "" if result.plans.loc[name, "meets_floor"] else " (which misses the floor)"
 
@@ -92,7 +92,7 @@ def _what_it_misses(result: GroupingResult, name: str) -> str:
 def _intervals_kept(result: GroupingResult) -> str:
     if late := result._overdue(result.best_plan):
         return f"It does not keep the stated intervals: it lets {counted(late, 'component')} run overdue."
-    if not result.study.deadline:
+    if not result.study.keep_intervals:
         return ""
     return f"No component outlives its stated interval{', but for the waits' if result.weather else ''}."
 
@@ -113,7 +113,7 @@ def _key_figures(result: GroupingResult) -> list[KeyFigure]:
         waiting += f"\n{best['calendar_waiting_hours']:,.0f} h on the calendar"
     return [
         KeyFigure("Expected cost", f"{result.cost:,.0f}", result.study.currency),
-        KeyFigure("Availability", f"{result.availability:.2%}", f"{down:,.1f} days down"),
+        KeyFigure("Availability", percent_text(result.availability, ".2%"), f"{down:,.1f} days down"),
         KeyFigure("Visits", f"{result.visits:,}", waiting),
         KeyFigure("Expected failures", f"{best['failures']:,.2f}"),
     ]
@@ -256,7 +256,7 @@ def _components(result: GroupingResult) -> Section:
     note = (
         "The age at which preventive work falls due. A component that does not wear has no best availability."
     )
-    if study.deadline:
+    if study.keep_intervals:
         note += " Each stated interval is a deadline, and any work may come earlier."
     elif study.optimise and not study.states_a_rule:
         note += " The study states no rule, so searched plans keep only to a component's own 'interval'."

@@ -7,7 +7,7 @@ import pandas as pd
 
 from metops.core.clock import COMMON_YEAR, HOUR, format_duration, ticks
 from metops.core.periods import MONTHS
-from metops.core.text import listed
+from metops.core.text import listed, percent_text
 from metops.models.offloading.inputs import Exposed, Tanker
 from metops.models.offloading.net_builder import CALENDAR_CAUSES
 from metops.models.offloading.result import OffloadingResult
@@ -66,24 +66,29 @@ def _downtime_columns(result: OffloadingResult) -> Columns:
 def _interval(downtime: pd.Series, spec: str) -> str:
     if np.isnan(downtime.get("total_low", np.nan)):
         return ""
-    return f"{downtime['total_low']:{spec}}".removesuffix("%") + f"–{downtime['total_high']:{spec}}"
+    return shown(downtime["total_low"], spec).removesuffix("%") + "–" + shown(downtime["total_high"], spec)
 
 
 def _answer(result: OffloadingResult) -> str:
     production, tankers = result.production_downtime, overall(result).loc["tanker_downtime"]
     spec = share_format(production["total"])
-    sentences = [f"The field loses {production['total']:{spec}} of its potential production."]
+    sentences = [f"The field loses {shown(production['total'], spec)} of its potential production."]
     if production["total"] > 0:
         worst = result.lost_by_cause.loc[result.lost_by_cause["share"].idxmax()]
         months = result.by_month["production_downtime.total"].dropna()
-        sentences.append(f"The largest cause is '{worst['cause']}', with {worst['share']:.0%} of the loss.")
+        sentences.append(
+            f"The largest cause is '{worst['cause']}', with {percent_text(worst['share'])} of the loss."
+        )
         if len(months) > 1 and result.weather.has_seasons:
-            sentences.append(f"The worst month is {MONTHS[months.idxmax() - 1]}, at {months.max():{spec}}.")
-    waits = f"waiting on weather takes {tankers['weather']:.1%}"
+            sentences.append(
+                f"The worst month is {MONTHS[months.idxmax() - 1]}, at {shown(months.max(), spec)}."
+            )
+    waits = f"waiting on weather takes {percent_text(tankers['weather'], '.1%')}"
     if tankers["calendar"] > 0:
-        waits += f", and waiting on the calendar {tankers['calendar']:.1%}"
+        waits += f", and waiting on the calendar {percent_text(tankers['calendar'], '.1%')}"
     sentences.append(
-        f"A tanker is neither loading nor on its round trip for {tankers['total']:.1%} of the time; {waits}."
+        f"A tanker is neither loading nor on its round trip for {percent_text(tankers['total'], '.1%')} of the "
+        f"time; {waits}."
     )
     return " ".join(sentences)
 
@@ -92,10 +97,10 @@ def _key_figures(result: OffloadingResult) -> list[KeyFigure]:
     figures, parts = [], groups_of(result)[1:]
     for name, downtime in overall(result).iterrows():
         spec = share_format(downtime["total"])
-        detail = ", ".join(f"{downtime[part]:{spec}} {part}" for part in parts)
+        detail = ", ".join(f"{shown(downtime[part], spec)} {part}" for part in parts)
         if interval := _interval(downtime, spec):
             detail += f"\n{CONFIDENCE} CI {interval}"
-        figures.append(KeyFigure(_HEADINGS[f"{name}.total"], f"{downtime['total']:{spec}}", detail))
+        figures.append(KeyFigure(_HEADINGS[f"{name}.total"], shown(downtime["total"], spec), detail))
     unit, produced, cargoes = result.study.unit, result.volumes["produced_per_year"], result.cargoes
     mean = f"{shown(cargoes['mean_volume'], ',.0f')} {unit} on average" if cargoes["count"] else ""
     daily = f"{unit}; {produced / 365.2425:,.0f} a day"
@@ -152,8 +157,9 @@ def _by_year(result: OffloadingResult) -> Section:
     if len(whole := years[years["known_hours"] >= 0.9 * COMMON_YEAR / HOUR]) > 1:
         down, spec = whole["production_downtime.total"], share_format(result.production_downtime["total"])
         blocks += [
-            f"Production downtime runs from {down.min():{spec}} in {down.idxmin()} to {down.max():{spec}} in "
-            f"{down.idxmax()}. Nine years in ten have at most {down.quantile(0.9, 'higher'):{spec}}.",
+            f"Production downtime runs from {shown(down.min(), spec)} in {down.idxmin()} to "
+            f"{shown(down.max(), spec)} in {down.idxmax()}. "
+            f"Nine years in ten have at most {shown(down.quantile(0.9, 'higher'), spec)}.",
             charts.yearly_chart(whole),
         ]
     frame, on_page = years.assign(known=known), len(years) <= _MOST_YEARS_LISTED

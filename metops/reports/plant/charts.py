@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from metops.core.text import percent_text
 from metops.models.plant.loss_attribution import CAUSES
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE_BLUE, RED, SERIES, percent_axis, short
@@ -84,7 +85,7 @@ def spread_chart(capacity: pd.DataFrame, availabilities: pd.Series) -> Chart:
         levels.bar(reduced.index, reduced, 0.016, color=BLUE)
         full = capacity["share"].get(1.0, 0)
         levels.set(xlim=(-0.03, 1.03), xlabel="Capacity", ylabel="Share of time")
-        levels.set_title(f"At full capacity {full:.1%} of the time; the rest:")
+        levels.set_title(f"At full capacity {percent_text(full, '.1%')} of the time; the rest:")
         low, high = availabilities.min(), availabilities.max()
         weights = np.full(len(availabilities), 1 / len(availabilities))
         histories.hist(availabilities, 40, range=(low - 1e-4, high + 1e-4), weights=weights, color=BLUE)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from metops.core.clock import COMMON_YEAR, format_duration, ticks
-from metops.core.text import counted, listed
+from metops.core.text import counted, listed, percent_text
 from metops.models.plant.loss_attribution import CAUSES
 from metops.models.plant.result import PlantResult
 from metops.petri.histories import STANDARD_ERROR
@@ -99,14 +99,14 @@ def _answer(result: PlantResult) -> str:
     points = 100 * figures["standard_error"]
     error = "" if np.isnan(points) else f", with a standard error of {points:.3f} points"
     sentences = [
-        f"Production availability{of} is {figures['mean']:.2%}{error}.",
-        f"The plant is up {result.availability['mean']:.2%} of the time.",
+        f"Production availability{of} is {percent_text(figures['mean'], '.2%')}{error}.",
+        f"The plant is up {percent_text(result.availability['mean'], '.2%')} of the time.",
     ]
     if len(result.losses):
         unit, cause = result.losses.iloc[0], result.losses_by_cause.iloc[0]
-        sentences.append(f"'{unit.name}' has the largest share of the loss, {unit['share']:.0%}.")
+        sentences.append(f"'{unit.name}' has the largest share of the loss, {percent_text(unit['share'])}.")
         if len(result.losses_by_cause) > 1:
-            sentences.append(f"The largest cause is '{cause.name}', with {cause['share']:.0%}.")
+            sentences.append(f"The largest cause is '{cause.name}', with {percent_text(cause['share'])}.")
     if waiting := _waiting(result):
         sentences.append(waiting)
     if fixed := _with_fixed_times(result):
@@ -119,11 +119,13 @@ def _answer(result: PlantResult) -> str:
 def _waiting(result: PlantResult) -> str:
     lost = result.losses_by_cause["lost"]
     causes = {"weather": "waiting on weather", "calendar": "the calendar"}
-    parts = [f"{lost[cause]:.3%} to {words}" for cause, words in causes.items() if cause in lost]
+    parts = [
+        f"{percent_text(lost[cause], '.3%')} to {words}" for cause, words in causes.items() if cause in lost
+    ]
     if not parts:
         return ""
     if rest := lost.drop(list(causes), errors="ignore").sum():
-        parts.append(f"{rest:.3%} to everything else")
+        parts.append(f"{percent_text(rest, '.3%')} to everything else")
     return f"It loses {listed(parts)}."
 
 
@@ -131,7 +133,9 @@ def _with_fixed_times(result: PlantResult) -> KeyFigure | None:
     if result.with_fixed_times is None or not result._jobs_meet_weather:
         return None
     mean, overstated = result.with_fixed_times.loc["production_availability", ["mean", "overstated"]]
-    return KeyFigure("With fixed repair times", f"{mean:.2%}", f"{100 * overstated:.2f} points too high")
+    return KeyFigure(
+        "With fixed repair times", percent_text(mean, ".2%"), f"{100 * overstated:.2f} points too high"
+    )
 
 
 def _signed_money(amount: float) -> str:
@@ -141,7 +145,11 @@ def _signed_money(amount: float) -> str:
 def _key_figures(result: PlantResult) -> list[KeyFigure]:
     spreads = {"Production availability": result.production_availability, "Availability": result.availability}
     figures = [
-        KeyFigure(label, f"{spread['mean']:.2%}", f"P10 {spread['p10']:.2%}, P90 {spread['p90']:.2%}")
+        KeyFigure(
+            label,
+            percent_text(spread["mean"], ".2%"),
+            f"P10 {percent_text(spread['p10'], '.2%')}, P90 {percent_text(spread['p90'], '.2%')}",
+        )
         for label, spread in spreads.items()
     ]
     if fixed := _with_fixed_times(result):

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from metops.core.clock import format_duration
-from metops.core.text import counted
+from metops.core.text import counted, percent_text
 from metops.records.record import time_axis
 from metops.reports.document import Block, Document, Facts, KeyFigure, Section, Table, shown
 from metops.reports.synthesis import charts
@@ -61,7 +61,8 @@ def _chance_sentence(comparison: Fidelity) -> str:
         "take the difference as a measure of the doubt."
     )
     return (
-        f" Its chance of {hours:g} h with Hs <= {level:g} m is {synthetic:.1%}, against the source's {source:.1%}. "
+        f" Its chance of {hours:g} h with Hs <= {level:g} m is {percent_text(synthetic, '.1%')}, against the "
+        f"source's {percent_text(source, '.1%')}. "
         + basis
     )
 

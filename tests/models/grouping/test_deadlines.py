@@ -14,7 +14,9 @@ CHEAP_TO_FAIL = part(repair=job(2, 10))  # so that only a deadline calls for wor
 @pytest.mark.parametrize("reliability", [0.5, 0.9, 0.99])
 def test_a_deadline_takes_the_fewest_renewals_that_keep_it(reliability):
     interval = 200 * math.sqrt(-math.log(reliability))
-    result = metops.run_grouping(**system(CHEAP_TO_FAIL, reliability=reliability, deadline=True, effort=0.2))
+    result = metops.run_grouping(
+        **system(CHEAP_TO_FAIL, reliability=reliability, keep_intervals=True, effort=0.2)
+    )
     visits = math.ceil(400 / interval) - 1
     assert result.visits == visits
     assert result.cost == approx(250 * visits + 10 * 4 / (visits + 1), rel=1e-4)
@@ -25,7 +27,9 @@ def test_a_deadline_takes_the_fewest_renewals_that_keep_it(reliability):
 def test_with_a_deadline_more_reliability_gives_the_tree_fewer_failures():
     plans = []
     for reliability in (0.8, 0.9, 0.95):
-        result = metops.run_grouping(**TREE | {"reliability": reliability, "deadline": True, "effort": 0.1})
+        result = metops.run_grouping(
+            **TREE | {"reliability": reliability, "keep_intervals": True, "effort": 0.1}
+        )
         plans.append(result.plans.loc[result.best_plan])
         assert plans[-1]["lowest_reliability"] >= reliability - 1e-9
     assert plans[0]["failures"] > plans[1]["failures"] > plans[2]["failures"]
@@ -60,13 +64,13 @@ def test_only_a_stated_interval_is_a_promise(study, words):
 
 
 def test_a_deadline_binds_only_the_components_with_an_interval():
-    study = system(CHEAP_TO_FAIL, part("Valve", repair=job(2, 10), interval="150d"), deadline=True)
+    study = system(CHEAP_TO_FAIL, part("Valve", repair=job(2, 10), interval="150d"), keep_intervals=True)
     actions = metops.run_grouping(**study, effort=0.2).actions()
     assert actions.T.to_dict("list") == {"Pump": ["nothing"] * 2, "Valve": ["perfect"] * 2}
 
 
 def test_a_component_that_is_overdue_from_the_start_is_seen_to_at_once():
-    study = system(CHEAP_TO_FAIL | {"age": "300d", "interval": "250d"}, deadline=True, effort=0.2)
+    study = system(CHEAP_TO_FAIL | {"age": "300d", "interval": "250d"}, keep_intervals=True, effort=0.2)
     result = metops.run_grouping(**study)
     assert (result.visits, result.schedule()["time_hours"][1]) == (2, 0)
 
@@ -75,7 +79,7 @@ def test_the_answer_among_given_plans_is_one_that_keeps_the_deadlines():
     plans = [{"name": "Late", "times": []}, {"name": "Kept", "times": "200d", "actions": {"Pump": "2"}}]
     study = system(CHEAP_TO_FAIL | {"interval": "200d"}, plans=plans, optimise=False)
     assert metops.run_grouping(**study).best_plan == "Late"
-    result = metops.run_grouping(**study, deadline=True)
+    result = metops.run_grouping(**study, keep_intervals=True)
     assert result.best_plan == "Kept"
     assert "'Late' lets 1 component run overdue" in result.warnings[0]
 
@@ -89,5 +93,5 @@ def test_the_answer_among_given_plans_is_one_that_keeps_the_deadlines():
     ],
 )
 def test_a_deadline_that_cannot_be_kept_is_an_error(changes, message):
-    with pytest.raises(metops.InputError, match=f"deadline: .*{message}"):
-        metops.run_grouping(**system(deadline=True) | changes)
+    with pytest.raises(metops.InputError, match=f"keep_intervals: .*{message}"):
+        metops.run_grouping(**system(keep_intervals=True) | changes)

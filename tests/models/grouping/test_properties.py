@@ -98,7 +98,7 @@ def test_a_reliability_is_kept_or_warned_of(seed):
     ]
     for part in parts:
         part.pop("age", None)
-    loose, strict = (metops.run_grouping(**study, deadline=deadline) for deadline in (False, True))
+    loose, strict = (metops.run_grouping(**study, keep_intervals=kept) for kept in (False, True))
     assert strict.components["lowest_reliability"][by_rule].min() >= 0.8 - 1e-9
     if loose.components["lowest_reliability"][by_rule].min() < 0.79:
         assert any("run overdue" in warning for warning in loose.warnings)

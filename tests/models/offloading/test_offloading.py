@@ -160,7 +160,7 @@ def test_warnings():
         "riser can never be reconnected",
         "below the production rate",
         "0 sailings",
-        "less of February",
+        "no all-year figures",
     ):
         assert words in text
 
@@ -189,11 +189,11 @@ def test_amounts_may_name_the_unit_of_the_study_and_no_other():
 
 
 def test_a_rare_small_loss_is_shown(tmp_path):
-    """In 20,000 h the field loses one storm of 2 h, and 10 h to reconnect."""
+    """In two years the field loses one storm of 2 h, and 10 h to reconnect."""
     result = run(
-        spells((1, 9000), (5, 2), (1, 10_998)), {"count": 2, "mooring_time": "0h"}, buoys=2, riser=RISER
+        spells((1, 9000), (5, 2), (1, 8518)), {"count": 2, "mooring_time": "0h"}, buoys=2, riser=RISER
     )
-    assert result.volumes["lost_per_year"] == approx(120 / (20_000 / 8765.82), rel=1e-4)
+    assert result.volumes["lost_per_year"] == approx(120 / (17_520 / 8765.82), rel=1e-4)
     assert "riser disconnected" in set(result.timeline(result.month_near(90, with_loss=True), "31d")["state"])
     metops.write_report(result, tmp_path)
-    assert "0.010% weather, 0.050% other" in (tmp_path / "report.html").read_text("utf-8")
+    assert "0.011% weather, 0.057% other" in (tmp_path / "report.html").read_text("utf-8")
