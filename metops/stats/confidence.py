@@ -27,14 +27,14 @@ _HARMLESS_OVERLAP = 0.4  # years; shorter runs leave neighbouring years as good 
 NOTABLE_SHARE = 0.01  # less than this, beyond the longest run, hardly moves a mean
 
 
-class Blocks(NamedTuple):
+class YearBlocks(NamedTuple):
     of_run: Ticks
     size: int  # how many there are; 0 if too few for an interval
     years: int = 0
     runs_end_to_end: float = 0  # how many fit in those years, which is the most that can be independent
 
     @classmethod
-    def of(cls, years: Ticks, run_years: float = 0) -> "Blocks":
+    def of(cls, years: Ticks, run_years: float = 0) -> "YearBlocks":
         """`years` has each run's year. A block holds as many as a run of mean length reaches into."""
         present = np.bincount(years) > 0
         count = int(present.sum())
@@ -81,7 +81,7 @@ def _bounds_of_mean(estimate: float, error: float, blocks: int, floor: float) ->
     return estimate + excess * math.expm1(-down), estimate + excess * math.expm1(up)
 
 
-def share_interval(amounts: Floats, totals: Floats, blocks: Blocks) -> tuple[float, float]:
+def share_interval(amounts: Floats, totals: Floats, blocks: YearBlocks) -> tuple[float, float]:
     """The bounds of the sum of `amounts` as a share of the sum of `totals`."""
     if not blocks.size:
         return math.nan, math.nan
@@ -96,7 +96,7 @@ def confidence_intervals(
     values: Floats,
     censored: Mask,
     weights: Floats | None,
-    blocks: Blocks,
+    blocks: YearBlocks,
     percentiles: Sequence[float],
 ) -> Stats:
     """`mean_low`, `mean_high`, `p50_low` and so on, for the runs that made `curve`.
@@ -168,7 +168,7 @@ def _order_statistics(share: float, runs: int) -> tuple[float, float]:
 
 
 def _curves_without_each_block(
-    levels: Floats, values: Floats, censored: Mask, weights: Floats | None, blocks: Blocks
+    levels: Floats, values: Floats, censored: Mask, weights: Floats | None, blocks: YearBlocks
 ) -> tuple[Floats, Floats]:
     if levels.size > _MOST_LEVELS:
         # Neighbouring values share a level, at their mean, so that the cost does not grow with the runs.

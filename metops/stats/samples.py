@@ -20,7 +20,7 @@ from metops.stats.confidence import (
     CONFIDENCE_LEVEL,
     FEWEST_YEARS,
     NOTABLE_SHARE,
-    Blocks,
+    YearBlocks,
     confidence_intervals,
     exact_intervals,
     no_intervals,
@@ -67,10 +67,10 @@ class RecordBasis:
     cover: MonthCover | None = None  # None if the months are not to be weighted
     is_synthetic: bool = False
 
-    def blocks(self, times: Ticks, run_hours: float = 0) -> Blocks:
+    def blocks(self, times: Ticks, run_hours: float = 0) -> YearBlocks:
         """For sorted times. Synthetic years are no evidence about the real climate, so they make no blocks."""
         years = self.calendar.weather_year(times)
-        return Blocks(years, 0) if self.is_synthetic else Blocks.of(years, run_hours * HOUR / YEAR)
+        return YearBlocks(years, 0) if self.is_synthetic else YearBlocks.of(years, run_hours * HOUR / YEAR)
 
     @property
     def confidence_statement(self) -> str:

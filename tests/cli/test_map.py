@@ -98,7 +98,7 @@ def test_an_area_has_the_cells_of_the_whole_map_and_means_of_its_own(longitude):
 def test_a_map_of_one_month_gives_no_year(cli, tmp_path):
     path = save_legacy(grid(times=hours(744, "2019-08-01"), swh=seas(744, 3, 4)), tmp_path / "august.nc")
     total = cli("map", path, *QUESTION).out.splitlines()[-1].split()
-    assert (total[0], total[3]) == ("Overall", "-")
+    assert (total[:3], total[5]) == (["Over", "the", "record"], "-")
 
 
 def test_bad_arguments_are_explained(cli, hindcast, tmp_path):

@@ -78,27 +78,27 @@ def _holds_figures(value):
     return _is_number(value) and not isinstance(value, int)
 
 
-def entry(holder, key):
-    """One part of a list or mapping, or MISSING."""
+def entry(holder, key, with_nulls=False):
+    """One part of a list or mapping, or MISSING. `with_nulls` keeps a column that has only nulls in a sum."""
     if not isinstance(holder, dict | list):
         return MISSING
     items = list(holder.values()) if isinstance(holder, dict) else holder
     if key == "#length":
         return len(items)
     if key == "#sum":
-        return _sum(items)
+        return _sum(items, with_nulls)
     if isinstance(holder, dict):
         return holder.get(key, MISSING)
     index = {"#first": 0, "#middle": len(items) // 2, "#last": len(items) - 1}.get(key, key)
     return items[index] if isinstance(index, int) and 0 <= index < len(items) else MISSING
 
 
-def _sum(items):
+def _sum(items, with_nulls=False):
     """Of numbers, or of each column of rows. It holds the entries that are not kept singly."""
     if rows := [item for item in items if isinstance(item, dict)]:
         columns = dict.fromkeys(key for row in rows for key in row)
-        sums = {key: _sum([row.get(key) for row in rows]) for key in columns}
-        return {key: total for key, total in sums.items() if total is not None} or None
+        sums = {key: _sum([row.get(key) for row in rows], with_nulls) for key in columns}
+        return {key: total for key, total in sums.items() if total is not None or with_nulls} or None
     parts = [_sum(item) if isinstance(item, list) else item for item in items]
     numbers = [part for part in parts if _is_number(part)]
     return math.fsum(numbers) if numbers else None
@@ -132,7 +132,7 @@ def pairs(frozen, today=MISSING, path=()):
         yield ".".join(path), ANY if frozen == {} else frozen, today
         return
     for key, part in parts:
-        yield from pairs(part, entry(today, key), (*path, str(key)))
+        yield from pairs(part, entry(today, key, with_nulls=True), (*path, str(key)))
 
 
 def matches(pattern, name):

@@ -46,7 +46,8 @@ def test_the_page_has_its_sections_in_order_and_needs_no_network(folder):
     page = (folder / "report.html").read_text("utf-8")
     assert re.findall(r"<h2>(.*)</h2>", page) == [
         *("Duration by start month", "Chance of finishing", "Lost time by task and cause", "Cost"),
-        *("A typical run and a bad one", "The weather record", "The work", "Assumptions and sources"),
+        *("A typical run and a bad one", "The weather record", "The work"),
+        *("How far to trust this", "Assumptions and sources"),
     ]
     assert all(target.startswith("data:") for target in re.findall(r'(?:src|href)="([^"]*)"', page))
     images = re.findall(r'base64,([^"]*)"', page)

@@ -137,7 +137,9 @@ def test_the_governing_limit_by_hand():
         [0.2, 0.1, 0.3, 0.2, 0, 0]
     )
     # Hs fails more often, but the four starts that wait lose 4.5 h to it and 5.5 h to the wind.
-    assert result.limits["lost_hours"].to_numpy() / result.lost_hours["mean"] == pytest.approx([0.55, 0.45, 0], abs=0.05)
+    assert result.limits["lost_hours"].to_numpy() / result.lost_hours["mean"] == pytest.approx(
+        [0.55, 0.45, 0], abs=0.05
+    )
     assert [task["governing_limit"] for task in result.to_dict()["tasks"]] == ["wind <= 10", None]
 
 

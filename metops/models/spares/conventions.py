@@ -27,9 +27,7 @@ _CLOSURE = (
     "A year's closure is its longest stretch outside every window, cut at the year's ends; calms that are too short "
     "count as closed. The record's closure is the mean over its whole years."
 )
-_CAUSES = (
-    f"{CALENDAR_RULE} A tree that waits for a spare, or for its turn with the vessel, is not waiting on weather."
-)
+_CAUSES = f"{CALENDAR_RULE} A tree that waits for a spare, or for its turn with the vessel, is not waiting on weather."
 _STANDARD_ERROR = (
     "Standard errors are of the simulation only, and shrink with more histories. They leave out the error of the "
     "inputs, such as the failure rate, and that of the record."

@@ -62,8 +62,7 @@ def _chance_sentence(comparison: Fidelity) -> str:
     )
     return (
         f" Its chance of {hours:g} h with Hs <= {level:g} m is {percent_text(synthetic, '.1%')}, against the "
-        f"source's {percent_text(source, '.1%')}. "
-        + basis
+        f"source's {percent_text(source, '.1%')}. " + basis
     )
 
 

@@ -108,10 +108,10 @@ def test_a_storm_in_a_ban_belongs_to_the_calendar():
     closed = making.record(24 * 60, hs=np.where(times.month < 5, 5, 1))
     study = system(limits=["hs <= 2", "date outside 1 Apr..20 Apr"], standby_rate=1)
     visit = evaluated(study, [74], closed).schedule().loc[1]
-    # From 16 March to 1 May. A day's visit has no room on 31 March, which the mean start meets in full.
+    # From 16 March to 1 May.
     assert visit["waiting_hours"] / 24 == approx(46)
-    assert visit["calendar_waiting_hours"] / 24 == approx(21)
-    assert visit["weather_waiting_hours"] / 24 == approx(25)
+    assert visit["calendar_waiting_hours"] / 24 == approx(20)
+    assert visit["weather_waiting_hours"] / 24 == approx(26)
 
 
 def test_a_wait_that_rests_on_heavy_censoring_says_so(record):

@@ -38,10 +38,10 @@ def test_nights_are_the_calendars_and_fixed_times_keep_them(tmp_path):
     assert "too high" not in page
 
 
-def test_a_stormy_night_and_a_shifts_last_hours_are_the_calendars():
-    # Four hours can begin from 07:00 to 15:00. The storm takes that from one day, and 2 h from the next.
+def test_a_stormy_night_is_the_calendars_and_a_stormy_shift_the_weathers():
+    # The storm takes one whole shift, and 2 h from the next.
     result = repaired(stormy(90, 129), {"duration": "4h", "limits": FAIR_SHIFT})
-    assert hours_lost(result) == {"calendar": 7 + 16, "weather": 8 + 2, "repair": 4}
+    assert hours_lost(result) == {"calendar": 7 + 12, "weather": 12 + 2, "repair": 4}
     assert result.with_fixed_times.overstated["availability"] * 190 == approx(33 - 7)
 
 
@@ -64,10 +64,10 @@ def test_a_worn_unit_waits_twice_alike_and_the_horizon_cuts_its_wait(end):
     repair = {"tasks": {"duration": "4h", "limits": FAIR_SHIFT}}
     units = {"a": {"failures": {"worn": {"life": "96h", "capacity": 0.5, "repair": repair}}}}
     result = once(end, stormy(200, 225), year_start=1, units=units)
-    expected = {"calendar": (7 + 16) / 2, "weather": (4 + 2) / 2, "repair": 8}
+    expected = {"calendar": (7 + 12) / 2, "weather": (8 + 2) / 2, "repair": 8}
     assert hours_lost(result) == (expected if end == 250 else {"calendar": 7 / 2, "repair": 4})
     storm = once(end, stormy(90, 900), year_start=1, units=units)
-    assert hours_lost(storm)["weather"] == approx((6 * 8 + 3 if end == 250 else 2 * 8) / 2)
+    assert hours_lost(storm)["weather"] == approx((6 * 12 + 3 if end == 250 else 2 * 12) / 2)
 
 
 def test_no_weather_is_booked_in_a_barred_season():
@@ -112,9 +112,9 @@ def test_restarts_and_slow_work_go_to_what_causes_them(more, storm, lost):
 
 
 def test_a_start_on_a_wrong_forecast_is_the_weathers():
-    # It begins at 07:00, is driven off at 09:00, and has no other chance that day.
+    # It begins at 07:00, is driven off at 09:00, and has too little room when the storm ends at 16:00.
     result = repaired(stormy(105, 112), {"duration": "4h", "limits": FAIR_SHIFT, "forecast": "trend"})
-    assert hours_lost(result) == {"calendar": 7 + 16, "weather": 8, "repair": 4}
+    assert hours_lost(result) == {"calendar": 7 + 15, "weather": 9, "repair": 4}
 
 
 def hour_by_hour(hs, tasks, hour):
@@ -135,7 +135,7 @@ def hour_by_hour(hs, tasks, hour):
                 stopped_by = "calendar"
             if not working:
                 # Room that is just enough is so for an instant only, so the hour needs one more.
-                allowed = may_start and all(shift[: room + 1])
+                allowed = may_start and shift[0] and (all(shift[: room + 1]) or not fair[0])
                 lost["weather" if allowed else "calendar"] += 1
             elif delay:
                 lost[stopped_by] += 1
