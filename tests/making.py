@@ -28,3 +28,11 @@ def persistent_hs(size, seed=0, memory=0.97):
 def write_csv(path, data):
     data.to_dataframe().to_csv(path)
     return path
+
+
+def with_gaps(values, count, length=4, seed=0):
+    """Gaps of `length` samples, at random."""
+    broken = np.array(values, float)
+    firsts = np.random.default_rng(seed).integers(0, broken.size - length, count)
+    broken[firsts[:, None] + np.arange(length)] = np.nan
+    return broken

@@ -54,7 +54,10 @@ def _costs(record: xr.Dataset, samples: Samples) -> Iterator[Check]:
 
 
 def section(samples: Samples) -> Section:
-    record = metops.read_record(reference_record())
+    return checks(metops.read_record(reference_record()), samples)
+
+
+def checks(record: xr.Dataset, samples: Samples) -> Section:
     truth = mean_wait(record)
     yield """The North Sea record is spoilt in the ways that real records are. Here the independent figure is metops'
         own on the unspoilt record.

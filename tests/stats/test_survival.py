@@ -45,3 +45,36 @@ def test_a_share_that_is_never_reached_has_no_percentile():
     assert (half.percentile(50), half.mean, half.most, half.beyond) == (2, 5.75, 2, 0.5)
     assert np.isnan(half.percentile(90))
     np.testing.assert_array_equal(half.share_within(np.array([0, 2, 10, 11.0])), [0, 0.5, 0.5, np.nan])
+
+
+@pytest.mark.parametrize("distinct", [12, 5000], ids=["hashed", "sorted"])
+def test_a_whole_weight_is_so_many_copies_of_the_run(distinct):
+    random = np.random.default_rng(0)
+    values, censored = random.integers(0, distinct, 2000).astype(float), random.random(2000) < 0.3
+    copies = random.integers(1, 4, 2000)
+    weighted = Survival.of(values, censored, copies / 7)
+    repeated = Survival.of(np.repeat(values, copies), np.repeat(censored, copies))
+    np.testing.assert_array_equal(weighted.levels, repeated.levels)
+    np.testing.assert_allclose(weighted.unfinished, repeated.unfinished, atol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_finished_run_counts_for_the_inverse_of_its_chance_of_being_seen(seed):
+    """The estimator of Bang and Tsiatis, with SciPy's curve of the censoring times."""
+    random = np.random.default_rng(seed)
+    times, censored, costs = random.random(60), random.random(60) < 0.4, random.random(60)
+    censored[times.argmax()] = False
+    seen = stats.ecdf(stats.CensoredData(uncensored=times[censored], right=times[~censored])).sf
+    expected = ~censored / seen.evaluate(times) / 60
+    elapsed = Survival.of(times, censored)
+    chances = elapsed.chances(times, censored, None)
+    np.testing.assert_allclose(chances, expected)
+    assert elapsed.of_other(costs, censored, chances).mean == pytest.approx(expected @ costs)
+
+
+def test_what_outlasts_every_run_leaves_a_cost_as_open_as_a_time():
+    times, censored = np.array([1.0, 2, 3, 10]), np.array([False, False, True, True])
+    elapsed = Survival.of(times, censored)
+    cost = elapsed.of_other(7 * times, censored, elapsed.chances(times, censored, None))
+    assert (cost.mean, cost.percentile(50), cost.most) == (7 * 5.75, 14, 14)
+    assert np.isnan(cost.percentile(90))

@@ -1,0 +1,74 @@
+"""How far to trust this, and open bounds."""
+
+import re
+
+import pytest
+
+import metops
+from metops.studies.examples import example_path
+
+LIFT = {"name": "Lift", "duration": "24h", "limits": "hs <= 1.5"}
+
+
+@pytest.fixture(scope="module")
+def decade():
+    return metops.example_record().sel(time=slice("2001", "2010"))
+
+
+def trust(result, folder):
+    """The headings of the section."""
+    page = metops.write_report(result, folder).read_text("utf-8")
+    (section,) = re.findall(r"<h2>How far to trust this</h2>(.*?)</section>", page, re.S)
+    assert page.count("Foresight</th>") <= 1
+    return re.findall(r'<th scope="row">(.*?)</th>', section)
+
+
+def test_it_has_only_what_applies(decade, tmp_path):
+    usual = ["The record", "Calibration", "Foresight", "Confidence"]
+    assert trust(metops.Operation(tasks=[LIFT], starts="24h").run(decade), tmp_path) == usual
+    coarse = decade.isel(time=slice(None, None, 3)).round(1)
+    coarse["hs"][500:600] = float("nan")
+    barge = {
+        "heading": "beam",
+        "amplitude": "single",
+        "rao": {"estimate": "barge", "length": 100, "breadth": 30, "draught": 6, "gm": 10},
+    }
+    study = metops.Operation(
+        weather={"files": coarse, "scale": {"wind": 1.1}},
+        vessel=barge,
+        tasks=[LIFT | {"limits": ["hs <= 1.5", "roll <= 3"]}],
+        starts="24h",
+    )
+    added = {"Coarse step", "Rounded values", "Gaps", "Scaled weather", "Estimated RAOs"}
+    assert set(trust(study.run(), tmp_path)) == {*usual, *added}
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "expected"),
+    [
+        ("three-units", {"histories": 20}, {"Standard errors"}),
+        ("three-units-net", {"histories": 20}, {"Standard errors"}),
+        ("spare-trees", {"simulate": False}, {"The method"}),
+        ("tree-maintenance", {"effort": 0.1}, {"The method"}),
+        ("buchan-a", {"weather.years": 6}, {"Synthetic weather", "Foresight", "Confidence"}),
+    ],
+)
+def test_every_kind_has_it(name, changes, expected, tmp_path):
+    assert expected <= set(trust(metops.run_study(example_path(name), set=changes), tmp_path))
+
+
+def test_a_comparison_keeps_what_applies_to_some_cases(decade, tmp_path):
+    study = {"kind": "operation", "weather": {"files": decade}, "tasks": [LIFT], "starts": "5d"}
+    assert "Scaled weather" in trust(
+        metops.run_study(study, vary={"weather.scale": [{}, {"hs": 1.1}]}), tmp_path
+    )
+
+
+def test_an_open_bound_is_shown_with_the_years_that_would_close_it(decade, tmp_path):
+    result = metops.Operation(tasks=[{"name": "Load", "duration": "5h"}, LIFT], starts="1 Oct").run(decade)
+    found = result.to_dict()
+    assert (found["elapsed_hours"]["p90_high"], found["elapsed_hours"]["years_to_close"]) == (None, 36)
+    assert found["tasks"][0]["elapsed_hours"]["p90_high"] == 5  # no weather can change it
+    page = metops.write_report(result, tmp_path).read_text("utf-8")
+    assert f"to &gt; {result.elapsed_hours['max']:,.0f} h" in page
+    assert "A record of about 36 years would close" in page
