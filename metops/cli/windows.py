@@ -39,7 +39,7 @@ def windows(
     local_timezone: LocalTimezone = "UTC",
     percentiles: Annotated[str, typer.Option(metavar="75,95", help="More, besides 10, 50 and 90.")] = "",
     confidence: Annotated[bool, typer.Option(help="Give confidence intervals.")] = True,
-    seed: Annotated[int, typer.Option(help="The seed of that resampling.")] = 0,
+    seed: Annotated[int, typer.Option(help="Has no effect, since nothing here is random.")] = 0,
     out: Out = None,
     as_json: Json = False,
 ) -> None:

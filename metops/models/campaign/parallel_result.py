@@ -87,13 +87,16 @@ class ParallelResult(ElapsedResult):
             columns[f"{copy.name}.elapsed_hours"] = elapsed / HOUR
         return pd.DataFrame(columns, pd.Index(self._starts.astype("datetime64[ms]"), name="start"))
 
+    def _share_of_finished(self, among: Mask) -> float:
+        chances = self._elapsed.chances * self._finished
+        return float((chances * among).sum() / (chances.sum() or np.nan))
+
     # Sequence by sequence
 
     @cached_property
     def _sequence_findings(self) -> list[dict[str, Any]]:
         outcome, found = self._outcome, []
         is_last = outcome.elapsed == outcome.elapsed.max(axis=1, keepdims=True)
-        chances = self._elapsed.chances * self._finished
         for index, copy in enumerate(self._runs.copies):
             sample = self._sample(outcome.elapsed[:, index], outcome.finished[:, index])
             work = self._runs.draws.total(copy.activities, self._starts.size)
@@ -107,7 +110,7 @@ class ParallelResult(ElapsedResult):
                 "elapsed_hours": elapsed,
                 "lost_hours": lost,
                 "active_fraction": 1 - lost["mean"] / elapsed["mean"],
-                "finishes_last": (chances * is_last[:, index]).sum() / (chances.sum() or np.nan),
+                "finishes_last": self._share_of_finished(is_last[:, index]),
             }
             if self.study.is_costed:
                 cost = self._cost_sample(copy.sequence.fixed_cost + outcome.cost[:, index])

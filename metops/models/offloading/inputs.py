@@ -246,9 +246,7 @@ class OffloadingInput(ExportSystem, VesselSettings):
         "converted.",
         default=_USUAL_UNIT,
     )
-    confidence: bool = described(
-        "Whether to give confidence intervals, from resampling whole years.", default=True
-    )
+    confidence: bool = described("Whether to give confidence intervals.", default=True)
     seed: Seed = described(
         "The seed of all that is random; the same seed gives the same result [-].", default=0
     )

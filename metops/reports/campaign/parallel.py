@@ -174,9 +174,12 @@ def _pooled_hours(result: ParallelResult, hours: pd.DataFrame, pools: Pools) -> 
     )
     lost = pools.rows(result.sequences[["lost_hours.mean"]], summed=["lost_hours.mean"])["lost_hours.mean"]
     # Sequences can finish together, so their shares of finishing last do not add up.
-    runs = result.runs[~result.runs["censored"]]
+    runs = result.runs
     is_last = runs[[f"{name}.elapsed_hours" for name in hours.index]].eq(runs["elapsed_hours"], axis=0)
-    last = [is_last.iloc[:, members].any(axis=1).mean() for members in pools.members]
+    last = [
+        result._share_of_finished(is_last.iloc[:, members].any(axis=1).to_numpy())
+        for members in pools.members
+    ]
     return rows.assign(**{"Active": 1 - lost / rows["Mean elapsed"], "Finishes last": last})
 
 
