@@ -26,7 +26,7 @@ def monthly_chart(by_month: pd.DataFrame, quantity: str, floor: float | None = N
             if is_open.any():
                 axes.plot(x + 0.2, high.where(is_open), "^", color=INK, markersize=4, label="open bound")
         if floor is not None:
-            axes.axhline(floor, color=INK, linewidth=0.9, linestyle=":", label="Perfect weather")
+            axes.axhline(floor, color=INK, linewidth=0.9, linestyle=":", label="No limits")
         axes.use_sticky_edges = False
         month_axis(axes)
         axes.set(ylabel=f"{quantity} (h)", xlim=(-0.6, 11.6), ylim=(0, None))

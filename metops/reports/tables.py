@@ -8,11 +8,13 @@ import pandas as pd
 
 from metops.reports.document import Columns, Table
 from metops.reports.wording import MONTH_LABELS, interval_text, open_bounds_note, paragraph, whole_label
+from metops.weather.study_weather import Weather
 
 
-def with_readable_periods(frame: pd.DataFrame) -> pd.DataFrame:
+def with_readable_periods(frame: pd.DataFrame, weather: Weather | None = None) -> pd.DataFrame:
     """Leave out the months of which nothing is known first, or their total will pass for the year's."""
-    labels: dict[object, str] = {"all": whole_label(set(range(1, 13)) <= set(frame.index))}
+    every_month = set(range(1, 13)) <= set(frame.index) and not (weather and weather.cover.absent)
+    labels: dict[object, str] = {"all": whole_label(every_month)}
     labels.update(enumerate(MONTH_LABELS, 1))
     return frame.rename(index=labels).rename_axis(str(frame.index.name).capitalize())
 
@@ -49,9 +51,11 @@ def stats_table(
     return Table(title, frame, formats, **options)
 
 
-def monthly_table(title: str, by_month: pd.DataFrame, overall: pd.Series, **options: Any) -> Table:
+def monthly_table(
+    title: str, by_month: pd.DataFrame, overall: pd.Series, weather: Weather, **options: Any
+) -> Table:
     rows = pd.concat([by_month[by_month["count"] > 0], overall.to_frame("all").T[by_month.columns]])
-    return stats_table(title, with_readable_periods(rows.rename_axis("start")), **options)
+    return stats_table(title, with_readable_periods(rows.rename_axis("start"), weather), **options)
 
 
 def brief(table: Table, columns: list[str]) -> Table:

@@ -93,7 +93,7 @@ def _answer(result: WindowsResult) -> str:
 
 
 def _waiting(result: WindowsResult) -> Section:
-    table = monthly_table("Waiting hours by month", result.by_month, result.waiting_hours)
+    table = monthly_table("Waiting hours by month", result.by_month, result.waiting_hours, result.weather)
     shares = _measures(result, "month", "all")
     waits = table.frame.filter(regex=r"^(P[\d.]+|Mean|Censored)$")
     waits = waits.rename(columns=lambda name: name if name == "Censored" else f"{name} wait")
@@ -133,7 +133,7 @@ def _measures(result: WindowsResult, *groupings: str, page: bool = True) -> Tabl
         )
     else:
         rows = rows.drop(columns=["longest_closure_hours", "closure_years", "closure_years_with_gaps"])
-    title, frame = f"Workability by {groupings[0]}", with_readable_periods(rows)
+    title, frame = f"Workability by {groupings[0]}", with_readable_periods(rows, result.weather)
     return headed_table(title, frame, groupings[0].capitalize(), _MEASURES, note=note, page=page)
 
 

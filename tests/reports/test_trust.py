@@ -71,4 +71,18 @@ def test_an_open_bound_is_shown_with_the_years_that_would_close_it(decade, tmp_p
     assert found["tasks"][0]["elapsed_hours"]["p90_high"] == 5  # no weather can change it
     page = metops.write_report(result, tmp_path).read_text("utf-8")
     assert f"to &gt; {result.elapsed_hours['max']:,.0f} h" in page
-    assert "A record of about 36 years would close" in page
+    assert "A record of about 36 years would close" in page.partition("Chance of finishing</h2>")[0]
+
+
+def test_a_few_days_do_not_stand_for_their_month(decade, tmp_path):
+    result = metops.Operation(tasks=[LIFT], day_rate=1, within="5d").run(
+        decade.sel(time=slice("2001", "2001-12-03"))
+    )
+    assert "All year" not in metops.write_report(result, tmp_path).read_text("utf-8")
+
+
+def test_nights_are_not_blamed_for_what_a_stricter_limit_adds(decade, tmp_path):
+    task = {"duration": "30h", "mode": "interruptible", "limits": ["hs <= 1", "time in 08:00..16:00"]}
+    study = {"kind": "operation", "weather": decade, "tasks": [task], "starts": "5d"}
+    comparison = metops.run_study(study, vary={"tasks.0.limits.0": ["hs <= 1", "hs <= 3"]})
+    assert "differs most is &#39;hs&#39;" in metops.write_report(comparison, tmp_path).read_text("utf-8")

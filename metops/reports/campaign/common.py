@@ -51,8 +51,8 @@ _NOT_CERTAIN = (
 )
 CATEGORY_HEADINGS = {WEATHER: "Waiting on weather", CALENDAR: "Calendar", OTHER: "Everything else"}
 CATEGORY_NOTE = (
-    "The calendar is shifts, weekdays, seasons and daylight; while it forbids the work, the weather loses nothing. "
-    "Everything else is restart delays, slow working, failed starts and waits for other work."
+    "The calendar is shifts, weekdays, seasons and daylight; while it forbids the work, the weather loses nothing, so a "
+    "long storm brings more nights too. Everything else is restart delays, slow working, failed starts and waits for other work."
 )
 _CAUSE_COLUMNS = {
     "task": ("Task", ""),
@@ -80,9 +80,15 @@ def key_figures(result: _Result, *own: KeyFigure) -> list[KeyFigure]:
     return figures
 
 
+def unhindered(result: _Result) -> str:
+    """When the work takes its bare duration."""
+    has_calendar = any(not limit.variables for limit in result.weather.limits)
+    return "in perfect weather, round the clock" if has_calendar else "in perfect weather"
+
+
 def finishing_sentences(result: _Result) -> str:
     elapsed = result.elapsed_hours
-    work = f"The work takes {hours_and_days(result.duration_hours)} in perfect weather."
+    work = f"The work takes {hours_and_days(result.duration_hours)} {unhindered(result)}."
     if not finishes(result):
         return f"{work} In this record, none of the {counted(int(elapsed['count']), 'start')} finishes."
     shares = [
@@ -133,7 +139,7 @@ def cost_sentence(result: _Result) -> str:
 
 def monthly_cost_table(result: _Result) -> Table:
     title = f"Cost by start month{in_currency(result.study.currency)}"
-    return monthly_table(title, result.cost_by_month, result.cost, spec=",.0f")
+    return monthly_table(title, result.cost_by_month, result.cost, result.weather, spec=",.0f")
 
 
 def month_section(result: _Result, *extra: Table) -> Section:
@@ -143,9 +149,11 @@ def month_section(result: _Result, *extra: Table) -> Section:
     )
     if result.monte_carlo_error_hours:
         note += f" The random waits add a standard error of at most {result.monte_carlo_error_hours:.2g} h to the mean."
-    table = monthly_table("Elapsed hours by start month", result.by_month, result.elapsed_hours, note=note)
+    table = monthly_table(
+        "Elapsed hours by start month", result.by_month, result.elapsed_hours, result.weather, note=note
+    )
     if any(name.endswith(" CI") for name in table.frame.columns):
-        table.note = f"CI is the {CONFIDENCE} confidence interval. {note}"
+        table.note = f"CI is the {CONFIDENCE} confidence interval. {table.note}"
     blocks: list[Block] = [
         table,
         brief(table, ["Mean", "Max", "P90 CI", "Starts", "Censored"]),
@@ -167,7 +175,7 @@ def completion_section(result: _Result) -> Section:
     blocks: list[Block] = [completion_chart(curves)]
     if result.within.size:
         started = ["all", *result.by_month.index[result.by_month["count"] > 0]]
-        chances = with_readable_periods(result.within.loc[started]).T
+        chances = with_readable_periods(result.within.loc[started], result.weather).T
         chances.index = pd.Index(map(_duration_text, chances.index), name="Within")
         table = Table("Chance of finishing in time", chances, _CHANCE, terminal=True)
         if any({ALL_RUNS, NO_RUN} & set(row) for row in table.rows()):
@@ -235,7 +243,8 @@ def costs_compared_section(results: Mapping[str, _Result]) -> Section:
             label: pd.concat([each.cost_by_month[name], pd.Series({"all": each.cost[name]})])
             for label, each in results.items()
         }
-        frame = with_readable_periods(pd.DataFrame(costs).dropna(how="all").rename_axis("start"))
+        weather = next(iter(results.values())).weather
+        frame = with_readable_periods(pd.DataFrame(costs).dropna(how="all").rename_axis("start"), weather)
         printed = name == "mean" and len(results) <= 6
         tables.append(Table(f"{name.capitalize()} cost by start month", frame, ",.0f", terminal=printed))
     return Section("Cost by start month", tables)

@@ -24,7 +24,9 @@ _WHOLE = "Whole sequence"
 
 
 def _document(result: OperationResult) -> Document:
-    lost = monthly_table("Lost hours by start month", result.lost_by_month, result.lost_hours, page=False)
+    lost = monthly_table(
+        "Lost hours by start month", result.lost_by_month, result.lost_hours, result.weather, page=False
+    )
     like = _like_tasks(result)
     pools = like.largest(_lost_shares(result), "tasks")
     sections = [
@@ -223,7 +225,7 @@ def _cost(result: OperationResult) -> Section:
         return Section("Cost", [])
     currency = result.study.currency
     perfect, mean = result.cost_in_perfect_weather, result.cost["mean"]
-    text = f"In perfect weather the work costs {money_text(perfect, currency)}."
+    text = f"The work costs {money_text(perfect, currency)} {common.unhindered(result)}."
     if not np.isnan(mean):
         text += f" On average it costs {money_text(mean, currency)}."
     by_month, costs = common.monthly_cost_table(result), _task_stats(result, "cost", result.cost)
@@ -249,6 +251,9 @@ def _difference(results: Mapping[str, OperationResult]) -> str:
     best, worst = means.idxmin(), means.idxmax()
     least, most = (results[label].lost_by_cause.groupby("group")["hours"].sum() for label in (best, worst))
     added = most.sub(least, fill_value=0)
+    # A shift that both have loses more only because something else has made the work longer.
+    shared = set(results[best].weather.limits) & set(results[worst].weather.limits)
+    added = added.drop([str(limit) for limit in shared if not limit.variables], errors="ignore")
     if not added.max() > 0:
         return ""
     cause = added.idxmax()
