@@ -94,12 +94,12 @@ class Result(ABC):
         """`in_storms` answers the same question with the record's gaps taken as storms."""
         self.with_gaps_as_storms = in_storms.headline()
         self.conventions["missing_weather"] = (
-            "The gaps begin in rougher weather than chance allows, so they hide storms. The main figures are too "
-            "hopeful for that, and those with every gap taken as a storm may be too gloomy."
+            "The gaps begin in rougher weather than chance allows, so they hide storms. The main figures are likely "
+            "to be too hopeful, and those with every gap taken as a storm too gloomy."
         )
         self.warnings.append(
             "The record's gaps begin in rougher weather than chance allows, so they hide storms and the figures "
-            f"are too hopeful. Taking every gap as a storm gives {in_storms._in_brief()}, in place of "
+            f"are likely to be too hopeful. Taking every gap as a storm gives {in_storms._in_brief()}, in place of "
             f"{self._in_brief()}. A hindcast has no such gaps."
         )
 

@@ -13,7 +13,9 @@ _SEA_STATE = 3 * HOUR  # a sample stands for this long, however short the work
 _SHOWS_DAILY_CYCLE = 6 * HOUR
 _FEWEST_COARSE_SAMPLES = 4  # in a window
 _HEAVY_CENSORING = 0.2
-_FEWEST_RUNS = 20  # with fewer, P90 is the longest run or the one next to it
+_SOME_CENSORING = 0.05
+_NOTABLE_BIAS = 0.03
+FEWEST_RUNS = 20  # with fewer, P90 is the longest run or the one next to it
 
 
 def run_warnings(weather: Weather, runs: Sample, shortest: int | None) -> list[str]:
@@ -21,6 +23,7 @@ def run_warnings(weather: Weather, runs: Sample, shortest: int | None) -> list[s
     steps = [site.step for site in weather.sites.values() if site.values]
     coarse = step_warnings(max(steps), shortest) if shortest and steps else []
     censoring = _gap_warnings(weather, runs) or runs.censoring_warnings()
+    censoring += _uneven_censoring_warnings(runs)
     of_record = record_warnings(weather, runs.basis, runs.settings.confidence)
     return coarse + censoring + _count_warnings(runs) + of_record
 
@@ -67,13 +70,36 @@ def _gap_warnings(weather: Weather, runs: Sample) -> list[str]:
         else f"It is {format_duration(max_gap)}, but long gaps call for a fuller record."
     )
     return [
-        f"{which} meet a gap before they finish. Long runs are then seldom seen, so the means are "
-        f"lower bounds and P90 may be too short. A larger max_gap interpolates more. {remedy}"
+        f"{which} meet a gap before they finish. Long runs are then seldom seen, so times and "
+        f"costs can be far out, and are most often too low. A larger max_gap interpolates more. {remedy}"
+    ]
+
+
+def _uneven_censoring_warnings(runs: Sample) -> list[str]:
+    """The overall curve takes a censored run to be like those of any season, and a short record ends in one."""
+    if not runs.censored.size or not _SOME_CENSORING <= runs.censored.mean() < 1 or runs.survival.mean <= 0:
+        return []
+    months = dict(zip(MONTHS, runs.split(runs.calendar.months), strict=True))
+    started = {name: month for name, month in months.items() if month.starts.size}
+    advice = "Read the figures by month, or use a longer record."
+    if unfinished := [name for name, month in started.items() if month.censored.all()]:
+        return [
+            f"No run that starts in {listed(unfinished)} is seen to its end. The overall times, chances and costs "
+            f"lean on the other months, and can be far out. {advice}"
+        ]
+    means = [month.survival.mean for month in started.values()]
+    weights = [runs.weight_of(month) for month in started.values()]
+    bias = runs.survival.mean / np.average(means, weights=weights) - 1
+    if abs(bias) < _NOTABLE_BIAS:
+        return []
+    return [
+        f"Runs are cut short more often in some seasons than in others, so the overall mean is about {abs(bias):.0%} "
+        f"{'below' if bias < 0 else 'above'} the average of the months. The percentiles lean likewise. {advice}"
     ]
 
 
 def _count_warnings(runs: Sample) -> list[str]:
-    if not 0 < runs.starts.size < _FEWEST_RUNS:
+    if not 0 < runs.starts.size < FEWEST_RUNS:
         return []
     return [
         f"The statistics rest on only {counted(runs.starts.size, 'run')}, too few to fix a P90. "

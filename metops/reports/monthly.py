@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from metops.core.periods import MONTHS
+from metops.persistence.checks import FEWEST_RUNS
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, INK, ORANGE, PALE_BLUE, add_days_axis
 from metops.reports.plotting import Figure, legend_above, month_axis
@@ -39,8 +40,8 @@ def monthly_chart(by_month: pd.DataFrame, quantity: str, floor: float | None = N
 
 
 def extreme_months(by_month: pd.DataFrame, weather: Weather) -> list[int]:
-    """The best and the worst month to start in, by P90; none if months do not differ, or only by chance."""
-    known = by_month.dropna(subset=["p90"]).sort_values(["p90", "mean"])
+    """The best and the worst month to start in, by P90; none if they differ only by chance, or have few runs."""
+    known = by_month[by_month["count"] >= FEWEST_RUNS].dropna(subset=["p90"]).sort_values(["p90", "mean"])
     if not weather.has_seasons or known["p90"].nunique() < 2:
         return []
     return list(known.index[[0, -1]])

@@ -60,7 +60,9 @@ def document(result: WindowsResult) -> Document:
     figures = [
         KeyFigure("Workable time", shown(result.workable_fraction, ".1%"), "within the limits"),
         KeyFigure("Time in windows", accessible, "in calms that are long enough"),
-        hours_figure("Mean wait", result.waiting_hours, "mean"),
+        hours_figure(
+            "Mean wait", result.waiting_hours, "mean", at_least=result._waiting.mean_is_a_lower_bound
+        ),
         hours_figure("P90 wait", result.waiting_hours, "p90"),
     ]
     if not np.isnan(closure):

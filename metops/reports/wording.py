@@ -62,11 +62,12 @@ def open_bounds_note(stats: pd.DataFrame) -> str:
     return f"{note} A record of about {years:,.0f} years would close {'it' if len(stats) == 1 else 'them'}."
 
 
-def hours_figure(label: str, stats: pd.Series, name: str) -> KeyFigure:
+def hours_figure(label: str, stats: pd.Series, name: str, *, at_least: bool = False) -> KeyFigure:
     details = [f"{stats[name] / 24:,.1f} days"] if stats[name] >= 48 else []
     if interval := interval_text(stats, name):
         details.append(f"{CONFIDENCE} CI {interval} h")
-    return KeyFigure(label, hours_text(stats[name]), "\n".join(details))
+    value = f"> {hours_text(stats[name])}" if at_least else hours_text(stats[name])
+    return KeyFigure(label, value, "\n".join(details))
 
 
 def whole_label(every_month: bool) -> str:

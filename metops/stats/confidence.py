@@ -104,12 +104,13 @@ def confidence_intervals(
     A bound beyond the data is open (NaN), and `years_to_close` says how long a record would close them all.
     """
     found = no_intervals(percentiles)
-    if not blocks.size or math.isnan(curve.mean):
+    if not blocks.size or np.count_nonzero(np.bincount(blocks.of_run[~censored])) < _FEWEST_BLOCKS:
         return found
     levels, left_out = _curves_without_each_block(curve.levels, values, censored, weights, blocks)
     error = found["standard_error"] = _standard_error(areas_under(levels, left_out))
     found["mean_low"], found["mean_high"] = _bounds_of_mean(curve.mean, error, blocks.size, curve.least)
-    if curve.beyond > NOTABLE_SHARE:
+    too_few_to_vary = error == 0 and values.size == blocks.size
+    if curve.beyond > NOTABLE_SHARE or found["mean_high"] > curve.levels[-1] or too_few_to_vary:
         found["mean_high"] = math.nan
 
     longest, shortest = np.full(blocks.size, -np.inf), np.full(blocks.size, np.inf)

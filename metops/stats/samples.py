@@ -128,6 +128,15 @@ class Sample:
             return self.times.survival.of_other(self.values, self.censored, self.times.chances)
         return Survival.of(self.values, self.censored, self._weights)
 
+    @property
+    def mean_is_a_lower_bound(self) -> bool:
+        return self.survival.beyond > NOTABLE_SHARE and not self.censored.all()
+
+    def weight_of(self, part: "Sample") -> float:
+        """What some of these runs count for in the overall figures, before censoring."""
+        weights = self.basis.cover.weights_at(part.starts) if self.basis.cover else None
+        return part.starts.size if weights is None else float(weights.sum())
+
     def overall(self, *, confidence: bool = True) -> Stats:
         stats = self.survival.stats(self.settings.percentiles)
         return stats | self._intervals(stats) if confidence and self.settings.confidence else stats
@@ -140,6 +149,7 @@ class Sample:
         if self.times:  # the chances allow for censoring already
             counted = self.times.chances > 0
             starts, values, weights = starts[counted], values[counted], self.times.chances[counted]
+            values = values.clip(min=self.survival.least)
             censored = np.zeros(starts.size, bool)
         blocks = self.basis.blocks(starts, self.run_hours or (self.times or self).survival.mean)
         if self.is_exact and blocks.size:
@@ -187,7 +197,7 @@ class Sample:
         if not self.censored.any() or self.censored.all():
             return []
         whole = self.survival
-        if whole.beyond > NOTABLE_SHARE:
+        if self.mean_is_a_lower_bound:
             return [
                 f"An estimated {percent_text(whole.beyond)} of runs last longer than any that the record shows "
                 "to its end, so the means are lower bounds. A longer record, or one with fewer gaps, would settle them."

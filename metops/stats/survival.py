@@ -121,10 +121,10 @@ class Survival:
 
     def of_other(self, values: Floats, censored: Mask, chances: Floats) -> "Survival":
         """The curve of another quantity of the same runs, such as their cost, from their `chances`."""
-        counted = chances > 0
-        curve = Survival.of(values[counted], np.zeros(counted.sum(), bool), chances[counted])
-        finished = values[~censored]
+        counted, finished = chances > 0, values[~censored]
         least, most = (finished.min(), finished.max()) if finished.size else (math.nan, math.nan)
+        # The longest run may be unfinished, with most of its work still to pay for.
+        curve = Survival.of(np.fmax(values[counted], least), np.zeros(counted.sum(), bool), chances[counted])
         return replace(self, levels=curve.levels, unfinished=curve.unfinished, least=least, most=most)
 
     @property

@@ -86,3 +86,27 @@ def test_nights_are_not_blamed_for_what_a_stricter_limit_adds(decade, tmp_path):
     study = {"kind": "operation", "weather": decade, "tasks": [task], "starts": "5d"}
     comparison = metops.run_study(study, vary={"tasks.0.limits.0": ["hs <= 1", "hs <= 3"]})
     assert "differs most is &#39;hs&#39;" in metops.write_report(comparison, tmp_path).read_text("utf-8")
+
+
+def test_a_comparison_shows_its_intervals(decade, tmp_path):
+    study = {"kind": "operation", "weather": decade, "tasks": [LIFT], "starts": "1 Oct"}
+    comparison = metops.run_study(study, vary={"tasks.Lift.duration": ["24h", "48h"]})
+    page = metops.write_report(comparison, tmp_path).read_text("utf-8")
+    assert f"to &gt; {comparison.cases[1].result.elapsed_hours['max']:,.0f}" in page
+
+
+def test_no_month_is_called_best_on_a_few_runs(decade, tmp_path):
+    for starts, is_named in (("24h", True), ("26w", False)):
+        page = metops.write_report(metops.Operation(tasks=[LIFT], starts=starts).run(decade), tmp_path)
+        assert ("The best month" in page.read_text("utf-8")) == is_named
+
+
+def test_a_cause_that_is_spread_over_many_tasks_is_still_the_largest(decade, tmp_path):
+    piles = [{"duration": f"{hours}h", "limits": "hs <= 1.6"} for hours in range(8, 18)]
+    tasks = [
+        *({"duration": "200h"} if wait else pile for pile in piles for wait in (0, 1)),
+        {"duration": "30h", "limits": "wind <= 9"},
+    ]
+    result = metops.Operation(tasks=tasks, starts="5d").run(decade)
+    assert result.lost_by_cause.set_index("cause")["share"].idxmax() != "hs <= 1.6"
+    assert "The largest cause is hs &lt;= 1.6" in metops.write_report(result, tmp_path).read_text("utf-8")

@@ -82,3 +82,8 @@ def test_intervals_cover_the_truth(name, process, gaps):
     found = coverage.coverage(process, coverage.CASES[name], 10, gaps=gaps, records=80, truth_years=1500)
     assert found.covered.min() >= 78
     assert found.open_above[:2].max() < 50  # so it is not met by leaving the bounds open
+
+
+def test_ten_calm_years_do_not_show_that_no_time_is_ever_lost():
+    found = intervals(np.full(10, 24.0), np.arange(10))
+    assert found["mean_low"] == 24 and np.isnan([found["mean_high"], found["p90_high"]]).all()

@@ -143,3 +143,25 @@ def test_a_coarse_or_rounded_record_says_so(kind, whole):
 def test_where_a_limit_acts_on_rounded_values(limit, acts_as, whole):
     stated = metops.find_windows(whole.round(1), limit, "6h").conventions.get("rounding")
     assert stated is None if acts_as is None else f"acts as a limit of {acts_as}." in stated
+
+
+@pytest.mark.parametrize(
+    ("last_year", "words"), [("2000", "is seen to its end"), ("2001", "below the average"), ("2011", None)]
+)
+def test_a_record_whose_end_cuts_off_one_season_s_starts_says_so(last_year, words, whole):
+    work = {"duration": "50d", "mode": "interruptible", "limits": "hs <= 1.2"}
+    result = metops.Operation(tasks=[work], starts="24h").run(whole.sel(time=slice("2000", last_year)))
+    assert said(result, words) if words else result.warnings == []
+
+
+def test_a_summer_s_offloading_is_not_scaled_up_to_a_year(whole, tmp_path):
+    result = QUESTIONS["offloading"](whole.sel(time=slice("2000-04", "2000-09")))
+    page = metops.write_report(result, tmp_path).read_text("utf-8")
+    assert "Produced in the record" in page and "Produced a year" not in page and "In a year" not in page
+
+
+def test_a_riser_whose_storms_are_all_missing_has_no_upper_bound(whole):
+    study = metops.Offloading(production_rate="500/h", tankers=TANKER, riser={"limits": "hs <= 5"})
+    truth, result = study.run(whole).production_downtime["weather"], study.run(whole.where(whole["hs"] <= 5))
+    assert result.production_downtime["weather"] == 0 and np.isnan(result.production_downtime["weather_high"])
+    assert result.with_gaps_as_storms["production_downtime.weather"] == approx(truth, rel=0.1)

@@ -167,7 +167,9 @@ class OperationResult(ElapsedResult):
             lost = shifted(elapsed, -duration)
         stats = {"elapsed_hours": elapsed, "lost_hours": lost}
         if self.study.is_costed:
-            stats["cost"] = self._cost_sample(account.cost).overall(confidence=False)
+            stats["cost"] = self._cost_sample(account.cost, elapsed_sample, account.reached).overall(
+                confidence=False
+            )
         deadlines = self.within.columns.to_numpy(float)
         chances = zip(deadlines, elapsed_sample.survival.share_within(deadlines), strict=True)
         governing = self.limits.loc[self.limits["governs"] & (self.limits["task_index"] == index), "limit"]

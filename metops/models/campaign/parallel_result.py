@@ -66,7 +66,7 @@ class ParallelResult(ElapsedResult):
 
     def _sample(self, times: Ticks, finished: Mask) -> Sample:
         booked, basis = as_booked(self.study.starts, self._starts, self.weather)
-        is_exact = not (self._is_random or self.weather.limits)
+        is_exact = not (self._is_random or self.weather.limits) or not times.any()
         return Sample(booked, times / HOUR, ~finished, basis, self.study, is_exact=is_exact)
 
     @cached_property
@@ -113,7 +113,7 @@ class ParallelResult(ElapsedResult):
                 "finishes_last": self._share_of_finished(is_last[:, index]),
             }
             if self.study.is_costed:
-                cost = self._cost_sample(copy.sequence.fixed_cost + outcome.cost[:, index])
+                cost = self._cost_sample(copy.sequence.fixed_cost + outcome.cost[:, index], sample)
                 figures["cost"] = cost.overall(confidence=False)
             found.append(figures)
         return found

@@ -12,7 +12,7 @@ from metops.core.clock import HOUR, ticks
 from metops.core.errors import InputError
 from metops.core.periods import parse_month
 from metops.core.result import Result
-from metops.core.types import Floats, Ticks
+from metops.core.types import Floats, Mask, Ticks
 from metops.models.campaign.inputs import RunSettings
 from metops.stats.samples import Sample, as_series, stats_dict
 from metops.stats.survival import Survival
@@ -60,10 +60,18 @@ class ElapsedResult(Result):
     def _paid_time(self) -> Sample:
         """Until each run's cost is settled. Free work after that can neither change a cost nor hide it."""
 
-    def _cost_sample(self, costs: Floats) -> Sample:
-        """The total and its parts weigh the runs alike, so their means add up."""
+    def _cost_sample(
+        self, costs: Floats, own_times: Sample | None = None, reached: Mask | slice = slice(None)
+    ) -> Sample:
+        """The total and its parts weigh the runs alike, so their means add up.
+
+        If no run gets as far as the total, a part can still be found from the `own_times` of those that `reached` it.
+        """
+        times = self._paid_time
+        if own_times and times.censored.all():
+            times, costs = own_times, costs[reached]
         # Equal costs must tie exactly, whatever order they were added up in.
-        return self._paid_time.of_other(costs.round(12 - int(np.log10(costs.max(initial=1e-9)))))
+        return times.of_other(costs.round(12 - int(np.log10(costs.max(initial=1e-9)))))
 
     @cached_property
     def elapsed_hours(self) -> pd.Series:

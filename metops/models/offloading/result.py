@@ -75,7 +75,12 @@ class OffloadingResult(Result):
     @cached_property
     def production_downtime(self) -> pd.Series:
         """The share of the potential production that is lost: `total`, `weather`, `other` and their intervals."""
-        return pd.Series(self._accounts.shares(self._accounts.production_down()))
+        found = pd.Series(self._accounts.shares(self._accounts.production_down()))
+        stops = [part for part in (self.study.riser, self.study.process) if part]
+        if any(limit.variables for part in stops for limit in part.limits):
+            # A record with no stop does not show that there can be none.
+            found[[name for name in ("total_high", "weather_high") if found.get(name) == 0]] = np.nan
+        return found
 
     @cached_property
     def tanker_downtime(self) -> pd.Series:

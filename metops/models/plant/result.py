@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from metops.core.clock import COMMON_YEAR, hours
+from metops.core.text import estimate_text
 from metops.core.types import Floats
 from metops.models.plant.analytic.plant import AnalyticSolution, solve
 from metops.models.plant.equipment_result import EquipmentResult, over
@@ -271,6 +272,10 @@ class PlantResult(EquipmentResult):
         if self._is_costed:
             found |= {"cost.mean": self.cost["mean"], "npv.mean": self.npv["mean"]}
         return found
+
+    def _in_brief(self) -> str:
+        figures = 100 * self.production_availability
+        return f"a production availability of {estimate_text(figures['mean'], figures['standard_error'])} %"
 
     def _by_history(self, figure: str) -> Floats | None:
         means = {f"{name}.mean": values.to_numpy() for name, values in self.per_history.items()}

@@ -51,8 +51,9 @@ _NOT_CERTAIN = (
 )
 CATEGORY_HEADINGS = {WEATHER: "Waiting on weather", CALENDAR: "Calendar", OTHER: "Everything else"}
 CATEGORY_NOTE = (
-    "The calendar is shifts, weekdays, seasons and daylight; while it forbids the work, the weather loses nothing, so a "
-    "long storm brings more nights too. Everything else is restart delays, slow working, failed starts and waits for other work."
+    "The calendar is shifts, weekdays, seasons and daylight. It comes first, so the nights of a storm are the "
+    "calendar's, and perfect weather would save more than the waiting on weather. Everything else is restart delays, "
+    "slow working, failed starts and waits for other work."
 )
 _CAUSE_COLUMNS = {
     "task": ("Task", ""),
@@ -71,7 +72,9 @@ def key_figures(result: _Result, *own: KeyFigure) -> list[KeyFigure]:
     """`own` come between the durations and the cost."""
     elapsed = result.elapsed_hours
     figures = [
-        hours_figure(f"{name.capitalize()} duration", elapsed, name) for name in ("p50", "p90", "mean")
+        hours_figure("P50 duration", elapsed, "p50"),
+        hours_figure("P90 duration", elapsed, "p90"),
+        hours_figure("Mean duration", elapsed, "mean", at_least=result._elapsed.mean_is_a_lower_bound),
     ]
     figures += own
     if result.study.is_costed:
@@ -222,6 +225,18 @@ def causes_compared_section(results: Mapping[str, _Result], chart: Callable[...,
     return Section("Chance of finishing, and causes", blocks)
 
 
+def intervals_compared_section(results: Mapping[str, _Result]) -> Section:
+    stats = pd.DataFrame({label: result.elapsed_hours for label, result in results.items()}).T
+    table = stats_table("Elapsed hours", stats.rename_axis("Alternative"))
+    table.frame = table.frame.filter(regex=r"^P[59]0|Starts|Censored")
+    if not any(name.endswith(" CI") for name in table.frame.columns):
+        return Section("Confidence intervals", [])
+    table.terminal = bool(table.note)  # some bound is open
+    overlap = "Alternatives that meet the same weather can differ clearly although their intervals overlap."
+    table.note = paragraph(f"CI is the {CONFIDENCE} confidence interval.", overlap, table.note)
+    return Section("Confidence intervals", [table])
+
+
 def months_compared_section(results: Mapping[str, _Result]) -> Section:
     by_month = {label: result.by_month for label, result in results.items()}
     monthly = [
@@ -243,7 +258,7 @@ def costs_compared_section(results: Mapping[str, _Result]) -> Section:
             label: pd.concat([each.cost_by_month[name], pd.Series({"all": each.cost[name]})])
             for label, each in results.items()
         }
-        weather = next(iter(results.values())).weather
+        weather = max((each.weather for each in results.values()), key=lambda each: len(each.cover.absent))
         frame = with_readable_periods(pd.DataFrame(costs).dropna(how="all").rename_axis("start"), weather)
         printed = name == "mean" and len(results) <= 6
         tables.append(Table(f"{name.capitalize()} cost by start month", frame, ",.0f", terminal=printed))

@@ -80,9 +80,15 @@ def _answer(result: OperationResult, like: Pools) -> str:
     if len(causes := _pooled_causes(result, like)):
         worst = causes.loc[causes["share"].idxmax()]
         share = shown(worst["share"], ".0%")
-        sentences.append(
-            f"The largest loss is in {quoted(worst['task'])} ({worst['cause']}): {share} of the lost time."
-        )
+        by_cause = causes.groupby("cause")["share"].sum()
+        if by_cause.max() > by_cause[worst["cause"]]:  # it is spread over many tasks
+            sentences.append(
+                f"The largest cause is {by_cause.idxmax()}: {shown(by_cause.max(), '.0%')} of the lost time."
+            )
+        else:
+            sentences.append(
+                f"The largest loss is in {quoted(worst['task'])} ({worst['cause']}): {share} of the lost time."
+            )
     return paragraph(*sentences, vessels.governing_sentence(result), vessels.failures_sentence(result))
 
 
@@ -289,6 +295,7 @@ def _compared(results: Mapping[str, OperationResult]) -> list[Section]:
     costed = {label: result for label, result in results.items() if result.study.is_costed}
     like = _like_tasks(first)
     return [
+        common.intervals_compared_section(results),
         *_tasks_compared(results),
         *(_with_fewer_rows(section, first, like) for section in vessels.compared_limits(results)),
         common.months_compared_section(results),

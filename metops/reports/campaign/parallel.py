@@ -275,6 +275,7 @@ def _work(result: ParallelResult) -> list[Block]:
 def _compared(results: Mapping[str, ParallelResult]) -> list[Section]:
     first_label, first = next(iter(results.items()))
     return [
+        common.intervals_compared_section(results),
         common.months_compared_section(results),
         common.causes_compared_section(results, _causes_chart),
         Section(f"The work, with {first_label}", _work(first)),

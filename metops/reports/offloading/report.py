@@ -66,6 +66,8 @@ def _downtime_columns(result: OffloadingResult) -> Columns:
 def _interval(downtime: pd.Series, spec: str) -> str:
     if np.isnan(downtime.get("total_low", np.nan)):
         return ""
+    if np.isnan(downtime["total_high"]):
+        return "open: no loss was seen"
     return shown(downtime["total_low"], spec).removesuffix("%") + "–" + shown(downtime["total_high"], spec)
 
 
@@ -104,6 +106,9 @@ def _key_figures(result: OffloadingResult) -> list[KeyFigure]:
     unit, produced, cargoes = result.study.unit, result.volumes["produced_per_year"], result.cargoes
     mean = f"{shown(cargoes['mean_volume'], ',.0f')} {unit} on average" if cargoes["count"] else ""
     daily = f"{unit}; {produced / 365.2425:,.0f} a day"
+    if result.weather.cover.absent:  # a summer does not scale up to a year
+        in_record = KeyFigure("Produced in the record", money_text(result.volumes["produced"], ""), daily)
+        return [*figures, in_record, KeyFigure("Cargoes in the record", f"{cargoes['count']:,.0f}", mean)]
     figures.append(KeyFigure("Produced a year", money_text(produced, ""), daily))
     return [*figures, KeyFigure("Cargoes a year", f"{cargoes['per_year']:,.1f}", mean)]
 
@@ -123,7 +128,9 @@ def _downtime(result: OffloadingResult) -> Section:
     blocks: list[Block] = [Table("Downtime", frame, spec, note, terminal=True)]
     if len(causes := result.lost_by_cause.query("downtime > 0").sort_values("downtime", ascending=False)):
         columns = {"group": ("Counts as", ""), "downtime": ("Downtime", max(spec, ".2%"))}
-        columns |= {"share": ("Share", ".1%"), "volume_per_year": (f"{result.study.unit} a year", ",.0f")}
+        columns["share"] = ("Share", ".1%")
+        if not result.weather.cover.absent:
+            columns["volume_per_year"] = (f"{result.study.unit} a year", ",.0f")
         note = (
             "Production's weather downtime is that of the riser and the process. What is lost because the weather "
             "keeps tankers off the buoy counts as other."
@@ -133,8 +140,9 @@ def _downtime(result: OffloadingResult) -> Section:
         blocks.append(headed_table(title, frame, "Cause", columns, note=note, terminal=True))
     if len(stoppages := result.stoppages_per_year):
         verbs = {"riser": "the riser is disconnected", "process": "the process is stopped"}
-        counts = listed(f"{verbs[part]} {n:,.1f} times" for part, n in stoppages.items())
-        blocks.append(f"In a year, {counts}.")
+        period, years = ("the record", result.years) if result.weather.cover.absent else ("a year", 1)
+        counts = listed(f"{verbs[part]} {n * years:,.1f} times" for part, n in stoppages.items())
+        blocks.append(f"In {period}, {counts}.")
     return Section("Downtime and its causes", blocks)
 
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import metops
-from tests.making import persistent_hs, record, with_gaps
+from tests.making import persistent_hs, record, spells, with_gaps
 
 LIFT = {"name": "Lift", "duration": "24h", "limits": "hs <= 1.5", "day_rate": 500_000}
 FREE = {"name": "Free", "duration": "200h", "day_rate": 0}
@@ -61,3 +61,17 @@ def test_at_one_rate_the_cost_is_that_of_the_elapsed_time():
     result = operation(GAPPY, LIFT, LIFT | {"limits": "hs <= 1"})
     figures = ["mean", "std", "min", "max", "p10", "p50", "p90"]
     np.testing.assert_allclose(result.cost[figures], result.elapsed_hours[figures] * 500_000 / 24)
+
+
+@pytest.mark.parametrize("run", [operation, parallel])
+def test_a_run_that_is_cut_short_does_not_make_the_work_cheaper(run):
+    """With free standby, the lift costs the same however long it waits."""
+    stormy_end = record(hs=spells((1, 600), (3, 300)))
+    result = run(stormy_end, LIFT | {"standby_rate": 0})
+    assert result.cost[["mean", "min", "p10", "p50"]].tolist() == approx([500_000] * 4)
+
+
+def test_a_task_has_its_cost_although_a_later_one_never_finishes():
+    result = operation(GAPPY, LIFT, LIFT | {"name": "Never", "limits": "hs <= 0"})
+    assert np.isnan(result.cost["mean"])
+    assert result.tasks.loc["Lift", "cost.mean"] == approx(operation(GAPPY, LIFT).cost["mean"])
