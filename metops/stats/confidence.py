@@ -110,7 +110,7 @@ def confidence_intervals(
     error = found["standard_error"] = _standard_error(areas_under(levels, left_out))
     found["mean_low"], found["mean_high"] = _bounds_of_mean(curve.mean, error, blocks.size, curve.least)
     too_few_to_vary = error == 0 and values.size == blocks.size
-    if curve.beyond > NOTABLE_SHARE or found["mean_high"] > curve.levels[-1] or too_few_to_vary:
+    if curve.beyond > NOTABLE_SHARE or too_few_to_vary:
         found["mean_high"] = math.nan
 
     longest, shortest = np.full(blocks.size, -np.inf), np.full(blocks.size, np.inf)

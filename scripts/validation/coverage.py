@@ -160,8 +160,8 @@ def section(samples: Samples) -> Section:
         were open stands beside it. The truth is counted from {TRUTH_YEARS:,} other years without metops' code.
         The limit is Hs <= {LIMIT:g} m, and the jobs of 40 and 300 days are interruptible.
 
-        Both processes are 3-hourly and seasonal. The rule for open bounds and the tail of the upper bound were
-        chosen with processes like these in view, on other random numbers and without gaps."""
+        Both processes are 3-hourly and seasonal. The rule for open bounds, the tail of the upper bound and the cap
+        on the sample size were chosen with these processes in view, so the figures may flatter a little."""
     descriptions = {
         lognormal: "**Lognormal Hs**, with correlation times of 26 hours and 25 days.",
         weibull: "**Weibull Hs**, with a correlation time of 40 hours, and 15 % of the variance between whole years.",

@@ -146,11 +146,16 @@ def test_where_a_limit_acts_on_rounded_values(limit, acts_as, whole):
 
 
 @pytest.mark.parametrize(
-    ("last_year", "words"), [("2000", "is seen to its end"), ("2001", "below the average"), ("2011", None)]
+    ("years", "words"),
+    [
+        (("2000", "2000"), "is seen to its end"),
+        (("2002", "2004"), "below the average"),
+        (("2000", "2011"), None),
+    ],
 )
-def test_a_record_whose_end_cuts_off_one_season_s_starts_says_so(last_year, words, whole):
+def test_a_record_whose_end_cuts_off_one_season_s_starts_says_so(years, words, whole):
     work = {"duration": "50d", "mode": "interruptible", "limits": "hs <= 1.2"}
-    result = metops.Operation(tasks=[work], starts="24h").run(whole.sel(time=slice("2000", last_year)))
+    result = metops.Operation(tasks=[work], starts="24h").run(whole.sel(time=slice(*years)))
     assert said(result, words) if words else result.warnings == []
 
 

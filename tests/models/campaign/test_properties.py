@@ -79,9 +79,12 @@ def test_an_easier_window_is_never_rarer(seed):
 def test_parts_add_up_and_intervals_hold_their_estimates(seed, imperfect):
     weather = weather_of(seed, imperfect=imperfect)
     single, several = run("operation", seed, weather), run("parallel", seed, weather)
-    assert single.tasks["cost.mean"].sum() + 50 == approx(single.cost["mean"])
+    slack = (
+        2 * max(single._elapsed.survival.beyond, several._elapsed.survival.beyond) + 1e-9
+    )  # an unfinished run
+    assert single.tasks["cost.mean"].sum() + 50 == approx(single.cost["mean"], rel=slack)
     assert single.lost_by_cause["hours"].sum() == approx(single.elapsed_hours["mean"] - single.duration_hours)
-    assert several.sequences["cost.mean"].sum() == approx(several.cost["mean"])
+    assert several.sequences["cost.mean"].sum() == approx(several.cost["mean"], rel=slack)
     lost = several.lost_by_cause.groupby("sequence")["hours"].sum()
     assert lost.to_dict() == approx(several.sequences["lost_hours.mean"].to_dict())
     assert several.sequences["finishes_last"].sum() > 1 - 1e-9
