@@ -1,11 +1,10 @@
 """The section of every report that says what its figures rest on."""
 
-from typing import Any
-
 import pandas as pd
 
 from metops.core.result import CAVEATS, Result
-from metops.reports.document import Block, Columns, Facts, Section, Table, shown
+from metops.reports.document import Block, Columns, Facts, Section, Table
+from metops.reports.tables import headed_table
 
 # Known biases, which the terminal prints too. The rest apply to nearly every study.
 _PRINTED = ("synthetic_weather", "time_step", "rounding", "scaled_weather")
@@ -24,10 +23,7 @@ def trust_section(result: Result, columns: Columns) -> Section:
     return Section("How far to trust this", blocks)
 
 
-def _beside_storms(headline: dict[str, Any], in_storms: dict[str, Any], columns: Columns) -> Table:
-    rows = {}
-    for key, value in headline.items():
-        heading, spec = columns.get(key, (key, ",.6g"))
-        rows[heading] = shown(value, spec), shown(in_storms.get(key), spec)
-    frame = pd.DataFrame.from_dict(rows, "index", columns=["Gaps left out", "Gaps taken as storms"])
-    return Table("With the gaps taken as storms", frame.rename_axis("Figure"), terminal=True)
+def _beside_storms(headline: dict[str, float], in_storms: dict[str, float], columns: Columns) -> Table:
+    frame = pd.DataFrame([headline, in_storms], ["Left out", "Taken as storms"])
+    columns = {key: columns.get(key, (key, ",.6g")) for key in headline}
+    return headed_table("With the gaps taken as storms", frame, "Gaps", columns, terminal=True)
