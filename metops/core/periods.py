@@ -1,6 +1,6 @@
 """Months, seasons and years, as stretches of a record's time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -129,4 +129,4 @@ class Calendar:
     def weather_year(self, times: Ticks) -> Ticks:
         """The year of each sorted time; part-years at the two ends count as one if they fit in one."""
         months = month_of(self.end - 1) - month_of(self.start) + 1
-        return self.years.label_of(times) % -(-months // 12)
+        return replace(self.years, group=self.years.group % -(-months // 12)).label_of(times)

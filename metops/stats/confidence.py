@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from metops.core.compiled import kernel
 from metops.core.types import Floats, Mask, Ticks
 from metops.stats.survival import Stats, Survival, areas_under, percentile_key, share_unfinished
 
@@ -104,7 +105,10 @@ def confidence_intervals(
     A bound beyond the data is open (NaN), and `years_to_close` says how long a record would close them all.
     """
     found = no_intervals(percentiles)
-    if not blocks.size or np.count_nonzero(np.bincount(blocks.of_run[~censored])) < _FEWEST_BLOCKS:
+    if not blocks.size:
+        return found
+    shortest, longest = _extremes(values, censored, blocks.of_run, blocks.size)
+    if np.isfinite(shortest).sum() < _FEWEST_BLOCKS:
         return found
     levels, left_out = _curves_without_each_block(curve.levels, values, censored, weights, blocks)
     error = found["standard_error"] = _standard_error(areas_under(levels, left_out))
@@ -113,9 +117,6 @@ def confidence_intervals(
     if curve.beyond > NOTABLE_SHARE or too_few_to_vary:
         found["mean_high"] = math.nan
 
-    longest, shortest = np.full(blocks.size, -np.inf), np.full(blocks.size, np.inf)
-    np.maximum.at(longest, blocks.of_run, values)
-    np.minimum.at(shortest, blocks.of_run, np.where(censored, np.inf, values))
     years_needed = []
     for percentile in percentiles:
         key, share = percentile_key(percentile), percentile / 100
@@ -140,6 +141,18 @@ def confidence_intervals(
                 years_needed.append(math.ceil(blocks.years * math.log(_TAIL) / math.log(missed)))
     found["years_to_close"] = max(years_needed, default=math.nan)
     return found
+
+
+@kernel
+def _extremes(values: Floats, censored: Mask, block_of_run: Ticks, blocks: int) -> tuple[Floats, Floats]:
+    """Each block's shortest finished run, and its longest run."""
+    shortest, longest = np.full(blocks, np.inf), np.full(blocks, -np.inf)
+    for run in range(values.size):
+        block = block_of_run[run]
+        longest[block] = max(longest[block], values[run])
+        if not censored[run]:
+            shortest[block] = min(shortest[block], values[run])
+    return shortest, longest
 
 
 def _effective_runs(left_out_shares: Floats, most: float) -> float:
@@ -177,7 +190,8 @@ def _curves_without_each_block(
         levels = np.bincount(level_of, values) / np.bincount(level_of)
     else:
         level_of = np.searchsorted(levels, values)
-    cells = (censored * blocks.size + blocks.of_run) * levels.size + level_of
+    cells = level_of + blocks.of_run * levels.size
+    cells[censored] += blocks.size * levels.size
     counts = np.bincount(cells, weights, 2 * blocks.size * levels.size).reshape(2, blocks.size, -1)
     finishing, leaving = (counts.sum(axis=1, keepdims=True) - counts).astype(float)
     curves = share_unfinished(finishing, leaving)
