@@ -29,6 +29,7 @@ from metops.synthesis.seasons import SyntheticAxis
 from metops.synthesis.sources import SynthesisSource, open_source
 from metops.synthesis.stated import TableClimate
 from metops.synthesis.uncorrelated import independent_hs, independent_samples
+from metops.weather.caveats import record_caveats
 
 MOST_SAMPLES = 300_000_000
 _MOST_ORDER = 5_000
@@ -109,7 +110,7 @@ def synthesize(record: RecordLike | None = None, **options: Unpack[GeneratorKeyw
         _source=climate,
         _levels=generator.levels,
         inputs=source.reading.inputs,
-        conventions=_CONVENTIONS.copy(),
+        conventions=_CONVENTIONS | record_caveats(reading, axis.size * axis.step, axis.step),
         seed=generator.seed,
         warnings=list(warnings),
     )

@@ -110,3 +110,7 @@ def test_a_cause_that_is_spread_over_many_tasks_is_still_the_largest(decade, tmp
     result = metops.Operation(tasks=tasks, starts="5d").run(decade)
     assert result.lost_by_cause.set_index("cause")["share"].idxmax() != "hs <= 1.6"
     assert "The largest cause is hs &lt;= 1.6" in metops.write_report(result, tmp_path).read_text("utf-8")
+
+
+def test_a_generator_s_own_report_has_it(decade, tmp_path):
+    assert trust(metops.synthesize(decade, years=2), tmp_path) == ["Synthetic weather"]
