@@ -18,8 +18,7 @@ from metops.sequencing.events import Marks
 from metops.sequencing.steps import Step
 from metops.sequencing.tasks import Entry, Linked, Task, children
 from metops.sequencing.work_rate import WorkClock
-from metops.weather.calendar_limits import CalendarLimit
-from metops.weather.limits import Limit
+from metops.weather.calendar_limits import on_calendar
 
 # An activity's phases: until it begins, until it first stops, until it last begins again, and until it ends.
 _PHASES = 4
@@ -34,10 +33,6 @@ class WeatherShares(NamedTuple):
     ends: Ticks
     shares: Floats  # [stretch, phase]
     stretches: Ticks  # [activity, (first, last)]
-
-
-def on_calendar(limits: Sequence[Limit]) -> tuple[Limit, ...]:
-    return tuple(limit for limit in limits if isinstance(limit, CalendarLimit))
 
 
 def without_weather(entries: Sequence[Entry]) -> tuple[Entry, ...]:

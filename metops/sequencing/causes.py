@@ -54,16 +54,20 @@ def _rank(blocker: Blocker) -> int:
     """Only the lowest rank that applies is a cause. Contracts pay for weather downtime, so the calendar is first."""
     if blocker.lacks_room:
         return 4
-    return 2 * bool(blocker.limit.variables) + blocker.to_start
+    if blocker.limit.variables:
+        return 3 if blocker.to_start else 2
+    return 1 if blocker.to_start else 0
 
 
 def stopped_by_weather(step: Step) -> Intervals:
     """When a limit on the weather fails and none on the calendar does."""
-    failing = {True: NO_TIME, False: NO_TIME}
+    too_rough = barred = NO_TIME
     for blocker, times in step.blocked.items():
-        if not blocker.lacks_room:
-            failing[bool(blocker.limit.variables)] |= times
-    return failing[True] - failing[False]
+        if blocker.limit.variables:
+            too_rough |= times
+        elif not blocker.lacks_room:
+            barred |= times
+    return too_rough - barred
 
 
 class WaitingCauses:
@@ -86,9 +90,8 @@ class WaitingCauses:
         def running_totals(*rows: Any) -> Floats:
             return np.pad(np.cumsum(np.vstack(rows) * np.diff(cuts), axis=1, dtype=float), ((0, 0), (1, 0)))
 
-        on_calendar = failing[np.array([not blocker.limit.variables for blocker in step.blocked], bool)].any(
-            axis=0
-        )
+        is_calendar = np.array([cause.category == CALENDAR for cause in self.causes[:-1]], bool)
+        on_calendar = failing[is_calendar].any(axis=0)
         self.on_calendar = Intervals.of(cuts[:-1][on_calendar], cuts[1:][on_calendar])
         self._cuts = cuts.astype(float)
         self._before_beginning = running_totals(shares, has_cause)

@@ -19,6 +19,7 @@ from metops.sequencing.work_rate import (
     starts_that_fit,
     work_clock_of,
 )
+from metops.weather.calendar_limits import on_calendar
 from metops.weather.limits import Limit, VariableLimit
 from metops.weather.study_weather import Weather
 
@@ -110,7 +111,7 @@ class _StepBuilder:
         blocked = {}
         for limit in (*limits, *start_limits, *foreseen):
             blocked[Blocker(limit, index, to_start=limit not in limits)] = self._failing(limit)
-            if room and limit in limits and not limit.variables:
+            if room and limit in on_calendar(limits):
                 with_room = self._weather.where_met(limit).with_room_for(room + 1)
                 blocked[Blocker(limit, index, lacks_room=True)] = self._weather.known - with_room
         return blocked
@@ -205,7 +206,7 @@ class _StepBuilder:
             if isinstance(limit, VariableLimit) and ahead
         ]
         # Nobody needs a forecast to know when the shift ends.
-        barred = weather.known - weather.calms(limit for limit in task.limits if not limit.variables)
+        barred = weather.known - weather.calms(on_calendar(task.limits))
         may_start = weather.calms([*task.limits, *task.start_limits, *foreseen]) & (~barred).with_room_for(
             ahead
         )

@@ -5,6 +5,7 @@ They hold over exact stretches of time, so a shift can begin between two samples
 
 import re
 from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -94,6 +95,10 @@ class CalendarLimit(Limit):
     @abstractmethod
     def holds(self, site: Locality, start: int, end: int) -> Intervals:
         """When the limit holds; right at least from `start` to `end`."""
+
+
+def on_calendar(limits: Iterable[Limit]) -> tuple[CalendarLimit, ...]:
+    return tuple(limit for limit in limits if isinstance(limit, CalendarLimit))
 
 
 @dataclass(frozen=True)

@@ -44,9 +44,9 @@ def _lost_by_limit(runs: OperationRuns, lost_by_cause: pd.DataFrame) -> dict[tup
     shares = {(row.task_index, row.cause): row.share for row in lost_by_cause.itertuples()}
     lost: dict[tuple[int, Limit], float] = defaultdict(float)
     for step in dict.fromkeys(runs.steps):
-        for blocker in (
-            blocker for blocker in step.blocked if not blocker.lacks_room
-        ):  # it has the same cause
+        for blocker in step.blocked:
+            if blocker.lacks_room:  # its limit's other blocker has the same cause
+                continue
             cause = cause_of(blocker, step.task, runs.schedule.task_names)
             limit = blocker.limit.limit if isinstance(blocker.limit, Foreseen) else blocker.limit
             lost[blocker.task, limit] += shares.get((step.task, cause.name), 0.0)

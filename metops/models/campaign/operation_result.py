@@ -54,14 +54,11 @@ class OperationResult(ElapsedResult):
     study: OperationInput
     weather: Weather
     _runs: OperationRuns
+    _starts: Ticks
 
     @property
     def _is_random(self) -> bool:
         return self._runs.schedule.is_random
-
-    @property
-    def _starts(self) -> Ticks:
-        return self._runs.starts
 
     def _sample(self, ends: RunEnds, steps: Sequence[Step]) -> Sample:
         runs = self._runs
@@ -240,6 +237,8 @@ class OperationResult(ElapsedResult):
     @cached_property
     def _paid_time(self) -> Sample:
         runs = self._runs
+        if runs.paid_ends is runs.ends:
+            return self._elapsed
         return self._sample(runs.paid_ends, runs.steps[: runs.accountant.paid_activities])
 
     @property

@@ -31,6 +31,7 @@ def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
         study=operation,
         weather=weather,
         _runs=runs,
+        _starts=runs.starts,
         inputs=weather.inputs,
         conventions=starts
         | weather.conventions()

@@ -53,16 +53,12 @@ class ParallelResult(ElapsedResult):
     weather: Weather
     duration_hours: float  # in perfect weather, with random waits at their means
     _runs: ParallelRuns
-    _run_starts: Ticks
+    _starts: Ticks
     _outcome: Outcome
 
     @property
     def _is_random(self) -> bool:
         return any(copy.schedule.is_random for copy in self._runs.copies)
-
-    @property
-    def _starts(self) -> Ticks:
-        return self._run_starts
 
     def _sample(self, times: Ticks, finished: Mask) -> Sample:
         booked, basis = as_booked(self.study.starts, self._starts, self.weather)
@@ -100,10 +96,8 @@ class ParallelResult(ElapsedResult):
         for index, copy in enumerate(self._runs.copies):
             sample = self._sample(outcome.elapsed[:, index], outcome.finished[:, index])
             work = self._runs.draws.total(copy.activities, self._starts.size)
-            elapsed, lost = (
-                sample.overall(),
-                sample.with_values((outcome.elapsed[:, index] - work) / HOUR).overall(),
-            )
+            elapsed = sample.overall()
+            lost = sample.with_values((outcome.elapsed[:, index] - work) / HOUR).overall()
             figures = {
                 "name": copy.name,
                 "duration_hours": copy.schedule.duration / HOUR,

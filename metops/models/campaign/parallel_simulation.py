@@ -49,7 +49,7 @@ def simulate(
         weather=weather,
         duration_hours=duration / HOUR,
         _runs=runs,
-        _run_starts=starts,
+        _starts=starts,
         _outcome=outcome,
         inputs=weather.inputs,
         conventions=stated | _CONVENTIONS | study.statistics_conventions(weather.basis),

@@ -38,10 +38,7 @@ class ElapsedResult(Result):
 
     study: RunSettings
     weather: Weather
-
-    @property
-    @abstractmethod
-    def _starts(self) -> Ticks: ...
+    _starts: Ticks  # in UTC; a sample's own may be local
 
     @cached_property
     @abstractmethod

@@ -14,7 +14,7 @@ from metops.persistence.spells import Spells
 from metops.persistence.windows import why_no_window
 from metops.petri.experiment import MONTH_STARTS, day_offset
 from metops.stats.samples import Sample, StatisticsSettings
-from metops.weather.calendar_limits import CalendarLimit, DayOfYear
+from metops.weather.calendar_limits import DayOfYear, on_calendar
 from metops.weather.study_weather import Weather
 
 _MONTH_STARTS = MONTH_STARTS // DAY
@@ -35,7 +35,7 @@ def dates(start: DayOfYear, times: Floats) -> list[DayOfYear]:
 def with_waiting(system: System, weather: Weather, study: GroupingInput) -> tuple[System, list[str]]:
     """The system in this weather, and warnings. Each month's mean wait stands on its 16th, joined by lines."""
     calms = weather.calms(study.limits)
-    waiting, on_calendar = np.zeros((2, *system.waiting.shape))
+    waiting, calendar_waiting = np.zeros((2, *system.waiting.shape))
     year = np.arange(DAYS_A_YEAR + 1.0)
     needed = sorted({date.month - 1 for date in dates(study.start, year[year < system.horizon])})
     windows = np.maximum(np.round(system.lengths * DAY), max(ticks(study.min_window), 1)).astype(np.int64)
@@ -57,17 +57,17 @@ def with_waiting(system: System, weather: Weather, study: GroupingInput) -> tupl
             )
         days = days_of_year(study.start, year)
         calendar_means = means * _calendar_shares(waits, weather, window)
-        for table, monthly in ((waiting, means), (on_calendar, calendar_means)):
+        for table, monthly in ((waiting, means), (calendar_waiting, calendar_means)):
             by_day = np.interp(days, _MID_MONTHS[known], monthly[known], period=DAYS_A_YEAR)
             table[1:][windows[1:] == window] = by_day
         # Shorter visits would repeat what is said of the longest.
         warnings = warnings or run_warnings(weather, waits, windows[1])
-    return system._replace(waiting=waiting, calendar_waiting=on_calendar), warnings
+    return system._replace(waiting=waiting, calendar_waiting=calendar_waiting), warnings
 
 
 def _calendar_shares(waits: Sample, weather: Weather, window: int) -> Floats:
     """The share of each month's waiting that is the calendar's, by `CALENDAR_RULE`."""
-    allowed = weather.calms(limit for limit in weather.limits if isinstance(limit, CalendarLimit))
+    allowed = weather.calms(on_calendar(weather.limits))
     weathers_turn = allowed.with_room_for(window) | (allowed - weather.calms(weather.limits))
     waited = np.round(np.maximum(waits.values, 0) * HOUR).astype(np.int64)
     on_weather = weathers_turn.time_before(waits.starts + waited) - weathers_turn.time_before(waits.starts)

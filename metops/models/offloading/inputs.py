@@ -23,7 +23,7 @@ from metops.core.model import (
 )
 from metops.core.types import Key
 from metops.vessels.fleet import Fleet, VesselSettings
-from metops.weather.calendar_limits import CalendarLimit
+from metops.weather.calendar_limits import on_calendar
 from metops.weather.limit_syntax import LimitText
 from metops.weather.limits import Limit
 
@@ -204,7 +204,7 @@ class ExportSystem(Model):
         }
 
     def _has_calendar_limits(self) -> bool:
-        return any(isinstance(limit, CalendarLimit) for limit in self.keyed_limits().values())
+        return bool(on_calendar(self.keyed_limits().values()))
 
     def with_vessels_bound(self, fleet: Fleet) -> Self:
         """A copy in which each limit on a motion names its vessel's variable."""

@@ -28,7 +28,7 @@ from metops.petri.expressions import (
     names_in,
 )
 from metops.petri.parts import NetParts
-from metops.weather.calendar_limits import CalendarLimit
+from metops.weather.calendar_limits import on_calendar
 from metops.weather.limits import Limit
 
 
@@ -133,7 +133,7 @@ class ExportNet:
 
     def _closed(self, name: str, limits: tuple[Limit, ...]) -> Expression:
         """Whether any of these limits that is on the calendar fails."""
-        calendar = tuple(limit for limit in limits if isinstance(limit, CalendarLimit))
+        calendar = on_calendar(limits)
         return ~self._signal(name, calendar) if calendar else FALSE
 
     def _signal(self, name: str, limits: tuple[Limit, ...]) -> Name:

@@ -20,7 +20,7 @@ from metops.models.plant.streams import Mixture
 from metops.models.plant.supply import WellSupply, failure_free_supply
 from metops.models.plant.values import MOST_JOBS
 from metops.petri.expressions import Expression, Name, Term, choose, maximum, minimum, total
-from metops.petri.lost_time import on_calendar
+from metops.weather.calendar_limits import on_calendar
 
 GAS, EXPORT_GAS, OUTPUT = "gas", "export_gas", "output"
 _SUPPLIED = Name("plant.supplied")  # the share that the wells could give

@@ -13,10 +13,11 @@ from metops.models.plant.loss_attribution import LossCause
 from metops.models.plant.values import MaintenanceTasks
 from metops.petri.delays import DelayDistribution, SplitDelay, TaskDelay
 from metops.petri.expressions import Expression, Name, names_in
-from metops.petri.lost_time import on_calendar, without_weather
+from metops.petri.lost_time import without_weather
 from metops.petri.parts import NetParts
 from metops.sequencing.tasks import Entry, bind_tasks, keyed_limits, listed_tasks
 from metops.vessels.fleet import Fleet
+from metops.weather.calendar_limits import on_calendar
 from metops.weather.limits import Limit
 
 MOST_TRANSITIONS = 120_000

@@ -10,9 +10,9 @@ from metops.models.plant.result import PlantResult
 from metops.models.weather import prepare_weather
 from metops.petri.experiment import years_statement, years_warnings
 from metops.petri.histories import STANDARD_ERROR, MonteCarloSettings, Summary
-from metops.petri.lost_time import on_calendar
 from metops.records.read import RecordLike
 from metops.sequencing.causes import CALENDAR_RULE
+from metops.weather.calendar_limits import on_calendar
 from metops.weather.study_weather import Weather
 
 _CONVENTIONS = {
@@ -44,7 +44,7 @@ def simulate(
         summary = simulation.run(plant, scheduler, progress)
     conventions = _CONVENTIONS | (_MONEY if plant.discount_rate else {})
     conventions |= _EXPORT_GAS if EXPORT_GAS in model.flows.rates else {}
-    if on_calendar(list(limits.values())):
+    if on_calendar(limits.values()):
         conventions |= _CALENDAR
     if weather:
         conventions |= weather.conventions() | years_statement(simulation.experiment.years, plant.start)

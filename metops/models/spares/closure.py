@@ -16,7 +16,7 @@ from metops.persistence.spells import Spells
 from metops.persistence.windows import why_no_window
 from metops.records.read import RecordLike
 from metops.stats.samples import StatisticsSettings
-from metops.weather.calendar_limits import CalendarLimit
+from metops.weather.calendar_limits import CalendarLimit, on_calendar
 from metops.weather.study_weather import Weather
 
 
@@ -55,12 +55,12 @@ def closure_of(study: SparesInput, record: RecordLike) -> Closure:
             f"The record's closure is only a lower bound: there are gaps in {with_gaps.sum():.0f} of its "
             f"{counted(len(by_year), 'year')}, and a gap cuts a closure short."
         )
-    on_calendar = [limit for limit in study.limits if isinstance(limit, CalendarLimit)]
-    calendar_windows = _allowed_by(on_calendar, weather).at_least(spells.duration)
+    calendar_limits = on_calendar(study.limits)
+    calendar_windows = _allowed_by(calendar_limits, weather).at_least(spells.duration)
     return Closure(
         by_year=by_year,
         years_with_gaps=int(with_gaps.sum()),
-        calendar_hours=_hours_outside(calendar_windows, spells, ~np.isnan(hours)) if on_calendar else 0.0,
+        calendar_hours=_hours_outside(calendar_windows, spells, ~np.isnan(hours)) if calendar_limits else 0.0,
         weather=weather,
         windows=spells.windows,
         calendar_windows=calendar_windows,
@@ -68,7 +68,7 @@ def closure_of(study: SparesInput, record: RecordLike) -> Closure:
     )
 
 
-def _allowed_by(limits: list[CalendarLimit], weather: Weather) -> Intervals:
+def _allowed_by(limits: tuple[CalendarLimit, ...], weather: Weather) -> Intervals:
     """Unlike calms, this runs on through gaps and past the record's ends, which the calendar did not cause."""
     start, end = weather.start - COMMON_YEAR, weather.end + COMMON_YEAR
     allowed = Intervals.between(start, end)

@@ -29,7 +29,7 @@ from metops.records.gridded.formats import is_grib, is_netcdf
 from metops.records.gridded.grid import Grid
 from metops.records.options import ReadOptions
 from metops.records.sources import Files, SourceFiles, head_of, opened_sources
-from metops.weather.calendar_limits import CalendarLimit
+from metops.weather.calendar_limits import on_calendar
 from metops.weather.limit_units import unconverted_warnings
 from metops.weather.limits import VariableLimit
 from metops.weather.sites import lacking
@@ -176,9 +176,10 @@ def _refuse_mixed_units(bundles: list[Bundle], variable: str) -> None:
 
 
 def _meter(grid: Grid, question: MapQuestion) -> Meter:
-    on_calendar = tuple(limit for limit in question.limits if isinstance(limit, CalendarLimit))
     duration = ticks(question.duration)
-    return Meter(grid.start, grid.step, grid.size, duration, question.waiting, on_calendar, question)
+    return Meter(
+        grid.start, grid.step, grid.size, duration, question.waiting, on_calendar(question.limits), question
+    )
 
 
 def _summary(screen: Screen, notes: list[str]) -> dict[str, Any]:

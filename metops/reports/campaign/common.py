@@ -29,6 +29,7 @@ from metops.reports.wording import (
 )
 from metops.sequencing.causes import CALENDAR, OTHER, WEATHER
 from metops.sequencing.tasks import ListedTask
+from metops.weather.calendar_limits import on_calendar
 
 _Result = OperationResult | ParallelResult
 
@@ -85,8 +86,9 @@ def key_figures(result: _Result, *own: KeyFigure) -> list[KeyFigure]:
 
 def unhindered(result: _Result) -> str:
     """When the work takes its bare duration."""
-    has_calendar = any(not limit.variables for limit in result.weather.limits)
-    return "in perfect weather, round the clock" if has_calendar else "in perfect weather"
+    return (
+        "in perfect weather, round the clock" if on_calendar(result.weather.limits) else "in perfect weather"
+    )
 
 
 def finishing_sentences(result: _Result) -> str:

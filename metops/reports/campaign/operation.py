@@ -18,6 +18,7 @@ from metops.reports.document import Block, Chart, Document, KeyFigure, Report, S
 from metops.reports.tables import brief, columns_under, monthly_table, stats_table
 from metops.reports.wording import hours_text, in_currency, money_text, paragraph
 from metops.sequencing.causes import WEATHER
+from metops.weather.calendar_limits import on_calendar
 
 _CAUSES_SHOWN = 10
 _WHOLE = "Whole sequence"
@@ -259,7 +260,7 @@ def _difference(results: Mapping[str, OperationResult]) -> str:
     added = most.sub(least, fill_value=0)
     # A shift that both have loses more only because something else has made the work longer.
     shared = set(results[best].weather.limits) & set(results[worst].weather.limits)
-    added = added.drop([str(limit) for limit in shared if not limit.variables], errors="ignore")
+    added = added.drop([str(limit) for limit in on_calendar(shared)], errors="ignore")
     if not added.max() > 0:
         return ""
     cause = added.idxmax()
