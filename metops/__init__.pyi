@@ -8,6 +8,7 @@ from .forecasts.alpha_tables import AlphaFile as AlphaFile
 from .forecasts.alpha_tables import AlphaTable as AlphaTable
 from .forecasts.rules import PerfectForesight as PerfectForesight
 from .forecasts.trend import Trend as Trend
+from .models.campaign.inputs import TitleBlock as TitleBlock
 from .models.campaign.operation_result import OperationResult as OperationResult
 from .models.campaign.parallel_inputs import Resource as Resource
 from .models.campaign.parallel_inputs import Store as Store
@@ -83,7 +84,10 @@ from .records.inspection import InspectionResult as InspectionResult
 from .records.inspection import inspect_record as inspect_record
 from .records.read import read_record as read_record
 from .reports.write import write_report as write_report
+from .sequencing.interruptions import Break as Break
+from .sequencing.interruptions import Breakdown as Breakdown
 from .sequencing.tasks import Linked as Linked
+from .sequencing.tasks import Milestone as Milestone
 from .sequencing.tasks import ReducedRate as ReducedRate
 from .sequencing.tasks import Repeat as Repeat
 from .sequencing.tasks import Task as Task

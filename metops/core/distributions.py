@@ -6,12 +6,12 @@ from enum import IntEnum
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
-from metops.core.clock import hours, parse_duration
+from metops.core.clock import HOUR, LONGEST_DURATION, format_duration, hours, parse_duration, ticks
 from metops.core.errors import KeyedError
 from metops.core.fields import ListOf, OrText, described
-from metops.core.model import Duration, Model, Number, Rate
+from metops.core.model import Duration, Model, Number, Rate, longer_than_zero
 from metops.core.text import listed
 
 Time = TypeVar("Time")
@@ -25,6 +25,8 @@ _FORMS: dict[str, list[tuple[str, ...]]] = {
     "lognormal": [("mean", "cov")],
     "gamma": [("mean", "cov"), ("mean", "shape")],
     "uniform": [("min", "max")],
+    "triangular": [("min", "mode", "max")],
+    "pert": [("min", "mode", "max")],
     "empirical": [("values",), ("values", "weights")],
 }
 
@@ -39,6 +41,8 @@ class Law(IntEnum):
     GAMMA = 4
     UNIFORM = 5
     EMPIRICAL = 6
+    TRIANGULAR = 7
+    PERT = 8
 
 
 def log_spread(cov: float) -> float:
@@ -54,9 +58,9 @@ def weibull_scale(mean: Any, shape: float) -> Any:
 class DistributionFamily(Model, Generic[Time, Frequency]):
     """The keys and the formulas, whether times and rates are numbers or, in a net, expressions."""
 
-    law: Literal["fixed", "exponential", "weibull", "lognormal", "gamma", "uniform", "empirical"] = described(
-        "The form of the distribution, which decides the other keys that it needs."
-    )
+    law: Literal[
+        "fixed", "exponential", "weibull", "lognormal", "gamma", "uniform", "triangular", "pert", "empirical"
+    ] = described("The form of the distribution, which decides the other keys that it needs.")
     duration: OrText[Time | None] = described("The time of the fixed law [duration].", default=None)
     mean: OrText[Time | None] = described(
         "The mean of an exponential, Weibull, lognormal or gamma law [duration].", default=None
@@ -73,8 +77,15 @@ class DistributionFamily(Model, Generic[Time, Frequency]):
     cov: Annotated[Number, Field(ge=1e-3, le=10)] | None = described(
         "The standard deviation over the mean, of a lognormal or gamma law [-].", default=None
     )
-    min: OrText[Time | None] = described("The shortest time of a uniform law [duration].", default=None)
-    max: OrText[Time | None] = described("The longest time of a uniform law [duration].", default=None)
+    min: OrText[Time | None] = described(
+        "The shortest time of a uniform, triangular or PERT law [duration].", default=None
+    )
+    mode: OrText[Time | None] = described(
+        "The most likely time of a triangular or PERT law [duration].", default=None
+    )
+    max: OrText[Time | None] = described(
+        "The longest time of a uniform, triangular or PERT law [duration].", default=None
+    )
     values: ListOf[Duration] = described("The times that an empirical law picks from [duration].", default=())
     weights: ListOf[Annotated[Number, Field(gt=0)]] = described(
         "How likely each of the values is, relative to the others; by default, equally [-].", default=()
@@ -105,7 +116,7 @@ class DistributionFamily(Model, Generic[Time, Frequency]):
         return time
 
     def parameters(self) -> tuple[Law, Any, Any]:
-        """The law and its two parameters, as `draw_hours` takes them. Times are in hours."""
+        """The law and its first two parameters, as `draw_hours` takes them. Times are in hours."""
         law, shape, cov, in_hours = Law[self.law.upper()], self.shape or 0.0, self.cov or 0.0, self._in_hours
         match law:
             case Law.FIXED:
@@ -123,10 +134,15 @@ class DistributionFamily(Model, Generic[Time, Frequency]):
                 return law, in_hours(self.mean), log_spread(cov)
             case Law.GAMMA:
                 return law, in_hours(self.mean), shape or cov**-2
-            case Law.UNIFORM:
+            case Law.UNIFORM | Law.TRIANGULAR | Law.PERT:
                 return law, in_hours(self.min), in_hours(self.max)
             case Law.EMPIRICAL:
                 return law, 0.0, 0.0
+
+    @property
+    def peak(self) -> Any:
+        """The third parameter of `draw_hours`."""
+        return 0.0 if self.mode is None else self._in_hours(self.mode)
 
     def table(self) -> list[float]:
         """For `draw_hours`: an empirical law's values in hours, then their cumulative shares. Else nothing."""
@@ -148,6 +164,9 @@ class Distribution(DistributionFamily[Duration, Annotated[Rate, Field(gt=0)]]):
     def _bounds_are_in_order(self) -> Self:
         if self.min is not None and self.max is not None and self.min > self.max:
             raise KeyedError("'min' is above 'max'.", "Swap them.", key=("min",))
+        if self.mode is not None and not self._in_hours(self.min) <= self.peak <= self._in_hours(self.max):
+            remedy = "It is the most likely time, so it lies between them."
+            raise KeyedError("'mode' is outside 'min' and 'max'.", remedy, key=("mode",))
         return self
 
     def _in_hours(self, time: timedelta | None) -> float:
@@ -163,6 +182,10 @@ class Distribution(DistributionFamily[Duration, Annotated[Rate, Field(gt=0)]]):
                 return first * math.gamma(1 + 1 / second) if self.mean is None else hours(self.mean)
             case Law.UNIFORM:
                 return (first + second) / 2
+            case Law.TRIANGULAR:
+                return (first + self.peak + second) / 3
+            case Law.PERT:
+                return (first + 4 * self.peak + second) / 6
             case Law.EMPIRICAL:
                 return float(np.average(list(map(hours, self.values)), weights=self.weights or None))
 
@@ -177,3 +200,30 @@ def parse_distribution(value: object) -> Distribution:
     if isinstance(value, dict | Distribution):
         return Distribution.from_input(value)
     return Distribution(law="fixed", duration=parse_duration(value))
+
+
+def _parse_fixed_or_random(value: object) -> timedelta | Distribution:
+    if not isinstance(value, dict | Distribution):
+        return longer_than_zero(parse_duration(value))
+    distribution = Distribution.from_input(value)
+    if distribution.law == "fixed":
+        return _parse_fixed_or_random(distribution.duration)
+    if not 1 <= distribution.mean_hours * HOUR <= LONGEST_DURATION:
+        raise KeyedError("its mean is zero or over 100,000 years.", "Check its times and their units.")
+    return distribution
+
+
+def _as_written(time: timedelta | Distribution) -> str | dict[str, Any]:
+    if isinstance(time, Distribution):
+        return time.model_dump(mode="json", exclude_defaults=True)
+    return format_duration(ticks(time))
+
+
+# A time that stays a plain duration unless it is random.
+FixedOrRandom = Annotated[
+    Distribution | Duration, BeforeValidator(_parse_fixed_or_random), PlainSerializer(_as_written)
+]
+
+
+def mean_ticks(time: timedelta | Distribution) -> int:
+    return round(time.mean_hours * HOUR) if isinstance(time, Distribution) else ticks(time)

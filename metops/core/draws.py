@@ -74,13 +74,29 @@ def _gamma(source: Any, shape: float) -> float:
 
 
 @inlined
-def _whole_life(law: int, a: float, b: float, first: int, last: int, tables: Floats, source: Any) -> float:
+def _bounded(law: int, least: float, most: float, peak: float, source: Any) -> float:
+    if law == Law.UNIFORM or least == most:
+        return least + (most - least) * uniform(source)
+    rise = (peak - least) / (most - least)
+    if law == Law.TRIANGULAR:
+        chance = uniform(source)
+        share = math.sqrt(chance * rise) if chance < rise else 1 - math.sqrt((1 - chance) * (1 - rise))
+    else:  # PERT is a beta law, which is one gamma variable's share of the sum of two
+        below = _gamma(source, 1 + 4 * rise)
+        share = below / (below + _gamma(source, 5 - 4 * rise))
+    return least + (most - least) * share
+
+
+@inlined
+def _whole_life(
+    law: int, a: float, b: float, c: float, first: int, last: int, tables: Floats, source: Any
+) -> float:
     if law == Law.LOGNORMAL:
         return _lognormal(source, a, b)
     if law == Law.GAMMA:
         return a / b * _gamma(source, b)
-    if law == Law.UNIFORM:
-        return a + (b - a) * uniform(source)
+    if law != Law.EMPIRICAL:
+        return _bounded(law, a, b, c, source)
     low, high, share = first, last, uniform(source)
     count = high - low + 1
     while low < high:
@@ -91,9 +107,9 @@ def _whole_life(law: int, a: float, b: float, first: int, last: int, tables: Flo
 
 @inlined
 def draw_hours(
-    law: int, a: float, b: float, age: float, first: int, last: int, tables: Floats, source: Any
+    law: int, a: float, b: float, c: float, age: float, first: int, last: int, tables: Floats, source: Any
 ) -> float:
-    """The time left, given that `age` has been survived; NaN if the parameters `a` and `b` make no sense.
+    """The time left, given that `age` has been survived; NaN if the parameters `a`, `b` and `c` make no sense.
 
     An empirical law has its values from `first` to `last` in `tables`.
     """
@@ -110,8 +126,10 @@ def draw_hours(
         return max(a * (worn - math.log(uniform(source))) ** (1 / b) - age, 0.0)
     if not b >= (a if law == Law.UNIFORM else 0) or (law == Law.GAMMA and not 0 < b < 1e300):
         return math.nan
+    if law >= Law.TRIANGULAR and not a <= c <= b:
+        return math.nan
     for _ in range(_MOST_TRIES):
-        life = _whole_life(law, a, b, first, last, tables, source)
+        life = _whole_life(law, a, b, c, first, last, tables, source)
         if life > age or age == 0:
             return life - age
     return 0.0  # next to nothing lives this long

@@ -157,7 +157,7 @@ def faults_of(details: list[ErrorDetails]) -> list[KeyedError]:
     return faults
 
 
-def _longer_than_zero(duration: timedelta) -> timedelta:
+def longer_than_zero(duration: timedelta) -> timedelta:
     if not duration:
         raise InputError("the duration is zero.", "Give one that is longer, such as 30min or 12h.")
     return duration
@@ -221,7 +221,7 @@ def _at_most_all(share: float) -> float:
 Duration = Annotated[
     timedelta, PlainValidator(parse_duration), PlainSerializer(lambda value: format_duration(ticks(value)))
 ]
-PositiveDuration = Annotated[Duration, AfterValidator(_longer_than_zero)]
+PositiveDuration = Annotated[Duration, AfterValidator(longer_than_zero)]
 Rate = Annotated[float, PlainValidator(parse_rate_with_unit), PlainSerializer(str)]
 Position = Annotated[tuple[float, float], PlainValidator(_parse_position), PlainSerializer(list)]
 TimeZone = Annotated[str, AfterValidator(_known_timezone)]

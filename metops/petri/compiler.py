@@ -339,6 +339,8 @@ class _Compiler:
         else:
             row["a"] = formulas.evaluate(expression_of(a), block)
         row["b"] = formulas.evaluate(expression_of(b), block)
+        if distribution.mode is not None:
+            row["c"] = formulas.evaluate(expression_of(distribution.peak), block)
         row["age"] = formulas.evaluate(read_expression(distribution.age), block)
         row["first_delay_op"], row["end_delay_op"] = formulas.place(block)
         return row | self.sources.table(distribution) if law == Law.EMPIRICAL else row

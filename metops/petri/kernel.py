@@ -152,7 +152,7 @@ def _drawn_delay(code: Records, tables: Floats, state: KernelState, transition: 
     execute(code, first_op, end_op, state.values, state.levels, state.clocks, tally[NOW])
     a, b, age = state.values[transition.a], state.values[transition.b], state.values[transition.age]
     law, first, last = signed(transition.law), signed(transition.first), signed(transition.last)
-    hours = draw_hours(law, a, b, age, first, last, tables, clock)
+    hours = draw_hours(law, a, b, state.values[transition.c], age, first, last, tables, clock)
     if not hours >= 0:
         fail(state, Fault.BAD_DELAY, index)
         return NEVER

@@ -28,7 +28,7 @@ EFFECT = _record(index="kind target source")
 NODE = _record(index="kind first_op end_op result source subject timer first last")
 TRANSITION = _record(
     index="timing law memory first_effect end_effect first_op end_op first_delay_op end_delay_op "
-    "a b age first last activity count hold first_priority end_priority weight pool pool_need",
+    "a b c age first last activity count hold first_priority end_priority weight pool pool_need",
 )
 LEVEL = _record(real="value rate area least most", whole="since", index="first_reader end_reader")
 CLOCK = _record(whole="unmet due remaining fired stream", index="enabled touched position")

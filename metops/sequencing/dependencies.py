@@ -1,10 +1,12 @@
 """What any entry of a task list can have to do with the other sequences of a parallel study."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Annotated, Any, TypeAlias, TypeVar
 
 from pydantic import BeforeValidator, Field
 
+from metops.core.dates import format_date, parse_date
 from metops.core.fields import ListOf, Parsed, described
 from metops.core.model import Model, Number, Whole
 
@@ -14,6 +16,9 @@ DEPENDENCY_KEYS = ("after", "needs", "takes", "adds")
 
 Count = Annotated[Whole, Field(ge=1, le=1_000_000)]
 Amount = Annotated[Number, Field(ge=1 / PARTS, le=LARGEST_AMOUNT)]
+Awaited = Annotated[
+    str, BeforeValidator(lambda value: format_date(parse_date(value)) if isinstance(value, date) else value)
+]
 Each = TypeVar("Each")
 
 
@@ -35,8 +40,9 @@ class Dependencies(Model):
     """The keys that a task, a linked group and a block share. A block's hold for each of its passes."""
 
     name: str = described("The name in results, in `after` and in `--set`.", default="")
-    after: ListOf[str] = described(
-        "In parallel sequences: the tasks, groups, blocks or sequences that must be finished first.",
+    after: ListOf[Awaited] = described(
+        "In parallel sequences: the tasks, groups, blocks, milestones or sequences that must be finished first; "
+        "a part of a repeated one, as '20 of Piles' or '30% of Piles'; or a date.",
         default=(),
     )
     needs: Amounts[Count] = described(

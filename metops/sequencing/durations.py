@@ -24,7 +24,7 @@ def draw_work(activity: Any, tables: Floats, run_key: int, source: Any) -> int:
     if activity.stream:
         source.stream = stream_key(run_key ^ activity.stream, signed(0))
     hours = draw_hours(
-        activity.law, activity.a, activity.b, 0.0, activity.first, activity.last, tables, source
+        activity.law, activity.a, activity.b, activity.c, 0.0, activity.first, activity.last, tables, source
     )
     return signed(min(max(hours * HOUR + 0.5, 1), LONGEST_DURATION))
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from metops.core.clock import ticks
 from metops.core.text import listed
 from metops.persistence.windows import why_no_window
 from metops.sequencing.schedule import Schedule
@@ -24,7 +23,7 @@ def _obstacle(schedule: Schedule, step: Step, weather: Weather) -> str:
         member, subject = schedule.tasks[index], "can never begin"
         if index != step.task:
             subject = f"is linked to '{schedule.task_names[index]}', which {subject}"
-        needed = step.look_ahead if len(members) == 1 else ticks(member.task.duration)
+        needed = step.look_ahead if len(members) == 1 else member.task.mean_duration
         for limits, length in ((member.limits, needed), ((*member.limits, *member.task.start_limits), 1)):
             if not weather.calms(limits).with_room_for(length):
                 return f"{subject}: {why_no_window(weather, limits, length)}"

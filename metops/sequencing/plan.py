@@ -20,7 +20,7 @@ STEP = np.dtype(
 )
 ACTIVITY = np.dtype(
     [(name, np.int64) for name in ("step", "linked", "duration", "stream", "law", "first", "last")]
-    + [("a", np.float64), ("b", np.float64)]
+    + [("a", np.float64), ("b", np.float64), ("c", np.float64)]
 )
 
 
@@ -105,7 +105,20 @@ def _activity_records(activities: Sequence[Activity], step_rows: list[int]) -> t
         if drawn_from and law == Law.EMPIRICAL:
             tables += drawn_from.table()
         last = (first + len(tables)) // 2 - 1
-        records.append((row, activity.linked, activity.duration, activity.stream, law, first, last, a, b))
+        records.append(
+            (
+                row,
+                activity.linked,
+                activity.duration,
+                activity.stream,
+                law,
+                first,
+                last,
+                a,
+                b,
+                drawn_from.peak if drawn_from else 0.0,
+            )
+        )
     return np.array(records, ACTIVITY), np.array(tables, np.float64)
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from metops.core.clock import ticks
 from metops.core.distributions import Distribution
 from metops.core.draws import stream_named
 from metops.core.errors import KeyedError
@@ -16,6 +15,7 @@ from metops.sequencing.tasks import (
     Entry,
     Linked,
     ListedTask,
+    Milestone,
     Repeat,
     Task,
     children,
@@ -80,7 +80,7 @@ def compile_schedule(entries: Sequence[Entry], key: Key = ("tasks",), streams: s
             key=key,
         )
     by_key = {
-        listed.key: (index, ticks(listed.task.duration), listed.task.distribution)
+        listed.key: (index, listed.task.mean_duration, listed.task.distribution)
         for index, listed in enumerate(tasks)
     }
     activities, passes = [], Counter[int]()
@@ -102,6 +102,8 @@ class _Pass(NamedTuple):
 def _in_order(entries: Sequence[Entry], key: Key) -> Iterator[_Pass]:
     for index, entry in enumerate(entries):
         here = (*key, index)
+        if isinstance(entry, Milestone):
+            continue
         if isinstance(entry, Task):
             yield _Pass(here, 1, (here,), (here,))
             continue

@@ -1,21 +1,31 @@
 """The task tree: tasks, linked groups and repeated blocks, as users describe them."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_serializer, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    model_serializer,
+    model_validator,
+)
 
-from metops.core.clock import format_duration, ticks
-from metops.core.distributions import Distribution
-from metops.core.errors import KeyedError, collecting_faults, error_path
-from metops.core.fields import ListOf, OrText, Parsed, as_list, described, shorten_signature
-from metops.core.model import Duration, Model, Money, Number, PositiveDuration, Share, Whole
+from metops.core.clock import format_duration, parse_duration, ticks
+from metops.core.distributions import Distribution, FixedOrRandom, mean_ticks
+from metops.core.errors import InputError, KeyedError, collecting_faults, error_path
+from metops.core.fields import ListOf, OrKeys, OrText, Parsed, as_list, described, shorten_signature
+from metops.core.model import Duration, Model, Money, Number, Share, Whole
 from metops.core.types import Key
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.rules import Forecast, ForecastKey
 from metops.forecasts.trend import Trend
 from metops.sequencing.dependencies import DEPENDENCY_KEYS, Dependencies
+from metops.sequencing.learning import Learning, LearningKey
 from metops.sequencing.work_rate import SLOWEST_RATE
 from metops.vessels.fleet import Fleet
 from metops.weather.headings import HeadingText
@@ -25,10 +35,10 @@ from metops.weather.limits import Limit, VariableLimit
 MOST_TASKS = 10_000  # counting every repeat
 
 
-_WEATHER_OPTIONS = {"limits", "start_limits", "reduced_rate", "forecast", "heading"}
+_WEATHER_OPTIONS = {"limits", "start_limits", "reduced_rate", "forecast", "heading", "contingency"}
 _OPTIONS_BY_MODE = {
     "single_pass": _WEATHER_OPTIONS,
-    "interruptible": _WEATHER_OPTIONS | {"restart_delay", "min_window"},
+    "interruptible": _WEATHER_OPTIONS | {"restart_delay", "min_window", "stop_delay"},
     "wait": {"cov"},
 }
 
@@ -47,7 +57,41 @@ class ReducedRate(Model):
     rate: OrText[Share] = described("The speed then, as a share of full speed [share].", ge=SLOWEST_RATE)
 
 
-class Task(Dependencies):
+def _parse_contingency(value: object) -> timedelta | float:
+    if isinstance(value, str) and (per_cent := re.fullmatch(r"(\d{1,3}(?:\.\d*)?) ?%", value.strip())):
+        return float(per_cent[1]) / 100
+    if isinstance(value, int | float) and not isinstance(value, bool) and value:
+        if not 0 < value <= 1:
+            remedy = "Write a time such as 3h, or a share of the duration such as 25%."
+            raise InputError(f"the contingency {value} has no unit.", remedy)
+        return float(value)
+    return parse_duration(value)
+
+
+def contingency_text(contingency: timedelta | float) -> str:
+    return (
+        format_duration(ticks(contingency))
+        if isinstance(contingency, timedelta)
+        else f"{100 * contingency:.12g}%"
+    )
+
+
+Contingency = Annotated[
+    timedelta | float, PlainValidator(_parse_contingency), PlainSerializer(contingency_text)
+]
+
+
+class Work(Dependencies):
+    """The keys of a task that a linked group and a block have too."""
+
+    learning: LearningKey = described(
+        "With a rate r, the n-th pass of a task takes n^log2(r) of its duration. A list gives the factors of the "
+        "first passes instead. A task's own takes the place of its block's [-].",
+        default=None,
+    )
+
+
+class Task(Work):
     """One piece of work, with the weather that it needs.
 
     Examples
@@ -58,7 +102,10 @@ class Task(Dependencies):
     8.0
     """
 
-    duration: OrText[PositiveDuration] = described("The time at full speed in perfect weather [duration].")
+    duration: OrKeys[FixedOrRandom] = described(
+        "The time at full speed in perfect weather. Each pass draws its own from a distribution "
+        "[duration or distribution]."
+    )
     mode: Literal["single_pass", "interruptible", "wait"] = described(
         "A single_pass task needs one unbroken calm. An interruptible one stops when its limits fail, and keeps "
         "its progress. A wait takes its time in any weather.",
@@ -70,6 +117,14 @@ class Task(Dependencies):
     )
     restart_delay: OrText[Duration] = described(
         "The time within limits that an interruptible task spends after each stop before work goes on [duration].",
+        default=timedelta(0),
+    )
+    stop_delay: OrText[Duration] = described(
+        "The time within limits that an interruptible task needs before each stop, as to abandon a cable [duration].",
+        default=timedelta(0),
+    )
+    contingency: OrText[Contingency] = described(
+        "How long its limits must go on holding after the work would end [duration or share of the duration].",
         default=timedelta(0),
     )
     min_window: OrText[Duration] = described(
@@ -109,16 +164,30 @@ class Task(Dependencies):
         for option in sorted(set().union(*_OPTIONS_BY_MODE.values()) - _OPTIONS_BY_MODE[self.mode]):
             if getattr(self, option):
                 modes = " or ".join(mode for mode, options in _OPTIONS_BY_MODE.items() if option in options)
-                raise KeyedError(
-                    f"'{option}' has no effect on a {self.mode} task.",
-                    f"Set 'mode: {modes}', or take '{option}' out.",
-                    key=(option,),
-                )
+                remedy = f"Set 'mode: {modes}', or take '{option}' out."
+                if option == "cov":
+                    remedy += " Any task can have duration: {law: lognormal, mean: 8h, cov: 0.3}."
+                raise KeyedError(f"'{option}' has no effect on a {self.mode} task.", remedy, key=(option,))
+        if self.cov and isinstance(self.duration, Distribution):
+            raise KeyedError("the duration is random already.", "Take 'cov' out.", key=("cov",))
         return self
+
+    @property
+    def mean_duration(self) -> int:
+        """In ticks, before any learning."""
+        return mean_ticks(self.duration)
+
+    def reserve(self, work: int) -> int:
+        """The contingency of a pass that has so much work, in ticks."""
+        if isinstance(self.contingency, timedelta):
+            return ticks(self.contingency)
+        return int(self.contingency * work + 0.5)
 
     @property
     def distribution(self) -> Distribution | None:
         """What its duration is drawn from, if that is random."""
+        if isinstance(self.duration, Distribution):
+            return self.duration
         # A `cov` here may be smaller than any that a user can give a distribution.
         return (
             Distribution.model_construct(law="lognormal", mean=self.duration, cov=self.cov)
@@ -133,7 +202,7 @@ class Task(Dependencies):
             yield from ((("reduced_rate", i, "when", j), limit) for j, limit in enumerate(reduction.when))
 
 
-class Linked(Dependencies):
+class Linked(Work):
     """Single-pass tasks with no waiting between them.
 
     The group begins when each task's limits will hold over that task's own part of the time.
@@ -161,6 +230,11 @@ class Linked(Dependencies):
                 "Put it on the group, beside 'linked'.",
                 key=key,
             )
+        for key, entry in walk(self.linked, ("linked",)):
+            if isinstance(entry, Milestone):
+                raise KeyedError(
+                    "a linked group cannot hold a milestone.", "Put it after the group.", key=key
+                )
         for member in listed_tasks(self.linked, ("linked",)):
             if member.task.mode != "single_pass":
                 raise KeyedError(
@@ -183,7 +257,7 @@ class Linked(Dependencies):
         return self
 
 
-class Repeat(Dependencies):
+class Repeat(Work):
     """A block of tasks, done once or several times over.
 
     Examples
@@ -203,30 +277,59 @@ class Repeat(Dependencies):
         return {"repeat": self.repeat, **dump(self)}
 
 
-Entry = Task | Linked | Repeat
+class Milestone(Model):
+    """A point in the work, which takes no time. It is reached when the task before it ends.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.Milestone(milestone="On site").name
+    'On site'
+    """
+
+    milestone: str = described("The name in results, in `after` and in `ends_with`.", min_length=1)
+
+    @property
+    def name(self) -> str:
+        return self.milestone
+
+    @classmethod
+    def _unknown_key(cls, key: str, value: object) -> KeyedError:
+        remedy = (
+            "A milestone is a name alone: it takes no time and waits for nothing. Give the key to a task."
+        )
+        return KeyedError(f"a milestone cannot have '{key}'.", remedy, key=(key,))
+
+
+Entry = Task | Linked | Repeat | Milestone
 
 
 def _parse_entry(value: object) -> object:
     if isinstance(value, Entry):
         return value
     keys = value.keys() if isinstance(value, dict) else set()
+    if "milestone" in keys:
+        return Milestone.from_input(value)
     if "linked" in keys:
         return Linked.from_input(value)
     return Repeat.from_input(value) if keys & {"repeat", "tasks"} else Task.from_input(value)
 
 
 def walk(entries: Sequence[Entry], key: Key) -> Iterator[tuple[Key, Entry]]:
-    """Every task, group and block under its key, each before those that it holds."""
+    """Every task, group, block and milestone under its key, each before those that it holds."""
     for index, entry in enumerate(entries):
         yield (*key, index), entry
-        if not isinstance(entry, Task):
+        if isinstance(entry, Linked | Repeat):
             name, inner = children(entry)
             yield from walk(inner, (*key, index, name))
 
 
 def _first_dependency(entries: Sequence[Entry], key: Key) -> Key | None:
     given = (
-        (*at, name) for at, entry in walk(entries, key) for name in DEPENDENCY_KEYS if getattr(entry, name)
+        (*at, name)
+        for at, entry in walk(entries, key)
+        for name in DEPENDENCY_KEYS
+        if getattr(entry, name, None)
     )
     return next(given, None)
 
@@ -241,9 +344,18 @@ def _stand_alone(entries: tuple[Entry, ...]) -> tuple[Entry, ...]:
     return entries
 
 
-_GivenEntries: TypeAlias = Sequence[Dependencies | dict[str, Any]] | Dependencies | dict[str, Any]
+def _with_a_task(entries: tuple[Entry, ...]) -> tuple[Entry, ...]:
+    if all(isinstance(entry, Milestone) for entry in entries):
+        raise KeyedError("there are only milestones here.", "Add a task.")
+    return entries
+
+
+_GivenEntries: TypeAlias = Sequence[Dependencies | Milestone | dict[str, Any]] | Dependencies | dict[str, Any]
 _HeldEntries: TypeAlias = Annotated[
-    tuple[Annotated[Entry, BeforeValidator(_parse_entry)], ...], BeforeValidator(as_list), Field(min_length=1)
+    tuple[Annotated[Entry, BeforeValidator(_parse_entry)], ...],
+    BeforeValidator(as_list),
+    Field(min_length=1),
+    AfterValidator(_with_a_task),
 ]
 DependentEntries: TypeAlias = Parsed[_GivenEntries, _HeldEntries]
 Entries: TypeAlias = Parsed[_GivenEntries, Annotated[_HeldEntries, AfterValidator(_stand_alone)]]
@@ -260,6 +372,7 @@ class ListedTask(NamedTuple):
     task: Task
     repeats: int
     group: Linked | None
+    learning: Learning | None = None  # its own, or else that of the nearest block around it
 
     @property
     def linked(self) -> bool:
@@ -278,18 +391,22 @@ class ListedTask(NamedTuple):
     def span(self) -> int:
         """The duration of the work that one decision to begin covers."""
         members = listed_tasks(self.group.linked if self.group else [self.task])
-        return sum(member.repeats * ticks(member.task.duration) for member in members)
+        return sum(member.repeats * member.task.mean_duration for member in members)
 
     @property
     def limits(self) -> tuple[Limit, ...]:
         """The task's own or, with an alpha factor, the lower ones that take their place."""
+        return self.limits_for(self.span) if isinstance(self.forecast, Alpha) else self.task.limits
+
+    def limits_for(self, span: int) -> tuple[Limit, ...]:
+        """The same, for a decision that covers so much work."""
         if not isinstance(alpha := self.forecast, Alpha):
             return self.task.limits
         with error_path(*self.key):
-            planned, _ = alpha.periods(self.span)
-            if planned < self.span and self.task.mode == "single_pass":
+            planned, _ = alpha.periods(span)
+            if planned < span and self.task.mode == "single_pass":
                 raise KeyedError(
-                    f"the planned time, {format_duration(planned)}, is less than the {format_duration(self.span)} "
+                    f"the planned time, {format_duration(planned)}, is less than the {format_duration(span)} "
                     "that the work takes.",
                     "Take 'planned' out or, if the work can be halted, set 'mode: interruptible'.",
                 )
@@ -301,15 +418,26 @@ def children(entry: Linked | Repeat) -> tuple[str, Sequence[Entry]]:
 
 
 def listed_tasks(
-    entries: Sequence[Entry], key: Key = ("tasks",), repeats: int = 1, group: Linked | None = None
+    entries: Sequence[Entry],
+    key: Key = ("tasks",),
+    repeats: int = 1,
+    group: Linked | None = None,
+    learning: Learning | None = None,
 ) -> Iterator[ListedTask]:
     for index, entry in enumerate(entries):
+        if isinstance(entry, Milestone):
+            continue
+        own_learning = entry.learning or learning
         if isinstance(entry, Task):
-            yield ListedTask((*key, index), entry, repeats, group)
+            yield ListedTask((*key, index), entry, repeats, group, own_learning)
         elif isinstance(entry, Repeat):
-            yield from listed_tasks(entry.tasks, (*key, index, "tasks"), repeats * entry.repeat, group)
+            yield from listed_tasks(
+                entry.tasks, (*key, index, "tasks"), repeats * entry.repeat, group, own_learning
+            )
         else:
-            yield from listed_tasks(entry.linked, (*key, index, "linked"), repeats, group or entry)
+            yield from listed_tasks(
+                entry.linked, (*key, index, "linked"), repeats, group or entry, own_learning
+            )
 
 
 def shortest_exposed(tasks: Sequence[ListedTask]) -> int | None:
@@ -345,11 +473,19 @@ def bind_tasks(
 
 
 def _bound_entry(entry: Entry, fleet: Fleet, vessel: str | None, forecast: Forecast) -> Entry:
+    if isinstance(entry, Milestone):
+        return entry
     if isinstance(entry, Repeat):
         return entry._with_unchecked({"tasks": bind_tasks(entry.tasks, fleet, vessel, forecast)})
     if isinstance(entry, Linked):
         members = bind_tasks(entry.linked, fleet, vessel, None, ("linked",))
         return Linked.from_input(dict(entry) | {"linked": members, "forecast": entry.forecast or forecast})
+    if entry.stop_delay and isinstance(entry.forecast or forecast, Trend):
+        raise KeyedError(
+            "the trend rule does not foresee a stop, so it cannot have a 'stop_delay'.",
+            "Give the task 'forecast: perfect' or 'forecast: alpha', or add the time to 'restart_delay'.",
+            key=("stop_delay",),
+        )
     with error_path("vessel"):
         return _bound_task(entry, fleet, entry.vessel or vessel, entry.forecast or forecast)
 

@@ -2,19 +2,31 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 from typing import Self
 
 from pydantic import model_validator
 
+from metops.core.clock import ticks
+from metops.core.dates import format_date, ticks_between
 from metops.core.errors import KeyedError, error_path
-from metops.core.fields import ListOf, Parsed, described
-from metops.core.model import Model, Money, PositiveDuration
+from metops.core.fields import ListOf, OrKeys, Parsed, described
+from metops.core.model import Model, Money, Whole
 from metops.core.text import listed
 from metops.core.types import Key
 from metops.forecasts.rules import ForecastKey
-from metops.models.campaign.starts import Every, Starts
+from metops.models.campaign.starts import (
+    MOST_REPLICATIONS,
+    USUAL_RUNS,
+    BackToBack,
+    Deadlines,
+    Every,
+    GivenDeadline,
+    Starts,
+    Yearly,
+)
 from metops.sequencing.accounting import Rates
+from metops.sequencing.interruptions import Break, BreakdownKey, Interruption, interruptions_of
 from metops.sequencing.tasks import Entries, Task, listed_tasks
 from metops.stats.samples import StatisticsSettings
 from metops.vessels.fleet import VesselSettings
@@ -39,6 +51,15 @@ class PricedWork(Model):
         default=None,
     )
     fixed_cost: Money = described("Added once to the cost of each run [currency].", default=0)
+    breaks: ListOf[Break] = described("Regular halts between tasks, such as crew changes.", default=())
+    breakdown: BreakdownKey = described(
+        "Time lost to failures of the equipment: a share of the working time, or a `life` and a `repair`.",
+        default=None,
+    )
+
+    @property
+    def interruptions(self) -> list[Interruption]:
+        return interruptions_of(self.breaks, self.breakdown)
 
     @property
     def own_vessel(self) -> str | None:
@@ -49,16 +70,44 @@ class PricedWork(Model):
 RateGiver = Task | Vessel | PricedWork
 
 
+class TitleBlock(Model):
+    """Whose document a report is.
+
+    Examples
+    --------
+    >>> import metops
+    >>> metops.TitleBlock(project="Phase 1", revision="B").revision
+    'B'
+    """
+
+    project: str = described("The project's name or number.", default="")
+    client: str = described("Whom the report is for.", default="")
+    revision: str = described("The revision of the document.", default="")
+    author: str = described("Who prepared it.", default="")
+
+
 class RunSettings(VesselSettings, StatisticsSettings):
     """How sequences of tasks are tried out in a record, and which rates they pay."""
 
-    starts: Parsed[str | timedelta, Starts] = described(
-        "When runs begin: at every known sample, at an interval such as 24h, on a day of each year such as "
-        "'1 May 06:00', or back to back (repeat).",
+    starts: Parsed[str | timedelta | date, Starts] = described(
+        "When runs begin: on a planned date such as 2027-04-01 or '2027-04-01 ± 3d', at every known sample, at an "
+        "interval such as 24h, on a day of each year such as '1 May 06:00', or back to back (repeat).",
         default=Every(),
     )
-    within: ListOf[PositiveDuration] = described(
-        "Times for which to give the chance of finishing [duration].", default=()
+    replications: Whole | None = described(
+        f"How many runs each start has, each with its own random durations. By default 1 or, for a planned date with "
+        f"anything random, enough for {USUAL_RUNS:,} runs [-].",
+        default=None,
+        ge=1,
+        le=MOST_REPLICATIONS,
+    )
+    within: Parsed[Sequence[GivenDeadline] | GivenDeadline, Deadlines] = described(
+        "Times or dates for which to give the chance of finishing. A date means before that day begins "
+        "[duration or date].",
+        default=(),
+    )
+    title_block: OrKeys[TitleBlock | None] = described(
+        "The project, client, revision and author, for the head of the report.", default=None
     )
     currency: str = described("A label for costs.", default="")
 
@@ -73,6 +122,42 @@ class RunSettings(VesselSettings, StatisticsSettings):
     def sequence_count(self) -> int:
         """With every copy."""
         return 1
+
+    @property
+    def planned_start(self) -> datetime | None:
+        return self.starts.planned if isinstance(self.starts, Yearly) else None
+
+    def time_until(self, deadline: timedelta | datetime) -> int:
+        """From the start of a run, in ticks."""
+        if isinstance(deadline, timedelta):
+            return ticks(deadline)
+        if self.planned_start is None:
+            raise KeyedError(
+                f"the date {format_date(deadline)} needs a planned start.",
+                "Give 'starts' a date with its year, such as 2027-04-01.",
+            )
+        return ticks_between(self.planned_start, deadline)
+
+    def time_allowed(self, deadline: timedelta | datetime) -> int:
+        if (time := self.time_until(deadline)) <= 0 and isinstance(deadline, datetime):
+            raise KeyedError(
+                f"the deadline {format_date(deadline)} is not after the start, {self.starts}.",
+                "Give a later deadline or an earlier start.",
+            )
+        return time
+
+    @model_validator(mode="after")
+    def _suit_the_starts(self) -> Self:
+        for index, deadline in enumerate(self.within):
+            with error_path("within", index):
+                self.time_allowed(deadline)
+        if isinstance(self.starts, BackToBack) and (self.replications or 1) > 1:
+            raise KeyedError(
+                "runs that follow each other back to back have no start to repeat.",
+                "Take 'replications' out, or change 'starts'.",
+                key=("replications",),
+            )
+        return self
 
     def _rate_givers(self, task: Task, work: PricedWork) -> list[RateGiver]:
         """A task pays the first rate that one of these gives."""

@@ -157,7 +157,7 @@ class OperationResult(ElapsedResult):
 
     def _findings_of_task(self, index: int, account: Account, losses: Losses) -> dict[str, Any]:
         listed, elapsed_sample = self.listed_tasks[index], self._task_sample(index, account, account.elapsed)
-        duration, elapsed = listed.repeats * ticks(listed.task.duration) / HOUR, elapsed_sample.overall()
+        duration, elapsed = listed.repeats * listed.task.mean_duration / HOUR, elapsed_sample.overall()
         if listed.task.distribution:
             lost = self._task_sample(index, account, account.elapsed - self._runs.work(index)).overall()
         else:

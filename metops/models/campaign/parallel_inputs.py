@@ -4,14 +4,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from metops.core.clock import LONGEST_DURATION, ticks
+from metops.core.clock import LONGEST_DURATION
 from metops.core.errors import KeyedError, error_path, reading_short_form
 from metops.core.fields import ByName, ListOf, described
 from metops.core.model import Model, Money, Number, Whole
 from metops.core.types import Key
 from metops.forecasts.rules import ForecastKey
 from metops.models.campaign.inputs import PricedWork, RunSettings
-from metops.sequencing.dependencies import LARGEST_AMOUNT, Amount, Amounts, Count
+from metops.sequencing.dependencies import LARGEST_AMOUNT, Amount, Amounts, Awaited, Count
 from metops.sequencing.tasks import MOST_TASKS, DependentEntries, listed_tasks
 
 MOST_SEQUENCES = 100
@@ -37,6 +37,10 @@ class TaskSequence(PricedWork):
         default=0,
         ge=-LARGEST_AMOUNT,
         le=LARGEST_AMOUNT,
+    )
+    after: ListOf[Awaited] = described(
+        "What it waits for before it begins and is paid, written as for a task: other work, a part of it, or a date.",
+        default=(),
     )
     vessel: str | None = described(
         "The vessel of its tasks, for limits on motions and for rates.", default=None
@@ -109,7 +113,12 @@ class ParallelInput(RunSettings):
     stores: ByName[Annotated[Store, BeforeValidator(lambda value: value or {})]] = described(
         "The stores that tasks add to and take from, by name.", default={}
     )
-    sequences: ListOf[TaskSequence] = described("The sequences, which all begin together.", min_length=1)
+    sequences: ListOf[TaskSequence] = described("The sequences, which run side by side.", min_length=1)
+    ends_with: str | None = described(
+        "The sequence or milestone that ends the project, and with it all other work and cost. By default a run "
+        "ends with its last sequence.",
+        default=None,
+    )
     forecast: ForecastKey = described(
         "How crews decide to begin, where no task or sequence says: perfect (the default), trend or alpha.",
         default=None,
@@ -152,9 +161,7 @@ class ParallelInput(RunSettings):
                     key=("sequences",),
                 )
         for key, sequence in self.work.items():
-            work = sum(
-                listed.repeats * ticks(listed.task.duration) for listed in listed_tasks(sequence.tasks)
-            )
+            work = sum(listed.repeats * listed.task.mean_duration for listed in listed_tasks(sequence.tasks))
             if work > LONGEST_DURATION:
                 raise KeyedError(
                     "this is over 100,000 years of work.", "Check the units of the durations.", key=key
