@@ -4,6 +4,7 @@ import json
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -162,6 +163,8 @@ def _plain(value: Any) -> Any:
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
         return [_plain(item) for item in value]
+    if isinstance(value, datetime):  # on a plan's own calendar; pandas' NaT is one too
+        return None if value != value else value.isoformat(timespec="seconds")
     if isinstance(value, np.datetime64):
         return None if np.isnat(value) else f"{np.datetime_as_string(value, 's')}Z"
     if isinstance(value, np.generic):

@@ -6,7 +6,7 @@ from metops.core.clock import DAY, HOUR, format_duration, ticks
 from metops.core.periods import MONTHS, ratio
 from metops.core.text import counted, listed, percent_text
 from metops.records.synthetic import is_from_a_record
-from metops.stats.samples import RecordBasis, Sample
+from metops.stats.samples import RecordBasis, Sample, distinct
 from metops.weather.study_weather import Weather
 
 _SEA_STATE = 3 * HOUR  # a sample stands for this long, however short the work
@@ -99,8 +99,13 @@ def _uneven_censoring_warnings(runs: Sample) -> list[str]:
 
 
 def _count_warnings(runs: Sample) -> list[str]:
-    if not 0 < runs.starts.size < FEWEST_RUNS:
+    if not 0 < (count := distinct(runs.starts)) < FEWEST_RUNS:
         return []
+    if count < runs.starts.size:
+        return [
+            f"The runs meet the weather of only {counted(count, 'start')}, too few to fix a P90, and replications add "
+            "none. Use a longer record."
+        ]
     return [
         f"The statistics rest on only {counted(runs.starts.size, 'run')}, too few to fix a P90. "
         "Use a longer record, or start more often and read the results by month."

@@ -345,6 +345,7 @@ def run_job(
     for history in range(job.starts.size):
         key = stream_key(job.seed, job.first_history + history)
         state.tally[HISTORY] = history
+        activities.clocks.fill(0)
         begin_history(program, state, key, job.starts[history], job.ends[history])
         for i in range(job.given_slots.size):
             write(program, state, job.given_slots[i], job.given_values[history, i])

@@ -5,7 +5,8 @@ twin would not lose, and the time in which it fails while the calendar holds. In
 """
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from datetime import timedelta
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from metops.core.types import Floats, Ticks
 from metops.sequencing.causes import stopped_by_weather
 from metops.sequencing.events import Marks
 from metops.sequencing.steps import Step
-from metops.sequencing.tasks import Entry, Linked, Task, children
+from metops.sequencing.tasks import Entry, Linked, Milestone, Task, children
 from metops.sequencing.work_rate import WorkClock
 from metops.weather.calendar_limits import on_calendar
 
@@ -36,13 +37,21 @@ class WeatherShares(NamedTuple):
 
 
 def without_weather(entries: Sequence[Entry]) -> tuple[Entry, ...]:
-    """The same work in perfect weather. Daylight, shifts, weekdays and seasons still hold it up."""
+    """The same work in perfect weather. Daylight, shifts, weekdays and seasons still hold it up.
+
+    Each task takes its stated or mean time, so that the room which the calendar must leave for it is known.
+    """
     return tuple(map(_without_weather, entries))
 
 
 def _without_weather(entry: Entry) -> Entry:
+    if isinstance(entry, Milestone):
+        return entry
+    entry = entry._with_unchecked({"learning": None})
     if isinstance(entry, Task):
         changes = {
+            "duration": timedelta(milliseconds=entry.mean_duration),
+            "contingency": timedelta(milliseconds=entry.reserve(entry.mean_duration)),
             "limits": on_calendar(entry.limits),
             "start_limits": on_calendar(entry.start_limits),
             "reduced_rate": tuple(slow for slow in entry.reduced_rate if on_calendar(slow.when) == slow.when),
@@ -72,16 +81,20 @@ def _weather_shares(step: Step, twin: Step) -> tuple[Ticks, Floats]:
     sessions = step.sessions
     restarts = Intervals.of(sessions.start, (sessions.start + step.restart_delay).clip(max=sessions.end))
     weathers_turn = twin.openings | stopped_by_weather(step)
-    sets = (step.openings, weathers_turn, sessions, restarts)
+    sets = (step.openings, weathers_turn, sessions, restarts, step.stop_delays)
     edges = [edge for each in sets for edge in (each.start, each.end)]
     cuts = np.unique(np.concatenate([step.clock.time, twin.clock.time, *edges]))
     times = cuts[:-1]
     allowed = weathers_turn.contains(times)
-    waiting = allowed & ~step.openings.contains(times)
+    # Where the work is known only at run time, it can also wait in an opening that is too short for it.
+    waiting = allowed & ~(step.openings.contains(times) & (step.calm_ends is None))
     slowed = _rate_at(twin.clock, times) - _rate_at(step.clock, times)
     resumed = np.where(restarts.contains(times), _stopped_by_weather(step, twin, times), slowed)
     # Work that is begun on a wrong forecast is lost whole.
     stopped = np.where(step.full_sessions.contains(times), 1 if step.loses_work else resumed, allowed)
+    if step.stop_delay:  # the time that stopping takes belongs to what ends the session
+        stopping = step.stop_delays.contains(times)
+        stopped[stopping] = twin.sessions.contains(step.stop_delays.end_of(times[stopping]))
     return cuts[1:], np.column_stack([waiting, slowed, stopped, resumed])
 
 
@@ -114,10 +127,12 @@ def _add_phase(
 
 @inlined
 def add_activity(
-    table: WeatherShares, totals: Floats, activity: int, ready: int, marks: Marks, loses_work: bool, end: int
+    table: WeatherShares, totals: Floats, activity: int, ready: int, marks: Marks, step: Any, end: int
 ) -> None:
     """Add one that is `ready` to a sequence's totals. Times are the record's, and the history stops at `end`."""
     for phase in range(_PHASES):
-        in_vain = phase == 1 and loses_work and marks[1] < marks[3]
-        _add_phase(table, totals, activity, signed(phase + in_vain), ready, marks[phase], end)
-        ready = marks[phase]
+        ends_in_a_stop = phase == 1 and marks[1] < marks[3]
+        in_vain = ends_in_a_stop and step.loses_work != 0
+        until = marks[phase] - (step.stop_delay if ends_in_a_stop else 0)
+        _add_phase(table, totals, activity, signed(phase + in_vain), ready, until, end)
+        ready = until

@@ -43,6 +43,7 @@ class Timing(IntEnum):
     TASKS_BEGIN = 3
     TASKS_LOST = 4
     HOLD = 5  # never fires; it logs that an activity is held up
+    BREAKS = 6  # those that have fallen due before an activity
 
 
 class Effect(IntEnum):

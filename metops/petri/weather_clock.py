@@ -21,6 +21,7 @@ from metops.petri.program import Timing, Years
 from metops.petri.state import END, EVENTS_LOGGED, HISTORY, KEY, NOW
 from metops.sequencing.durations import draw_work
 from metops.sequencing.events import Log, Marks, new_log, write_event
+from metops.sequencing.interruption_clocks import Clocks, new_clocks, take_interruptions
 from metops.sequencing.plan import Plan, fresh_guesses
 from metops.sequencing.sequencer import Guesses, perform
 
@@ -31,6 +32,7 @@ class Activities(NamedTuple):
     plan: Plan
     guesses: Guesses
     work: Ticks  # of each activity, as last drawn
+    clocks: Clocks  # of the history's breaks and breakdowns
     log: Log
     shares: WeatherShares
     totals: Floats  # of the sequence whose lost time is being split
@@ -38,7 +40,9 @@ class Activities(NamedTuple):
 
 def new_activities(plan: Plan, shares: WeatherShares, log_size: int) -> Activities:
     work = np.zeros(plan.activities.size, np.int64)
-    return Activities(plan, fresh_guesses(plan), work, new_log(log_size), shares, np.zeros(TOTALS))
+    return Activities(
+        plan, fresh_guesses(plan), work, new_clocks(plan, 1)[0], new_log(log_size), shares, np.zeros(TOTALS)
+    )
 
 
 @inlined
@@ -71,6 +75,27 @@ def _log(log: Log, tally: Ticks, activity: int, hold: int, work: int, ready: int
 
 
 @inlined
+def _after_interruptions(
+    activities: Activities, tally: Ticks, source: Any, activity: int, work: int, time: int
+) -> int:
+    plan, clocks, log, logged = activities.plan, activities.clocks, activities.log, tally[EVENTS_LOGGED]
+    time, tally[EVENTS_LOGGED] = take_interruptions(
+        plan.interruptions,
+        plan,
+        activity,
+        work,
+        time,
+        tally[KEY],
+        source,
+        clocks,
+        log,
+        logged,
+        tally[HISTORY],
+    )
+    return time
+
+
+@inlined
 def _first_part(transition: Any, totals: Floats, values: Floats, lost: int, is_cut_short: bool) -> int:
     """Of a `SplitDelay`. The slots `b` and `age` get the calendar's part and the weather's later part."""
     weather = min(signed(totals[WEATHER] + 0.5), lost)
@@ -100,6 +125,8 @@ def tasks_delay(
             (never, never, never, never),
         )
         return NEVER
+    if timing == Timing.BREAKS:
+        return _after_interruptions(activities, tally, clock, first, signed(0), now) - now
     for activity in range(first, first + transition.count):
         for member in range(activity, activity + plan.activities[activity].linked):
             activities.work[member] = draw_work(plan.activities[member], plan.tables, key, clock)
@@ -108,9 +135,7 @@ def tasks_delay(
         finished = False
         while not finished and time <= tally[END]:
             offset, until, known_until = frame(years, key, time)
-            marks = perform(
-                plan, plan.room, activity, time + offset, activities.work, activity, activities.guesses
-            )
+            marks = perform(plan, plan.room, activity, time + offset, activities.work, activities.guesses)
             if timing == Timing.TASKS_BEGIN:
                 work, marks = 0, (marks[0], marks[0], marks[0], marks[0])
             finished = marks[3] <= known_until
@@ -119,15 +144,17 @@ def tasks_delay(
             elif activities.log.size:
                 _log(activities.log, tally, activity, signed(0), work, time + offset, marks)
             if transition.b:
-                loses_work = plan.steps[plan.activities[activity].step].loses_work != 0
+                step = plan.steps[plan.activities[activity].step]
                 ready, end = time + offset, tally[END] + offset
-                add_activity(activities.shares, activities.totals, activity, ready, marks, loses_work, end)
+                add_activity(activities.shares, activities.totals, activity, ready, marks, step, end)
             time = marks[3] - offset
         if not finished:  # the history ends first, and has lost only what it has waited so far
             if timing != Timing.TASKS_LOST and not transition.b:
                 return NEVER
             break
         total_work += work
+        if timing == Timing.TASKS_END:
+            time = _after_interruptions(activities, tally, clock, activity, work, time)
     delay = time - now - (total_work if timing == Timing.TASKS_LOST else 0)
     if transition.b:
         return _first_part(transition, activities.totals, values, delay, time > tally[END])

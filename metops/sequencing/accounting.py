@@ -1,32 +1,30 @@
-"""The event log becomes time, cost, causes and timelines, whichever engine wrote it.
+"""The event log becomes time, cost and causes, whichever engine wrote it.
 
 Events are entered a few at a time and then dropped, so memory does not grow as tasks × runs.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from metops.core.clock import DAY, HOUR
-from metops.core.intervals import Intervals
+from metops.core.clock import DAY
 from metops.core.types import Ticks
 from metops.sequencing.causes import (
-    CALENDAR,
     FAILED_START,
     RESTART_DELAY,
     SLOW_WORK,
-    WEATHER,
+    STOPPING,
     Cause,
     WaitingCauses,
 )
 from metops.sequencing.event_weights import PartWeights
 from metops.sequencing.events import Events
+from metops.sequencing.losses import LossBasis, Losses
 from metops.sequencing.schedule import Schedule
-from metops.sequencing.steps import NO_TIME, Step
+from metops.sequencing.steps import Step
+from metops.sequencing.stops import between_stops, failed_attempts, restart_time, stop_count
 
 
 class Rates(NamedTuple):
@@ -49,47 +47,22 @@ class Account:
             np.add(getattr(self, name), getattr(other, name), out=getattr(self, name))
 
 
-class Losses:
-    """Sums of events over all runs, by task. Times are in ticks."""
-
-    def __init__(self) -> None:
-        self.time: dict[tuple[int, Cause], float] = defaultdict(float)
-        self.failed_starts: dict[int, float] = defaultdict(float)
-
-    def add(self, other: "Losses") -> None:
-        for key, time in other.time.items():
-            self.time[key] += time
-        for task, count in other.failed_starts.items():
-            self.failed_starts[task] += count
-
-    def by_cause(self, task_names: list[str], mean_lost_hours: float) -> pd.DataFrame:
-        """Each cause's `share` of all the lost time seen, and that share of the mean lost time in `hours`."""
-        rows = [
-            (task_names[task], task, *cause, time) for (task, cause), time in self.time.items() if time > 0
-        ]
-        table = pd.DataFrame(rows, columns=["task", "task_index", "cause", "group", "category", "share"])
-        shares = table["share"].astype(float) / table["share"].sum()
-        table = table.assign(share=shares, hours=shares * mean_lost_hours)
-        return table.sort_values("task_index", kind="stable", ignore_index=True)
-
-    def failures(self, mean_lost_hours: float, task: int | None = None) -> dict[str, float]:
-        """Means for a run. Censored runs are cut short, so the rate seen in lost time is applied to its mean."""
-        failed = sum(self.failed_starts.values()) if task is None else self.failed_starts.get(task, 0)
-        if not failed:
-            return {"failed_starts": 0.0, "lost_work_hours": 0.0}
-        own = [(cause, time) for (index, cause), time in self.time.items() if task in (None, index)]
-        scale = mean_lost_hours * HOUR / sum(time for _, time in own)
-        lost_work = sum(time for cause, time in own if cause == FAILED_START)
-        return {"failed_starts": failed * scale, "lost_work_hours": lost_work / HOUR * scale}
-
-
 class Accountant:
-    """Reads the events of one schedule. `holds` are the causes that holds 1, 2, ... stand for."""
+    """Reads the events of one schedule.
+
+    Holds 1, 2, ... are its interruptions and then the other `holds`. Nothing is paid during those that are `unpaid`.
+    """
 
     def __init__(
-        self, schedule: Schedule, steps: Sequence[Step], rates: Sequence[Rates], holds: Sequence[Cause] = ()
+        self,
+        schedule: Schedule,
+        steps: Sequence[Step],
+        rates: Sequence[Rates],
+        holds: Sequence[Cause] = (),
+        unpaid: Sequence[int] = (),
     ) -> None:
-        self.schedule, self.steps, self.rates, self.holds = schedule, steps, rates, holds
+        self.schedule, self.steps, self.rates, self._unpaid = schedule, steps, rates, unpaid
+        self.holds = [*(Cause(each.name, each.name) for each in schedule.interruptions), *holds]
         numbers = {step: number for number, step in enumerate(dict.fromkeys(steps))}
         self._step_numbers = np.array([numbers[step] for step in steps], np.uint16)
         self._waiting_causes: dict[Step, WaitingCauses] = {}
@@ -97,6 +70,9 @@ class Accountant:
     def in_parts(self, events: Events) -> Iterator[Events]:
         """Any events, in the parts that `enter` takes."""
         numbers = self._step_numbers[events.activity]
+        if (numbers == numbers[0]).all():
+            yield events
+            return
         order = np.argsort(numbers, kind="stable")
         for part in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1):
             yield events.select(part)
@@ -105,60 +81,79 @@ class Accountant:
         return self.steps[events.activity[0]]
 
     def enter(
-        self,
-        events: Events,
-        account: Account,
-        losses: Losses | None = None,
-        weights: PartWeights | None = None,
+        self, events: Events, account: Account, losses: Losses | None = None, basis: LossBasis | None = None
     ) -> None:
-        """`events` are all of one step. `weights` say how much each counts in the `losses`."""
+        """`events` are all of one step. `losses` need their `basis`."""
         step, run, elapsed = self.step_of(events), events.run, events.end - events.ready
         waiting = events.begin - events.ready
         if step.sessions:
-            waiting += events.resume - events.stop - _between_stops(step.full_sessions, events)
+            waiting += events.resume - events.stop - between_stops(step.full_sessions, events)
         np.add.at(account.elapsed, run, elapsed)
         account.reached[run[events.reached]] = account.censored[run[~events.finished]] = True
         if any(rates := self.rates[step.task]):
-            np.add.at(
-                account.cost, run, (rates.working * (elapsed - waiting) + rates.waiting * waiting) / DAY
+            paid_waiting = (
+                np.where(np.isin(events.hold, self._unpaid), 0, waiting) if self._unpaid else waiting
             )
-        failed_starts, lost_work = _failed_starts(step, events)
+            np.add.at(
+                account.cost, run, (rates.working * (elapsed - waiting) + rates.waiting * paid_waiting) / DAY
+            )
+        failed_starts, lost_work = failed_attempts(step, events)
         if step.loses_work:
             np.add.at(account.failed_starts, run, failed_starts)
             np.add.at(account.lost_work, run, lost_work)
-        if losses is None:
+        if losses is None or basis is None:
             return
-        delay = _restart_delay(step, events)
-        weights = weights or PartWeights(*np.ones((2, run.size)))
+        delay, stops = restart_time(step, events), stop_count(step, events)
+        weights = PartWeights(*np.ones((2, run.size)))
+        if basis.weights:
+            weights = basis.weights.of_events(events, basis.starts, step.look_ahead)
         if step.sessions:
-            losses.time[step.task, RESTART_DELAY] += np.sum(delay * weights.under_way)
-            losses.time[step.task, FAILED_START] += np.sum(lost_work * weights.under_way)
+            for cause, time in (
+                (RESTART_DELAY, delay),
+                (STOPPING, stops * step.stop_delay),
+                (FAILED_START, lost_work),
+            ):
+                losses.time[step.task, cause] += np.sum(time * weights.under_way)
             losses.failed_starts[step.task] += np.sum(failed_starts * weights.under_way)
+            losses.stops[step.task] += np.sum(stops * weights.under_way)
         if self.schedule.tasks[step.task].task.reduced_rate:
-            slow = elapsed - waiting - delay - lost_work - events.work
+            slow = elapsed - waiting - delay - stops * step.stop_delay - lost_work - events.work
             losses.time[step.task, SLOW_WORK] += np.sum(slow * weights.under_way, where=events.finished)
-        for cause, time in self._waiting_by_cause(step, events, weights):
-            losses.time[step.task, cause] += time
+        self._enter_waiting(step, events, weights, losses, basis)
 
-    def _waiting_by_cause(
-        self, step: Step, events: Events, weights: PartWeights
-    ) -> Iterator[tuple[Cause, float]]:
-        if self.holds:
-            held = np.bincount(events.hold, (events.end - events.ready) * weights.waiting)[1:]
-            yield from zip(self.holds, held.tolist(), strict=False)
-        waiting = self._causes_of(step)
+    def work_done(self, events: Events) -> Ticks:
+        """By events of one step, also if they were cut short; slow working then counts at full speed."""
+        step, done, cut = self.step_of(events), events.work.copy(), events.select(~events.finished)
+        busy = (cut.stop - cut.begin) + between_stops(step.full_sessions, cut) + (cut.end - cut.resume)
+        in_vain = (
+            restart_time(step, cut) + stop_count(step, cut) * step.stop_delay + failed_attempts(step, cut)[1]
+        )
+        done[~events.finished] = np.minimum(busy - in_vain, cut.work)
+        return done
+
+    def _enter_waiting(
+        self, step: Step, events: Events, weights: PartWeights, losses: Losses, basis: LossBasis
+    ) -> None:
         # Just before a gap nobody can tell whether a calm is too short, so that time gets no cause.
         judged_until = events.end - step.look_ahead * ~events.finished
         if self.holds:
             judged_until = np.where(events.hold, events.ready, judged_until)
-        times = waiting.split(events.ready, np.minimum(events.begin, judged_until), weights.waiting)
+            held_until = np.where(events.hold, events.end, events.ready)
+            for month, which, start, end in _by_month(events.run, events.ready, held_until, basis):
+                held = np.bincount(events.hold[which], (end - start) * weights.waiting[which])[1:]
+                losses.add_waiting(step.task, month, zip(self.holds, held.tolist(), strict=False))
+        waiting = self.causes_of(step)
+        waits = [(events.ready, events.begin, weights.waiting, False)]
         if step.sessions:
-            times += waiting.split(
-                events.stop, np.minimum(events.resume, judged_until), weights.under_way, in_stops=True
-            )
-        yield from zip(waiting.causes, times.tolist(), strict=True)
+            waits.append((events.stop, events.resume, weights.under_way, True))
+        for first, last, weight, in_stops in waits:
+            for month, which, start, end in _by_month(
+                events.run, first, np.minimum(last, judged_until), basis
+            ):
+                times = waiting.split(start, end, weight[which], in_stops=in_stops)
+                losses.add_waiting(step.task, month, zip(waiting.causes, times.tolist(), strict=True))
 
-    def _causes_of(self, step: Step) -> WaitingCauses:
+    def causes_of(self, step: Step) -> WaitingCauses:
         if step not in self._waiting_causes:
             self._waiting_causes[step] = WaitingCauses(step, self.schedule.task_names)
         return self._waiting_causes[step]
@@ -173,78 +168,18 @@ class Accountant:
         """Free the memory that they take. They are worked out again if more events come."""
         self._waiting_causes.clear()
 
-    def timeline(self, events: Events, origin: int, *, with_causes: bool) -> pd.DataFrame:
-        """A row for each stretch that one run spent in one state, or in waiting for one cause."""
-        stretches_of: dict[tuple[int, str, str], Intervals] = defaultdict(lambda: NO_TIME)
-        for index in np.flatnonzero(events.end > events.ready):
-            event = events.select(np.array([index]))
-            step, hold = self.steps[event.activity[0]], event.hold[0]
-            for state, stretches in _states(step, event).items():
-                by_cause = {"": stretches}
-                if state == "waiting" and hold:
-                    by_cause = {self.holds[hold - 1].name: stretches}
-                elif state == "waiting" and with_causes:
-                    on_calendar = self._causes_of(step).on_calendar
-                    by_cause = {WEATHER: stretches - on_calendar, CALENDAR: stretches & on_calendar}
-                for cause, own in by_cause.items():
-                    stretches_of[event.activity[0], state, cause] |= own
-        names, tasks = self.schedule.task_names, [step.task for step in self.steps]
-        rows = [
-            (names[tasks[activity]], tasks[activity], state, cause, start, length)
-            for (activity, state, cause), stretches in stretches_of.items()
-            for start, length in zip(stretches.start, stretches.lengths, strict=True)
-        ]
-        table = pd.DataFrame(rows, columns=["task", "task_index", "state", "cause", "start", "hours"])
-        table = table.sort_values("start", ignore_index=True)
-        start, lengths = table.pop("start").to_numpy(np.int64), table.pop("hours").to_numpy(np.int64)
-        return (table if with_causes else table.drop(columns="cause")).assign(
-            start=start.astype("datetime64[ms]"), after_hours=(start - origin) / HOUR, hours=lengths / HOUR
-        )
 
-
-def _between_stops(stretches: Intervals, events: Events) -> Ticks:
-    return stretches.time_before(events.resume) - stretches.time_before(events.stop)
-
-
-def _restart_delay(step: Step, events: Events) -> Ticks | int:
-    if not step.restart_delay:
-        return 0
-    return _between_stops(step.restart_delays, events) + np.minimum(
-        events.end - events.resume, step.restart_delay
-    )
-
-
-def _failing_until(step: Step, events: Events) -> Ticks:
-    """The work between `begin` and this time was lost. An attempt that a gap cuts short has not failed."""
-    last_chance = np.minimum(
-        step.sessions.closed.start[step.sessions.locate(events.resume - 1)], events.resume
-    )
-    return np.where((events.stop < events.resume) & step.loses_work, last_chance, events.begin)
-
-
-def _failed_starts(step: Step, events: Events) -> tuple[Ticks | int, Ticks | int]:
-    """How many there were, and the time that was worked in vain."""
-    if not step.loses_work:
-        return 0, 0
-    sessions, begin, until = step.sessions, events.begin, _failing_until(step, events)
-    return sessions.locate(until) - sessions.locate(begin), sessions.time_before(
-        until
-    ) - sessions.time_before(begin)
-
-
-def _states(step: Step, event: Events) -> dict[str, Intervals]:
-    stopped = Intervals.of(event.stop, event.resume)
-    waiting = Intervals.of(event.ready, event.begin) | (stopped - step.full_sessions)
-    last_delay = Intervals.of(event.resume, np.minimum(event.resume + step.restart_delay, event.end))
-    delay = (stopped & step.restart_delays) | last_delay
-    failed = Intervals.of(event.begin, _failing_until(step, event)) - waiting
-    working = Intervals.of(event.ready, event.end) - waiting - delay - failed
-    reduced = step.clock.rate[:-1] < 1
-    slow = working & Intervals.of(step.clock.time[:-1][reduced], step.clock.time[1:][reduced])
-    return {
-        "waiting": waiting,
-        RESTART_DELAY.name: delay,
-        FAILED_START.name: failed,
-        SLOW_WORK.name: slow,
-        "working": working - slow,
-    }
+def _by_month(
+    run: Ticks, start: Ticks, end: Ticks, basis: LossBasis
+) -> Iterator[tuple[int, Ticks | slice, Ticks, Ticks]]:
+    """For each month of a dated plan: which of some stretches of runs touch it, and their parts in it."""
+    if (edges := basis.month_edges) is None:
+        yield 0, slice(None), start, end
+        return
+    real = np.flatnonzero(end > start)
+    origin, start, end = basis.starts[run[real]], start[real], end[real]
+    first, last = (np.searchsorted(edges, times - origin, "right") - 1 for times in (start, end - 1))
+    for month in range(first.min(initial=edges.size), last.max(initial=-1) + 1):
+        if (own := np.flatnonzero((first <= month) & (month <= last))).size:
+            begins, ends = origin[own] + edges[month], origin[own] + edges[month + 1]
+            yield month, real[own], np.maximum(start[own], begins), np.minimum(end[own], ends)

@@ -22,6 +22,7 @@ class Cause(NamedTuple):
 _ROUNDING = 1e-9  # of a difference of sums, which must not pass for a cause
 TOO_SHORT = Cause("calm too short", "calm too short", WEATHER)
 RESTART_DELAY = Cause("restart delay", "restart delay")
+STOPPING = Cause("stopping", "stopping")
 SLOW_WORK = Cause("slow working", "slow working")
 FAILED_START = Cause("failed start", "failed start")
 CALENDAR_RULE = (

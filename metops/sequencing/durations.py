@@ -1,10 +1,9 @@
 """The work that runs give their activities: as stated, or drawn."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metops.core.clock import HOUR, LONGEST_DURATION
 from metops.core.compiled import borrowing_kernel, inlined, signed
@@ -13,7 +12,10 @@ from metops.core.draws import draw_hours, seed_key, stream_key
 from metops.core.types import Floats, Records, Ticks
 from metops.sequencing.plan import Plan
 
-_DRAWS_AT_ONCE = 1_000_000
+
+def new_source() -> Records:
+    """Its one record holds the state of a stream of random numbers."""
+    return np.zeros(1, [("stream", np.int64)])
 
 
 @inlined
@@ -26,43 +28,22 @@ def draw_work(activity: Any, tables: Floats, run_key: int, source: Any) -> int:
     hours = draw_hours(
         activity.law, activity.a, activity.b, activity.c, 0.0, activity.first, activity.last, tables, source
     )
-    return signed(min(max(hours * HOUR + 0.5, 1), LONGEST_DURATION))
+    return signed(min(max(hours * activity.factor * HOUR + 0.5, 1), LONGEST_DURATION))
 
 
 @borrowing_kernel
-def _draw_for_runs(
-    activities: Records, tables: Floats, seed: int, first_run: int, source: Records, work: NDArray[np.int64]
-) -> None:
-    for run in range(work.shape[0]):
-        key = stream_key(seed, first_run + run)
-        for column in range(work.shape[1]):
-            work[run, column] = draw_work(activities[column], tables, key, source[0])
+def _add_draws(activities: Records, tables: Floats, seed: int, source: Records, total: Ticks) -> None:
+    for run in range(total.size):
+        key = stream_key(seed, run)
+        for activity in range(activities.size):
+            total[run] += draw_work(activities[activity], tables, key, source[0])
 
 
-class WorkDraws:
-    def __init__(self, plan: Plan, seed: int) -> None:
-        self._plan, self._seed = plan, seed_key(seed)
-        self._stated, self._is_random = (
-            plan.activities["duration"].copy(),
-            plan.activities["law"] != Law.FIXED,
-        )
-
-    @staticmethod
-    def runs_at_once(activities: range) -> int:
-        return max(_DRAWS_AT_ONCE // len(activities), 1)
-
-    def work(self, activities: range, runs: range) -> tuple[Ticks, int]:
-        """Each activity's work, run after run, and the stride from one run to the next: 0 if they are all alike."""
-        own = slice(activities.start, activities.stop)
-        if not self._is_random[own].any():
-            return self._stated[own], 0
-        work, source = np.empty((len(runs), len(activities)), np.int64), np.zeros(1, [("stream", np.int64)])
-        _draw_for_runs(self._plan.activities[own], self._plan.tables, self._seed, runs.start, source, work)
-        return work.ravel(), len(activities)
-
-    def total(self, activities: Iterable[int], runs: int) -> Ticks:
-        """Each run's whole work, whether or not it gets that far."""
-        total = np.zeros(1, np.int64)
-        for activity in activities:
-            total = total + self.work(range(activity, activity + 1), range(runs))[0]
-        return np.broadcast_to(total, runs)
+def total_work(plan: Plan, activities: Sequence[int], seed: int, runs: int) -> Ticks:
+    """What each run has to do in these activities, whether or not it gets that far."""
+    own = plan.activities[np.asarray(activities)]
+    if (own["law"] == Law.FIXED).all():
+        return np.broadcast_to(own["duration"].sum(), runs)
+    total = np.zeros(runs, np.int64)
+    _add_draws(own, plan.tables, seed_key(seed), new_source(), total)
+    return total

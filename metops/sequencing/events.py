@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from metops.core.clock import NEVER
 from metops.core.compiled import inlined
 from metops.core.types import Mask, Ticks
 
@@ -39,6 +40,11 @@ class Events(NamedTuple):
         return cls(
             run, activity, hold, work, ready, begin, stop, resume, end, times[0] == ready, times[-1] == end
         )
+
+    @property
+    def has_begun_at(self) -> Ticks:
+        """`begin`, or `NEVER` where no work was seen."""
+        return np.where(self.begin < self.end, self.begin, NEVER)
 
     def select(self, which: NDArray[np.intp] | Mask) -> "Events":
         return Events._make(column[which] for column in self)

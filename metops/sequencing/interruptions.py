@@ -98,6 +98,6 @@ class Interruption(NamedTuple):
 
 def interruptions_of(breaks: tuple[Break, ...], breakdown: Breakdown | None) -> list[Interruption]:
     found = [Interruption(each.name, False, each.every, each.duration) for each in breaks]
-    if breakdown:
+    if breakdown and breakdown.share != 0:
         found.append(Interruption(BREAKDOWN, True, breakdown.life, breakdown.repair, breakdown.share or 0.0))
     return found

@@ -1,13 +1,14 @@
 """Activities and their steps, packed into arrays that kernels can index."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.clock import NEVER
-from metops.core.distributions import Law
+from metops.core.distributions import Distribution, Law, mean_ticks
 from metops.core.types import Floats, Records, Ticks
 from metops.sequencing.schedule import Activity
 from metops.sequencing.steps import Step
@@ -16,12 +17,25 @@ from metops.sequencing.work_rate import WorkClock, room_between, work_between
 # A pair of `first` and `last` says which entries of the plan's other arrays are this step's or activity's.
 _STEP_FIELDS = "first_opening last_opening first_session last_session first_rate last_rate"
 STEP = np.dtype(
-    [(name, np.int64) for name in f"{_STEP_FIELDS} min_window restart_delay loses_work checks_fit".split()]
+    [(name, np.int64) for name in _STEP_FIELDS.split()]
+    + [(name, np.int64) for name in ("min_window", "restart_delay", "stop_delay", "loses_work", "checks_fit")]
+    + [("contingency", np.float64)]
 )
-ACTIVITY = np.dtype(
-    [(name, np.int64) for name in ("step", "linked", "duration", "stream", "law", "first", "last")]
-    + [("a", np.float64), ("b", np.float64), ("c", np.float64)]
+# A time that is fixed or drawn, as `draw_work` takes it.
+TIME = np.dtype(
+    [(name, np.int64) for name in ("duration", "stream", "law", "first", "last")]
+    + [(name, np.float64) for name in ("a", "b", "c", "factor")]
 )
+_ACTIVITY_FIELDS = ("step", "linked", "ends_group", "first_rule", "end_rule")
+ACTIVITY = np.dtype([(name, np.int64) for name in _ACTIVITY_FIELDS] + TIME.descr)
+RULE = np.dtype(
+    [(name, np.int64) for name in ("follows_work", "stream", "interval")] + [("share", np.float64)]
+)
+
+
+class InterruptionTable(NamedTuple):
+    rules: Records
+    times: Records  # a rule's `interval` is here, and its length comes next
 
 
 class Room(NamedTuple):
@@ -45,7 +59,9 @@ class Plan(NamedTuple):
     most_reached: Ticks  # the running maximum of `work_reached`, which can be searched
     clock: WorkClock
     tables: Floats  # of empirical laws
-    room: Room | None  # without it, kernels are compiled without the search
+    # Most plans need neither of these, and their kernels are compiled without them. The others have both.
+    room: Room | None
+    interruptions: InterruptionTable | None
 
 
 def pack(activities: Sequence[Activity], steps: Sequence[Step]) -> Plan:
@@ -62,10 +78,20 @@ def pack(activities: Sequence[Activity], steps: Sequence[Step]) -> Plan:
         ]
     )
     step_records = [
-        (*own, step.min_window, step.restart_delay, step.loses_work, step.calm_ends is not None)
+        (
+            *own,
+            step.min_window,
+            step.restart_delay,
+            step.stop_delay,
+            step.loses_work,
+            step.calm_ends is not None,
+            step.contingency,
+        )
         for step, own in zip(rows, ranges.tolist(), strict=True)
     ]
-    activity_records, tables = _activity_records(activities, [rows[step] for step in steps])
+    tables: list[float] = []
+    activity_records, interruptions = _activity_records(activities, [rows[step] for step in steps], tables)
+    is_plain = not interruptions.rules.size and all(step.calm_ends is None for step in rows)
     return Plan(
         activity_records,
         np.array(step_records, STEP),
@@ -77,8 +103,9 @@ def pack(activities: Sequence[Activity], steps: Sequence[Step]) -> Plan:
         np.concatenate([reached for _, reached in totals]),
         np.concatenate([np.maximum.accumulate(reached) for _, reached in totals]),
         WorkClock(*map(np.concatenate, zip(*(step.clock for step in rows), strict=True))),
-        tables,
-        _room(list(rows)) if any(step.calm_ends is not None for step in rows) else None,
+        np.array(tables, np.float64),
+        None if is_plain else _room(list(rows)),
+        None if is_plain else interruptions,
     )
 
 
@@ -97,37 +124,48 @@ def _index_ranges(sizes: list[int]) -> NDArray[np.int64]:
     return np.column_stack([ends - np.array(sizes, np.int64), ends - 1])
 
 
-def _activity_records(activities: Sequence[Activity], step_rows: list[int]) -> tuple[Records, Floats]:
-    records, tables = [], list[float]()
-    for activity, row in zip(activities, step_rows, strict=True):
-        drawn_from, first = activity.distribution, len(tables)
-        law, a, b = drawn_from.parameters() if drawn_from else (Law.FIXED, 0.0, 0.0)
-        if drawn_from and law == Law.EMPIRICAL:
-            tables += drawn_from.table()
-        last = (first + len(tables)) // 2 - 1
-        records.append(
-            (
-                row,
-                activity.linked,
-                activity.duration,
-                activity.stream,
-                law,
-                first,
-                last,
-                a,
-                b,
-                drawn_from.peak if drawn_from else 0.0,
-            )
+def _time_record(
+    duration: int, drawn_from: Distribution | None, tables: list[float], stream: int = 0, factor: float = 1
+) -> tuple[float, ...]:
+    """An empirical law's table is added to `tables`."""
+    if drawn_from is None:
+        return duration, 0, Law.FIXED, 0, 0, 0, 0, 0, 1
+    (law, a, b), first = drawn_from.parameters(), len(tables)
+    if law == Law.EMPIRICAL:
+        tables += drawn_from.table()
+    return duration, stream, law, first, (first + len(tables)) // 2 - 1, a, b, drawn_from.peak, factor
+
+
+def _activity_records(
+    activities: Sequence[Activity], step_rows: list[int], tables: list[float]
+) -> tuple[Records, InterruptionTable]:
+    records, rules, times = [], list[tuple[float, ...]](), list[tuple[float, ...]]()
+    interruptions: object = None
+    for number, (activity, row) in enumerate(zip(activities, step_rows, strict=True)):
+        if activity.interruptions is not interruptions:  # another sequence begins
+            interruptions = activity.interruptions
+            for each in activity.interruptions:
+                rules.append((each.follows_work, each.stream, len(times), each.share))
+                for time in (each.interval or timedelta(0), each.length or timedelta(0)):
+                    drawn_from = time if isinstance(time, Distribution) else None
+                    times.append(_time_record(mean_ticks(time), drawn_from, tables))
+        ends_group = number + 1 == len(activities) or activities[number + 1].linked > 0
+        own_rules = len(rules) - len(activity.interruptions), len(rules)
+        work = _time_record(
+            activity.duration, activity.distribution, tables, activity.stream, activity.factor
         )
-    return np.array(records, ACTIVITY), np.array(tables, np.float64)
+        records.append((row, activity.linked, ends_group, *own_rules, *work))
+    return np.array(records, ACTIVITY), InterruptionTable(np.array(rules, RULE), np.array(times, TIME))
 
 
 def _session_totals(step: Step) -> tuple[Ticks, Ticks]:
     sessions = step.sessions
     working_from = np.minimum(sessions.start + step.restart_delay, sessions.end)
-    capacity = work_between(step.clock, working_from, sessions.end)
-    is_kept = (sessions.lengths >= step.min_window) & (not step.loses_work)
-    before = np.append(0, np.cumsum(capacity * is_kept))
+    capacity = before_a_stop = work_between(step.clock, working_from, sessions.end)
+    if step.stop_delay:
+        before_a_stop = work_between(step.clock, working_from, sessions.end - step.stop_delay)
+    is_kept = (sessions.lengths >= step.shortest_session) & (not step.loses_work)
+    before = np.append(0, np.cumsum(before_a_stop * is_kept))
     return before, np.append(before[:-1] + capacity, NEVER)
 
 

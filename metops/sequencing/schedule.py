@@ -10,6 +10,8 @@ from metops.core.distributions import Distribution
 from metops.core.draws import stream_named
 from metops.core.errors import KeyedError
 from metops.core.types import Key
+from metops.sequencing.interruptions import Interruption
+from metops.sequencing.learning import learning_factor
 from metops.sequencing.tasks import (
     MOST_TASKS,
     Entry,
@@ -28,31 +30,50 @@ class Activity(NamedTuple):
 
     task: int  # its place among the tasks as written, whose limits name their site and vessel
     pass_number: int  # from 1, running on through all the blocks around it
-    duration: int  # as stated, in ticks
+    duration: int  # in ticks, with learning; the mean, if it is random
     distribution: Distribution | None  # what each run draws in its place
+    factor: float  # of learning, which a draw is multiplied by
     stream: int  # of its random numbers; with 0 it draws afresh each time, as a repair does
     linked: int  # how many activities begin on its decision, itself included; 0 if an earlier one decides
     begins: tuple[Key, ...]  # the entries that begin with it, outermost first
-    ends: tuple[Key, ...]
+    ends: tuple[Key, ...]  # those that end with it, and the milestones that follow it
+    interruptions: tuple[Interruption, ...]  # those of its sequence
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
+    entries: Sequence[Entry]
+    key: Key
     tasks: list[ListedTask]
     activities: list[Activity]
+    opening_milestones: tuple[Key, ...]  # those before the first activity
+    interruptions: tuple[Interruption, ...]
 
     @cached_property
     def task_names(self) -> list[str]:
         return [listed.task.name or f"Task {number}" for number, listed in enumerate(self.tasks, 1)]
+
+    @cached_property
+    def passes_of(self) -> list[list[int]]:
+        """The numbers of each task's activities."""
+        passes: list[list[int]] = [[] for _ in self.tasks]
+        for number, activity in enumerate(self.activities):
+            passes[activity.task].append(number)
+        return passes
+
+    def duration_of(self, task: int) -> int:
+        """Over all its passes."""
+        return sum(self.activities[number].duration for number in self.passes_of[task])
 
     @property
     def duration(self) -> int:
         """The work as stated, which is its mean if it is random."""
         return sum(activity.duration for activity in self.activities)
 
-    @property
+    @cached_property
     def is_random(self) -> bool:
-        return any(activity.distribution for activity in self.activities)
+        has_random_work = any(activity.distribution for activity in self.activities)
+        return has_random_work or any(each.is_random for each in self.interruptions)
 
     def groups(self) -> Iterator[tuple[int, list[Activity]]]:
         """The stretches of activities with no waiting inside, each with the position of its first."""
@@ -66,7 +87,12 @@ def streams_of(sequence: int, copy: int) -> str:
     return f"{sequence}.{copy}"
 
 
-def compile_schedule(entries: Sequence[Entry], key: Key = ("tasks",), streams: str = "") -> Schedule:
+def compile_schedule(
+    entries: Sequence[Entry],
+    key: Key = ("tasks",),
+    streams: str = "",
+    interruptions: Sequence[Interruption] = (),
+) -> Schedule:
     """`entries` come from `bind_tasks`.
 
     `streams` names the random numbers. A run then draws the same time for a pass of a task whatever the
@@ -83,13 +109,22 @@ def compile_schedule(entries: Sequence[Entry], key: Key = ("tasks",), streams: s
         listed.key: (index, listed.task.mean_duration, listed.task.distribution)
         for index, listed in enumerate(tasks)
     }
+    halts = tuple(
+        each._replace(stream=stream_named(f"{streams} {each.name} {each.follows_work}"))
+        for each in interruptions
+    )
+    opening_milestones, in_order = _in_order(entries, key)
     activities, passes = [], Counter[int]()
-    for place, linked, begins, ends in _in_order(entries, key):
-        task, duration, distribution = by_key[place]
+    for place, linked, begins, ends in in_order:
+        task, stated, distribution = by_key[place]
         passes[task] += 1
+        factor = learning_factor(tasks[task].learning, passes[task])
+        duration = stated if factor == 1 else max(round(stated * factor), 1)
         stream = stream_named(f"{streams} {task} {passes[task]}") if streams and distribution else 0
-        activities.append(Activity(task, passes[task], duration, distribution, stream, linked, begins, ends))
-    return Schedule(tasks, activities)
+        activities.append(
+            Activity(task, passes[task], duration, distribution, factor, stream, linked, begins, ends, halts)
+        )
+    return Schedule(entries, key, tasks, activities, opening_milestones, halts)
 
 
 class _Pass(NamedTuple):
@@ -99,18 +134,31 @@ class _Pass(NamedTuple):
     ends: tuple[Key, ...]
 
 
-def _in_order(entries: Sequence[Entry], key: Key) -> Iterator[_Pass]:
+def _in_order(entries: Sequence[Entry], key: Key) -> tuple[tuple[Key, ...], list[_Pass]]:
+    """The milestones that come before any task, and each pass of each task."""
+    opening_milestones: list[Key] = []
+    found: list[_Pass] = []
+
+    def reach(*milestones: Key) -> None:
+        if found:
+            found[-1] = found[-1]._replace(ends=(*found[-1].ends, *milestones))
+        else:
+            opening_milestones.extend(milestones)
+
     for index, entry in enumerate(entries):
         here = (*key, index)
         if isinstance(entry, Milestone):
-            continue
-        if isinstance(entry, Task):
-            yield _Pass(here, 1, (here,), (here,))
-            continue
-        name, inner = children(entry)
-        in_order = list(_in_order(inner, (*here, name)))
-        if isinstance(entry, Linked):
-            in_order = [each._replace(linked=0 if i else len(in_order)) for i, each in enumerate(in_order)]
-        in_order[0] = in_order[0]._replace(begins=(here, *in_order[0].begins))
-        in_order[-1] = in_order[-1]._replace(ends=(here, *in_order[-1].ends))
-        yield from in_order * (entry.repeat if isinstance(entry, Repeat) else 1)
+            reach(here)
+        elif isinstance(entry, Task):
+            found.append(_Pass(here, 1, (here,), (here,)))
+        else:
+            name, inner = children(entry)
+            milestones, own = _in_order(inner, (*here, name))
+            if isinstance(entry, Linked):
+                own = [each._replace(linked=0 if i else len(own)) for i, each in enumerate(own)]
+            own[0] = own[0]._replace(begins=(here, *own[0].begins))
+            own[-1] = own[-1]._replace(ends=(here, *own[-1].ends))
+            for _ in range(entry.repeat if isinstance(entry, Repeat) else 1):
+                reach(*milestones)
+                found += own
+    return tuple(opening_milestones), found

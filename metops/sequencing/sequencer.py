@@ -1,20 +1,23 @@
 """The sequencer: an activity that is ready at a given time, with a given amount of work, ends when?
 
 Every answer is a few searches in sorted arrays, so its cost depends on neither the wait nor the
-number of stops. Functions here take `work` as an array and a place `at` in it, because the first
-member of a linked group must also know the work of those that follow.
+number of stops. Functions here take `work` as an array with an entry for each activity, because the
+first member of a linked group must also know the work of those that follow.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.clock import NEVER
 from metops.core.compiled import borrowing_kernel, inlined, signed
+from metops.core.draws import stream_key
 from metops.core.intervals import seek
-from metops.core.types import Ticks
+from metops.core.types import Records, Ticks
+from metops.sequencing.durations import draw_work
 from metops.sequencing.events import Log, Marks, write_event
+from metops.sequencing.interruption_clocks import Clocks, take_interruptions
 from metops.sequencing.plan import Plan, Room
 from metops.sequencing.work_rate import WorkClock, start_for, time_at, work_at
 
@@ -46,9 +49,7 @@ def _first_with_room(tree: Ticks, opening: int, work: int) -> int:
 
 
 @inlined
-def _first_fit(
-    plan: Plan, room: Room, activity: int, ready: int, work: Ticks, at: int, guesses: Guesses
-) -> int:
+def _first_fit(plan: Plan, room: Room, activity: int, ready: int, work: Ticks, guesses: Guesses) -> int:
     """The first instant from which each member of a group fits its calm, given the work of each."""
     begin = time = ready
     member = 0
@@ -60,27 +61,26 @@ def _first_fit(
         )
         fit, calm_end = plan.opening_start[opening], room.calm_end[opening]
         if fit <= time:
-            end = _unbroken_end(plan.clock, step, time, work[at + member])
-            if end <= calm_end or 0 < step.min_window <= calm_end - time:
+            end = _unbroken_end(plan.clock, step, time, work[activity + member])
+            reserve = signed(step.contingency * work[activity + member] + 0.5)
+            if end + reserve <= calm_end or 0 < step.min_window <= calm_end - time:
                 time, member = end, member + 1
                 continue
             opening += 1
-        fit = plan.opening_start[_first_with_room(room.tree, opening, work[at + member])]
+        fit = plan.opening_start[_first_with_room(room.tree, opening, work[activity + member])]
         if fit == NEVER:
             return NEVER
         # No start can do that brings this member's turn sooner, so try again from the first that does not.
         while member:
             member -= 1
             step = plan.steps[plan.activities[activity + member].step]
-            fit = start_for(plan.clock, step.first_rate, step.last_rate, work[at + member], fit)
+            fit = start_for(plan.clock, step.first_rate, step.last_rate, work[activity + member], fit)
         begin = time = fit
     return begin
 
 
 @inlined
-def perform(
-    plan: Plan, room: Room | None, activity: int, ready: int, work: Ticks, at: int, guesses: Guesses
-) -> Marks:
+def perform(plan: Plan, room: Room | None, activity: int, ready: int, work: Ticks, guesses: Guesses) -> Marks:
     """When an activity first begins, first stops, last begins again, and ends; `NEVER` for what does not happen.
 
     `room` is the plan's. As an argument of its own it lets Numba leave the search out when it is None.
@@ -91,19 +91,19 @@ def perform(
         opening = seek(plan.opening_end, ready, guesses[row, 0], step.first_opening, step.last_opening)
         guesses[row, 0], begin = opening, max(ready, plan.opening_start[opening])
         if room is not None and step.checks_fit and begin < NEVER:
-            begin = _first_fit(plan, room, activity, begin, work, at, guesses)
+            begin = _first_fit(plan, room, activity, begin, work, guesses)
     if begin >= NEVER:
         return NEVER, NEVER, NEVER, NEVER
-    end = _unbroken_end(clock, step, begin, work[at])
+    end = _unbroken_end(clock, step, begin, work[activity])
     first, last = step.first_session, step.last_session
     if first == last:
         return begin, end, end, end
     guesses[row, 1] = stopped_in = seek(plan.session_end, begin, guesses[row, 1], first, last)
-    stop, left = plan.session_end[stopped_in], work[at]
+    stop, left = plan.session_end[stopped_in], work[activity]
     if end <= stop:
         return begin, end, end, end
     if not step.loses_work:
-        left -= work_at(clock, step.first_rate, step.last_rate, stop) - work_at(
+        left -= work_at(clock, step.first_rate, step.last_rate, stop - step.stop_delay) - work_at(
             clock, step.first_rate, step.last_rate, begin
         )
     target = plan.work_before[stopped_in + 1] + max(left, 1)
@@ -118,52 +118,96 @@ def perform(
     return begin, stop, resume, min(end, plan.session_end[session])
 
 
+class RunStates(NamedTuple):
+    """How far some consecutive runs have come."""
+
+    first: int  # the number of the first, which keys its random numbers
+    time: Ticks
+    clocks: Clocks
+
+    def part(self, start: int, stop: int) -> "RunStates":
+        return RunStates(self.first + start, self.time[start:stop], self.clocks[start:stop])
+
+    def copy(self) -> "RunStates":
+        return RunStates(self.first, self.time.copy(), self.clocks.copy())
+
+
+class Scratch(NamedTuple):
+    """What the sequencer writes to as it goes."""
+
+    work: Ticks  # of each activity, as stated or as last drawn
+    source: Records
+    guesses: Guesses
+
+
+@inlined
+def _advance(
+    plan: Plan, seed: int | None, first: int, end: int, runs: RunStates, scratch: Scratch, log: Log
+) -> int:
+    work, source, logged = scratch.work, scratch.source[0], signed(0)
+    for activity in range(first, end):
+        ready, marks = NEVER, (NEVER, NEVER, NEVER, NEVER)
+        for index in range(runs.time.size):
+            time, run, key = runs.time[index], runs.first + index, signed(0)
+            if seed is not None:
+                key = stream_key(seed, run)
+                for member in range(activity, activity + max(plan.activities[activity].linked, 1)):
+                    work[member] = draw_work(plan.activities[member], plan.tables, key, source)
+            table, clocks = plan.interruptions, runs.clocks[index]
+            time, logged = take_interruptions(
+                table, plan, activity, signed(0), time, key, source, clocks, log, logged, run
+            )
+            # Runs that waited for the same calm are ready together, and with equal work they fare alike.
+            if seed is not None or time != ready:
+                ready, marks = time, perform(plan, plan.room, activity, time, work, scratch.guesses)
+            write_event(log, logged, run, activity, signed(0), work[activity], ready, marks)
+            runs.time[index], logged = take_interruptions(
+                table, plan, activity, work[activity], marks[3], key, source, clocks, log, logged + 1, run
+            )
+    return logged
+
+
 @borrowing_kernel
 def advance(
-    plan: Plan,
-    activity: int,
-    first_run: int,
-    time: Ticks,
-    work: Ticks,
-    stride: int,
-    guesses: Guesses,
-    log: Log,
-) -> None:
-    """Move each of many runs on from `time` to the activity's end, in place. Run n's work is at n × `stride`."""
-    ready, marks = NEVER, (NEVER, NEVER, NEVER, NEVER)
-    for run in range(time.size):
-        # Runs that waited for the same calm are ready together, and with equal work they fare alike.
-        if stride or time[run] != ready:
-            ready = time[run]
-            marks = perform(plan, plan.room, activity, ready, work, run * stride, guesses)
-        write_event(log, run, first_run + run, activity, signed(0), work[run * stride], ready, marks)
-        time[run] = marks[3]
+    plan: Plan, seed: int | None, first: int, end: int, runs: RunStates, scratch: Scratch, log: Log
+) -> int:
+    """Move runs on through the activities from `first` to before `end`, in place. Returns how many events there were.
+
+    Where nothing is random, give no `seed`, and Numba leaves the drawing out.
+    """
+    return _advance(plan, seed, first, end, runs, scratch, log)
 
 
 @borrowing_kernel
 def back_to_back(
     plan: Plan,
-    work: Ticks,
-    stride: int,
+    seed: int | None,
     known_start: Ticks,
     known_end: Ticks,
-    time: int,
-    guesses: Guesses,
+    state: RunStates,
+    scratch: Scratch,
+    log: Log,
     starts: Ticks,
-) -> tuple[int, int]:
-    """Fill `starts` with those of runs that follow each other from `time`, beginning afresh after gaps.
+) -> int:
+    """Fill `starts` with those of runs that follow each other from one `state`, beginning afresh after gaps.
 
-    Returns how many runs there were, and the time to go on from.
+    Returns how many runs there were. The state is left at the time to go on from.
     """
-    block = 0
+    block, time, clocks = 0, state.time, state.clocks
     for run in range(starts.size):
-        block = seek(known_end, time, block, signed(0), known_end.size - 1)
+        block = seek(known_end, time[0], block, signed(0), known_end.size - 1)
         if known_end[block] == NEVER:
-            return run, time
-        starts[run] = time = max(time, known_start[block])
-        for activity in range(plan.activities.size):
-            time = min(
-                perform(plan, plan.room, activity, time, work, run * stride + activity, guesses)[3],
-                known_end[block],
-            )
-    return starts.size, time
+            return run
+        starts[run] = time[0] = max(time[0], known_start[block])
+        clocks.fill(0)
+        _advance(
+            plan,
+            seed,
+            signed(0),
+            plan.activities.size,
+            RunStates(state.first + run, time, clocks),
+            scratch,
+            log,
+        )
+        time[0] = min(time[0], known_end[block])
+    return starts.size

@@ -33,19 +33,20 @@ class YearBlocks(NamedTuple):
     size: int  # how many there are; 0 if too few for an interval
     years: int = 0
     runs_end_to_end: float = 0  # how many fit in those years, which is the most that can be independent
+    starts: int = 0  # the replications of a start meet the same weather, so they count as one
 
     @classmethod
-    def of(cls, years: Ticks, run_years: float = 0) -> "YearBlocks":
+    def of(cls, years: Ticks, starts: int, run_years: float = 0) -> "YearBlocks":
         """`years` has each run's year. A block holds as many as a run of mean length reaches into."""
         present = np.bincount(years) > 0
         count = int(present.sum())
-        runs_overlap = years.size > count or run_years > 1
+        runs_overlap = starts > count or run_years > 1
         years_in_block = max(math.ceil(run_years + 1 - _HARMLESS_OVERLAP), 1) if runs_overlap else 1
         size = min(count // years_in_block, _MOST_BLOCKS)
         if count < FEWEST_YEARS or size < _FEWEST_BLOCKS:
             return cls(years, 0)
         end_to_end = count / run_years if run_years > 0 else math.inf
-        return cls(((np.cumsum(present) - 1) * size // count)[years], size, count, end_to_end)
+        return cls(((np.cumsum(present) - 1) * size // count)[years], size, count, end_to_end, starts)
 
 
 def no_intervals(percentiles: Sequence[float]) -> Stats:
@@ -113,7 +114,7 @@ def confidence_intervals(
     levels, left_out = _curves_without_each_block(curve.levels, values, censored, weights, blocks)
     error = found["standard_error"] = _standard_error(areas_under(levels, left_out))
     found["mean_low"], found["mean_high"] = _bounds_of_mean(curve.mean, error, blocks.size, curve.least)
-    too_few_to_vary = error == 0 and values.size == blocks.size
+    too_few_to_vary = error == 0 and blocks.starts == blocks.size
     if curve.beyond > NOTABLE_SHARE or too_few_to_vary:
         found["mean_high"] = math.nan
 
@@ -122,19 +123,21 @@ def confidence_intervals(
         key, share = percentile_key(percentile), percentile / 100
         if math.isnan(estimate := curve.percentile(percentile)):
             continue
-        if values.size == blocks.size:
-            runs: float = curve.count - curve.censored
+        if blocks.starts == blocks.size:
+            runs: float = max(round(blocks.starts * (1 - curve.censored / curve.count)), 1)
             bounds = _order_statistics(share, int(runs))
         else:
             level = min(int(np.searchsorted(levels, estimate)), levels.size - 2)
-            runs = _effective_runs(left_out[:, level], min(values.size, blocks.runs_end_to_end))
+            runs = _effective_runs(left_out[:, level], min(blocks.starts, blocks.runs_end_to_end))
             bounds = _beta_interval(share, runs)
         for side, bound, reaching, chance in (
             ("low", bounds[0], shortest < estimate, 1 - share),
             ("high", bounds[1], longest > estimate, share),
         ):
             # The chance that no block reaches the true percentile, in which case no bound from the data can.
-            missed = min(chance**runs, (1 - reaching.mean()) ** blocks.size)
+            missed = chance**runs
+            if blocks.starts > blocks.size:
+                missed = min(missed, (1 - reaching.mean()) ** blocks.size)
             if missed < _TAIL:
                 found[f"{key}_{side}"] = curve.percentile(100 * bound)
             else:

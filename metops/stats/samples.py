@@ -70,7 +70,9 @@ class RecordBasis:
     def blocks(self, times: Ticks, run_hours: float = 0) -> YearBlocks:
         """For sorted times. Synthetic years are no evidence about the real climate, so they make no blocks."""
         years = self.calendar.weather_year(times)
-        return YearBlocks(years, 0) if self.is_synthetic else YearBlocks.of(years, run_hours * HOUR / YEAR)
+        if self.is_synthetic:
+            return YearBlocks(years, 0)
+        return YearBlocks.of(years, distinct(times), run_hours * HOUR / YEAR)
 
     @property
     def confidence_statement(self) -> str:
@@ -212,6 +214,11 @@ class Sample:
             f"The longest runs that start in {listed(bounded)} were cut short by a gap or the record's end, "
             "so those monthly means are lower bounds."
         ]
+
+
+def distinct(times: Ticks) -> int:
+    """How many of some sorted times differ."""
+    return int(np.count_nonzero(times[1:] != times[:-1])) + bool(times.size)
 
 
 def shifted(stats: Stats, amount: float) -> Stats:

@@ -10,7 +10,7 @@ from scripts.validation import coverage
 
 def intervals(values, years, censored=None, run_years=0):
     censored = np.zeros(values.size, bool) if censored is None else censored
-    curve, blocks = Survival.of(values, censored), YearBlocks.of(years, run_years)
+    curve, blocks = Survival.of(values, censored), YearBlocks.of(years, years.size, run_years)
     return curve.stats() | confidence_intervals(curve, values, censored, None, blocks, [10, 50, 90])
 
 
@@ -46,7 +46,7 @@ def test_an_open_bound_says_how_many_years_would_close_it():
     ("run_years", "blocks"), [(0.01, 12), (0.39, 12), (0.5, 6), (1.3, 6), (1.5, 4), (4, 0)]
 )
 def test_a_block_holds_the_years_that_a_run_reaches_into(run_years, blocks):
-    assert YearBlocks.of(np.repeat(np.arange(12), 2), run_years).size == blocks
+    assert YearBlocks.of(np.repeat(np.arange(12), 2), 24, run_years).size == blocks
 
 
 def test_too_few_years_give_no_interval():

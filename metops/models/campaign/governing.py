@@ -43,11 +43,18 @@ def _lost_by_limit(runs: OperationRuns, lost_by_cause: pd.DataFrame) -> dict[tup
     """Shares of the lost time, under the task that has the limit. In a linked group, another may do the waiting."""
     shares = {(row.task_index, row.cause): row.share for row in lost_by_cause.itertuples()}
     lost: dict[tuple[int, Limit], float] = defaultdict(float)
+    seen = set()
     for step in dict.fromkeys(runs.steps):
         for blocker in step.blocked:
             if blocker.lacks_room:  # its limit's other blocker has the same cause
                 continue
             cause = cause_of(blocker, step.task, runs.schedule.task_names)
             limit = blocker.limit.limit if isinstance(blocker.limit, Foreseen) else blocker.limit
+            if limit not in (own := runs.schedule.tasks[blocker.task].limits) and not blocker.to_start:
+                # With learning, a pass can have another alpha factor than the task as stated.
+                limit = next(each for each in own if each.variables == limit.variables)
+            if (step.task, cause) in seen:  # each pass of a task can have a step of its own
+                continue
+            seen.add((step.task, cause))
             lost[blocker.task, limit] += shares.get((step.task, cause.name), 0.0)
     return lost

@@ -1,5 +1,6 @@
 """What both kinds of campaign are given, and an operation: its tasks, when it starts and what its time costs."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
@@ -126,6 +127,11 @@ class RunSettings(VesselSettings, StatisticsSettings):
     @property
     def planned_start(self) -> datetime | None:
         return self.starts.planned if isinstance(self.starts, Yearly) else None
+
+    def replications_for(self, starts: int, is_random: bool) -> int:
+        if self.replications or not (is_random and self.planned_start):
+            return self.replications or 1
+        return math.ceil(USUAL_RUNS / max(starts, 1))
 
     def time_until(self, deadline: timedelta | datetime) -> int:
         """From the start of a run, in ticks."""

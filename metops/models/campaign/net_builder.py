@@ -5,14 +5,25 @@ the token passes a place for each thing that it waits for, then waits for the we
 still there; if not, it goes round again. Every wait and all work is written to the event log.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
+from metops.core.clock import HOUR
 from metops.models.campaign.parallel_inputs import ParallelInput
-from metops.models.campaign.requirements import After, Pool, Requirements, SequenceCopy, WorkItem, supplies
+from metops.models.campaign.requirements import (
+    After,
+    NotBefore,
+    Pool,
+    Project,
+    Requirements,
+    SequenceCopy,
+    Wait,
+    WorkItem,
+    supplies,
+)
 from metops.petri.compiler import CompiledNet, compile_net
 from metops.petri.delays import ActivityDelay
-from metops.petri.expressions import TIME, Expression, Name, Term, all_of, pick
+from metops.petri.expressions import FALSE, TIME, Expression, Name, Term, all_of, pick
 from metops.petri.parts import NetParts
 from metops.petri.program import Timing
 from metops.sequencing.schedule import Activity
@@ -22,27 +33,48 @@ from metops.sequencing.steps import Step
 _MOVE_UP, _BEGIN, _MISS = 2, 1, 0
 
 
+# Hours by which a run starts later than planned. It is given only when other start dates are tried.
+START_DELAY = "start_delay"
+
+
 def build_net(
-    study: ParallelInput, copies: list[SequenceCopy], activities: Sequence[Activity], steps: Sequence[Step]
+    study: ParallelInput, project: Project, activities: Sequence[Activity], steps: Sequence[Step]
 ) -> CompiledNet:
     """`activities` and `steps` are those of all the copies in turn. The stock of each store is logged."""
-    parts = _SequenceNet(study, copies)
+    parts = _SequenceNet(study, project)
     stocks = [parts.pools[Pool("stock", name)] for name in study.stores]
-    return compile_net(parts.net(), {}, logged=stocks, activities=activities, steps=steps)
+    ending = project.ends_with
+    stop = parts.done(ending) >= ending.times if ending else FALSE
+    return compile_net(parts.net(), {}, stop=stop, logged=stocks, activities=activities, steps=steps)
 
 
 class _SequenceNet(NetParts):
-    def __init__(self, study: ParallelInput, copies: list[SequenceCopy]) -> None:
+    def __init__(self, study: ParallelInput, project: Project) -> None:
         super().__init__()
-        initial = supplies(study)
+        initial, copies = supplies(study), project.copies
         self.pools = {pool: self.place(f"pool{index}", initial[pool]) for index, pool in enumerate(initial)}
-        self._awaited = {hold.awaited for copy in copies for hold in copy.holds if isinstance(hold, After)}
+        self._awaited = {wait.awaited for copy in copies for wait in copy.waits if isinstance(wait, After)}
+        self._awaited |= {project.ends_with} if project.ends_with else set()
+        self._done_at_the_start = Counter(key for copy in copies for key in copy.schedule.opening_milestones)
         for index, copy in enumerate(copies):
             self._sequence(f"s{index}", copy)
 
     def _sequence(self, name: str, copy: SequenceCopy) -> None:
-        between, since = self.place(f"{name}.between", 1), self.variable(f"{name}.since")
-        activity = self.add("variables", f"{name}.activity", copy.first)
+        activity, since = (
+            self.add("variables", f"{name}.activity", copy.first),
+            self.variable(f"{name}.since"),
+        )
+        self.place(f"{name}.start.stage0", 1)
+        between = free = self._wait_in_turn(f"{name}.start", copy, copy.after, {}, activity)
+        if copy.sequence.breaks:
+            free = self.place(f"{name}.free")
+            self.transition(
+                f"{name}.breaks",
+                inputs=between,
+                outputs=free,
+                guard=activity < copy.activities.stop,
+                delay=ActivityDelay(activity, Timing.BREAKS),
+            )
         # Work that recurs has its transitions once.
         numbers = {each: number for number, each in enumerate(dict.fromkeys(copy.requirements))}
         upcoming = pick(activity - copy.first, [*(numbers[each] for each in copy.requirements), -1])
@@ -53,13 +85,13 @@ class _SequenceNet(NetParts):
             is_next = upcoming.equals(number)
             self.transition(
                 f"{own}.due",
-                inputs=between,
+                inputs=free,
                 outputs=first,
                 guard=is_next,
                 assign={since: TIME},
                 priority=_MOVE_UP,
             )
-            finished = self._counted("done", (item for item in required.finishes if item in self._awaited))
+            finished = _counted(self.done(item) for item in required.finishes if item in self._awaited)
             self.transition(
                 f"{own}.ends",
                 inputs=busy,
@@ -68,43 +100,65 @@ class _SequenceNet(NetParts):
                 assign=finished | {activity: activity + required.size},
             )
 
+    def _wait_in_turn(
+        self, name: str, copy: SequenceCopy, waits: Sequence[Wait], claims: Mapping[Pool, int], activity: Name
+    ) -> Name:
+        """A place for each wait, from `NAME.stage0` on. Returns the place that comes after them all."""
+        path = [self.place(f"{name}.stage{stage}") for stage in range(len(waits) + 1)]
+        for stage, wait in enumerate(waits):
+            here, is_there = path[stage], self._is_there(wait, claims)
+            held = ActivityDelay(activity, Timing.HOLD, hold=copy.hold_of(wait))
+            self.transition(f"{name}.lacks{stage}", inputs=here, outputs=here, guard=~is_there, delay=held)
+            self.transition(
+                f"{name}.has{stage}", inputs=here, outputs=path[stage + 1], guard=is_there, priority=_MOVE_UP
+            )
+        return path[-1]
+
     def _claim(
         self, name: str, copy: SequenceCopy, required: Requirements, activity: Name, since: Name, busy: Name
     ) -> Name:
         """The way from being due to being busy. Returns its first place."""
-        path = [self.place(f"{name}.stage{stage}") for stage in range(len(required.waits) + 2)]
-
-        def add(verb: str, inputs: object, outputs: Name, **keys: Any) -> None:
-            self.transition(f"{name}.{verb}", inputs=inputs, outputs=outputs, **keys)
-
-        for stage, wait in enumerate(required.waits):
-            is_there = self._is_there(wait, required)
-            held = ActivityDelay(activity, Timing.HOLD, hold=copy.holds.index(wait) + 1)
-            add(f"lacks{stage}", path[stage], path[stage], guard=~is_there, delay=held)
-            add(f"has{stage}", path[stage], path[stage + 1], guard=is_there, priority=_MOVE_UP)
-        add("opens", path[-2], path[-1], delay=ActivityDelay(activity, Timing.TASKS_BEGIN))
-        add(
-            "begins",
-            self._arcs(path[-1], required.claims),
-            busy,
-            guard=all_of(self._is_there(wait, required) for wait in required.after),
-            assign=self._counted("begun", (wait.waiter for wait in required.after)),
+        has_all = self._wait_in_turn(name, copy, required.waits, required.claims, activity)
+        first, can_begin = self.place(f"{name}.stage0"), self.place(f"{name}.can_begin")
+        self.transition(
+            f"{name}.opens",
+            inputs=has_all,
+            outputs=can_begin,
+            delay=ActivityDelay(activity, Timing.TASKS_BEGIN),
+        )
+        self.transition(
+            f"{name}.begins",
+            inputs=self._arcs(can_begin, required.claims),
+            outputs=busy,
+            guard=all_of(self._is_there(wait, required.claims) for wait in required.after),
+            assign=_counted(self._begun(wait.waiter) for wait in required.after),
             priority=[_BEGIN, copy.sequence.priority, -since],
         )
-        add("misses", path[-1], path[0], priority=_MISS)
-        return path[0]
+        self.transition(f"{name}.misses", inputs=can_begin, outputs=first, priority=_MISS)
+        return first
 
-    def _counter(self, what: str, item: WorkItem) -> Name:
-        return self.variable("_".join(map(str, (what, *item.key))))
+    def done(self, item: WorkItem) -> Name:
+        return self.add(
+            "variables", "_".join(map(str, ("done", *item.key))), self._done_at_the_start[item.key]
+        )
 
-    def _counted(self, what: str, items: Iterable[WorkItem]) -> dict[Name, Term]:
-        return {(counter := self._counter(what, item)): counter + 1 for item in items}
+    def _begun(self, item: WorkItem) -> Name:
+        return self.variable("_".join(map(str, ("begun", *item.key))))
 
-    def _is_there(self, wait: After | Pool, required: Requirements) -> Expression:
+    def _is_there(self, wait: Wait, claims: Mapping[Pool, int]) -> Expression:
         if isinstance(wait, Pool):
-            return self.pools[wait] >= required.claims[wait]
-        done, begun = self._counter("done", wait.awaited), self._counter("begun", wait.waiter)
-        return done * wait.waiter.times >= (begun + 1) * wait.awaited.times
+            return self.pools[wait] >= claims[wait]
+        if isinstance(wait, NotBefore):
+            return wait.time / HOUR - self.variable(START_DELAY) <= TIME
+        if wait.passes:
+            return self.done(wait.awaited) >= wait.passes
+        return (
+            self.done(wait.awaited) * wait.waiter.times >= (self._begun(wait.waiter) + 1) * wait.awaited.times
+        )
 
     def _arcs(self, place: Name, amounts: Mapping[Pool, int]) -> dict[Name, int]:
         return {place: 1} | {self.pools[pool]: amount for pool, amount in amounts.items()}
+
+
+def _counted(counters: Iterable[Name]) -> dict[Name, Term]:
+    return {counter: counter + 1 for counter in counters}

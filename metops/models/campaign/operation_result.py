@@ -1,24 +1,29 @@
 """The statistics of an operation."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import timedelta
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from metops.core.clock import DAY, HOUR, ticks
+from metops.core.clock import DAY, HOUR
+from metops.core.dates import looks_like_a_date
 from metops.core.errors import InputError, suggest
 from metops.core.types import Ticks
 from metops.models.campaign.governing import limit_shares
 from metops.models.campaign.inputs import OperationInput
-from metops.models.campaign.replications import OperationRuns, RunEnds
-from metops.models.campaign.result import ElapsedResult, curve_of, finished_by
-from metops.sequencing.accounting import Account, Losses
+from metops.models.campaign.replications import OperationRuns
+from metops.models.campaign.result import curve_of, finished_by
+from metops.models.campaign.run_starts import RunEnds, RunStarts
+from metops.models.campaign.start_dates import DatedResult
+from metops.models.campaign.starts import GivenDeadline
+from metops.sequencing.accounting import Account
+from metops.sequencing.losses import Losses
+from metops.sequencing.outline import Moment, OutlineEntry, outline_of
 from metops.sequencing.steps import Step
 from metops.sequencing.tasks import ListedTask
+from metops.sequencing.timeline import timeline_of
 from metops.stats.samples import Sample, as_series, shifted, stats_dict
 from metops.stats.survival import Survival
 from metops.vessels.limiting import LimitingHs, limiting_hs
@@ -26,7 +31,7 @@ from metops.weather.study_weather import Weather
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class OperationResult(ElapsedResult):
+class OperationResult(DatedResult):
     """How long an operation takes, what it costs and what it waits for.
 
     Times are in hours. Each part is computed when it is first used.
@@ -39,6 +44,10 @@ class OperationResult(ElapsedResult):
         The same by the period in which a run starts.
     tasks, lost_by_cause, limits, runs : pandas.DataFrame
         A row for each task, for each cause of lost time, for each limit and for each run.
+    milestones, progress, schedule : pandas.DataFrame
+        The hours from a run's start until each milestone, each pass of a named block, and each task.
+    finish_date, by_start_date, best_start, latest_starts, waiting_by_month
+        With a planned date: results on the plan's calendar, and those of other start dates.
 
     Examples
     --------
@@ -54,17 +63,17 @@ class OperationResult(ElapsedResult):
     study: OperationInput
     weather: Weather
     _runs: OperationRuns
-    _starts: Ticks
+    _run_starts: RunStarts
 
     @property
     def _is_random(self) -> bool:
         return self._runs.schedule.is_random
 
     def _sample(self, ends: RunEnds, steps: Sequence[Step]) -> Sample:
-        runs = self._runs
+        starts = self._run_starts
         is_exact = not self._is_random and not any(step.depends_on_weather for step in steps)
         return Sample(
-            runs.booked, ends.elapsed / HOUR, ends.censored, runs.basis, self.study, is_exact=is_exact
+            starts.booked, ends.elapsed / HOUR, ends.censored, starts.basis, self.study, is_exact=is_exact
         )
 
     # The whole sequence
@@ -102,27 +111,43 @@ class OperationResult(ElapsedResult):
         if self.can_fail_to_start:
             account, _ = self._runs.totals
             columns |= {"failed_starts": account.failed_starts, "lost_work_hours": account.lost_work / HOUR}
-        starts = pd.Index(self._runs.starts.astype("datetime64[ms]"), name="start")
-        return pd.DataFrame({**columns, **cost, "censored": self._runs.ends.censored}, starts)
+        return self._runs_table({**columns, **cost, "censored": self._runs.ends.censored})
 
     # The chance of finishing
 
-    def _curve(self, month: int | str | None = None, task: int | str | None = None) -> Survival:
+    def _curve(self, month: int | str | None, task: int | str | None, until: str | None) -> Survival:
         if task is None:
-            return curve_of(self._elapsed, month)
+            return self._curve_until(month, until)
+        if until is not None:
+            raise InputError("both 'task' and 'until' are given.", "Keep one of the two.")
         index = self._task_index(task)
         (account,) = self._runs.task_accounts(range(index, index + 1))
         return curve_of(self._task_sample(index, account, account.elapsed), month)
 
     def probability_within(
-        self, duration: str | timedelta, *, month: int | str | None = None, task: int | str | None = None
+        self,
+        duration: GivenDeadline,
+        *,
+        month: int | str | None = None,
+        task: int | str | None = None,
+        until: str | None = None,
     ) -> float:
-        """The chance that the sequence, or one task of it, is done within `duration`."""
-        return float(self._curve(month, task).share_within(np.array([ticks(duration) / HOUR]))[0])
+        """The chance that the work is done within a time from the run's start, or before a date.
 
-    def completion(self, *, month: int | str | None = None, task: int | str | None = None) -> pd.Series:
-        """The share of runs finished, at each elapsed time at which it changes."""
-        return finished_by(self._curve(month, task))
+        With `until`, it is the work up to the end of that milestone, task or block. With `task`, it is that task's
+        own time alone, from when it is ready, whatever came before it.
+        """
+        if task is not None and looks_like_a_date(duration):
+            raise InputError(
+                "a task's own time has no date.", "To ask when the task ends, give it as 'until'."
+            )
+        return self._chance_within(self._curve(month, task, until), duration)
+
+    def completion(
+        self, *, month: int | str | None = None, task: int | str | None = None, until: str | None = None
+    ) -> pd.Series:
+        """The share of runs finished, at each elapsed time at which it changes. See `probability_within`."""
+        return finished_by(self._curve(month, task, until))
 
     # Task by task
 
@@ -150,14 +175,19 @@ class OperationResult(ElapsedResult):
 
     def _task_sample(self, index: int, account: Account, times: Ticks) -> Sample:
         """Over the runs that reached the task."""
-        reached, step = account.reached, next(step for step in self._runs.steps if step.task == index)
+        reached, step = account.reached, self._runs.steps[self._runs.schedule.passes_of[index][0]]
         is_exact = not (step.depends_on_weather or self.listed_tasks[index].task.distribution)
-        starts, hours, censored = self._runs.booked[reached], times[reached] / HOUR, account.censored[reached]
-        return Sample(starts, hours, censored, self._runs.basis, self.study, is_exact=is_exact)
+        is_exact &= not self._runs.schedule.interruptions
+        starts, hours, censored = (
+            self._run_starts.booked[reached],
+            times[reached] / HOUR,
+            account.censored[reached],
+        )
+        return Sample(starts, hours, censored, self._run_starts.basis, self.study, is_exact=is_exact)
 
     def _findings_of_task(self, index: int, account: Account, losses: Losses) -> dict[str, Any]:
         listed, elapsed_sample = self.listed_tasks[index], self._task_sample(index, account, account.elapsed)
-        duration, elapsed = listed.repeats * listed.task.mean_duration / HOUR, elapsed_sample.overall()
+        duration, elapsed = self._runs.schedule.duration_of(index) / HOUR, elapsed_sample.overall()
         if listed.task.distribution:
             lost = self._task_sample(index, account, account.elapsed - self._runs.work(index)).overall()
         else:
@@ -177,7 +207,7 @@ class OperationResult(ElapsedResult):
             **stats,
             "active_fraction": 1 - lost["mean"] / elapsed["mean"],
             "governing_limit": next(iter(governing), None),
-            **losses.failures(lost["mean"], index),
+            **losses.counts(lost["mean"], index),
             "within": [{"hours": deadline, "probability": chance} for deadline, chance in chances],
         }
 
@@ -215,16 +245,43 @@ class OperationResult(ElapsedResult):
     @property
     def failed_starts(self) -> float:
         """How many times in a run, on average, a task was begun and lost its work."""
-        return self._losses.failures(self.lost_hours["mean"])["failed_starts"]
+        return self._losses.counts(self.lost_hours["mean"])["failed_starts"]
 
     @property
     def lost_work_hours(self) -> float:
-        return self._losses.failures(self.lost_hours["mean"])["lost_work_hours"]
+        return self._losses.counts(self.lost_hours["mean"])["lost_work_hours"]
 
-    def timeline(self, start: Any) -> pd.DataFrame:
+    @property
+    def stops(self) -> float:
+        """How many times in a run, on average, an interruptible task was stopped."""
+        return self._losses.counts(self.lost_hours["mean"])["stops"]
+
+    def timeline(self, start: Any, replication: int = 1) -> pd.DataFrame:
         """What the first run that starts at or after `start` (UTC) was doing at each moment."""
-        runs, run = self._runs, self._run_from(start)
-        return runs.accountant.timeline(runs.events_of(run), runs.starts[run], with_causes=False)
+        return self._timeline_of(self._run_from(start, replication))
+
+    def _timeline_of(self, run: int) -> pd.DataFrame:
+        return timeline_of(
+            self._runs.accountant, self._runs.events_of(run), self._starts[run], with_causes=False
+        )
+
+    # The plan
+
+    @cached_property
+    def _outline(self) -> list[OutlineEntry]:
+        return outline_of(self._runs.schedule)
+
+    def _reach(self, wanted: Sequence[Moment]) -> Iterator[tuple[list[Moment], RunEnds]]:
+        return self._runs.moments(wanted)
+
+    def _waiting_by_month(self) -> pd.DataFrame:
+        return self._losses.by_month(self.lost_hours["mean"])
+
+    def _run_again(self, starts: RunStarts) -> tuple[Sample, Sample | None]:
+        other = replace(self, _runs=OperationRuns(self._runs.sequence, starts), _run_starts=starts)
+        if not self.study.is_costed:
+            return other._elapsed, None
+        return other._elapsed, other._cost_sample(self.study.fixed_cost + other._runs.costs())
 
     # Money
 
@@ -258,12 +315,13 @@ class OperationResult(ElapsedResult):
             "name": self.study.name,
             "duration_hours": self.duration_hours,
             **self._elapsed_findings(),
+            **self._plan_findings(),
             "lost_hours": stats_dict(self.lost_hours),
             "active_fraction": self.active_fraction,
             "lost_by_month": self.lost_by_month.to_dict("index"),
             "tasks": self._task_findings,
             "lost_by_cause": self.lost_by_cause.to_dict("records"),
-            **self._losses.failures(self.lost_hours["mean"]),
+            **self._losses.counts(self.lost_hours["mean"]),
             "limits": self.limits.to_dict("records"),
             "limiting_hs": [found.to_dict() for found in self.limiting_hs],
         }

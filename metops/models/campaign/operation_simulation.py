@@ -5,7 +5,10 @@ from metops.core.text import listed
 from metops.models.campaign.foresight import foresight_statement, foresight_warnings
 from metops.models.campaign.inputs import OperationInput
 from metops.models.campaign.operation_result import OperationResult
-from metops.models.campaign.replications import OperationRuns
+from metops.models.campaign.plan_statements import plan_conventions, seed_warnings
+from metops.models.campaign.replications import OperationRuns, SequenceInWeather
+from metops.models.campaign.run_starts import RunStarts
+from metops.models.campaign.starts import BackToBack
 from metops.models.weather import prepare_weather
 from metops.persistence.checks import run_warnings
 from metops.records.read import RecordLike
@@ -21,17 +24,22 @@ _CONVENTIONS = {
 
 def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
     entries = bind_tasks(operation.tasks, operation.fleet, forecast=operation.forecast)
-    schedule = compile_schedule(entries, streams=streams_of(0, 0))
+    schedule = compile_schedule(entries, streams=streams_of(0, 0), interruptions=operation.interruptions)
     weather = prepare_weather(record, keyed_limits(schedule.tasks), operation, operation.seed)
     rates = [operation.rates(each.task, operation) for each in schedule.tasks]
-    runs = OperationRuns(schedule, weather, rates, operation.starts, operation.seed)
-    starts = {"starts": f"The sequence is begun {operation.starts.rule}."}
+    sequence, rule = SequenceInWeather(schedule, weather, rates, operation.seed), operation.starts
+    times = sequence.back_to_back() if isinstance(rule, BackToBack) else rule.times(weather)
+    run_starts = RunStarts.of(
+        rule, times, weather, operation.replications_for(times.size, schedule.is_random)
+    )
+    runs = OperationRuns(sequence, run_starts)
+    starts = {"starts": f"The sequence is begun {rule.rule}."} | plan_conventions(operation, run_starts)
     foresight = {"foresight": foresight_statement(schedule.tasks, weather.step)}
     result = OperationResult(
         study=operation,
         weather=weather,
         _runs=runs,
-        _starts=runs.starts,
+        _run_starts=run_starts,
         inputs=weather.inputs,
         conventions=starts
         | weather.conventions()
@@ -46,6 +54,7 @@ def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
     elif weather.known and runs.ends.censored.all():
         result.warnings.append(_why_no_run_finishes(runs))
     result.warnings += run_warnings(weather, result._elapsed, shortest_exposed(schedule.tasks))
+    result.warnings += seed_warnings(result)
     return result
 
 

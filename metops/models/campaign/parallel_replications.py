@@ -1,85 +1,87 @@
 """Parallel sequences, run on the event kernel from many starts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from metops.core.clock import DAY, NEVER
-from metops.core.progress import Progress
+from metops.core.clock import DAY, HOUR, NEVER
+from metops.core.progress import Progress, silent
 from metops.core.types import Ticks
-from metops.models.campaign.net_builder import build_net
-from metops.models.campaign.parallel_accounting import (
-    BatchAccountant,
-    Outcome,
-    events_by_sequence,
-    last_of_each_run,
-    refuse_deadlock,
-)
+from metops.models.campaign.net_builder import START_DELAY, build_net
+from metops.models.campaign.parallel_accounting import BatchAccountant, Outcome
 from metops.models.campaign.parallel_inputs import ParallelInput
-from metops.models.campaign.requirements import Pool, SequenceCopy
-from metops.models.campaign.starts import AtInterval, BackToBack, as_booked, check_run_count
+from metops.models.campaign.parallel_times import BatchTimes
+from metops.models.campaign.requirements import Pool, Project
+from metops.models.campaign.run_starts import RunStarts
+from metops.models.campaign.starts import AtInterval, BackToBack, Yearly, check_run_count
 from metops.petri.batches import batches
 from metops.petri.experiment import Batch, Experiment
 from metops.sequencing.accounting import Accountant
-from metops.sequencing.durations import WorkDraws
-from metops.sequencing.event_weights import EventWeights
-from metops.sequencing.events import Events
+from metops.sequencing.durations import total_work
+from metops.sequencing.losses import LossBasis
+from metops.sequencing.outline import Moment, moments_of
 from metops.sequencing.steps import Step, build_steps
 from metops.weather.study_weather import Weather
 
 MOST_ACTIVITIES = 2_000_000_000  # over all runs
 MOST_RESULTS = 50_000_000  # runs times sequences
 MOST_BACK_TO_BACK = 1_000_000  # these cannot share the cores
+_MOMENTS_AT_ONCE = 10_000_000  # over all runs; for more, the runs are made again
 _NO_CHECKPOINTS = np.zeros(0, np.int64)
 
 
-def perfect_duration(study: ParallelInput, copies: list[SequenceCopy]) -> int:
-    """With no weather, and random durations at their means. It finds the deadlocks that need no bad luck."""
-    activities = [each._replace(distribution=None) for copy in copies for each in copy.schedule.activities]
-    net = build_net(study, copies, activities, [Step(0)] * len(activities))
+def perfect_duration(study: ParallelInput, project: Project) -> int:
+    """With no weather or interruptions, and random durations at their means.
+
+    It finds the deadlocks that need no bad luck.
+    """
+    activities = [each._replace(distribution=None, interruptions=()) for each in project.activities]
+    net = build_net(study, project, activities, [Step(0)] * len(activities))
     batch = Experiment.over(net, NEVER - 1, _NO_CHECKPOINTS, seed=0).run(0, 1)
-    lasts = list(map(last_of_each_run, events_by_sequence(batch, copies)))
-    refuse_deadlock(copies, lasts, None)
-    return max(int(last.end[0]) for last in lasts)
+    times = BatchTimes(batch, project.copies, project.ending, None)
+    times.refuse_deadlock()
+    return int(times.end[0])
 
 
 class ParallelRuns:
-    def __init__(self, study: ParallelInput, copies: list[SequenceCopy], weather: Weather) -> None:
-        self.study, self.copies, self.weather = study, copies, weather
-        schedules = {copy.written: copy.schedule for copy in copies}
+    def __init__(self, study: ParallelInput, project: Project, weather: Weather) -> None:
+        self.study, self.project, self.copies, self.weather = study, project, project.copies, weather
+        schedules = {copy.written: copy.schedule for copy in self.copies}
         steps = {index: build_steps(schedule, weather) for index, schedule in schedules.items()}
         self.accountants = [
             Accountant(
                 copy.schedule,
                 steps[copy.written],
                 [study.rates(each.task, copy.sequence) for each in copy.schedule.tasks],
-                [hold.cause for hold in copy.holds],
+                [wait.cause for wait in copy.waits],
+                unpaid=[copy.hold_of(wait) for wait in copy.after],
             )
-            for copy in copies
+            for copy in self.copies
         ]
-        activities = [activity for copy in copies for activity in copy.schedule.activities]
-        self._net = build_net(
-            study, copies, activities, [step for copy in copies for step in steps[copy.written]]
-        )
-        self.draws = WorkDraws(self._net.plan, study.seed)
+        all_steps = [step for copy in self.copies for step in steps[copy.written]]
+        self._net = build_net(study, project, project.activities, all_steps)
 
-    def _experiment(self, starts: Ticks) -> Experiment:
-        return Experiment(
-            self._net, starts, self.weather.known.end_of(starts), _NO_CHECKPOINTS, self.study.seed
-        )
+    def _experiment(self, times: Ticks, delay: int = 0) -> Experiment:
+        """`delay` is how much later than planned they start, which brings the dates in `after` nearer."""
+        given = {START_DELAY: np.full(times.size, delay / HOUR)} if delay else {}
+        horizons = self.weather.known.end_of(times)
+        return Experiment(self._net, times, horizons, _NO_CHECKPOINTS, self.study.seed, given=given)
 
-    def starts(self, duration: int, progress: Progress) -> Ticks:
+    def work(self, activities: range, runs: int) -> Ticks:
+        return total_work(self._net.plan, activities, self.study.seed, runs)
+
+    def starts(self, duration: int, progress: Progress) -> RunStarts:
         """`duration` is that in perfect weather."""
         rule, known = self.study.starts, self.weather.known
         most = min(MOST_RESULTS // len(self.copies), MOST_ACTIVITIES // self.copies[-1].activities.stop)
         if isinstance(rule, BackToBack):
             check_run_count(known.total // duration + len(known), min(most, MOST_BACK_TO_BACK))
-            return np.fromiter(self._back_to_back(progress), np.int64)
+            return RunStarts.of(rule, np.fromiter(self._back_to_back(progress), np.int64), self.weather, 1)
         if isinstance(rule, AtInterval):  # before the times take up memory
             check_run_count(known.total // rule.interval, most)
-        starts = rule.times(self.weather)
-        check_run_count(starts.size, most)
-        return starts
+        times = rule.times(self.weather)
+        replications = self.study.replications_for(times.size, self.project.is_random)
+        return RunStarts.of(rule, times, self.weather, replications, most)
 
     def _back_to_back(self, progress: Progress) -> Iterator[int]:
         weather, time = self.weather, np.array([self.weather.start])
@@ -89,20 +91,39 @@ class ParallelRuns:
             yield int(time[0])
             progress("Days", int(time[0] - weather.start) // DAY, (weather.end - weather.start) // DAY)
             batch = self._experiment(time).run(run, 1, log_size=1 << 10)
-            events = Events.read(batch.event_log, batch.ended)
-            time = events.end[events.hold == 0].max(initial=time[0] + 1, keepdims=True)
+            # The last row has when each event ends. A hold that never ends has no end of its own.
+            ends = batch.event_log[-1][(batch.event_log[2] == 0) | (batch.event_log[-1] < NEVER)]
+            time = np.minimum(ends, batch.ended[0]).max(initial=time[0] + 1, keepdims=True)
 
-    def outcome(self, starts: Ticks, duration: int, scheduler: str | None, progress: Progress) -> Outcome:
+    def moments_at_once(self, starts: RunStarts) -> int:
+        return max(_MOMENTS_AT_ONCE // starts.times.size, 1)
+
+    def first_moments(self, starts: RunStarts) -> list[Moment]:
+        """Those that are found along with everything else."""
+        return moments_of(self.project.outline)[: self.moments_at_once(starts)]
+
+    def outcome(
+        self,
+        starts: RunStarts,
+        moments: Sequence[Moment] = (),
+        basis: LossBasis | None = None,
+        scheduler: str | None = None,
+        progress: Progress = silent,
+    ) -> Outcome:
+        """Without a `basis`, only times and costs are found."""
+        project, times, done = self.project, starts.times, 0
         priced = [Pool("resource", name) for name in self.study.priced_resources]
-        outcome, done = Outcome.empty(starts.size, len(self.copies), len(priced)), 0
-        _, basis = as_booked(self.study.starts, starts, self.weather)
-        weights = EventWeights.of(starts, self.weather.known, basis.cover, duration)
-        digest = BatchAccountant(self.copies, self.accountants, starts, priced, weights)
-        with batches(self._experiment(starts), starts.size, digest, scheduler) as parts:
+        digest = BatchAccountant(
+            self.copies, self.accountants, project.outline, project.ending, priced, times, moments, basis
+        )
+        outcome, delay = digest.empty(times.size), 0
+        if isinstance(starts.rule, Yearly) and starts.rule.planned and project.has_dates:
+            delay = self.study.time_until(starts.rule.planned)
+        with batches(self._experiment(times, delay), times.size, digest, scheduler) as parts:
             for part in parts:
                 outcome.put(done, part)
                 done += len(part.elapsed)
-                progress("Runs", done, starts.size)
+                progress("Runs", done, times.size)
         return outcome
 
     def again(self, starts: Ticks, run: int) -> Batch:

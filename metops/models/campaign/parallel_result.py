@@ -1,6 +1,7 @@
 """The statistics of parallel sequences."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,23 +11,26 @@ import pandas as pd
 from metops.core.clock import DAY, HOUR
 from metops.core.errors import InputError
 from metops.core.types import Floats, Mask, Ticks
-from metops.models.campaign.parallel_accounting import Outcome, events_by_sequence
+from metops.models.campaign.parallel_accounting import Outcome
 from metops.models.campaign.parallel_inputs import ParallelInput
 from metops.models.campaign.parallel_replications import ParallelRuns
+from metops.models.campaign.parallel_times import events_by_sequence
 from metops.models.campaign.requirements import Pool, SequenceCopy
-from metops.models.campaign.result import ElapsedResult
-from metops.models.campaign.starts import as_booked
+from metops.models.campaign.run_starts import RunEnds, RunStarts
+from metops.models.campaign.start_dates import DatedResult
 from metops.sequencing.causes import Cause
 from metops.sequencing.dependencies import PARTS
+from metops.sequencing.outline import Moment, OutlineEntry
+from metops.sequencing.timeline import timeline_of
 from metops.stats.samples import Sample
 from metops.weather.study_weather import Weather
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class ParallelResult(ElapsedResult):
+class ParallelResult(DatedResult):
     """How long parallel sequences take, what they cost and what each waits for.
 
-    Times are in hours. The elapsed time of a run is that of its last sequence.
+    Times are in hours. The elapsed time of a run is that of its last sequence, or of the study's `ends_with`.
 
     Attributes
     ----------
@@ -36,6 +40,11 @@ class ParallelResult(ElapsedResult):
         The same by the period in which a run starts.
     sequences, lost_by_cause, resources, runs : pandas.DataFrame
         A row for each sequence, for each cause of lost time, for each resource and for each run.
+    milestones, progress, schedule : pandas.DataFrame
+        The hours from a run's start until each milestone, each pass of a named block, and each task. The schedule
+        also has the share of runs in which each is `critical`.
+    finish_date, by_start_date, best_start, latest_starts, waiting_by_month
+        With a planned date: results on the plan's calendar, and those of other start dates.
 
     Examples
     --------
@@ -51,23 +60,23 @@ class ParallelResult(ElapsedResult):
 
     study: ParallelInput
     weather: Weather
-    duration_hours: float  # in perfect weather, with random waits at their means
+    duration_hours: float  # in perfect weather, with random times at their means
     _runs: ParallelRuns
-    _starts: Ticks
+    _run_starts: RunStarts
     _outcome: Outcome
 
     @property
     def _is_random(self) -> bool:
-        return any(copy.schedule.is_random for copy in self._runs.copies)
+        return self._runs.project.is_random
 
     def _sample(self, times: Ticks, finished: Mask) -> Sample:
-        booked, basis = as_booked(self.study.starts, self._starts, self.weather)
+        booked, basis = self._run_starts.booked, self._run_starts.basis
         is_exact = not (self._is_random or self.weather.limits) or not times.any()
         return Sample(booked, times / HOUR, ~finished, basis, self.study, is_exact=is_exact)
 
-    @cached_property
+    @property
     def _finished(self) -> Mask:
-        return np.asarray(self._outcome.finished.all(axis=1))
+        return self._outcome.ended
 
     @cached_property
     def _elapsed(self) -> Sample:
@@ -81,7 +90,7 @@ class ParallelResult(ElapsedResult):
         columns["censored"] = ~self._finished
         for copy, elapsed in zip(self._runs.copies, self._outcome.elapsed.T, strict=True):
             columns[f"{copy.name}.elapsed_hours"] = elapsed / HOUR
-        return pd.DataFrame(columns, pd.Index(self._starts.astype("datetime64[ms]"), name="start"))
+        return self._runs_table(columns)
 
     def _share_of_finished(self, among: Mask) -> float:
         chances = self._elapsed.chances * self._finished
@@ -93,9 +102,13 @@ class ParallelResult(ElapsedResult):
     def _sequence_findings(self) -> list[dict[str, Any]]:
         outcome, found = self._outcome, []
         is_last = outcome.elapsed == outcome.elapsed.max(axis=1, keepdims=True)
+        is_last &= outcome.finished
         for index, copy in enumerate(self._runs.copies):
-            sample = self._sample(outcome.elapsed[:, index], outcome.finished[:, index])
-            work = self._runs.draws.total(copy.activities, self._starts.size)
+            sample = self._sample(outcome.elapsed[:, index], outcome.finished[:, index] | outcome.ended)
+            is_cut_short = outcome.ended & ~outcome.finished[:, index]
+            work = np.where(
+                is_cut_short, outcome.worked[:, index], self._runs.work(copy.activities, self._starts.size)
+            )
             elapsed = sample.overall()
             lost = sample.with_values((outcome.elapsed[:, index] - work) / HOUR).overall()
             figures = {
@@ -105,6 +118,8 @@ class ParallelResult(ElapsedResult):
                 "lost_hours": lost,
                 "active_fraction": 1 - lost["mean"] / elapsed["mean"],
                 "finishes_last": self._share_of_finished(is_last[:, index]),
+                "cut_short": self._share_of_finished(is_cut_short),
+                "stops": outcome.losses[index].counts(lost["mean"])["stops"],
             }
             if self.study.is_costed:
                 cost = self._cost_sample(copy.sequence.fixed_cost + outcome.cost[:, index], sample)
@@ -125,7 +140,7 @@ class ParallelResult(ElapsedResult):
             self._runs.copies, self._outcome.losses, self._sequence_findings, strict=True
         ):
             table = losses.by_cause(copy.schedule.task_names, found["lost_hours"]["mean"])
-            others = {hold.cause for hold in copy.holds}
+            others = {wait.cause for wait in copy.waits}
             causes = map(Cause, table["cause"], table["group"], table["category"])
             table["group"] = [cause.group if cause in others else cause.category for cause in causes]
             tables.append(table)
@@ -148,25 +163,72 @@ class ParallelResult(ElapsedResult):
         table = pd.DataFrame(rows, columns=["name", "count", "in_use", "waiting_hours"]).set_index("name")
         return table.assign(mean_cost=self.resource_costs["mean"]) if self.study.priced_resources else table
 
-    def timeline(self, start: Any) -> pd.DataFrame:
+    def timeline(self, start: Any, replication: int = 1) -> pd.DataFrame:
         """What each sequence was doing at each moment of the first run that starts at or after `start` (UTC)."""
-        run, runs = self._run_from(start), self._runs
+        return self._timeline_of(self._run_from(start, replication))
+
+    def _timeline_of(self, run: int) -> pd.DataFrame:
+        runs = self._runs
         parts = events_by_sequence(runs.again(self._starts, run), runs.copies)
         tables = [
-            each.timeline(events, self._starts[run], with_causes=True)
+            timeline_of(each, events, self._starts[run], with_causes=True)
             for each, events in zip(runs.accountants, parts, strict=True)
         ]
         return _by_sequence(tables, runs.copies)
 
-    def contents(self, start: Any) -> pd.DataFrame:
+    def contents(self, start: Any, replication: int = 1) -> pd.DataFrame:
         """What could be taken from each store in that run, by the hours at which it changed."""
-        run = self._run_from(start)
+        return self._contents_of(self._run_from(start, replication))
+
+    def _contents_of(self, run: int) -> pd.DataFrame:
         log, columns = self._runs.again(self._starts, run).log, {}
         for number, (name, store) in enumerate(self.study.stores.items()):
             own = log[log["what"] == number]
             changes = zip((own["time"] - self._starts[run]) / HOUR, own["value"] / PARTS, strict=True)
             columns[name] = pd.Series({0.0: store.initial} | dict(changes), dtype=float)
         return pd.DataFrame(columns).sort_index().ffill().rename_axis("after_hours")
+
+    # The plan
+
+    @cached_property
+    def _outline(self) -> list[OutlineEntry]:
+        return self._runs.project.outline
+
+    @cached_property
+    def _critical(self) -> dict[OutlineEntry, float]:
+        finished = np.count_nonzero(self._finished) or np.nan
+        return {self._outline[place]: count / finished for place, count in self._outcome.critical.items()}
+
+    def _of_sequence(self, entry: OutlineEntry) -> dict[str, Any]:
+        return {"sequence": entry.sequence, "critical": self._critical.get(entry, np.nan)}
+
+    def _reach(self, wanted: Sequence[Moment]) -> Iterator[tuple[list[Moment], RunEnds]]:
+        runs, starts = self._runs, self._run_starts
+        kept = dict(zip(runs.first_moments(starts), self._outcome.moments.T, strict=True))
+        yield from (([moment], self._ends_at(kept[moment])) for moment in wanted if moment in kept)
+        others, at_once = [moment for moment in wanted if moment not in kept], runs.moments_at_once(starts)
+        for first in range(0, len(others), at_once):
+            some = others[first : first + at_once]
+            for moment, times in zip(some, runs.outcome(starts, some).moments.T, strict=True):
+                yield [moment], self._ends_at(times)
+
+    @cached_property
+    def _seen_until(self) -> Ticks:
+        """What the project's end leaves undone is never done, so it outlasts every run."""
+        elapsed = self._outcome.elapsed.max(axis=1)
+        return self._starts + np.where(self._finished, elapsed.max(), elapsed)
+
+    def _ends_at(self, times: Ticks) -> RunEnds:
+        return RunEnds.at(times, self._starts, self._seen_until)
+
+    def _waiting_by_month(self) -> pd.DataFrame:
+        sequences = zip(self._outcome.losses, self._sequence_findings, strict=True)
+        tables = [losses.by_month(found["lost_hours"]["mean"]) for losses, found in sequences]
+        return _by_sequence(tables, self._runs.copies)
+
+    def _run_again(self, starts: RunStarts) -> tuple[Sample, Sample | None]:
+        other = replace(self, _run_starts=starts, _outcome=self._runs.outcome(starts))
+        return other._elapsed, other._cost if self.study.is_costed else None
 
     # Money
 
@@ -205,6 +267,7 @@ class ParallelResult(ElapsedResult):
             "name": self.study.name,
             "duration_hours": self.duration_hours,
             **self._elapsed_findings(),
+            **self._plan_findings(),
             "sequences": self._sequence_findings,
             "lost_by_cause": self.lost_by_cause.to_dict("records"),
             "resources": self.resources.reset_index().to_dict("records"),

@@ -10,7 +10,8 @@ from metops.models.campaign.parallel_accounting import Outcome
 from metops.models.campaign.parallel_inputs import ParallelInput
 from metops.models.campaign.parallel_replications import ParallelRuns, perfect_duration
 from metops.models.campaign.parallel_result import ParallelResult
-from metops.models.campaign.requirements import sequence_copies
+from metops.models.campaign.plan_statements import plan_conventions, seed_warnings
+from metops.models.campaign.planner import plan_project
 from metops.models.weather import prepare_weather
 from metops.persistence.checks import run_warnings
 from metops.records.read import RecordLike
@@ -22,6 +23,8 @@ _CONVENTIONS = {
     "sharing": "A task begins at the first instant at which its weather and all that it needs are there together. "
     "It claims nothing before then, and keeps what it claims until it ends. Rivals go by priority, then by who "
     "was ready first, then in the order written.",
+    "critical_path": "The critical path leads back from a run's end through whatever last held each task up: the "
+    "task before it, the work that it came after, or the task that freed its resource or store.",
     "lost_time": "A sequence's lost time is its elapsed time less its own work. A task waits for other tasks, "
     "stores and resources, in that order, and then for its limits. " + ATTRIBUTION,
 }
@@ -30,26 +33,36 @@ _CONVENTIONS = {
 def simulate(
     record: RecordLike, study: ParallelInput, scheduler: str | None, progress: Progress
 ) -> ParallelResult:
-    copies = sequence_copies(study)
-    tasks = list({each.key: each for copy in copies for each in copy.schedule.tasks}.values())
-    duration = perfect_duration(study, copies)
+    project = plan_project(study)
+    tasks = list({each.key: each for copy in project.copies for each in copy.schedule.tasks}.values())
+    duration = perfect_duration(study, project)
     weather = prepare_weather(record, keyed_limits(tasks), study, study.seed)
-    runs = ParallelRuns(study, copies, weather)
-    if not (starts := runs.starts(duration, progress)).size:
+    runs = ParallelRuns(study, project, weather)
+    if not (starts := runs.starts(duration, progress)).times.size:
         raise KeyedError(
             f"no start ({study.starts}) falls in known weather.",
             "Run 'metops inspect' on the record, or change 'starts'.",
             key=("starts",) if weather.known else ("weather",),
         )
-    outcome = runs.outcome(starts, duration, scheduler, progress)
-    stated = {"starts": f"The sequences are begun together {study.starts.rule}."} | weather.conventions()
+    outcome = runs.outcome(
+        starts, runs.first_moments(starts), starts.loss_basis(weather, duration), scheduler, progress
+    )
+    stated = {"starts": f"The sequences are begun together {study.starts.rule}."} | plan_conventions(
+        study, starts
+    )
+    if study.ends_with:
+        stated["end"] = (
+            f"The project ends with '{study.ends_with}'. Work that is then unfinished is left undone, and nothing "
+            "more is paid."
+        )
+    stated |= weather.conventions()
     stated["foresight"] = foresight_statement(tasks, weather.step)
     result = ParallelResult(
         study=study,
         weather=weather,
         duration_hours=duration / HOUR,
         _runs=runs,
-        _starts=starts,
+        _run_starts=starts,
         _outcome=outcome,
         inputs=weather.inputs,
         conventions=stated | _CONVENTIONS | study.statistics_conventions(weather.basis),
@@ -62,11 +75,12 @@ def simulate(
         ],
     )
     result.warnings += run_warnings(weather, result._elapsed, shortest_exposed(tasks))
+    result.warnings += seed_warnings(result)
     return result
 
 
 def _why_no_run_finishes(runs: ParallelRuns, outcome: Outcome) -> Iterator[str]:
-    if outcome.finished.all(axis=1).any():
+    if outcome.ended.any():
         return
     stuck = (
         never_begins(copy.schedule, accountant.steps, runs.weather, copy.name)

@@ -1,81 +1,88 @@
 """One sequence, run on the sequencer from many starts."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from itertools import groupby
 
 import numpy as np
 
-from metops.core.types import Mask, Ticks
-from metops.models.campaign.starts import BackToBack, StartRule, as_booked, check_run_count
-from metops.sequencing.accounting import Account, Accountant, Losses, Rates
-from metops.sequencing.durations import WorkDraws
-from metops.sequencing.event_weights import EventWeights
+from metops.core.draws import seed_key
+from metops.core.types import Floats, Ticks
+from metops.models.campaign.run_starts import RunEnds, RunStarts
+from metops.models.campaign.starts import check_run_count
+from metops.sequencing.accounting import Account, Accountant, Rates
+from metops.sequencing.durations import new_source, total_work
 from metops.sequencing.events import Events, new_log
+from metops.sequencing.interruption_clocks import new_clocks
+from metops.sequencing.losses import Losses
+from metops.sequencing.outline import Moment
 from metops.sequencing.plan import fresh_guesses, pack
 from metops.sequencing.schedule import Schedule
-from metops.sequencing.sequencer import advance, back_to_back
+from metops.sequencing.sequencer import RunStates, Scratch, advance, back_to_back
 from metops.sequencing.steps import build_steps
 from metops.weather.study_weather import Weather
 
 _RUNS_AT_ONCE = 20_000  # so that they stay in the processor's cache
+_EVENTS_AT_ONCE = 40_000
 _ACCOUNT_ENTRIES_AT_ONCE = 5_000_000  # tasks times runs
 
 
-class RunEnds(NamedTuple):
-    elapsed: Ticks  # until the end, or until the run was censored
-    censored: Mask
+class SequenceInWeather:
+    """A schedule that is ready to be run from any start."""
 
-
-class OperationRuns:
-    def __init__(
-        self, schedule: Schedule, weather: Weather, rates: Sequence[Rates], rule: StartRule, seed: int
-    ) -> None:
+    def __init__(self, schedule: Schedule, weather: Weather, rates: Sequence[Rates], seed: int) -> None:
         self.schedule, self.weather, self.steps = schedule, weather, build_steps(schedule, weather)
-        self.accountant = Accountant(schedule, self.steps, rates)
-        self._plan = pack(schedule.activities, self.steps)
-        self._draws, self._guesses = WorkDraws(self._plan, seed), fresh_guesses(self._plan)
-        self._activities = range(len(schedule.activities))
-        self.starts = self._back_to_back() if isinstance(rule, BackToBack) else rule.times(weather)
-        self.booked, self.basis = as_booked(rule, self.starts, weather)
-        largest_group = max(activity.linked for activity in schedule.activities)
-        self._runs_at_once = min(_RUNS_AT_ONCE, self._draws.runs_at_once(range(largest_group)))
-        self._kept: list[Account] = []  # those of all the tasks, if they are few
+        self.accountant, self.seed = Accountant(schedule, self.steps, rates), seed
+        self.plan = pack(schedule.activities, self.steps)
+        self._seed_key = seed_key(seed) if schedule.is_random else None
+        self._scratch = Scratch(
+            self.plan.activities["duration"].copy(), new_source(), fresh_guesses(self.plan)
+        )
 
-    def _back_to_back(self) -> Ticks:
+    def states_at(self, starts: Ticks, first_run: int = 0) -> RunStates:
+        return RunStates(first_run, starts.copy(), new_clocks(self.plan, starts.size))
+
+    def back_to_back(self) -> Ticks:
+        """The starts of runs that follow each other."""
         known = self.weather.known.closed
-        most = self.weather.known.total // self.schedule.duration + len(known)
-        check_run_count(most)
-        batch = min(most, self._draws.runs_at_once(self._activities))
-        found, time, count = list[Ticks](), self.weather.start, batch
-        while count == batch:
-            work, stride = self._draws.work(
-                self._activities, range(len(found) * batch, (len(found) + 1) * batch)
-            )
-            starts = np.empty(batch, np.int64)
-            count, time = back_to_back(
-                self._plan, work, stride, known.start, known.end, time, self._guesses, starts
+        check_run_count(self.weather.known.total // self.schedule.duration + len(known))
+        state, found, count = self.states_at(np.array([self.weather.start])), list[Ticks](), _RUNS_AT_ONCE
+        while count == _RUNS_AT_ONCE:
+            starts, state = np.empty(count, np.int64), state._replace(first=len(found) * count)
+            count = back_to_back(
+                self.plan, self._seed_key, known.start, known.end, state, self._scratch, new_log(0), starts
             )
             found.append(starts[:count])
         return np.concatenate(found)
 
-    def _advance(
-        self, activities: range, time: Ticks, first_run: int, logged: Collection[int]
-    ) -> Iterator[Events]:
-        """Move consecutive runs on through some activities, in place. Gives the events of the `logged` tasks."""
-        for offset in range(0, time.size, self._runs_at_once):
-            part, first = time[offset : offset + self._runs_at_once], first_run + offset
-            for number in activities:
-                activity = self.schedule.activities[number]
-                group = range(number, number + max(activity.linked, 1))
-                work, stride = self._draws.work(group, range(first, first + part.size))
-                log = new_log(part.size if activity.task in logged else 0)
-                advance(self._plan, number, first, part, work, stride, self._guesses, log)
-                if log.size:
-                    yield Events.read(log, self._horizons)
+    def skip(self, activities: range, runs: RunStates) -> None:
+        """Move runs on through some activities, in place."""
+        for first in range(0, runs.time.size if activities else 0, _RUNS_AT_ONCE):
+            part = runs.part(first, first + _RUNS_AT_ONCE)
+            advance(
+                self.plan, self._seed_key, activities.start, activities.stop, part, self._scratch, new_log(0)
+            )
 
-    def _skip(self, activities: range, time: Ticks, first_run: int = 0) -> None:
-        list(self._advance(activities, time, first_run, logged=()))
+    def events(self, activities: range, runs: RunStates, horizons: Ticks) -> Iterator[Events]:
+        """The same, with their events, a few at a time."""
+        for first in range(0, runs.time.size, _RUNS_AT_ONCE):
+            part = runs.part(first, first + _RUNS_AT_ONCE)
+            at_once = _EVENTS_AT_ONCE // part.time.size
+            for offset in range(0, len(activities), at_once):
+                some = activities[offset : offset + at_once]
+                log = new_log(len(some) * part.time.size * (1 + len(self.schedule.interruptions)))
+                count = advance(self.plan, self._seed_key, some.start, some.stop, part, self._scratch, log)
+                yield Events.read(log[:, :count], horizons)
+
+
+class OperationRuns:
+    def __init__(self, sequence: SequenceInWeather, starts: RunStarts) -> None:
+        self.sequence, self.starts = sequence, starts.times
+        self.schedule, self.weather, self.steps = sequence.schedule, sequence.weather, sequence.steps
+        self.accountant, self._run_starts = sequence.accountant, starts
+        self._activities = range(len(self.schedule.activities))
+        self._kept: list[Account] = []  # those of all the tasks, if they are few
 
     @cached_property
     def _horizons(self) -> Ticks:
@@ -94,31 +101,45 @@ class OperationRuns:
     def _ends_of(self, activities: range) -> RunEnds:
         """The quick way, with no log."""
         ends = RunEnds(np.empty_like(self.starts), np.empty(self.starts.size, bool))
-        for first in range(0, self.starts.size, self._runs_at_once):
-            part = slice(first, first + self._runs_at_once)
-            time = self.starts[part].copy()
-            earliest, latest = self.weather.known.end_of(time[[0, -1]])
-            horizons = latest if earliest == latest else self.weather.known.end_of(time)
-            self._skip(activities, time, first)
-            ends.elapsed[part], ends.censored[part] = (
-                np.minimum(time, horizons) - self.starts[part],
-                time > horizons,
-            )
+        for first in range(0, self.starts.size, _RUNS_AT_ONCE):
+            part = slice(first, first + _RUNS_AT_ONCE)
+            starts = self.starts[part]
+            earliest, latest = self.weather.known.end_of(starts[[0, -1]])
+            horizons = latest if earliest == latest else self.weather.known.end_of(starts)
+            self.sequence.skip(activities, runs := self.sequence.states_at(starts, first))
+            ends.elapsed[part], ends.censored[part] = RunEnds.at(runs.time, starts, horizons)
         return ends
+
+    def moments(self, wanted: Sequence[Moment]) -> Iterator[tuple[list[Moment], RunEnds]]:
+        """When each run reaches each of them. Those that are the same instant come together."""
+        alike = defaultdict[tuple[int, bool], list[Moment]](list)
+        for moment in wanted:
+            entry, is_an_end = moment.entry, moment.passes > 0
+            alike[entry.ends[moment.passes - 1] if is_an_end else entry.begins[0], is_an_end].append(moment)
+        runs, reached = self.sequence.states_at(self.starts), 0
+        for (activity, is_an_end), moments in sorted(alike.items()):
+            self.sequence.skip(range(reached, activity + is_an_end), runs)
+            times, reached = runs.time, activity + is_an_end
+            if not is_an_end:
+                times, reached = np.empty_like(self.starts), activity + 1
+                for events in self.sequence.events(range(activity, reached), runs, self._horizons):
+                    work = events.work > 0
+                    times[events.run[work]] = events.has_begun_at[work]
+            yield moments, RunEnds.at(times, self.starts, self._horizons)
 
     def first_never_finished(self) -> int:
         """The first activity that no run finishes, or else the last."""
-        time = self.starts.copy()
+        runs = self.sequence.states_at(self.starts)
         for number in self._activities:
-            self._skip(range(number, number + 1), time)
-            if (time > self._horizons).all():
+            self.sequence.skip(range(number, number + 1), runs)
+            if (runs.time > self._horizons).all():
                 break
         return number
 
     def work(self, task: int | None = None) -> Ticks:
         """What each run has to do, in all or in one task."""
-        own = (number for number, each in enumerate(self.schedule.activities) if task in (None, each.task))
-        return self._draws.total(own, self.starts.size)
+        own = self._activities if task is None else self.schedule.passes_of[task]
+        return total_work(self.sequence.plan, own, self.sequence.seed, self.starts.size)
 
     @cached_property
     def totals(self) -> tuple[Account, Losses]:
@@ -130,9 +151,13 @@ class OperationRuns:
                 self._kept.append(account)
         return whole, losses
 
-    @cached_property
-    def _event_weights(self) -> EventWeights | None:
-        return EventWeights.of(self.starts, self.weather.known, self.basis.cover, self.schedule.duration)
+    def costs(self) -> Floats:
+        """Of each run's tasks, found quickly where nothing else is asked."""
+        whole, runs = Account(self.starts.size), self.sequence.states_at(self.starts)
+        for events in self.sequence.events(range(self.accountant.paid_activities), runs, self._horizons):
+            for part in self.accountant.in_parts(events):
+                self.accountant.enter(part, whole)
+        return whole.cost
 
     def task_accounts(self, tasks: range) -> Iterable[Account]:
         return self._kept[tasks.start : tasks.stop] or self._enter(tasks)
@@ -143,25 +168,32 @@ class OperationRuns:
 
     def _enter(self, tasks: range, losses: Losses | None = None) -> Iterator[Account]:
         """An account for each task. Only a few are held at a time, so a repeated block may be run again."""
-        order = [activity.task for activity in self.schedule.activities]
-        last_activity = {task: activity for activity, task in enumerate(order)}
-        time, reached = self.starts.copy(), 0
+        basis = self._run_starts.loss_basis(self.weather, self.schedule.duration) if losses else None
+        runs, reached, passes = self.sequence.states_at(self.starts), 0, self.schedule.passes_of
         for offset in range(0, len(tasks), self._tasks_at_once):
-            accounts = {task: Account(time.size) for task in tasks[offset : offset + self._tasks_at_once]}
-            first, last = order.index(min(accounts)), max(last_activity[task] for task in accounts)
-            self._skip(range(reached, first), time)
+            accounts = {
+                task: Account(self.starts.size) for task in tasks[offset : offset + self._tasks_at_once]
+            }
+            first, last = passes[min(accounts)][0], max(passes[task][-1] for task in accounts)
+            self.sequence.skip(range(reached, first), runs)
             reached = first
-            for events in self._advance(range(first, last + 1), time.copy(), 0, accounts):
-                weights = None
-                if losses and self._event_weights:
-                    step = self.accountant.step_of(events)
-                    weights = self._event_weights.of_events(events, self.starts, step.look_ahead)
-                self.accountant.enter(events, accounts[order[events.activity[0]]], losses, weights)
+            for events in self._events_of_tasks(range(first, last + 1), runs.copy(), accounts):
+                for part in self.accountant.in_parts(events):
+                    self.accountant.enter(part, accounts[self.accountant.step_of(part).task], losses, basis)
             self.accountant.forget_causes()
             while accounts:
                 yield accounts.pop(min(accounts))
 
+    def _events_of_tasks(self, activities: range, runs: RunStates, tasks: Container[int]) -> Iterator[Events]:
+        for is_wanted, numbers in groupby(activities, lambda number: self.steps[number].task in tasks):
+            first, *others = numbers
+            stretch = range(first, first + 1 + len(others))
+            if is_wanted:
+                yield from self.sequence.events(stretch, runs, self._horizons)
+            else:
+                self.sequence.skip(stretch, runs)
+
     def events_of(self, run: int) -> Events:
-        time = self.starts[run : run + 1].copy()
-        parts = self._advance(self._activities, time, run, range(len(self.schedule.tasks)))
+        state = self.sequence.states_at(self.starts[run : run + 1], run)
+        parts = self.sequence.events(self._activities, state, self._horizons)
         return Events._make(map(np.concatenate, zip(*parts, strict=True)))

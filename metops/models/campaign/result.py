@@ -1,21 +1,24 @@
 """What every result says about the elapsed time and the cost of its runs."""
 
 from abc import abstractmethod
-from datetime import timedelta
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from metops.core.clock import HOUR, ticks
+from metops.core.clock import HOUR, SECOND, parse_duration
+from metops.core.dates import looks_like_a_date, parse_date
 from metops.core.errors import InputError
 from metops.core.periods import parse_month
 from metops.core.result import Result
 from metops.core.types import Floats, Mask, Ticks
 from metops.models.campaign.inputs import RunSettings
+from metops.models.campaign.run_starts import RunStarts
+from metops.models.campaign.starts import GivenDeadline
 from metops.stats.samples import Sample, as_series, stats_dict
-from metops.stats.survival import Survival
+from metops.stats.survival import Stats, Survival, percentile_key
 from metops.weather.study_weather import Weather
 
 _CURVE_PERCENTILES = (*range(1, 100), 99.5, 99.9)
@@ -33,12 +36,29 @@ def finished_by(curve: Survival) -> pd.Series:
     return pd.Series(1 - curve.unfinished, pd.Index(curve.levels, name="hours"), name="probability")
 
 
+def _after(start: datetime, hours: Any) -> Any:
+    """To the second, and NaT where the hours are NaN."""
+    return np.datetime64(start, "s") + np.round(np.asarray(hours, float) * (HOUR / SECOND)).astype(
+        "timedelta64[s]"
+    )
+
+
 class ElapsedResult(Result):
     """Times are in hours. Each part is computed when it is first used."""
 
     study: RunSettings
     weather: Weather
-    _starts: Ticks  # in UTC; a sample's own may be local
+    _run_starts: RunStarts
+
+    @property
+    def _starts(self) -> Ticks:
+        """In UTC; a sample's own may be local."""
+        return self._run_starts.times
+
+    @property
+    def replications(self) -> int:
+        """How many runs each start has."""
+        return self._run_starts.replications
 
     @cached_property
     @abstractmethod
@@ -74,6 +94,30 @@ class ElapsedResult(Result):
     def elapsed_hours(self) -> pd.Series:
         return as_series(self._elapsed.overall())
 
+    @property
+    def planned_start(self) -> pd.Timestamp | None:
+        """The date from which results are dated, if `starts` has a year."""
+        return pd.Timestamp(self.study.planned_start) if self.study.planned_start else None
+
+    def date_at(self, hours: float) -> pd.Timestamp:
+        """The date on the plan's calendar so many hours after its start; NaT if they are not known."""
+        if self.study.planned_start is None:
+            raise InputError("the study has no planned date.", "Give 'starts' a date, such as 2027-04-01.")
+        return pd.Timestamp(_after(self.study.planned_start, hours))
+
+    def _dates(self, hours: Stats | pd.Series, start: datetime | None = None) -> dict[str, pd.Timestamp]:
+        """Of each percentile."""
+        keys = map(percentile_key, self.study.percentiles)
+        return {
+            key: pd.Timestamp(_after(start, hours[key])) if start else self.date_at(hours[key])
+            for key in keys
+        }
+
+    @cached_property
+    def finish_date(self) -> pd.Series:
+        """`p10`, `p50` and `p90` on the plan's calendar."""
+        return pd.Series(self._dates(self.elapsed_hours))
+
     @cached_property
     def by_month(self) -> pd.DataFrame:
         """Elapsed time, by the month of the start."""
@@ -89,10 +133,17 @@ class ElapsedResult(Result):
 
     @property
     def monte_carlo_error_hours(self) -> float:
-        """At most how far another seed moves the mean elapsed time, as a standard error; 0 with no random waits."""
+        """At most how far another seed moves the mean elapsed time, as a standard error; 0 if nothing is random."""
         if not self._is_random:
             return 0.0
-        return float(self.elapsed_hours["std"] / np.sqrt(max((~self._elapsed.censored).sum(), 1)))
+        sample, spread = self._elapsed, self.elapsed_hours["std"]
+        if self.replications > 1:  # the spread between starts is the weather's, which no seed moves
+            values, censored = (
+                each.reshape(-1, self.replications) for each in (sample.values, sample.censored)
+            )
+            if (finished := values[~censored.any(axis=1)]).size:
+                spread = np.sqrt(finished.var(axis=1, ddof=1).mean())
+        return float(spread / np.sqrt(max((~sample.censored).sum(), 1)))
 
     @cached_property
     def cost(self) -> pd.Series:
@@ -102,13 +153,9 @@ class ElapsedResult(Result):
     def cost_by_month(self) -> pd.DataFrame:
         return self._cost.by(self._cost.calendar.months, confidence=False)
 
-    def probability_within(self, duration: str | timedelta, *, month: int | str | None = None) -> float:
-        """The chance that the work is done within `duration`."""
-        return float(curve_of(self._elapsed, month).share_within(np.array([ticks(duration) / HOUR]))[0])
-
-    def completion(self, *, month: int | str | None = None) -> pd.Series:
-        """The share of runs finished, at each elapsed time at which it changes."""
-        return finished_by(curve_of(self._elapsed, month))
+    def _chance_within(self, curve: Survival, deadline: GivenDeadline) -> float:
+        given = parse_date(deadline) if looks_like_a_date(deadline) else parse_duration(deadline)
+        return float(curve.share_within(np.array([self.study.time_allowed(given) / HOUR]))[0])
 
     @cached_property
     def completion_points(self) -> pd.Series:
@@ -120,7 +167,7 @@ class ElapsedResult(Result):
     @cached_property
     def within(self) -> pd.DataFrame:
         """The chance of finishing within each time that the study lists, overall and by start month."""
-        hours = np.array([ticks(duration) / HOUR for duration in self.study.within])
+        hours = np.array([self.study.time_allowed(deadline) / HOUR for deadline in self.study.within])
         months = self._elapsed.calendar.months
         curves = [self._elapsed.survival, *self._elapsed.survival_by(months)]
         rows = pd.Index(["all", *months.labels], name="month")
@@ -128,20 +175,37 @@ class ElapsedResult(Result):
             [curve.share_within(hours) for curve in curves], rows, pd.Index(hours, name="hours")
         )
 
-    def run_near(self, percentile: float) -> pd.Timestamp | None:
-        """The start of a run that took the given percentile of elapsed time, if there is one."""
+    def _run_near(self, percentile: float) -> int | None:
         sample = self._elapsed
         took_it = np.flatnonzero((sample.values == sample.survival.percentile(percentile)) & ~sample.censored)
-        if not took_it.size:
-            return None
-        return pd.Timestamp(np.datetime64(int(self._starts[took_it[took_it.size // 2]]), "ms"))
+        return int(took_it[took_it.size // 2]) if took_it.size else None
 
-    def _run_from(self, start: Any) -> int:
+    def run_near(self, percentile: float) -> pd.Timestamp | None:
+        """The start of a run that took the given percentile of elapsed time, if there is one.
+
+        If starts have replications, `runs` tells which of them it was.
+        """
+        run = self._run_near(percentile)
+        return None if run is None else pd.Timestamp(np.datetime64(int(self._starts[run]), "ms"))
+
+    def _run_from(self, start: Any, replication: int) -> int:
         moment = pd.Timestamp(start).to_datetime64().astype("datetime64[ms]").astype(np.int64)
         run = int(np.searchsorted(self._starts, moment))
         if run == self._starts.size:
             raise InputError(f"no run starts at or after {start}.", "Take a start from the index of `runs`.")
-        return run
+        if replication not in range(1, self.replications + 1):
+            raise InputError(
+                f"there is no replication {replication}.", f"Give one from 1 to {self.replications}."
+            )
+        return run + replication - 1
+
+    def _runs_table(self, columns: dict[str, Any]) -> pd.DataFrame:
+        if self.replications > 1:
+            columns = {"replication": np.arange(self._starts.size) % self.replications + 1, **columns}
+        if self.study.planned_start:
+            hours = np.where(self._elapsed.censored, np.nan, self._elapsed.values)
+            columns["finish_date"] = _after(self.study.planned_start, hours)
+        return pd.DataFrame(columns, pd.Index(self._starts.astype("datetime64[ms]"), name="start"))
 
     def _headline_with(self, own: dict[str, float]) -> dict[str, float]:
         times = {f"elapsed_hours.{name}": self.elapsed_hours[name] for name in ("mean", "p10", "p50", "p90")}
@@ -166,8 +230,10 @@ class ElapsedResult(Result):
             "completion": {"hours": points.index.to_numpy(), "probability": points.to_numpy()},
             "within": [
                 {"hours": limit, "probability": chances["all"], "by_month": chances.drop("all").to_dict()}
+                | ({"date": self.date_at(limit)} if self.planned_start else {})
                 for limit, chances in self.within.items()
             ],
+            "replications": self.replications,
         }
         if self.study.is_costed:
             found |= {"cost": stats_dict(self.cost), "cost_by_month": self.cost_by_month.to_dict("index")}

@@ -16,13 +16,13 @@ from metops.core.model import longer_than_zero
 from metops.core.periods import MONTHS
 from metops.core.text import counted
 from metops.core.types import Ticks
-from metops.stats.samples import RecordBasis
 from metops.weather.calendar_limits import DayOfYear, format_time_of_day, parse_time_of_day
 from metops.weather.study_weather import Weather
 
 MOST_RUNS = 100_000_000
 MOST_REPLICATIONS = 100_000
 USUAL_RUNS = 3_000  # with which another seed moves a percentile by about a tenth as much as with 30
+RUNS_FOR_ANOTHER_DATE = 300
 _WIDEST_SPREAD = 30  # days; further off, it is another season
 
 
@@ -30,7 +30,7 @@ def check_run_count(count: int, most: int = MOST_RUNS) -> None:
     if count > most:
         raise KeyedError(
             f"this could make {count:,} runs; the limit is {most:,}.",
-            "Start at an interval, such as 24h, or at a longer one; or ask for fewer replications.",
+            "Start at an interval, such as 24h, or at a longer one.",
             key=("starts",),
         )
 
@@ -114,20 +114,6 @@ class Yearly:
 
 
 StartRule = Every | BackToBack | AtInterval | Yearly
-
-
-def as_booked(rule: StartRule, starts: Ticks, weather: Weather) -> tuple[Ticks, RecordBasis]:
-    """The times by which runs are put in months and years, and what their statistics rest on.
-
-    A day of the year is in local time, so it keeps its month in any zone, and no other month weighs against it.
-    """
-    if not isinstance(rule, Yearly):
-        return starts, weather.basis
-    local = rule.days(weather)
-    first, last = int(local.min(initial=weather.start)), int(local.max(initial=weather.end - 1))
-    return local, replace(
-        weather.basis, calendar=replace(weather.calendar, start=first, end=last + 1), cover=None
-    )
 
 
 def parse_starts(value: object) -> StartRule:

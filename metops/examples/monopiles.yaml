@@ -1,0 +1,57 @@
+# Install 60 monopiles and their cables off New York from 1 April: finish dates, S-curve, cost and the best start.
+# The durations, limits and rates are illustrations, not those of real vessels.
+kind: parallel
+name: Sixty monopiles and their array cables
+title_block: {project: Example wind farm, client: Example client, revision: A, author: Planning department}
+weather: era5_40.0N_72.5W_1990_2020.nc
+starts: 2027-04-01 ± 3d  # in each of the record's 31 years
+within: [2027-08-01, 2027-10-01]
+ends_with: Cables complete
+currency: USD
+
+sequences:
+  - name: Jack-up
+    day_rate: 280000
+    fixed_cost: 3000000
+    breaks: {name: Crew change and bunkers, every: 21d, duration: 12h}
+    breakdown: {life: {law: exponential, mean: 600h}, repair: {law: lognormal, mean: 18h, cov: 0.8}}
+    tasks:
+      - name: Round trips
+        repeat: 15
+        tasks:
+          - {name: Load out four piles, duration: 20h, mode: interruptible, limits: [wind <= 12 m/s]}
+          - {name: Sail to site, duration: 12h, limits: [hs <= 3]}
+          - name: Piles
+            repeat: 4
+            learning: 0.92
+            tasks:
+              - {name: Position and jack up, duration: 7h, limits: [hs <= 1.8]}
+              - linked:
+                  - {name: Upend and stab, duration: 4h, limits: [wind <= 12 m/s], start_limits: [daylight]}
+                  - name: Drive
+                    duration: {law: pert, min: 3h, mode: 5h, max: 12h}
+                    contingency: 50%
+                    limits: [hs <= 2, wind <= 15 m/s]
+              - {name: Fit the transition piece, duration: 8h, contingency: 2h, limits: [wind <= 12 m/s]}
+              - {name: Jack down, duration: 3h, limits: [hs <= 1.8]}
+          - {name: Sail to port, duration: 11h, limits: [hs <= 3.5]}
+      - milestone: Foundations complete
+
+  - name: Cable ship
+    after: 20 of Piles  # it is hired from then
+    day_rate: 140000
+    breakdown: 3%
+    tasks:
+      - {name: Load cable, mode: wait, duration: {law: triangular, min: 4d, mode: 5d, max: 8d}}
+      - milestone: Cable on board
+      - name: Cables
+        repeat: 60
+        learning: [1.6, 1.3, 1.1]
+        tasks:
+          - {name: Lay and pull in, after: Piles, duration: 28h, mode: interruptible, limits: [hs <= 2],
+             stop_delay: 3h, restart_delay: 4h}
+      - milestone: Cables complete
+
+  - name: Guard vessel
+    day_rate: 8000
+    tasks: [{name: Guard the site, mode: wait, duration: 2y}]  # released when the project ends

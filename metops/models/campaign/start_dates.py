@@ -1,0 +1,161 @@
+"""What only a dated plan can be asked: its waiting month by month, and how it would fare from other start dates."""
+
+import math
+from abc import abstractmethod
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from metops.core.clock import DAY, HOUR
+from metops.core.dates import parse_date, ticks_between
+from metops.core.errors import InputError
+from metops.core.periods import month_starts
+from metops.models.campaign.run_starts import RunStarts
+from metops.models.campaign.schedule_result import ScheduleResult
+from metops.models.campaign.starts import RUNS_FOR_ANOTHER_DATE, Yearly
+from metops.stats.samples import Sample
+from metops.stats.survival import Stats, Survival
+
+_WEEKS_EITHER_SIDE = 26
+_MOST_DAYS_EARLIER = 20_000
+
+
+class _Alternative(NamedTuple):
+    """What the same work gives from another start date."""
+
+    elapsed: Survival
+    cost: Stats | None
+
+
+class DatedResult(ScheduleResult):
+    @abstractmethod
+    def _run_again(self, starts: RunStarts) -> tuple[Sample, Sample | None]:
+        """The elapsed time and any cost of the same work from other starts."""
+
+    @abstractmethod
+    def _waiting_by_month(self) -> pd.DataFrame:
+        """With each `month` counted from the plan's first."""
+
+    @property
+    def _planned(self) -> datetime:
+        if self.study.planned_start is None:
+            raise InputError("the study has no planned date.", "Give 'starts' a date, such as 2027-04-01.")
+        return self.study.planned_start
+
+    @cached_property
+    def waiting_by_month(self) -> pd.DataFrame:
+        """The `hours` that a mean run waits for each `cause`, in each `month` of the plan's calendar."""
+        first, table = np.datetime64(self._planned, "M").astype(np.int64), self._waiting_by_month()
+        return table.assign(month=month_starts(first + table["month"].to_numpy()).astype("datetime64[ms]"))
+
+    @cached_property
+    def _alternatives(self) -> dict[int, _Alternative]:
+        """Those found so far, by their days after the planned start."""
+        cost = self._cost.overall(confidence=False) if self.study.is_costed else None
+        return {0: _Alternative(self._elapsed.survival, cost)}
+
+    def _start_after(self, days: int) -> datetime:
+        return self._planned + timedelta(days=days)
+
+    def _alternative(self, days: int) -> _Alternative:
+        if days not in self._alternatives:
+            assert isinstance(self.study.starts, Yearly)
+            rule = Yearly.on(self._start_after(days), self.study.starts.spread)
+            times = rule.times(self.weather)
+            replications = min(self.replications, math.ceil(RUNS_FOR_ANOTHER_DATE / max(times.size, 1)))
+            found = _Alternative(Survival.of(np.empty(0), np.empty(0, bool)), None)
+            if times.size:
+                elapsed, cost = self._run_again(RunStarts.of(rule, times, self.weather, replications))
+                found = _Alternative(elapsed.survival, cost.overall(confidence=False) if cost else None)
+            self._alternatives[days] = found
+        return self._alternatives[days]
+
+    @cached_property
+    def _start_date_findings(self) -> list[dict[str, Any]]:
+        found = []
+        for days in range(-7 * _WEEKS_EITHER_SIDE, 7 * _WEEKS_EITHER_SIDE + 1, 7):
+            start, (elapsed, cost) = self._start_after(days), self._alternative(days)
+            stats = elapsed.stats(self.study.percentiles)
+            row = {
+                "start": pd.Timestamp(start),
+                "elapsed_hours": stats,
+                "finish_date": self._dates(stats, start),
+            }
+            found.append(
+                row | {"cost": cost or dict.fromkeys(stats, math.nan)} if self.study.is_costed else row
+            )
+        return found
+
+    @cached_property
+    def by_start_date(self) -> pd.DataFrame:
+        """A row for each week through the year around the planned start.
+
+        Its columns are such as `elapsed_hours.p50`, `finish_date.p90` and `cost.mean`.
+        """
+        return pd.json_normalize(self._start_date_findings).set_index("start")
+
+    @cached_property
+    def best_start(self) -> pd.Timestamp:
+        """The date of `by_start_date` with the least mean duration; of equal ones, the nearest to the plan's."""
+        means = self.by_start_date["elapsed_hours.mean"]
+        # A mean that leaves out the longest runs is only a lower bound, and must not win for that.
+        shown_in_full = [
+            self._alternative((start - self._planned).days).elapsed.beyond == 0 for start in means.index
+        ]
+        means = means[shown_in_full]
+        best = means.index[means <= means.min() * (1 + 1e-9)]
+        return min(best, key=lambda start: abs(start - self._planned), default=pd.NaT)
+
+    def latest_start(self, deadline: str | date, chance: float = 0.9) -> pd.Timestamp:
+        """The last day on which the work can start, and be done before `deadline` with at least this chance.
+
+        It is NaT if the record shows no such day. The time of day is that of the planned start.
+        """
+        if not 0 < chance < 1:
+            raise InputError(f"the chance is {chance}.", "Give a share between 0 and 1, such as 0.9.")
+        allowed = ticks_between(self._planned, parse_date(deadline))
+
+        def is_in_time(days: int) -> bool:
+            return self._alternative(days).elapsed.percentile(100 * chance) <= (allowed - days * DAY) / HOUR
+
+        # A later start does not finish sooner, so go back until one is in time, and then halve the difference.
+        late = math.ceil(allowed / DAY)
+        early, step = (
+            late - 1,
+            max(round(np.nan_to_num(self._elapsed.survival.percentile(100 * chance)) / 24), 1),
+        )
+        while not is_in_time(early := early - step):
+            late, step = early, 2 * step
+            if step * DAY > 2 * (self.weather.end - self.weather.start) or step > _MOST_DAYS_EARLIER:
+                return pd.NaT
+        while late - early > 1:
+            middle = (early + late) // 2
+            early, late = (middle, late) if is_in_time(middle) else (early, middle)
+        return pd.Timestamp(self._start_after(early))
+
+    @cached_property
+    def latest_starts(self) -> pd.DataFrame:
+        """The latest `start` for each `deadline` of the study's `within`, with each `chance` from P50 up."""
+        rows = [
+            (pd.Timestamp(deadline), percentile / 100, self.latest_start(deadline, percentile / 100))
+            for deadline in self.study.within
+            for percentile in self.study.percentiles
+            if isinstance(deadline, datetime) and percentile >= 50
+        ]
+        return pd.DataFrame(rows, columns=["deadline", "chance", "start"])
+
+    def _plan_findings(self) -> dict[str, Any]:
+        if self.planned_start is None:
+            return super()._plan_findings()
+        return {
+            "planned_start": self.planned_start,
+            "finish_date": self.finish_date.to_dict(),
+            **super()._plan_findings(),
+            "waiting_by_month": self.waiting_by_month.to_dict("records"),
+            "by_start_date": self._start_date_findings,
+            "best_start": self.best_start,
+            "latest_starts": self.latest_starts.to_dict("records"),
+        }
