@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from metops import Linked, Repeat, Task, run_operation, run_parallel
-from metops.sequencing import durations
+from metops.models.campaign import replications
 from tests.making import persistent_hs, record
 from tests.sequencing.cases import Case, with_more_options
 
@@ -62,7 +62,8 @@ def test_random_sequences_with_every_option(seed):
 
 @pytest.mark.parametrize("starts", ["every", "repeat"])
 def test_vessels_headings_objects_and_draws_in_blocks(starts, monkeypatch):
-    monkeypatch.setattr(durations, "_DRAWS_AT_ONCE", 70)
+    monkeypatch.setattr(replications, "_RUNS_AT_ONCE", 23)
+    monkeypatch.setattr(replications, "_EVENTS_AT_ONCE", 70)
     weather = record(180, hs=persistent_hs(3000 if starts == "repeat" else 700))
     barge = {
         "heading": "beam",
