@@ -22,6 +22,8 @@ LAWS = [
     ({"law": "gamma", "mean": "100h", "cov": 0.5}, stats.gamma(4, scale=25)),
     ({"law": "gamma", "mean": "50h", "shape": 0.5}, stats.gamma(0.5, scale=100)),
     ({"law": "uniform", "min": "1d", "max": "6d"}, stats.uniform(24, 120)),
+    ({"law": "triangular", "min": "1d", "mode": "2d", "max": "6d"}, stats.triang(0.2, 24, 120)),
+    ({"law": "pert", "min": "1d", "mode": "2d", "max": "6d"}, stats.beta(1.8, 4.2, 24, 120)),
     (
         {"law": "empirical", "values": ["15h", "85h", "135h"], "weights": [1, 2, 5]},
         stats.rv_discrete(values=([15, 85, 135], [1 / 8, 2 / 8, 5 / 8])),

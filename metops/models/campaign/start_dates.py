@@ -28,6 +28,11 @@ class _Alternative(NamedTuple):
 
     elapsed: Survival
     cost: Stats | None
+    replications: int = 1
+
+    @property
+    def starts_finished(self) -> float:
+        return (self.elapsed.count - self.elapsed.censored) / self.replications
 
 
 class DatedResult(ScheduleResult):
@@ -55,7 +60,7 @@ class DatedResult(ScheduleResult):
     def _alternatives(self) -> dict[int, _Alternative]:
         """Those found so far, by their days after the planned start."""
         cost = self._cost.overall(confidence=False) if self.study.is_costed else None
-        return {0: _Alternative(self._elapsed.survival, cost)}
+        return {0: _Alternative(self._elapsed.survival, cost, self.replications)}
 
     def _start_after(self, days: int) -> datetime:
         return self._planned + timedelta(days=days)
@@ -69,7 +74,9 @@ class DatedResult(ScheduleResult):
             found = _Alternative(Survival.of(np.empty(0), np.empty(0, bool)), None)
             if times.size:
                 elapsed, cost = self._run_again(RunStarts.of(rule, times, self.weather, replications))
-                found = _Alternative(elapsed.survival, cost.overall(confidence=False) if cost else None)
+                found = _Alternative(
+                    elapsed.survival, cost.overall(confidence=False) if cost else None, replications
+                )
             self._alternatives[days] = found
         return self._alternatives[days]
 
@@ -77,7 +84,7 @@ class DatedResult(ScheduleResult):
     def _start_date_findings(self) -> list[dict[str, Any]]:
         found = []
         for days in range(-7 * _WEEKS_EITHER_SIDE, 7 * _WEEKS_EITHER_SIDE + 1, 7):
-            start, (elapsed, cost) = self._start_after(days), self._alternative(days)
+            start, (elapsed, cost, _) = self._start_after(days), self._alternative(days)
             stats = elapsed.stats(self.study.percentiles)
             row = {
                 "start": pd.Timestamp(start),
@@ -101,11 +108,10 @@ class DatedResult(ScheduleResult):
     def best_start(self) -> pd.Timestamp:
         """The date of `by_start_date` with the least mean duration; of equal ones, the nearest to the plan's."""
         means = self.by_start_date["elapsed_hours.mean"]
-        # A mean that leaves out the longest runs is only a lower bound, and must not win for that.
-        shown_in_full = [
-            self._alternative((start - self._planned).days).elapsed.beyond == 0 for start in means.index
-        ]
-        means = means[shown_in_full]
+        others = [self._alternative((start - self._planned).days) for start in means.index]
+        # A date must not win because the record hides its longest runs, or shows only a lucky year or two of it.
+        most = max(other.starts_finished for other in others)
+        means = means[[other.elapsed.beyond == 0 and other.starts_finished >= most / 2 for other in others]]
         best = means.index[means <= means.min() * (1 + 1e-9)]
         return min(best, key=lambda start: abs(start - self._planned), default=pd.NaT)
 

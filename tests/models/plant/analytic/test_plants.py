@@ -71,6 +71,8 @@ def test_forty_unlike_wells_keep_their_mean():
         ({"law": "weibull", "scale": "5h", "shape": 0.7}, stats.weibull_min(0.7, scale=5)),
         ({"law": "gamma", "mean": "6h", "cov": 0.5}, stats.gamma(4, scale=1.5)),
         ({"law": "uniform", "min": "2h", "max": "9h"}, stats.uniform(2, 7)),
+        ({"law": "triangular", "min": "2h", "mode": "4h", "max": "10h"}, stats.triang(0.25, 2, 8)),
+        ({"law": "pert", "min": "2h", "mode": "4h", "max": "10h"}, stats.beta(2, 4, 2, 8)),
     ],
 )
 def test_laws_keep_their_shape(law, peer):
