@@ -171,12 +171,12 @@ def written_files() -> dict[str, str]:
     return {"reference.md": reference_page(), "keys.md": keys_page(), "study.schema.json": schema}
 
 
-def _demo_figure() -> bytes:
-    blocks = document_for(metops.run_study(example_path("installation"))).blocks()
+def _readme_figure() -> bytes:
+    blocks = document_for(metops.run_study(example_path("monopiles"))).blocks()
     return render(next(block for block in blocks if isinstance(block, Chart)), "png")
 
 
 if __name__ == "__main__":
     for name, text in written_files().items():
         (DOCS / name).write_text(text, "utf-8")
-    (DOCS / "demo.png").write_bytes(_demo_figure())
+    (DOCS / "monopiles.png").write_bytes(_readme_figure())

@@ -22,7 +22,7 @@ def plan_conventions(study: RunSettings, starts: RunStarts) -> dict[str, str]:
             "weather year."
         )
         fewer = starts.replications > 1 and starts.times.size > RUNS_FOR_ANOTHER_DATE
-        runs = f", with only about {RUNS_FOR_ANOTHER_DATE} runs each" if fewer else ""
+        runs = ", with fewer replications" if fewer else ""
         stated["start_dates"] = (
             f"Other start dates meet the same weather years{runs}. The best is the one with the least mean duration; "
             "a week or two either side of it is seldom much worse."

@@ -70,7 +70,7 @@ class DatedResult(ScheduleResult):
             assert isinstance(self.study.starts, Yearly)
             rule = Yearly.on(self._start_after(days), self.study.starts.spread)
             times = rule.times(self.weather)
-            replications = min(self.replications, math.ceil(RUNS_FOR_ANOTHER_DATE / max(times.size, 1)))
+            replications = min(self.replications, max(RUNS_FOR_ANOTHER_DATE // max(times.size, 1), 1))
             found = _Alternative(Survival.of(np.empty(0), np.empty(0, bool)), None)
             if times.size:
                 elapsed, cost = self._run_again(RunStarts.of(rule, times, self.weather, replications))
