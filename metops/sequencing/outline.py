@@ -10,7 +10,6 @@ from metops.sequencing.schedule import Schedule
 from metops.sequencing.tasks import Entry, Linked, Milestone, Repeat, Task, walk
 
 EntryType: TypeAlias = Literal["sequence", "block", "linked", "task", "milestone"]
-AT_THE_START = -1  # in place of an activity, for a milestone that comes before any
 _TYPES: dict[type, EntryType] = {Repeat: "block", Linked: "linked", Task: "task", Milestone: "milestone"}
 _UNNAMED = {"block": "Block", "linked": "Linked group", "task": "Task"}
 
@@ -25,7 +24,8 @@ class OutlineEntry:
     level: int
     sequence: str | None
     begins: list[int]  # the activity with which each pass begins
-    ends: list[int]  # and that with which it ends
+    # And that with which it ends. A milestone that opens its sequence has `~first` for its first activity instead.
+    ends: list[int]
     has_progress: bool = False  # it is a named block that is repeated
 
 
@@ -51,7 +51,7 @@ def outline_of(
     begins, ends = defaultdict[Key, list[int]](list), defaultdict[Key, list[int]](list)
     for first in firsts:
         for key in schedule.opening_milestones:
-            ends[key].append(AT_THE_START)
+            ends[key].append(~first)
         for number, activity in enumerate(schedule.activities, first):
             for key in activity.begins:
                 begins[key].append(number)

@@ -5,7 +5,6 @@ the token passes a place for each thing that it waits for, then waits for the we
 still there; if not, it goes round again. Every wait and all work is written to the event log.
 """
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from metops.core.clock import HOUR
@@ -55,7 +54,6 @@ class _SequenceNet(NetParts):
         self.pools = {pool: self.place(f"pool{index}", initial[pool]) for index, pool in enumerate(initial)}
         self._awaited = {wait.awaited for copy in copies for wait in copy.waits if isinstance(wait, After)}
         self._awaited |= {project.ends_with} if project.ends_with else set()
-        self._done_at_the_start = Counter(key for copy in copies for key in copy.schedule.opening_milestones)
         for index, copy in enumerate(copies):
             self._sequence(f"s{index}", copy)
 
@@ -65,7 +63,12 @@ class _SequenceNet(NetParts):
             self.variable(f"{name}.since"),
         )
         self.place(f"{name}.start.stage0", 1)
-        between = free = self._wait_in_turn(f"{name}.start", copy, copy.after, {}, activity)
+        between = free = may_begin = self._wait_in_turn(f"{name}.start", copy, copy.after, {}, activity)
+        if reached := _counted(self.done(item) for item in copy.opening_milestones if item in self._awaited):
+            between = free = self.place(f"{name}.between")
+            self.transition(
+                f"{name}.begins", inputs=may_begin, outputs=between, assign=reached, priority=_MOVE_UP
+            )
         if copy.sequence.breaks:
             free = self.place(f"{name}.free")
             self.transition(
@@ -138,9 +141,7 @@ class _SequenceNet(NetParts):
         return first
 
     def done(self, item: WorkItem) -> Name:
-        return self.add(
-            "variables", "_".join(map(str, ("done", *item.key))), self._done_at_the_start[item.key]
-        )
+        return self.variable("_".join(map(str, ("done", *item.key))))
 
     def _begun(self, item: WorkItem) -> Name:
         return self.variable("_".join(map(str, ("begun", *item.key))))

@@ -135,7 +135,9 @@ class BatchAccountant:
             held_until[holds.run, copy.first + holds.activity] = holds.end
             held_by[holds.run, copy.first + holds.activity] = columns[holds.hold - copy.first_wait]
         critical = np.zeros(times.done.shape, bool)
-        last = self.ending.ends if self.ending else [copy.activities[-1] for copy in self.copies]
+        last = [copy.activities[-1] for copy in self.copies]
+        if self.ending:
+            last = [activity for activity in self.ending.ends if activity >= 0]
         critical[:, last] = (times.done[:, last] == times.end[:, None]) & (times.end[:, None] < NEVER)
         self._links.trace(critical, times.done, held_until, held_by)
         so_far = np.pad(np.cumsum(critical, axis=1, dtype=np.int32), ((0, 0), (1, 0)))

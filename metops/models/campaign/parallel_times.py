@@ -57,13 +57,23 @@ class BatchTimes:
         """Of the project."""
         return self.at([Moment.end_of(self._ending)])[:, 0] if self._ending else self.done.max(axis=1)
 
+    @cached_property
+    def _sequence_begins(self) -> dict[int, Ticks]:
+        """By its first activity, when each sequence is through with its own `after`."""
+        found = {}
+        for copy, events in zip(self._copies, self.events, strict=True):
+            found[copy.first] = np.full(self.starts.size, NEVER)
+            has_begun = events.reached & ~np.isin(events.hold, [copy.hold_of(wait) for wait in copy.after])
+            np.minimum.at(found[copy.first], events.run[has_begun], events.ready[has_begun])
+        return found
+
     def at(self, moments: Sequence[Moment]) -> Ticks:
         """With a column for each moment. The passes of copies count together, in the order in which they end."""
 
         @cache
         def pass_ends(entry: OutlineEntry) -> Ticks:
-            ends = np.array(entry.ends)
-            return np.sort(np.where(ends < 0, self.starts[:, None], self.done[:, ends]), axis=1)
+            ends = [self.done[:, each] if each >= 0 else self._sequence_begins[~each] for each in entry.ends]
+            return np.sort(np.column_stack(ends), axis=1)
 
         found = np.empty((self.starts.size, len(moments)), np.int64)
         for column, (entry, passes) in enumerate(moments):

@@ -22,7 +22,6 @@ from metops.models.campaign.requirements import (
     supplies,
 )
 from metops.sequencing.dependencies import PARTS, Dependencies
-from metops.sequencing.outline import AT_THE_START
 from metops.sequencing.schedule import Schedule, compile_schedule, streams_of
 from metops.sequencing.tasks import Milestone, Repeat, bind_tasks, walk
 
@@ -54,10 +53,11 @@ def plan_project(study: ParallelInput) -> Project:
                 first,
                 planner.requirements(schedule, key),
                 planner.waits_of(key),
+                [planner.items[each] for each in schedule.opening_milestones],
             )
             first += len(schedule.activities)
     project = Project(list(copies.values()), planner.ending())
-    if project.ending and max(project.ending.ends) == AT_THE_START:
+    if project.ending and max(project.ending.ends) < 0:
         raise KeyedError(
             "this comes before any work.", "Name a later milestone, or a sequence.", key=("ends_with",)
         )

@@ -101,6 +101,7 @@ class SequenceCopy:
     first: int  # the number of its first activity, among those of all copies
     requirements: list[Requirements]  # for each activity; those that recur are the same object each time
     after: list[After | NotBefore]  # what it waits for before it begins at all
+    opening_milestones: list[WorkItem]  # which it reaches then
 
     @property
     def activities(self) -> range:
