@@ -135,7 +135,8 @@ class Accountant:
         self, step: Step, events: Events, weights: PartWeights, losses: Losses, basis: LossBasis
     ) -> None:
         # Just before a gap nobody can tell whether a calm is too short, so that time gets no cause.
-        judged_until = events.end - step.look_ahead * ~events.finished
+        at_a_gap = ~events.finished if basis.ended is None else ~events.finished & ~basis.ended[events.run]
+        judged_until = events.end - step.look_ahead * at_a_gap
         if self.holds:
             judged_until = np.where(events.hold, events.ready, judged_until)
             held_until = np.where(events.hold, events.end, events.ready)

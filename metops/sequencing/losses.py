@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from metops.core.clock import HOUR
-from metops.core.types import Ticks
+from metops.core.types import Mask, Ticks
 from metops.sequencing.causes import FAILED_START, Cause
 from metops.sequencing.event_weights import EventWeights
 
@@ -19,6 +19,7 @@ class LossBasis(NamedTuple):
     starts: Ticks
     weights: EventWeights | None
     month_edges: Ticks | None  # from a run's start, when each month of a dated plan begins
+    ended: Mask | None = None  # the runs in which it is the project's end, and no gap, that cuts work short
 
 
 class Losses:

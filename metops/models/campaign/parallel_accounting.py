@@ -86,7 +86,7 @@ class BatchAccountant:
 
     def _enter_sequence(self, index: int, events: Events, starts: Ticks, outcome: Outcome) -> None:
         accountant, account = self.accountants[index], Account(starts.size)
-        basis = self.basis._replace(starts=starts) if self.basis else None
+        basis = self.basis._replace(starts=starts, ended=outcome.ended) if self.basis else None
         for part in accountant.in_parts(events):
             accountant.enter(part, account, outcome.losses[index], basis)
             if self.ending and basis:

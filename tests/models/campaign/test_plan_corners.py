@@ -22,3 +22,13 @@ def test_a_milestone_that_opens_a_late_sequence_is_reached_when_that_begins():
     )
     assert result.milestones["elapsed_hours.p50"]["On hire"] == 30
     assert result.elapsed_hours["p50"] == 50
+
+
+def test_a_wait_for_weather_that_the_end_of_the_project_cuts_short_is_still_the_weather_s():
+    result = run(
+        {"name": "Main", "tasks": [task("Load", 4), task("Sail", 6)]},
+        {"name": "Feeder", "tasks": [task("Lift", 12, after="Load", limits="hs <= 2")]},
+        weather=record(hs=spells((3, 20), (1, 100))),
+        ends_with="Main",
+    )
+    assert result.lost_by_cause.set_index("cause")["hours"].to_dict() == {"after 'Load'": 4, "hs <= 2": 6}
