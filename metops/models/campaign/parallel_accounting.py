@@ -118,28 +118,28 @@ class BatchAccountant:
 
     @cached_property
     def _links(self) -> Links:
-        return Links.of(self.copies)
+        return Links(self.copies, self.outline)
 
     def _critical(self, times: BatchTimes) -> Counter[int]:
         held_until, held_by = np.zeros_like(times.done), np.full_like(times.done, NOT_HELD)
         for copy, events in zip(self.copies, times.events, strict=True):
-            waits = np.flatnonzero(
-                (events.hold > len(copy.schedule.interruptions)) & (events.end > events.ready)
+            holds = events.select(
+                np.flatnonzero(~copy.keeps_claims(events) & (events.hold > 0) & (events.end > events.ready))
             )
-            holds = events.select(waits)
             # Of the holds of an activity, only the last decides when it can begin.
             holds = holds.select(
                 (np.diff(holds.run, append=-1) != 0) | (np.diff(holds.activity, append=-1) != 0)
             )
-            columns = np.array([self._links.column_of(wait) for wait in copy.waits], np.int64)
+            # A break only puts off the turn that the activity before it gave.
+            columns = np.array([NOT_HELD] * copy.first_wait + [*map(self._links.column_of, copy.waits)])
             held_until[holds.run, copy.first + holds.activity] = holds.end
-            held_by[holds.run, copy.first + holds.activity] = columns[holds.hold - copy.first_wait]
+            held_by[holds.run, copy.first + holds.activity] = columns[holds.hold]
         critical = np.zeros(times.done.shape, bool)
         last = [copy.activities[-1] for copy in self.copies]
         if self.ending:
             last = [activity for activity in self.ending.ends if activity >= 0]
         critical[:, last] = (times.done[:, last] == times.end[:, None]) & (times.end[:, None] < NEVER)
-        self._links.trace(critical, times.done, held_until, held_by)
+        self._links.trace(critical, times, held_until, held_by)
         so_far = np.pad(np.cumsum(critical, axis=1, dtype=np.int32), ((0, 0), (1, 0)))
         counts = Counter[int]()
         for place, entry in enumerate(self.outline):

@@ -67,14 +67,14 @@ class BatchTimes:
             np.minimum.at(found[copy.first], events.run[has_begun], events.ready[has_begun])
         return found
 
+    def pass_ends(self, entry: OutlineEntry) -> Ticks:
+        """With a column for each pass. Those of copies count together, in the order in which they end."""
+        ends = [self.done[:, each] if each >= 0 else self._sequence_begins[~each] for each in entry.ends]
+        return np.sort(np.column_stack(ends), axis=1)
+
     def at(self, moments: Sequence[Moment]) -> Ticks:
-        """With a column for each moment. The passes of copies count together, in the order in which they end."""
-
-        @cache
-        def pass_ends(entry: OutlineEntry) -> Ticks:
-            ends = [self.done[:, each] if each >= 0 else self._sequence_begins[~each] for each in entry.ends]
-            return np.sort(np.column_stack(ends), axis=1)
-
+        """With a column for each moment."""
+        pass_ends = cache(self.pass_ends)
         found = np.empty((self.starts.size, len(moments)), np.int64)
         for column, (entry, passes) in enumerate(moments):
             found[:, column] = (

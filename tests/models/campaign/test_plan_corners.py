@@ -1,5 +1,7 @@
 """Small plans, worked by hand, for corners of the rules that random plans showed to be easy to get wrong."""
 
+import pytest
+
 import metops
 from tests.making import record, spells
 
@@ -22,6 +24,7 @@ def test_a_milestone_that_opens_a_late_sequence_is_reached_when_that_begins():
     )
     assert result.milestones["elapsed_hours.p50"]["On hire"] == 30
     assert result.elapsed_hours["p50"] == 50
+    assert critical_tasks(result) == {"Scan", "Watch"}
 
 
 def test_a_wait_for_weather_that_the_end_of_the_project_cuts_short_is_still_the_weather_s():
@@ -32,3 +35,26 @@ def test_a_wait_for_weather_that_the_end_of_the_project_cuts_short_is_still_the_
         ends_with="Main",
     )
     assert result.lost_by_cause.set_index("cause")["hours"].to_dict() == {"after 'Load'": 4, "hs <= 2": 6}
+
+
+def critical_tasks(result):
+    return set(result.schedule.query("type == 'task' and critical == 1")["name"])
+
+
+def test_a_pass_that_nothing_awaits_is_not_critical_for_ending_at_the_same_time():
+    """The second pile is done at 10 h. The fourth is done at 20 h, just as loading is."""
+    result = run(
+        {"name": "Crane", "tasks": [{"repeat": 4, "tasks": [task("Pile", 5)]}]},
+        {"name": "Cable ship", "tasks": [task("Load", 20), task("Lay", 9, after="2 of Pile")]},
+    )
+    assert critical_tasks(result) == {"Load", "Lay"}
+
+
+@pytest.mark.parametrize(("hours", "is_critical"), [(20, False), (26, True)])
+def test_awaited_work_ties_with_the_end_of_a_break_and_not_with_its_beginning(hours, is_critical):
+    cable = [task("Load", 20), task("Lay", 9, after="Pile")]
+    result = run(
+        {"name": "Crane", "tasks": [task("Pile", hours)]},
+        {"name": "Cable ship", "tasks": cable, "breaks": {"every": "15h", "duration": "6h"}},
+    )
+    assert critical_tasks(result) == ({"Load", "Lay", "Pile"} if is_critical else {"Load", "Lay"})
