@@ -11,11 +11,13 @@ TICKS_PER_HOUR = 60 // TICK_MINUTES
 
 
 class Case:
+    SIZES = (20, 70)  # samples
+
     def __init__(self, seed, *, gaps=True, linking=True):
         self.random = np.random.default_rng(seed)
         self.linking = linking
         self.step = int(self.random.choice([2, 4, 12]))  # ticks
-        size = int(self.random.integers(20, 70))
+        size = int(self.random.integers(*self.SIZES))
         self.series = {name: self._weather(size, gaps) for name in ("hs", "wind")}
         self.record = record(self.step * TICK_MINUTES, **self.series)
         self.used, self.names = set(), []

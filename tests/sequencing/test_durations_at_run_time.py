@@ -1,5 +1,6 @@
 """Given any duration at run time, both engines equal the slow reference and keep within the limits."""
 
+import copy
 import math
 
 import numpy as np
@@ -7,35 +8,30 @@ import pandas as pd
 import pytest
 
 import metops
-from metops.core.distributions import Distribution
 from tests.making import persistent_hs, record
 from tests.sequencing import reference
 from tests.sequencing.cases import TICK_MINUTES, TICKS_PER_HOUR, Case, with_more_options
+from tests.sequencing.plan_cases import TICK, every_entry
 
-TICK = TICK_MINUTES * 60_000
+FACTORS = [0.1, 0.5, 1, 1.5, 3]
 OPTIONS = {"max_gap": 0, "confidence": False}
 
 
-@pytest.fixture
-def drawing(monkeypatch):
-    """Makes every task draw its duration from some multiples of the stated one."""
-
-    def draw_among(factors, grain=pd.Timedelta(minutes=TICK_MINUTES)):  # noqa: B008
-        def distribution(task):
-            values = [
-                math.ceil(task.duration * factor / grain) * grain.to_pytimedelta() for factor in factors
-            ]
-            return Distribution(law="empirical", values=values)
-
-        monkeypatch.setattr(metops.Task, "distribution", property(distribution))
-
-    return draw_among
+def drawing(entries, factors, grain=TICK_MINUTES * 60):
+    """The same entries, with each duration drawn from some multiples of it. `grain` is in seconds."""
+    found = copy.deepcopy(entries)
+    for task, _ in every_entry(found):
+        if "duration" in task:
+            seconds = pd.Timedelta(task["duration"]).total_seconds()
+            values = [f"{math.ceil(seconds * factor / grain) * grain}s" for factor in factors]
+            task["duration"] = {"law": "empirical", "values": values}
+    return found
 
 
-def test_fifteen_hours_of_an_eight_hour_task_do_not_begin_in_a_ten_hour_calm(drawing):
-    drawing([15 / 8])
+def test_fifteen_hours_of_an_eight_hour_task_do_not_begin_in_a_ten_hour_calm():
+    tasks = drawing([{"duration": "8h", "limits": "hs <= 2"}], [15 / 8])
     weather = record(hs=[1.0] * 10 + [5.0] * 5 + [1.0] * 15 + [5.0])
-    result = metops.run_operation(weather, [{"duration": "8h", "limits": "hs <= 2"}], starts="100h")
+    result = metops.run_operation(weather, tasks, starts="100h")
     assert result.timeline("2001-01-01")[["state", "hours"]].values.tolist() == [
         ["waiting", 15],
         ["working", 15],
@@ -43,10 +39,9 @@ def test_fifteen_hours_of_an_eight_hour_task_do_not_begin_in_a_ten_hour_calm(dra
 
 
 @pytest.mark.parametrize("seed", range(4000, 4060))
-def test_drawn_durations_equal_the_reference_and_stay_within_the_limits(seed, drawing):
-    drawing([0.1, 0.5, 1, 1.5, 3])
+def test_drawn_durations_equal_the_reference_and_stay_within_the_limits(seed):
     case = Case(seed)
-    result = metops.run_operation(case.record, case.entries, seed=seed, **OPTIONS)
+    result = metops.run_operation(case.record, drawing(case.entries, FACTORS), seed=seed, **OPTIONS)
     tasks = {task["name"]: task for group in case.groups for task in group}
     starts = [tick for tick in range(0, len(case.known), case.step) if case.known[tick]]
     assert len(result.runs) == len(starts)
@@ -65,19 +60,18 @@ def test_drawn_durations_equal_the_reference_and_stay_within_the_limits(seed, dr
 
 
 @pytest.mark.parametrize("seed", range(5000, 5030))
-def test_drawing_the_stated_duration_equals_the_fixed_path_under_every_forecast_rule(seed, drawing):
+def test_drawing_the_stated_duration_equals_the_fixed_path_under_every_forecast_rule(seed):
     case = Case(seed)
     entries = with_more_options(case.entries, case.random, random_waits=False)
     fixed = metops.run_operation(case.record, entries, day_rate=24, **OPTIONS)
     expected = fixed.runs, fixed.lost_by_cause
-    drawing([1])
-    drawn = metops.run_operation(case.record, entries, day_rate=24, **OPTIONS)
+    drawn = metops.run_operation(case.record, drawing(entries, [1]), day_rate=24, **OPTIONS)
     pd.testing.assert_frame_equal(drawn.runs, expected[0], check_exact=True)
     pd.testing.assert_frame_equal(drawn.lost_by_cause, expected[1])
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_group_whose_members_all_slow_begins_at_the_same_millisecond_either_way(seed, drawing):
+def test_a_group_whose_members_all_slow_begins_at_the_same_millisecond_either_way(seed):
     random = np.random.default_rng(seed)
     members = [
         {
@@ -93,18 +87,16 @@ def test_a_group_whose_members_all_slow_begins_at_the_same_millisecond_either_wa
     weather, entries = record(hs=persistent_hs(3000)), [{"linked": members}]
     fixed = metops.run_operation(weather, entries, **OPTIONS).runs
     assert (fixed["lost_hours"] > 24).any() and not fixed["censored"].all()
-    drawing([1], grain=pd.Timedelta(seconds=1))
-    pd.testing.assert_frame_equal(
-        metops.run_operation(weather, entries, **OPTIONS).runs, fixed, check_exact=True
-    )
+    drawn = metops.run_operation(weather, drawing(entries, [1], grain=1), **OPTIONS).runs
+    pd.testing.assert_frame_equal(drawn, fixed, check_exact=True)
 
 
 @pytest.mark.parametrize("seed", range(6000, 6012))
-def test_the_event_kernel_draws_and_waits_as_the_sequencer_does(seed, drawing):
-    drawing([0.1, 0.5, 1, 1.5, 3])
+def test_the_event_kernel_draws_and_waits_as_the_sequencer_does(seed):
     case, options = Case(seed), {"seed": seed, "starts": ("every", "repeat")[seed % 2], **OPTIONS}
-    single = metops.run_operation(case.record, case.entries, **options)
-    needing = [entry | {"needs": "crane"} for entry in case.entries]
+    entries = drawing(case.entries, FACTORS)
+    single = metops.run_operation(case.record, entries, **options)
+    needing = [entry | {"needs": "crane"} for entry in entries]
     parallel = metops.run_parallel(case.record, [{"tasks": needing}], resources="crane", **options)
     columns = ["elapsed_hours", "censored"]
     pd.testing.assert_frame_equal(parallel.runs[columns], single.runs[columns], check_exact=True)

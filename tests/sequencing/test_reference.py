@@ -12,7 +12,6 @@ from tests.sequencing import reference
 from tests.sequencing.cases import TICKS_PER_HOUR, Case
 
 MILLISECOND = 1 / 3_600_000
-NOT_WAITING = ("work", "slow working", "restart delay")
 
 
 def run_case(case, **options):
@@ -79,7 +78,7 @@ def test_causes_standby_and_timeline(seed):
     result = run_case(case, starts="1000h", day_rate=0, standby_rate=24)
     state, finished = reference.run(case.groups, case.known, 0)
     spent = {key: float(ticks) / TICKS_PER_HOUR for key, ticks in state.spent.items() if ticks}
-    waited = sum(hours for (_, what), hours in spent.items() if what not in NOT_WAITING)
+    waited = sum(hours for (_, what), hours in spent.items() if what not in reference.UNDER_WAY)
     assert result.runs["cost"].item() == pytest.approx(waited, abs=1e-3)
 
     drawn = result.timeline("2001-01-01").groupby("state")["hours"].sum()

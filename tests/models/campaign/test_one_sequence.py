@@ -11,13 +11,14 @@ from metops import Linked, Repeat, Task, run_operation, run_parallel
 from metops.models.campaign import replications
 from tests.making import persistent_hs, record
 from tests.sequencing.cases import Case, with_more_options
+from tests.sequencing.plan_cases import ALPHA_RULES, PlanCase
 
 RATES = {"day_rate": 2400, "standby_rate": 600, "fixed_cost": 50}
 
 
 def with_idle_dependencies(entries, random):
     """Dependencies that never hold a lone sequence up, but send it the long way through the net."""
-    for entry in entries:
+    for entry in (entry for entry in entries if "milestone" not in entry):
         entry |= {"needs": "crane"} if random.random() < 0.6 else {}
         entry |= {"adds": "yard"} if random.random() < 0.3 else {}
         with_idle_dependencies(entry.get("tasks", ()), random)
@@ -58,6 +59,30 @@ def test_random_sequences_with_every_option(seed):
     sequence = {"tasks": with_idle_dependencies(copy.deepcopy(entries), case.random), **RATES}
     shared = {"resources": {"crane": 4}, "stores": {"yard": {"capacity": 1000}}}
     assert_equal(single, run_parallel(case.record, [sequence], **shared, **options))
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_random_plans(seed):
+    case = PlanCase(seed)
+    case.add_forecasts(["perfect", "perfect", "trend", *ALPHA_RULES])
+    case.add_laws()
+    starts = [{"starts": "repeat"}, {"starts": "195min"}, {"starts": "2027-02-28 03:00"}][seed % 3]
+    options = (
+        starts | ({"replications": 4} if seed % 3 else {}) | {"max_gap": 0, "confidence": False, "seed": seed}
+    )
+    single = run_operation(case.record, case.entries, **case.keys, **RATES, **options)
+    tasks = with_idle_dependencies(copy.deepcopy(case.entries), case.random)
+    shared = {"resources": {"crane": 9}, "stores": {"yard": {"capacity": 1000}}}
+    parallel = run_parallel(case.record, [{"tasks": tasks, **case.keys, **RATES}], **shared, **options)
+    assert_equal(single, parallel)
+    assert parallel.sequences["stops"].item() == approx(single.stops, nan_ok=True)
+    pd.testing.assert_frame_equal(parallel.milestones, single.milestones)
+    pd.testing.assert_frame_equal(parallel.progress, single.progress)
+    entries, times = parallel.schedule[1:].reset_index(drop=True), single.schedule.drop(columns="level")
+    pd.testing.assert_frame_equal(entries[times.columns], times, check_dtype=False)
+    if single.planned_start:
+        months = [each.waiting_by_month.set_index(["month", "cause"])["hours"] for each in (parallel, single)]
+        assert months[0].to_dict() == approx(months[1].to_dict(), nan_ok=True)
 
 
 @pytest.mark.parametrize("starts", ["every", "repeat"])
