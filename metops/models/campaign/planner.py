@@ -127,7 +127,8 @@ class _Planner:
         in_full = [
             item for item in named if len(item.key) > 2 and f"{item.sequence}.{item.given.name}" == name
         ]
-        return in_full or [item for item in named if item.given.name == name]
+        matches = in_full or [item for item in named if item.given.name == name]
+        return [item for item in matches if "linked" not in item.key] or matches
 
     def _named(self, name: str) -> WorkItem:
         if len(matches := self._matches(name)) > 1:
@@ -141,7 +142,19 @@ class _Planner:
                 name, dict.fromkeys(item.given.name for item in self.items.values() if item.given.name)
             )
             raise KeyedError(f"there is no task, group, block, milestone or sequence '{name}'.", remedy)
+        if self._ends_inside_a_group(matches[0].key):
+            raise KeyedError(
+                f"'{name}' ends inside a linked group, where no other work can wait for it.",
+                "Give the group a name, and wait for that.",
+            )
         return matches[0]
+
+    def _ends_inside_a_group(self, key: Key) -> bool:
+        if "linked" not in key:
+            return False
+        inside = key[: key.index("linked") + 1]
+        is_last = len(key) == len(inside) + 1 and (*inside, int(key[-1]) + 1) not in self.items
+        return not is_last or self.items[key].times > self.items[key[:-2]].times
 
     def _wait(self, waiter: WorkItem, text: str) -> After | NotBefore:
         """A name comes first, whatever else it looks like."""

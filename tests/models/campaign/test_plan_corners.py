@@ -58,3 +58,12 @@ def test_awaited_work_ties_with_the_end_of_a_break_and_not_with_its_beginning(ho
         {"name": "Cable ship", "tasks": cable, "breaks": {"every": "15h", "duration": "6h"}},
     )
     assert critical_tasks(result) == ({"Load", "Lay", "Pile"} if is_critical else {"Load", "Lay"})
+
+
+def test_only_the_last_member_of_a_linked_group_can_be_awaited():
+    group = {"name": "Crane", "tasks": [{"linked": [task("Lift", 2), task("Drive", 5)]}]}
+    assert run(group, {"tasks": [task("Grout", 3, after="Drive")]}).elapsed_hours["p50"] == 10
+    with pytest.raises(metops.InputError, match="'Lift' ends inside a linked group"):
+        run(group, {"tasks": [task("Grout", 3, after="Lift")]})
+    namesake = {"name": "Barge", "tasks": [task("Lift", 20)]}
+    assert run(group, namesake, {"tasks": [task("Grout", 3, after="Lift")]}).elapsed_hours["p50"] == 23
