@@ -5,6 +5,7 @@ twin would not lose, and the time in which it fails while the calendar holds. In
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any, NamedTuple
 
@@ -16,10 +17,12 @@ from metops.core.intervals import Intervals, seek
 from metops.core.types import Floats, Ticks
 from metops.sequencing.causes import stopped_by_weather
 from metops.sequencing.events import Marks
-from metops.sequencing.steps import Step
-from metops.sequencing.tasks import Entry, Linked, Milestone, Task, children
+from metops.sequencing.schedule import compile_schedule
+from metops.sequencing.steps import Step, build_steps
+from metops.sequencing.tasks import Entry, Linked, ListedTask, Milestone, Task, children
 from metops.sequencing.work_rate import WorkClock
 from metops.weather.calendar_limits import on_calendar
+from metops.weather.study_weather import Weather
 
 # An activity's phases: until it begins, until it first stops, until it last begins again, and until it ends.
 _PHASES = 4
@@ -37,21 +40,31 @@ class WeatherShares(NamedTuple):
 
 
 def without_weather(entries: Sequence[Entry]) -> tuple[Entry, ...]:
-    """The same work in perfect weather. Daylight, shifts, weekdays and seasons still hold it up.
-
-    Each task takes its stated or mean time, so that the room which the calendar must leave for it is known.
-    """
+    """The same work in perfect weather. Daylight, shifts, weekdays and seasons still hold it up."""
     return tuple(map(_without_weather, entries))
+
+
+def twin_steps(entries: Sequence[Entry], weather: Weather) -> list[Step]:
+    """One for each activity. Each pass takes its task's mean time, so that the room which it needs is known."""
+    schedule = compile_schedule(without_weather(entries))
+    means = [schedule.duration_of(task) // len(own) for task, own in enumerate(schedule.passes_of)]
+    activities = [each._replace(duration=means[each.task], distribution=None) for each in schedule.activities]
+    tasks = [
+        _with_a_fixed_contingency(listed, mean) for listed, mean in zip(schedule.tasks, means, strict=True)
+    ]
+    return build_steps(replace(schedule, tasks=tasks, activities=activities), weather)
+
+
+def _with_a_fixed_contingency(listed: ListedTask, work: int) -> ListedTask:
+    contingency = timedelta(milliseconds=listed.task.reserve(work))
+    return listed._replace(task=listed.task._with_unchecked({"contingency": contingency}))
 
 
 def _without_weather(entry: Entry) -> Entry:
     if isinstance(entry, Milestone):
         return entry
-    entry = entry._with_unchecked({"learning": None})
     if isinstance(entry, Task):
         changes = {
-            "duration": timedelta(milliseconds=entry.mean_duration),
-            "contingency": timedelta(milliseconds=entry.reserve(entry.mean_duration)),
             "limits": on_calendar(entry.limits),
             "start_limits": on_calendar(entry.start_limits),
             "reduced_rate": tuple(slow for slow in entry.reduced_rate if on_calendar(slow.when) == slow.when),

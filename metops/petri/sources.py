@@ -7,7 +7,7 @@ import numpy as np
 from metops.core.errors import InputError
 from metops.core.intervals import Intervals
 from metops.petri.delays import DelayDistribution, SplitDelay, TaskDelay
-from metops.petri.lost_time import WeatherShares, pack_shares, without_weather
+from metops.petri.lost_time import WeatherShares, pack_shares, twin_steps
 from metops.petri.program import NetSources
 from metops.sequencing.obstacles import never_begins
 from metops.sequencing.plan import Plan, pack
@@ -64,7 +64,7 @@ class SourceBuilder:
                 self.warnings.append(warning)
         activities = self._sequences[identity]
         if isinstance(delay, SplitDelay) and self._steps[activities.start] not in self._twins:
-            twins = build_steps(compile_schedule(without_weather(delay.tasks)), self.weather)
+            twins = twin_steps(delay.tasks, self.weather)
             self._twins.update(zip(self._steps[activities.start : activities.stop], twins, strict=True))
         return activities
 
