@@ -26,7 +26,7 @@ def next_whole_tick(time, offsets):
 
 
 class Run:
-    """`breaks` have a `name`, `every` and an iterator of `lengths`. `breakdown` has a `share`, or `life` and `repair`."""
+    """`breaks` have `name`, `every` and an iterator of `lengths`. `breakdown` has `share`, or `life` and `repair`."""
 
     def __init__(self, known, start, breaks=(), breakdown=None):
         self.known, self.breaks, self.breakdown = known, breaks, breakdown

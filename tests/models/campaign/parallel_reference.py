@@ -102,9 +102,10 @@ class Reference:
     def run(self, start):
         """The hours that each crew takes, or None for one that does not finish."""
         self.start = start
-        for self.hour in range(start, len(self.hs) + 1):
-            while any([self._begin_sequence(crew) for crew in self.crews if crew.state == "not begun"]):
-                pass
+        for hour in range(start, len(self.hs) + 1):
+            self.hour = hour
+            while any(self._begin_sequence(crew) for crew in self.crews if crew.state == "not begun"):
+                pass  # its opening milestones may let another begin
             active = [crew for crew in self.crews if crew.ended is None]
             if self.has_ended:
                 break
@@ -301,8 +302,8 @@ class Reference:
         """The passes whose ends gave this one its turn."""
         found = [current.previous] if current.previous and not current.held_by else []
         found += self.freed[current.turn, current.held_by]
-        for name, needed in current.awaited:
-            if name != "date" and self.done[name][needed - 1][0] == current.turn:
+        for name, needed in (each for each in current.awaited if each[0] != "date"):
+            if current.held_by == ("after", name) or self.done[name][needed - 1][0] == current.turn:
                 found += self._ended_at(name, current.turn)
         return found
 

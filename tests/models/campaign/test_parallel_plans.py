@@ -1,5 +1,6 @@
 """With the keys of a plan, parallel sequences still equal the hour-by-hour reference."""
 
+import contextlib
 from collections import Counter
 from datetime import datetime, timedelta
 
@@ -247,3 +248,65 @@ def test_the_schedule_is_the_same_when_it_takes_several_passes(seed, monkeypatch
     assert len(in_parts.schedule) > 5
     for name, table in expected.items():
         pd.testing.assert_frame_equal(getattr(in_parts, name), table)
+
+
+def options_met(plan):
+    """In the runs of a plan that does not deadlock."""
+    found = {f"ends with {plan.ends_with[0]}"} if plan.ends_with else set()
+    for reference in plan.references():
+        found.add("ended" if reference.has_ended else "censored")
+        for crew in reference.crews:
+            found |= {cause for (_, cause), hours in crew.spent.items() if hours}
+            found |= {f"{state}, for {cause}" for state, cause in crew.spent}
+            found |= {"cut short"} if reference.has_ended and crew.ended is None else set()
+            found |= {"copies"} if crew.sequence["count"] > 1 else set()
+        for each in (each for ends in reference.done.values() for _, passes in ends for each in passes):
+            found |= {key for key, value in each.task.items() if value}
+            found |= (
+                {f"held by {each.held_by[1][0]}"} if each.held_by and each.held_by[0] == "after" else set()
+            )
+        if reference.has_ended and len({name for name in reference.critical() if name[0] == "S"}) > 1:
+            found.add("path through several sequences")
+    parts = [
+        item[0]
+        for entry in plan.entries + plan.sequences
+        for item in entry.get("after", ())
+        if isinstance(item, tuple)
+    ]
+    return found | {type(part) for part in parts}
+
+
+def test_the_plans_reach_every_option():
+    seen = Counter()
+    for seed in SEEDS:
+        with contextlib.suppress(DeadlockError):
+            seen.update(options_met(Plan(seed)))
+    wanted = [
+        "ends with S",
+        "ends with M",
+        "ended",
+        "censored",
+        "cut short",
+        "copies",
+        "path through several sequences",
+    ]
+    wanted += [
+        "stopping",
+        "breakdown",
+        "Crew change",
+        "Bunkering",
+        "needs",
+        "takes",
+        "held by M",
+        "held by E",
+    ]
+    wanted += [
+        "not begun, for date",
+        "not begun, for after",
+        "waiting, for date",
+        "waiting, for after",
+        int,
+        str,
+    ]
+    wanted += ["values", "learning", "contingency", "contingency_share"]
+    assert not [option for option in wanted if seen[option] < 2], seen
