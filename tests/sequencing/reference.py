@@ -38,10 +38,12 @@ class Run:
         self.worn = 0  # the work done since the equipment was new
 
     def is_known(self, time):
-        return math.floor(time) < len(self.known) and self.known[math.floor(time)]
+        tick = math.floor(time)
+        return tick < len(self.known) and self.known[tick]
 
     def holds(self, limits, time):
-        return self.is_known(time) and all(test(math.floor(time)) for test in limits.values())
+        tick = math.floor(time)
+        return self.is_known(tick) and all(test(tick) for test in limits.values())
 
     def rate(self, task, time):
         return min([rate for test, rate in task["slow"] if test(math.floor(time))], default=Fraction(1))
@@ -53,9 +55,11 @@ class Run:
 
     def unbroken_end(self, task, time, work, delay=0):
         """When the work would end if nothing stopped it; None if something would."""
-        if not self.holds_for(task, time, delay):
+        if not self.holds_for(task, time, delay + work):  # even at full speed
             return None
         time += delay
+        if not task["slow"]:
+            return time + work
         while work:
             if not self.holds(task["limits"], time):
                 return None

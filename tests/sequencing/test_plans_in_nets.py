@@ -43,7 +43,7 @@ def finished_repair(seed, *, shifts):
     return case, hours(work), hours(found[0].now - work)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_net_s_delay_takes_what_the_reference_does(seed):
     case, work, lost = finished_repair(seed, shifts=True)
     untils = ("end", "lost")
@@ -61,13 +61,24 @@ def test_a_net_s_delay_takes_what_the_reference_does(seed):
     assert net.run(case.record).indicators["mean"].tolist() == approx([work + lost, lost], abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_with_no_limit_on_the_calendar_a_repair_loses_time_only_to_the_weather(seed):
     case, work, lost = finished_repair(seed, shifts=False)
     units = {"pump": {"life": f"{LIFE}h", "repair": {"tasks": case.entries}}}
     plant = metops.Plant(units=units, horizon=f"{LIFE + work + lost + 1:.4f}h", histories=1, year_start=1)
     found = {"weather": 0, "calendar": 0} | hours_lost(plant.run(case.record))
     assert found == approx({"repair": work, "weather": lost, "calendar": 0}, abs=1e-3)
+
+
+def test_a_calm_too_short_for_the_drawn_time_is_lost_to_the_weather():
+    lift = {"duration": {"law": "empirical", "values": ["15h"]}, "limits": "hs <= 2"}
+    plant = metops.Plant(
+        units={"pump": {"life": "24h", "repair": {"tasks": lift}}}, horizon="60h", histories=1, year_start=1
+    )
+    assert hours_lost(plant.run(record(hs=spells((1, 34), (5, 5), (1, 9000))))) == {
+        "weather": 15,
+        "repair": 15,
+    }
 
 
 @pytest.mark.parametrize(

@@ -165,7 +165,8 @@ class Reference:
                 found.append((("after", name), len(self.done[name]) >= needed))
         claims = [(key, name) for entry in entries for key in POOLS for name in entry.get(key, ())]
         for key, name in sorted(dict.fromkeys(claims), key=lambda claim: claim[0] == "needs"):
-            found.append(((key, name), self._total(entries, key)[name] <= self.pools[key][name]))
+            wanted = sum(entry.get(key, {}).get(name, 0) for entry in entries)
+            found.append(((key, name), wanted <= self.pools[key][name]))
         return found
 
     def _total(self, entries, key):

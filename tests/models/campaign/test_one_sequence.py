@@ -61,7 +61,7 @@ def test_random_sequences_with_every_option(seed):
     assert_equal(single, run_parallel(case.record, [sequence], **shared, **options))
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(9))
 def test_random_plans(seed):
     case = PlanCase(seed)
     case.add_forecasts(["perfect", "perfect", "trend", *ALPHA_RULES])

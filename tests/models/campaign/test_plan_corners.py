@@ -37,6 +37,11 @@ def test_a_wait_for_weather_that_the_end_of_the_project_cuts_short_is_still_the_
     assert result.lost_by_cause.set_index("cause")["hours"].to_dict() == {"after 'Load'": 4, "hs <= 2": 6}
 
 
+def test_a_share_of_the_passes_is_rounded_up():
+    crane = {"tasks": [{"repeat": 4, "tasks": [task("Pile", 5)]}]}
+    assert run(crane, {"tasks": [task("Lay", 30, after="30% of Pile")]}).elapsed_hours["p50"] == 2 * 5 + 30
+
+
 def critical_tasks(result):
     return set(result.schedule.query("type == 'task' and critical == 1")["name"])
 
