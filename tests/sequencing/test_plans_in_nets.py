@@ -11,6 +11,7 @@ from tests.sequencing.cases import TICK_MINUTES
 from tests.sequencing.plan_cases import PlanCase, every_entry, hours
 
 LIFE = 24  # hours, so that the repair is ready at midnight
+FAR_OFF = "date outside 1 Nov..2 Nov"  # a limit on the calendar that holds nothing up in January
 
 
 class Repair(PlanCase):
@@ -62,8 +63,11 @@ def test_a_net_s_delay_takes_what_the_reference_does(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_with_no_limit_on_the_calendar_a_repair_loses_time_only_to_the_weather(seed):
+def test_unless_the_calendar_holds_it_up_a_repair_loses_time_only_to_the_weather(seed):
     case, work, lost = finished_repair(seed, shifts=False)
+    for entry, _ in every_entry(case.entries):
+        if seed % 4 and "limits" in entry:
+            entry["limits"].append(FAR_OFF)
     units = {"pump": {"life": f"{LIFE}h", "repair": {"tasks": case.entries}}}
     plant = metops.Plant(units=units, horizon=f"{LIFE + work + lost + 1:.4f}h", histories=1, year_start=1)
     found = {"weather": 0, "calendar": 0} | hours_lost(plant.run(case.record))
@@ -71,7 +75,7 @@ def test_with_no_limit_on_the_calendar_a_repair_loses_time_only_to_the_weather(s
 
 
 def test_a_calm_too_short_for_the_drawn_time_is_lost_to_the_weather():
-    lift = {"duration": {"law": "empirical", "values": ["15h"]}, "limits": "hs <= 2"}
+    lift = {"duration": {"law": "empirical", "values": ["15h"]}, "limits": ["hs <= 2", FAR_OFF]}
     plant = metops.Plant(
         units={"pump": {"life": "24h", "repair": {"tasks": lift}}}, horizon="60h", histories=1, year_start=1
     )
