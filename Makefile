@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark validation docs check-install
+.PHONY: demo test lint benchmark validation orbit-figures docs check-install
 
 demo: .venv/installed
 	$(BIN)/metops demo --out out/demo
@@ -20,6 +20,9 @@ benchmark: .venv/installed-dev
 
 validation: .venv/installed-dev
 	$(BIN)/python -m scripts.validation $(if $(SAMPLES),--samples "$(SAMPLES)")
+
+orbit-figures: .venv/installed-dev
+	$(BIN)/python -m scripts.validation.record_orbit
 
 docs: .venv/installed-dev
 	$(BIN)/python -m scripts.build_docs

@@ -19,6 +19,7 @@ from scripts.benchmarks.harness import ONE_THREAD, Finding
 NAMES = [
     "waits",
     "windows",
+    "campaigns",
     "synthesis",
     "vessels",
     "grouping",

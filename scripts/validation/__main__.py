@@ -20,6 +20,7 @@ from scripts.validation.harness import ROOT, Check, Samples, figures
 NAMES = [
     "windows",
     "sequences",
+    "orbit",
     "coverage",
     "imperfect_records",
     "weibull",
