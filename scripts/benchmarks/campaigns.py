@@ -34,7 +34,7 @@ study's keys to `runs`, with no confidence intervals. ORBIT also keeps a log of 
 from 0.8 to 1.5 times the fixed one; ORBIT has none, so its time is the same in each row.
 
 The memory rows are `metops run --json` as a whole process, with every duration random. The parallel study is the
-campaign with two feeders. One 8-byte number for each task of each run would add 812 MB to the operation and 251 MB
+campaign with two feeders. One 8-byte number for each task of each run would add 813 MB to the operation and 251 MB
 to the parallel study. `python -m scripts.benchmarks campaigns` measures this section alone.
 """
 

@@ -73,11 +73,10 @@ def section(samples: Samples) -> Section:
         yield from one_vessel(case, records[case["record"]])
     yield """The monopiles again, brought one at a time by two of ORBIT's `example_feeder`, as a
         [parallel](parallel.md) study. **A few starts differ, and the cause is the rule for a tie.** When both feeders
-        wait out the same storm in port, they sail together and are ready on site at the same instant. metops then serves
-        the one that is written first. ORBIT serves the one whose event was queued first, which is the one that was
-        loaded first. Each feeder has 30 loads of its own, so one that is passed over can fall a trip behind and bring
-        its last two with no other feeder between them. From 12 September 1983 in the North Sea, both are ready at 952 h,
-        and metops ends 42 h later than ORBIT.
+        wait out the same storm, they can be ready on site at the same instant. metops then serves the one that is
+        written first, while in ORBIT they keep their order. Each feeder has 30 loads of its own, so one that is passed
+        over falls a trip behind, and the vessel waits through a whole round trip for its last load. From 12 September
+        1983 in the North Sea, both are ready at 952 h, and metops ends 42 h later than ORBIT.
 
         Matching that one rule removes every difference, from either side: ORBIT is made to serve its first feeder on a
         tie, or two stores make the feeders of metops take turns."""
