@@ -95,6 +95,7 @@ from .studies.comparison import Comparison as Comparison
 from .studies.examples import example_record as example_record
 from .studies.examples import list_examples as list_examples
 from .studies.examples import write_example as write_example
+from .studies.export import export_tasks as export_tasks
 from .studies.load import load_study as load_study
 from .studies.run import run_study as run_study
 from .studies.sensitivity import SensitivityResult as SensitivityResult

@@ -63,6 +63,7 @@ for command in (
     studies.example,
     studies.run,
     studies.rank,
+    studies.export,
     studies.schema,
     fetch.fetch,
     inspect.inspect,

@@ -92,13 +92,16 @@ def example(
     folder: Annotated[
         Path | None, typer.Argument(metavar="[DIR]", help="By default, a folder named NAME.")
     ] = None,
+    workbook: Annotated[
+        bool, typer.Option("--workbook", help="Put its tasks into tasks.xlsx, which the study then names.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """List the example studies, or write one into a folder."""
     from metops.studies.examples import list_examples, write_example
 
     if name is not None:
-        study = write_example(name, folder or name)
+        study = write_example(name, folder or name, workbook=workbook)
         print(json.dumps({"study": str(study)}) if as_json else study)
         tell(f"Run it with: metops run {study}")
     elif as_json:
@@ -106,6 +109,24 @@ def example(
     else:
         for known, description in list_examples().items():
             print(f"{known:<20}{description}")
+
+
+def export(
+    study: Study,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The .xlsx or .csv file to write.")],
+    sequence: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Write only this sequence of a parallel study.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Write a study's tasks to a workbook or a CSV file."""
+    from metops.studies.export import export_tasks
+
+    written = export_tasks(study, file, sequence=sequence, overwrite=overwrite)
+    print(json.dumps({"tasks": written}) if as_json else file)
+    for each in written:
+        tell(f"To read them from there, write: tasks: {json.dumps(each, ensure_ascii=False)}")
 
 
 def schema() -> None:

@@ -15,6 +15,7 @@ from metops.core.model import Model
 from metops.core.progress import Progress, silent
 from metops.core.result import Result
 from metops.core.text import pooled
+from metops.models.task_files import TaskSheets
 from metops.models.weather_source import GivenRecord, WeatherCache, WeatherSource, load_weather
 from metops.records.read import RecordLike
 from metops.weather.limits import Limit
@@ -86,6 +87,7 @@ class Study(Model, Generic[ResultType]):
         exclude=True,
     )
     _origin: StudyOrigin | None = PrivateAttr(default=None, init=False)
+    _sheets: TaskSheets = PrivateAttr(default=TaskSheets(), init=False)
 
     @abstractmethod
     def _simulate(self, run: StudyRun) -> ResultType: ...
@@ -140,6 +142,7 @@ class Study(Model, Generic[ResultType]):
         max_gap = self.weather.given(["max_gap"]) if self.weather else {}
         study = self._with_unchecked({"weather": None, **max_gap})
         study._origin = None
+        origin = self._origin or self._sheets
         try:
             with changing_faults(self._as_written):
                 result = study._simulate(run)
@@ -147,8 +150,7 @@ class Study(Model, Generic[ResultType]):
                 if weather and weather.has_storm_gaps and isinstance(study, WeatherSettings):
                     result._set_beside_storms(study._with_gaps_as_storms()._simulate(run))
         except InputError as error:
-            raise self._origin.locate(error) if self._origin else error from None
+            raise origin.locate(error) from None
+        origin.record_in(result)
         result.warnings = pooled(result.warnings)
-        if self._origin:
-            self._origin.record_in(result)
         return result

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -42,7 +43,7 @@ def example_path(name: str) -> Path:
     return FOLDER / f"{name}.yaml"
 
 
-def write_example(name: str, folder: str | os.PathLike[str]) -> Path:
+def write_example(name: str, folder: str | os.PathLike[str], *, workbook: bool = False) -> Path:
     """Write an example study, and the files that it needs, into a folder.
 
     Parameters
@@ -51,6 +52,8 @@ def write_example(name: str, folder: str | os.PathLike[str]) -> Path:
         One of the names in `list_examples`.
     folder : path
         It is made if need be. A file in it that differs from the example's is never replaced.
+    workbook : bool, optional
+        Put the tasks of an operation, or of parallel sequences, into `tasks.xlsx`, which the study then names.
 
     Returns
     -------
@@ -69,6 +72,16 @@ def write_example(name: str, folder: str | os.PathLike[str]) -> Path:
         path for path in FOLDER.iterdir() if path.is_file() and path.suffix != ".yaml" and path.name in text
     ]
     copies = {Path(folder) / "study.yaml": study} | {Path(folder) / path.name: path for path in needed}
+    with tempfile.TemporaryDirectory() as drafts:
+        if workbook:
+            from metops.studies.export import split_study
+
+            copies |= {Path(folder) / path.name: path for path in split_study(study, Path(drafts))}
+        _copy_all(copies)
+    return Path(folder) / "study.yaml"
+
+
+def _copy_all(copies: dict[Path, Path]) -> None:
     for target, source in copies.items():
         if target.exists() and not (target.is_file() and target.read_bytes() == source.read_bytes()):
             remedy = "Choose another folder, or delete the file first."
@@ -76,7 +89,6 @@ def write_example(name: str, folder: str | os.PathLike[str]) -> Path:
     with ExitStack() as stack:
         for target, source in copies.items():
             shutil.copyfile(source, stack.enter_context(replacing(target)))
-    return Path(folder) / "study.yaml"
 
 
 def example_record() -> "xr.Dataset":

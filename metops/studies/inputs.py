@@ -120,7 +120,8 @@ def entries_of(value: Any, *, whole_lists: bool = False) -> Iterator[Entry]:
 
     def within(value: Any, key: Key, label: Key, by_name: dict[Key, Key]) -> Iterator[Entry]:
         label = by_name.get(key, label)
-        value = value.tolist() if isinstance(value, np.ndarray | np.generic) else as_written(value)
+        if not isinstance(value, list):
+            value = value.tolist() if isinstance(value, np.ndarray | np.generic) else as_written(value)
         if isinstance(value, list) and not (whole_lists and _moves_as_one(value, key)):
             named = named_entries(value)
             uses = Counter(name for name, _ in named)

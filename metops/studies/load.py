@@ -3,7 +3,8 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -17,15 +18,16 @@ from metops.core.errors import (
     nearest,
     suggest,
 )
-from metops.core.model import given_keys
 from metops.core.nesting import with_each
 from metops.core.result import FORMAT_VERSION, Result
 from metops.core.types import Key
+from metops.core.yaml_text import plain_copy
 from metops.models.file_finder import FileFinder
 from metops.models.study import Study, belongs_to_weather, missing_weather
-from metops.studies.overrides import override
+from metops.models.task_files import TaskSheets, keys_with_sheets, read_sheets, sheets_in
+from metops.studies.overrides import chooses_a_sheet, goes_into_tasks, override
 from metops.studies.registry import KINDS, study_class
-from metops.studies.source import StudyFile, plain_copy, read_study_file
+from metops.studies.source import StudyFile, read_study_file
 from metops.vessels.formats.options import NamedFile
 
 StudyLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study
@@ -64,7 +66,7 @@ def load_study(source: StudyLike, *, set: Mapping[str, Any] | None = None) -> St
 
 def read_source(source: StudyLike) -> StudyFile:
     if isinstance(source, Study):
-        source = {"kind": source.kind, **given_keys(source)}
+        source = {"kind": source.kind, **keys_with_sheets(source)}
     return StudyFile(dict(source)) if isinstance(source, Mapping) else read_study_file(Path(source))
 
 
@@ -75,18 +77,49 @@ class StudyVariant:
     file: StudyFile
     data: dict[str, Any]
     overrides: dict[str, Any]
-    flags: dict[Key, str]  # that made each change
+    flags: dict[Key, str] = field(default_factory=dict)  # that made each change
+    removed: list[Key] = field(default_factory=list)  # entries of lists, after which the others moved up
 
     @classmethod
     def of(cls, file: StudyFile, fixed: Mapping[str, Any], varied: Mapping[str, Any]) -> "StudyVariant":
-        data, flags = plain_copy(file.data), {}
-        for flag, changes in (("--set", fixed), ("--vary", varied)):
-            for dotted, value in changes.items():
-                try:
-                    flags[override(data, dotted, value)] = f"{flag} {dotted}"
-                except InputError as error:
-                    raise InputError(error.problem, error.remedy, where=f"{flag} {dotted}") from None
-        return cls(file, data, {**fixed, **varied}, flags)
+        variant = cls(file, plain_copy(file.data), {**fixed, **varied})
+        changes = [("--set", *each) for each in fixed.items()] + [
+            ("--vary", *each) for each in varied.items()
+        ]
+        # A sheet is chosen before its tasks are changed, so a --set holds for each sheet of a --vary.
+        early = len(list(takewhile(lambda change: not goes_into_tasks(change[1]), changes)))
+        changes[early:] = sorted(changes[early:], key=lambda change: not chooses_a_sheet(*change[1:]))
+        for flag, dotted, value in changes:
+            if goes_into_tasks(dotted):
+                variant._read_sheets()
+            variant._override(f"{flag} {dotted}", dotted, value)
+        variant._read_sheets()
+        return variant
+
+    def _override(self, flag: str, dotted: str, value: Any) -> None:
+        try:
+            key = override(self.data, dotted, value)
+        except InputError as error:
+            raise InputError(error.problem, error.remedy, where=flag) from None
+        if value is None and isinstance(key[-1], int):
+            self.removed.append(key)
+        else:
+            self.flags[key] = flag
+
+    @property
+    def _finder(self) -> FileFinder:
+        return FileFinder(self.file.path and self.file.path.parent, list(self.flags))
+
+    def _read_sheets(self) -> None:
+        if self.data.get("kind") in ("operation", "parallel"):
+            try:
+                self.data.update(read_sheets(self.data, self._finder))
+            except InputError as error:
+                raise self.locate(error) from None
+
+    @property
+    def sheets(self) -> TaskSheets:
+        return sheets_in(self.data)
 
     def load(self, *, to_run: bool) -> Study[Any]:
         """A study that is not `to_run` at once can still be given its weather later."""
@@ -94,12 +127,11 @@ class StudyVariant:
             study = self._checked(to_run)
         except InputError as error:
             raise self.locate(error) from None
-        study._origin = self
+        study._origin, study._sheets = self, self.sheets
         return study
 
     def _checked(self, to_run: bool) -> Study[Any]:
-        finder = FileFinder(self.file.path and self.file.path.parent, list(self.flags))
-        keys = dict(self.data)
+        finder, keys = self._finder, dict(self.data)
         kind = _pop_kind(keys)
         # A weather that is misspelt or badly indented has a fault of its own.
         strays = [str(key) for key in keys if key not in kind.model_fields]
@@ -123,18 +155,32 @@ class StudyVariant:
         return combined([self._placed(fault) for fault in sorted(error.faults, key=self._line_of)])
 
     def _placed(self, fault: InputError) -> InputError:
-        """A fault at the override that brought its key in, or else at its line in the file."""
+        """A fault at the override that brought its key in, or else at its cell in a sheet or its line in the file."""
         if not isinstance(fault, KeyedError):
             return fault
         key = _as_written(fault.key, self.data)
+        sheet_key, sheet = self.sheets.holding(key)
+        first = self._before_removals(key)
         for changed, flag in reversed(self.flags.items()):
             inside = key[: len(changed)] == changed
-            made_by_it = key and changed[: len(key)] == key and not _holds(self.file.data, key)
-            if inside or made_by_it:
+            made_by_it = key and changed[: len(key)] == key and not (sheet or _holds(self.file.data, key))
+            chose_the_sheet = sheet and len(changed) <= len(sheet_key)
+            if (inside or made_by_it) and not chose_the_sheet:
                 return InputError(fault.problem, fault.remedy, where=flag)
-        return InputError(fault.problem, fault.remedy, where=self.file.place_of(key))
+        where = sheet.place_of(first[len(sheet_key) :]) if sheet else self.file.place_of(first)
+        return InputError(fault.problem, fault.remedy, where=where)
+
+    def _before_removals(self, key: Key) -> Key:
+        for *holder, gone in reversed(self.removed):
+            index = (
+                key[len(holder)] if len(key) > len(holder) and list(key[: len(holder)]) == holder else None
+            )
+            if isinstance(index, int) and index >= int(gone):
+                key = (*holder, index + 1, *key[len(holder) + 1 :])
+        return key
 
     def record_in(self, result: Result) -> None:
+        self.sheets.record_in(result)
         if self.file.fingerprint:
             result.inputs = [self.file.fingerprint, *result.inputs]
         result.overrides = dict(self.overrides)

@@ -1,14 +1,17 @@
 """Changing any value of a study by its dotted key."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from metops.core.errors import InputError, suggest
 from metops.core.model import Model, given_keys
 from metops.core.types import Key
-from metops.studies.source import parse_yaml, plain_copy
+from metops.core.yaml_text import parse_yaml, plain_copy
+from metops.models.task_files import names_a_sheet
 
 _OPENING, _CLOSING = "([{", ")]}"
+_TASKS = r"(sequences\..+?\.)?tasks"
 
 
 def parse_value(text: str, where: str) -> Any:
@@ -33,6 +36,15 @@ def split_alternatives(text: str) -> list[str]:
     return [part.strip() for part in parts]
 
 
+def chooses_a_sheet(dotted: str, value: Any) -> bool:
+    is_whole = re.fullmatch(_TASKS, dotted) and names_a_sheet(value)
+    return bool(is_whole or re.fullmatch(rf"{_TASKS}\.(file|sheet)", dotted))
+
+
+def goes_into_tasks(dotted: str) -> bool:
+    return bool(re.match(rf"{_TASKS}\.(?!(file|sheet)$)", dotted))
+
+
 def override(data: dict[str, Any], dotted: str, value: Any) -> Key:
     """Set a value in place, and return its key with list entries as indices. `None` takes a key out.
 
@@ -52,6 +64,8 @@ def override(data: dict[str, Any], dotted: str, value: Any) -> Key:
             break
         if isinstance(holder, dict) and holder.get(last) is None:
             holder[last] = {}
+        elif last == "tasks" and isinstance(holder[last], str):
+            holder[last] = {"file": holder[last]}
         elif not isinstance(_opened(holder, last), dict | list):
             holder[last] = [holder[last]]  # one item stands for a list of one
         holder = holder[last]

@@ -11,6 +11,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_jso
 from metops.core.clock import parse_duration
 from metops.core.fields import as_list
 from metops.core.result import FORMAT_VERSION
+from metops.models.task_files import SheetFile
 from metops.studies.registry import KINDS, study_class
 
 _DURATION = {
@@ -64,6 +65,15 @@ def study_schema() -> dict[str, Any]:
         "kind": {"enum": list(KINDS), "description": "The kind of study, which settles its other keys."},
         "format_version": {"type": "integer", "minimum": 1, "maximum": FORMAT_VERSION},
     }
+    for name in ("Operation", "TaskSequence"):
+        keys = schema["$defs"][name]["properties"]
+        sheet = SheetFile.model_json_schema(schema_generator=_AsWritten)
+        keys["tasks"] = {
+            "description": keys["tasks"].pop("description"),
+            "if": {"type": "object", "required": ["file"]},
+            "then": sheet,
+            "else": keys["tasks"],
+        }
     cases = []
     for kind, model in models.items():
         reference = references[model, "validation"]

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 import metops
+from metops.core.yaml_text import plain_copy
 from metops.models import weather_source
 from metops.studies.inputs import inputs_of
 from metops.studies.load import read_source
-from metops.studies.source import plain_copy
 from tests.making import record
 from tests.release_1.cases import lay_out
 

@@ -27,7 +27,7 @@ class Numbers(NamedTuple):
     unit: str = ""  # if the cells carry one
 
 
-def _number_and_unit(cell: str) -> tuple[str, str] | None:
+def number_and_unit(cell: str) -> tuple[str, str] | None:
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
     text = text.strip().lstrip("'=").strip('"')
     found = _NUMBER.fullmatch(_SPACED_THOUSANDS.sub("", text))
@@ -37,14 +37,18 @@ def _number_and_unit(cell: str) -> tuple[str, str] | None:
 
 
 def looks_like_number(cell: str) -> bool:
-    found = _number_and_unit(cell)
+    found = number_and_unit(cell)
     return found is not None and not re.fullmatch(r"\d+\.\d{1,2}\.\d+\.?", found[0])  # that is a date
+
+
+def could_be_thousands(cell: str) -> bool:
+    return any(grouped.fullmatch(cell) for grouped in _GROUPED.values())
 
 
 def decimal_mark(rows: list[list[str]], separator: str) -> str:
     """What the first rows show. `1,234` alone shows nothing, and then the separator decides."""
     cells = [cell for row in rows for cell in row if ("," in cell or "." in cell) and looks_like_number(cell)]
-    telling = [cell for cell in cells if not any(grouped.fullmatch(cell) for grouped in _GROUPED.values())]
+    telling = [cell for cell in cells if not could_be_thousands(cell)]
     if telling:
         return "," if any(cell.rfind(",") > cell.rfind(".") for cell in telling) else "."
     return "," if separator != "," and cells and all("," in cell for cell in cells) else "."
@@ -60,7 +64,7 @@ def to_numbers(column: pd.Series, decimal: str, *, bearings: bool = False, small
     except TypeError:  # cells that hold lists
         codes, distinct = pd.factorize(column.astype(str))
     cells = distinct.tolist()
-    written = [_number_and_unit(str(cell)) if not isinstance(cell, int | float) else None for cell in cells]
+    written = [number_and_unit(str(cell)) if not isinstance(cell, int | float) else None for cell in cells]
     units = {unit_of(found[1]) for found in written if found and found[1]}
     grouping = _grouping_mark([found[0] for found in written if found], decimal, small)
     numbers, unreadable = np.full(len(cells) + 1, np.nan), np.zeros(len(cells) + 1, bool)

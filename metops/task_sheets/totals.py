@@ -1,0 +1,92 @@
+"""Rows that add others up. Read as a task, one would double the work; read as a total, it checks the reading."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
+
+from metops.core.errors import InputError
+from metops.records.synonyms import plain
+from metops.task_sheets.rows import SAY_TASK, TaskRow
+from metops.task_sheets.table import TaskTable
+
+_ROUNDING = 0.005  # a total may be given to three digits
+_ADDS_A_COLUMN = re.compile(r"(SUM\w*|SUBTOTAL)\(.*?\$?([A-Z]+)\$?\d+:\$?\2\$?\d+")
+
+
+def _work(entries: list[TaskRow], passes: int = 1) -> Iterator[tuple[TaskRow, int]]:
+    """Each task, and how often it is done."""
+    for entry in entries:
+        if entry.members:
+            yield from _work(entry.members, passes * ((entry.count or 1) if entry.kind == "block" else 1))
+        elif entry.kind == "task":
+            yield entry, passes
+
+
+def _is_among(hours: float, sums: Iterable[float], tolerance: float = _ROUNDING) -> bool:
+    return any(math.isclose(hours, each, rel_tol=tolerance) for each in sums)
+
+
+def check_summary(group: TaskRow) -> None:
+    """The row of a group may show the time of its tasks, which is then not counted again."""
+    if "duration" not in group.keys:
+        return
+    work = list(_work(group.members))
+    once = sum(task.hours * passes for task, passes in work)
+    sums = (0, sum(task.hours for task, _ in work), once, once * (group.count or 1))
+    if not _is_among(group.hours, sums):
+        raise group.fault(
+            f"the rows below are nested under this one, but its {group.hours:g} h are not their {once:g} h.",
+            "If it is their heading, empty this cell. If it is a task, put it in line with them.",
+            "duration",
+        )
+    del group.keys["duration"]
+
+
+def check_totals(table: TaskTable, rows: list[TaskRow], entries: list[TaskRow]) -> None:
+    work = list(_work(entries))
+    totals = [row for row in rows if row.kind == "total"]
+    for total in totals:
+        _check_total(table, total, work)
+    tasks = [task for task, _ in work]
+    if totals and tasks and tasks[0].row < totals[-1].row < tasks[-1].row and _ends_the_list(totals[-1]):
+        raise next(task for task in tasks if task.row > totals[-1].row).fault(
+            f"this stands below the total in row {totals[-1].row + 1}.",
+            "Move it to another sheet or, if it is a part of the work, call that row a subtotal.",
+        )
+    for index, task in enumerate(tasks):
+        if not task.is_typed and task.keys.keys() == {"duration"} and _adds_up(tasks, index):
+            remedy = f"If it is a total, name it 'Total'. If it is a heading, indent its tasks. {SAY_TASK}"
+            raise task.fault(f"the duration of '{task.name}' is the sum of other rows.", remedy, "duration")
+
+
+def _ends_the_list(total: TaskRow) -> bool:
+    return total.is_named_total and not re.search(r"sub|zwischen|\b(per|for|of)\b", plain(total.name))
+
+
+def _check_total(table: TaskTable, total: TaskRow, work: list[tuple[TaskRow, int]]) -> None:
+    table.notes.append(f"Row {total.row + 1} is a total, and is not counted.")
+    above = [(task.hours, passes) for task, passes in reversed(work) if task.row < total.row]
+    above = above or [(task.hours, passes) for task, passes in work]
+    once = list(accumulate(hours for hours, _ in above))
+    repeated = list(accumulate(hours * passes for hours, passes in above))
+    if not total.hours or not once or _is_among(total.hours, [*once, *repeated]):
+        return
+    problem = f"'{total.name}' is {total.hours:g} h, but the tasks add up to {repeated[-1]:g} h."
+    if not (total.is_named_total or total.is_typed):
+        raise InputError(problem, f"If it is a total, name it 'Total'. {SAY_TASK}", where=total.places[()])
+    table.warnings.append(f"{total.places[()]}: {problem} Check that the sheet is read as you mean it.")
+
+
+def _adds_up(tasks: list[TaskRow], index: int) -> bool:
+    """Two rows often add up to a third by chance, so it takes more than that."""
+    task = tasks[index]
+    if _ADDS_A_COLUMN.search(task.cell("duration").formula):
+        return True
+    if not (task.looks_like_a_heading or index in (0, len(tasks) - 1)):
+        return False
+    for side in (tasks[index + 1 :], tasks[:index][::-1]):
+        sums = list(accumulate(other.hours for other in side))
+        if _is_among(task.hours, sums[1:] if task.looks_like_a_heading else sums[2:][-1:], 1e-9):
+            return True
+    return False
