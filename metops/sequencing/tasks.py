@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
+from os import PathLike
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeAlias
 
 from pydantic import (
@@ -359,6 +360,11 @@ _HeldEntries: TypeAlias = Annotated[
 ]
 DependentEntries: TypeAlias = Parsed[_GivenEntries, _HeldEntries]
 Entries: TypeAlias = Parsed[_GivenEntries, Annotated[_HeldEntries, AfterValidator(_stand_alone)]]
+# A campaign's own can be the name of a sheet, which is read before they are checked.
+DependentEntriesOrSheet: TypeAlias = Parsed[_GivenEntries | str | PathLike[str], _HeldEntries]
+EntriesOrSheet: TypeAlias = Parsed[
+    _GivenEntries | str | PathLike[str], Annotated[_HeldEntries, AfterValidator(_stand_alone)]
+]
 
 for _block in (Linked, Repeat):
     _block.model_rebuild()

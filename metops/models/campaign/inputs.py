@@ -27,7 +27,7 @@ from metops.models.campaign.starts import (
 )
 from metops.sequencing.accounting import Rates
 from metops.sequencing.interruptions import Break, BreakdownKey, Interruption, interruptions_of
-from metops.sequencing.tasks import Entries, Task, listed_tasks
+from metops.sequencing.tasks import EntriesOrSheet, Task, listed_tasks
 from metops.stats.samples import StatisticsSettings
 from metops.vessels.fleet import VesselSettings
 from metops.vessels.vessel import Vessel
@@ -37,7 +37,9 @@ class PricedWork(Model):
     """Tasks in sequence, and what their time costs."""
 
     name: str = described("The name in reports.", default="")
-    tasks: Entries = described("The tasks, linked groups and repeated blocks, in order.")
+    tasks: EntriesOrSheet = described(
+        "The tasks, linked groups and repeated blocks, in order; or a workbook or CSV file that lists them."
+    )
     forecast: ForecastKey = described(
         "How the crew decides to begin the tasks that give no rule: perfect (the default), trend or alpha.",
         default=None,

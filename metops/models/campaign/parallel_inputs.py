@@ -11,13 +11,14 @@ from metops.core.model import Model, Money, Number, Whole
 from metops.core.types import Key
 from metops.forecasts.rules import ForecastKey
 from metops.models.campaign.inputs import PricedWork, RunSettings
+from metops.models.task_files import TakesSheets
 from metops.sequencing.dependencies import LARGEST_AMOUNT, Amount, Amounts, Awaited, Count
-from metops.sequencing.tasks import MOST_TASKS, DependentEntries, listed_tasks
+from metops.sequencing.tasks import MOST_TASKS, DependentEntriesOrSheet, listed_tasks
 
 MOST_SEQUENCES = 100
 
 
-class TaskSequence(PricedWork):
+class TaskSequence(TakesSheets, PricedWork):
     """One of the sequences of a parallel study, such as the work of one vessel.
 
     Examples
@@ -28,7 +29,9 @@ class TaskSequence(PricedWork):
     2
     """
 
-    tasks: DependentEntries = described("The tasks, linked groups and repeated blocks, in order.")
+    tasks: DependentEntriesOrSheet = described(
+        "The tasks, linked groups and repeated blocks, in order; or a workbook or CSV file that lists them."
+    )
     count: Whole = described(
         "How many numbered copies of it there are [-].", default=1, ge=1, le=MOST_SEQUENCES
     )

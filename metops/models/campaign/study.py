@@ -10,12 +10,13 @@ from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.parallel_inputs import ParallelInput
 from metops.models.campaign.parallel_result import ParallelResult
 from metops.models.study import Study, StudyRun
+from metops.models.task_files import SheetLike, TakesSheets
 from metops.records.read import RecordLike
 from metops.sequencing.tasks import Entry, listed_tasks
 from metops.weather.limits import Limit
 
 
-class Operation(OperationInput, Study[OperationResult]):
+class Operation(TakesSheets, OperationInput, Study[OperationResult]):
     """A sequence of tasks: how long it takes in the weather, what it waits for and what it costs.
 
     Examples
@@ -35,7 +36,7 @@ class Operation(OperationInput, Study[OperationResult]):
         return operation_simulation.simulate(run.record(_limits_of(self)), self)
 
 
-class Parallel(ParallelInput, Study[ParallelResult]):
+class Parallel(TakesSheets, ParallelInput, Study[ParallelResult]):
     """Sequences of tasks that run side by side, and wait for the weather and for each other.
 
     Examples
@@ -63,7 +64,7 @@ def _limits_of(*sequences: PricedWork) -> list[Limit]:
 
 
 def run_operation(
-    record: RecordLike, tasks: Sequence[Entry | Mapping[str, Any]], **keys: Any
+    record: RecordLike, tasks: Sequence[Entry | Mapping[str, Any]] | SheetLike, **keys: Any
 ) -> OperationResult:
     """How long a sequence of tasks takes in the record's weather, and why.
 
@@ -73,8 +74,8 @@ def run_operation(
     ----------
     record : path, list of paths, xarray.Dataset or pandas.DataFrame
         The weather: anything that `read_record` takes.
-    tasks : list of Task, Linked, Repeat or dict
-        The work, in order.
+    tasks : list of Task, Linked, Repeat or dict, or path
+        The work, in order, or a workbook or CSV file that lists it.
     **keys
         The keys of `Operation`.
 
