@@ -141,7 +141,7 @@ class Study(Model, Generic[ResultType]):
         # The result keeps this copy, and may send it to other processes, so it holds no record.
         max_gap = self.weather.given(["max_gap"]) if self.weather else {}
         study = self._with_unchecked({"weather": None, **max_gap})
-        study._origin = None
+        study._origin, study._sheets = None, TaskSheets()
         origin = self._origin or self._sheets
         try:
             with changing_faults(self._as_written):

@@ -77,7 +77,7 @@ class TaskSheets:
 
     def record_in(self, result: Result) -> None:
         if sheets := list(self.by_key.values()):
-            files = {sheet.fingerprint["path"]: sheet.fingerprint for sheet in sheets}
+            files = {sheet.fingerprint["path"]: sheet.fingerprint.copy() for sheet in sheets}
             result.inputs = [*files.values(), *result.inputs]
             result.warnings = [*(warning for sheet in sheets for warning in sheet.warnings), *result.warnings]
             result.conventions["task_sheet"] = "\n".join(dict.fromkeys(sheet.statement for sheet in sheets))

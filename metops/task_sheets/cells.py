@@ -59,10 +59,11 @@ class Cell:
 
     @property
     def name(self) -> str:
-        """Its text, without the quotes that an exported name may need."""
-        with suppress(ValueError):
-            return str(json.loads(self.text)) if self.text.startswith('"') else self.text
-        return self.text
+        """Its text on one line, or exactly what stands in the quotes that an exported name may need."""
+        if self.text.startswith('"'):
+            with suppress(ValueError):
+                return str(json.loads(self.text))
+        return re.sub(r"\s*[\t\r\n]\s*", " ", self.text)
 
     @property
     def answer(self) -> bool | None:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cache
 
 from metops.records.headings import ColumnHeading, split_unit, tidied, unit_of
 from metops.records.recognition import recognise
@@ -28,7 +29,8 @@ _ROLES = {
     "name": rf"{_WORK}( name| title)?|name|activities|tasks|aktivitat|aktivitet|activiteit|activite|actividad"
     r"|atividade|attivita|vorgang|vorgangsname|aufgabe|tatigkeit|taak|oppgave|tache|tarea|tarefa",
     "description": rf"({_WORK} )?description|beschreibung|omschrijving|beskrivelse|descripcion|item",
-    "id": rf"({_WORK} |item |line )?(id|no|nr|num|number|ref|code)|wbs( code)?|outline number|pos|seq|row",
+    "id": rf"({_WORK} |item |line )?(id|no|nr|num|number|ref|code)|wbs( code)?|outline number"
+    r"|pos|seq(uence)?( no)?|row",
     "level": r"(outline |indent )?level",
     "type": rf"({_WORK} |row )?(type|kind)",
     "group": r"(sub ?)?(group|phase|block|stage|section|cycle|gruppe|groep|groupe|fase|grupo)( name)?",
@@ -71,10 +73,10 @@ _OTHER_VARIABLES = {
 _WEIGHTY = re.compile(
     rf"\b({_DURATION}|time|hours?|hrs|days?|night\w*|dark\w*|daylight|shifts?|season\w*|window|delay|lag|wait\w*|wow"
     r"|contingenc\w+|margin|buffer|allowance|factor|alpha|efficiency|rates?|costs?|repe\w+|trips?|loops?|per|units?"
-    r"|learning|link\w*|continuous|\w*interrupt\w*|suspend\w*|predecessors?|successors?|depend\w*|parallel|sequence"
+    r"|learning|link\w*|continuous|\w*interrupt\w*|suspend\w*|predecessors?|successors?|depend\w*|parallel"
     r"|resources?|include\w*|exclude\w*|active|enabled|skip|option\w*|complete|remaining|constraints?|earliest"
     r"|restrict\w*|conditions?|ice|fog|rain|lightning|tid(e|al)|temp\w*|vis|visibility|motions?|heave|roll|pitch"
-    r"|p\d\d|hs\w*)\b"
+    r"|p\d\d|hs\w*|sea\w*|(no|number) of|^x$|frequency|occurrences|multiplier|extra|probability)\b"
 )
 _WEATHER_IDEAS = {"wave", "wind", "current", "part", "period", "speed", "other"}
 
@@ -92,6 +94,7 @@ class TaskColumn:
     key: str = "limits"
 
 
+@cache
 def is_time(key: str) -> bool:
     return key in FIELDS and "timedelta" in str(FIELDS[key].annotation)
 
@@ -120,9 +123,13 @@ def _without_unit(heading: str) -> tuple[str, str]:
     bracketed = [each.strip() for part in parts[1::2] for each in re.split(r"[,;@]| at ", part)]
     bracketed = [each for each in bracketed if not _SAYS_NOTHING.fullmatch(each)]
     unit = next(filter(is_unit, reversed(bracketed)), "")
-    if unit:
-        bracketed.remove(unit)
+    same = (time_unit(unit), unit_of(unit))  # a row of units may say it again
+    bracketed = [
+        each for each in bracketed if not (is_unit(each) and (time_unit(each), unit_of(each)) == same)
+    ]
     text = " ".join([*parts[::2], *bracketed]).strip()
+    if any(map(unit_of, bracketed)):
+        return text, "two units"
     if unit or re.search(r"\bmin\W*$", text, re.IGNORECASE):  # more likely a minimum than minutes
         return text, unit
     name, unit = split_unit(text)
@@ -172,8 +179,10 @@ def _variable(subject: str, is_length: bool) -> str:
 def could_change_the_answer(column: TaskColumn) -> bool:
     """For a column that is not understood, judging by its heading."""
     words = plain(column.heading)
-    if re.fullmatch(r"(water )?depth( \w+)?|(start|finish|end)( date| time| day)?", words):
+    if re.fullmatch(
+        r"(water )?depth( \w+)?|cost (code|cent(er|re))|(start|finish|end)( date| time| day)?", words
+    ):
         return False
     patterns = (_WEIGHTY, _UPPER, _LOWER, _LIMIT)
-    is_marked = column.unit or re.search("[<>≤≥]", column.heading) or parse(words).ideas & _WEATHER_IDEAS
+    is_marked = column.unit or re.search("[<>≤≥±×]", column.heading) or parse(words).ideas & _WEATHER_IDEAS
     return bool(is_marked) or any(pattern.search(words) for pattern in patterns)

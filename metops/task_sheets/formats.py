@@ -37,19 +37,19 @@ class SheetFormats:
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)  # top, left, bottom and right
 
 
-def read_formats(path: Path) -> dict[str, SheetFormats]:
+def read_formats(path: Path, sheets: list[str]) -> dict[str, SheetFormats]:
     """By the name of each sheet. There are none for other kinds of workbook."""
     if not zipfile.is_zipfile(path):
         return {}
     with zipfile.ZipFile(path) as archive:
         try:
-            return _of_workbook(archive) if "xl/workbook.xml" in archive.namelist() else {}
+            return _of_workbook(archive, sheets) if "xl/workbook.xml" in archive.namelist() else {}
         except (ParseError, LookupError, ValueError, AttributeError, zipfile.BadZipFile) as error:
             remedy = "Open it in a spreadsheet and save it again."
             raise InputError(f"this workbook is damaged ({error}).", remedy, where=str(path)) from None
 
 
-def _of_workbook(archive: zipfile.ZipFile) -> dict[str, SheetFormats]:
+def _of_workbook(archive: zipfile.ZipFile, sheets: list[str]) -> dict[str, SheetFormats]:
     def part(name: str) -> Element:
         name = posixpath.join("xl", name).lstrip("/")
         return fromstring(archive.read(name)) if name in archive.namelist() else Element("absent")
@@ -63,8 +63,9 @@ def _of_workbook(archive: zipfile.ZipFile) -> dict[str, SheetFormats]:
     found = {}
     for sheet in part("workbook.xml").iterfind("{*}sheets/{*}sheet"):
         link = {key.rpartition("}")[2]: value for key, value in sheet.items()}["id"]
-        found[sheet.attrib["name"]] = formats = _of_sheet(part(targets[link]), styles, struck_texts)
-        formats.hidden = sheet.get("state", "visible") != "visible"
+        if (name := sheet.attrib["name"]) in sheets:
+            found[name] = _of_sheet(part(targets[link]), styles, struck_texts)
+            found[name].hidden = sheet.get("state", "visible") != "visible"
     return found
 
 

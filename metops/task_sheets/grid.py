@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -20,7 +21,8 @@ from metops.task_sheets.formats import CellFormat, SheetFormats, read_formats
 
 _SEPARATORS = (";", "\t", ",", "|")
 _LARGEST_TEXT = 5_000_000  # bytes
-MOST_ROWS = 20_000  # a grid keeps one more, to show that it was cut
+MOST_ROWS = 20_000
+_HEAD_ROWS = 200  # of a longer sheet, which is more likely a record than a list of tasks
 _ODD_SPACES = re.compile("[\xa0\u2007\u2009\u202f]")
 _INVISIBLE = re.compile("[\u200b\ufeff\x1a\0]")
 
@@ -32,6 +34,7 @@ class CellGrid:
     path: Path
     sheet: str | None
     rows: list[list[Cell]]
+    is_cut: bool  # it has too many rows, and holds only the first
     separator: str = ""
     formats: SheetFormats | None = None  # known for .xlsx alone
     warnings: list[str] = field(default_factory=list)
@@ -53,7 +56,7 @@ def read_grids(path: Path) -> list[CellGrid]:
     if not head_of(path).startswith(WORKBOOK_SIGNATURES):
         return _text_grids(path)
     sheets, _ = load_sheets(path, None)
-    formats = read_formats(path)
+    formats = read_formats(path, [name for name, rows in sheets.items() if len(rows) <= MOST_ROWS])
     return [_workbook_grid(path, name, values, formats.get(name)) for name, values in sheets.items()]
 
 
@@ -66,36 +69,46 @@ def _text_grids(path: Path) -> list[CellGrid]:
     if encoding == "cp850" and not re.search(rb"[\x80-\x9f]", content):  # its degree sign is an ø in a name
         encoding = "cp1252"
     text = _INVISIBLE.sub("", content.decode(encoding, "replace"))
-    grids = []
+    grids, warnings = [], []
+    if "\ufffd" in text or not encoding.startswith(("utf", "cp1252")):
+        warnings.append(
+            f"{path} is read as {encoding}, which is a guess. If names are garbled, save it as UTF-8."
+        )
     for separator in filter(text.__contains__, _SEPARATORS):
         is_spaced = bool(re.search(rf'[{separator}] +"\w', text))  # else leading spaces are indentation
         try:
             lines = list(
                 csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=is_spaced)
             )
+            while lines and not any(lines[-1]):
+                lines.pop()
         except csv.Error as error:
             remedy = "Look for a quotation mark that is not closed."
             raise InputError(f"this is not a CSV file ({error}).", remedy, where=str(path)) from None
-        rows = [[_text_cell(text) for text in line] for line in lines[: MOST_ROWS + 1]]
-        grids.append(CellGrid(path, None, rows, separator))
+        rows = [[_text_cell(text) for text in line] for line in _kept(lines)]
+        grids.append(CellGrid(path, None, rows, len(rows) < len(lines), separator, warnings=warnings))
     return grids
 
 
+def _kept(rows: list[list[Any]]) -> list[list[Any]]:
+    return rows if len(rows) <= MOST_ROWS else rows[:_HEAD_ROWS]
+
+
 def _text_cell(text: str) -> Cell:
-    text = _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text))
+    text = unicodedata.normalize("NFC", _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text)))
     spaces = len(text) - len(text.lstrip(" "))
     return Cell(text.strip(), indent=spaces // 2)
 
 
 def _workbook_grid(path: Path, name: str, values: list[list[Any]], formats: SheetFormats | None) -> CellGrid:
-    grid = CellGrid(path, name, [], formats=formats)
+    grid = CellGrid(path, name, [], len(values) > MOST_ROWS, formats=formats)
     if formats is None:
         grid.warnings.append(
             f"In {path.name}, rows that are hidden or struck out, merged cells and failed formulas cannot be told "
             "from others. Save it as .xlsx to have them checked."
         )
     formats = formats or SheetFormats()
-    grid.rows = [[_workbook_cell(value) for value in row] for row in values[: MOST_ROWS + 1]]
+    grid.rows = [[_workbook_cell(value) for value in row] for row in _kept(values)]
     for (row, column), style in formats.cells.items():
         if row < len(grid.rows) and (column < len(grid.rows[row]) or style.fault):
             grid.rows[row] += [Cell()] * (column + 1 - len(grid.rows[row]))

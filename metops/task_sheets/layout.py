@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -98,13 +99,18 @@ def _cells(entry: Entry, limit_columns: dict[str, list[str]], for_text: bool) ->
             yield _heading(key), _value(key, value, for_text)
 
 
+def unmistakable(text: str) -> str:
+    """With 1.125 as 1.1250, which cannot be taken for thousands."""
+    return re.sub(r"(?<![\d.])[1-9]\d{0,2}\.\d{3}(?!\d)", r"\g<0>0", text)
+
+
 def _fits_a_cell(number: float) -> bool:
     """A workbook keeps 15 digits."""
     return float(f"{number:.15g}") == number
 
 
 def _time(time: timedelta) -> Value:
-    return ticks(time) / HOUR if ticks(time) % (HOUR // 100) == 0 else _duration_text(time)
+    return ticks(time) / HOUR if ticks(time) % (HOUR // 100) == 0 else unmistakable(_duration_text(time))
 
 
 def _duration_text(time: timedelta) -> str:
@@ -118,7 +124,7 @@ def _value(key: str, value: Any, for_text: bool) -> Value:
     if type(value) in (int, float):
         if is_time(key):  # a share of a time
             is_exact = float(per_cent := f"{100 * value:.12g}") / 100 == value
-            return f"{per_cent}%" if is_exact or value > 1 else f"!!float {value!r}"
+            return unmistakable(f"{per_cent}%") if is_exact or value > 1 else f"!!float {value!r}"
         return value if _fits_a_cell(value) else repr(value)
     value = _short_form(value)
     names = value if isinstance(value, tuple) else [value]
@@ -141,12 +147,15 @@ def _short_form(value: Any) -> Any:
 
 
 def _quoted(text: str) -> str:
-    spelt = (each if each.isprintable() and each not in '"\\' else json.dumps(each)[1:-1] for each in text)
-    return '"' + _SPLIT_OFF.sub(r"\\u003b", "".join(spelt)) + '"'
+    return _SPLIT_OFF.sub(r"\\u003b", json.dumps(text, ensure_ascii=not _is_legible(text)))
+
+
+def _is_legible(text: str) -> bool:
+    return text.isprintable() and unicodedata.is_normalized("NFC", text)
 
 
 def _text(text: str, for_text: bool) -> str:
-    is_lost = text != text.strip() or not text.isprintable() or text.startswith('"')
+    is_lost = text != text.strip() or not _is_legible(text) or text.startswith('"')
     is_converted = for_text and (_CONVERTED.fullmatch(text) or _SPLIT_OFF.search(text))
     return _quoted(text) if is_lost or is_converted else text
 
@@ -195,7 +204,7 @@ def _own_cell(limit: Limit, key: str) -> tuple[str, Value] | None:
         with suppress(InputError):
             cell = replace(Cell(text), is_number=True)
             if (column.role, column.key) == ("limit", key) and parse_limit(limit_in(cell, column)) == limit:
-                return column.heading, limit.level if text == level else text
+                return column.heading, limit.level if text == level else unmistakable(text)
     return None
 
 

@@ -99,7 +99,7 @@ def _under_headings(table: TaskTable, entries: list[TaskRow]) -> list[TaskRow]:
         if entry.kind == "total":
             continue
         if entry.kind in ("block", "linked") and not entry.members:
-            _check_it_is_a_heading(table, entry, is_headed)
+            _check_it_is_a_heading(table, entry, is_headed, is_last=index == len(entries))
             if entry.level is None:
                 entry.members = list(takewhile(partial(_follows, entry), entries[index:]))
             index += len(entry.members)
@@ -124,9 +124,9 @@ def _matters(group: TaskRow) -> bool:
     return bool((group.count or 1) != 1 or group.keys or group.link or group.kind == "linked")
 
 
-def _check_it_is_a_heading(table: TaskTable, entry: TaskRow, follows_a_heading: bool) -> None:
+def _check_it_is_a_heading(table: TaskTable, entry: TaskRow, follows_a_heading: bool, is_last: bool) -> None:
     """It could also be a task whose duration was forgotten."""
-    if entry.is_typed or entry.name in entry.labels or entry.looks_like_a_heading:
+    if entry.is_typed or entry.name in entry.labels or (entry.looks_like_a_heading and not is_last):
         return
     is_repeated = (entry.count or 1) > 1 or entry.link
     if entry.keys.keys() <= _GROUP_KEYS and (is_repeated or entry.after_gap or follows_a_heading):

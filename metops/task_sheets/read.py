@@ -2,13 +2,15 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from metops.core.errors import InputError, suggest
 from metops.core.files import Fingerprint, fingerprint
 from metops.core.text import first_few, listed
 from metops.core.types import Key
+from metops.records.sources import head_of
 from metops.records.synonyms import parse
 from metops.task_sheets.grid import CellGrid, read_grids
 from metops.task_sheets.outline import outline, rows_of
@@ -36,6 +38,12 @@ def sheet_name(title: str) -> str:
 
 def read_task_sheet(path: Path, sheet: str | None = None, sequence: str = "") -> TaskSheet:
     """With no `sheet`, it reads the only one that has tasks, or else the one that is named after the `sequence`."""
+    head_of(path)  # it refuses what is no file
+    return _read(path, sheet, sequence, **fingerprint(path))
+
+
+@lru_cache(maxsize=32)  # a ranking asks hundreds of times; the checksum shows a file that has changed
+def _read(path: Path, sheet: str | None, sequence: str, /, **file: Unpack[Fingerprint]) -> TaskSheet:
     table = _chosen(path, read_grids(path), sheet, sequence)
     settle_columns(table)
     rows = read_rows(table)
@@ -50,7 +58,7 @@ def read_task_sheet(path: Path, sheet: str | None = None, sequence: str = "") ->
     warnings = [*table.grid.warnings, *table.warnings, *_column_warnings(table)]
     # Reports go to clients, who have no use for the author's folders.
     warnings = [warning.replace(str(path), path.name) for warning in warnings]
-    return TaskSheet(entries, places, fingerprint(path), _statement(table), warnings)
+    return TaskSheet(entries, places, file, _statement(table), warnings)
 
 
 def _chosen(path: Path, grids: list[CellGrid], sheet: str | None, sequence: str) -> TaskTable:

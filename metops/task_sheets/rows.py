@@ -17,13 +17,16 @@ from metops.task_sheets.table import KINDS, MODES, UNREAD, TaskTable, word_of
 
 SAY_TASK = "If it is a task, write 'task' in a column 'Type'."
 
-_TOTAL_WORD = r"(sub ?)?totals?|sum|summe|zwischensumme|gesamt|gesamtdauer|totaal|totalt|totale|somme|overall"
+_TOTAL_WORD = (
+    r"(sub ?)?totals?|sum|summe|zwischensumme|gesamt|gesamtdauer|totaal|totalt|totale|somme|overall|σ"
+)
 _TOTAL = re.compile(
     rf"((grand|net|project|campaign) )?({_TOTAL_WORD})"
     r"( (net|duration|time|hours|h|days|d|campaign|project))*( (per|for|of|excl|incl)\b.*)?"
 )
 _REMARK = re.compile(
-    r"\W*(notes?|nb|remarks?|sources?|prepared|checked|approved|end of \w+)\b|[*#]", re.IGNORECASE
+    r"(notes?|nb|remarks?|sources?) ?\d* ?([:.)-]|$)|(prepared|checked|approved) by|end of (list|table)|[*#] ",
+    re.IGNORECASE,
 )
 _SETTING = re.compile(r"\b(day ?rate|standby rate|costs?|number of|no of|average)\b")
 _OUTLINE_NUMBER = re.compile(r"[A-Za-z]{0,3}\d*([.,]\d+)*\.?")
@@ -74,6 +77,10 @@ class TaskRow:
         return bool(_TOTAL.fullmatch(plain(self.name)))
 
     @property
+    def mentions_a_total(self) -> bool:
+        return bool(re.search(rf"\b({_TOTAL_WORD})\b", plain(self.name)))
+
+    @property
     def looks_like_a_heading(self) -> bool:
         return self.stands_out or self.name.endswith(":") or self.cell("name").spans_columns
 
@@ -86,11 +93,13 @@ class TaskRow:
 
 def read_rows(table: TaskTable) -> list[TaskRow]:
     found, after_gap = [], True
+    spellings: dict[str, str] = {}  # one group is not two because its name is once in capitals
     with collecting_faults() as check:
         for row in table.rows:
             with check():
                 if entry := _read_row(table, row):
                     entry.after_gap = after_gap
+                    entry.labels = [spellings.setdefault(plain(each) or each, each) for each in entry.labels]
                     found.append(entry)
                 after_gap = entry is None or entry.kind == "total"
     styles = [(entry.cell("name").bold, entry.name.isupper() and len(entry.name) > 4) for entry in found]
@@ -311,6 +320,6 @@ def _inferred_kind(entry: TaskRow) -> str:
         raise entry.fault(
             f"'{entry.name}' does not look like a task.", f"Move it to another sheet. {SAY_TASK}"
         )
-    if is_bare and re.search(rf"\b({_TOTAL_WORD})\b", plain(entry.name)):
+    if is_bare and entry.mentions_a_total:
         return "total"  # if its number bears that out
     return "task"

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from metops.core.errors import InputError, collecting_faults
-from metops.records.headings import unit_of
-from metops.records.tables.numbers import looks_like_number, number_and_unit
+from metops.records.synonyms import plain
+from metops.records.tables.numbers import looks_like_number
 from metops.task_sheets.cells import Cell, decimal_shown_by, is_unit
 from metops.task_sheets.columns import DURATIONS, FIELDS, TaskColumn, column_of, could_change_the_answer
 from metops.task_sheets.grid import MOST_ROWS, CellGrid
@@ -23,6 +23,7 @@ UNREAD = ("note", "total", "unknown")
 TO_IGNORE = "If it has no bearing on the answer, begin its heading with 'Note'."
 
 _TITLE_ROWS = 100
+_NAMES = ("name", "description")
 _MAY_RECUR = (*UNREAD, "group", "repeat")
 _USUAL_HEADINGS = [
     name.replace("_", " ").capitalize()
@@ -62,7 +63,7 @@ class TaskTable:
 def find_table(grid: CellGrid) -> TaskTable | None:
     """The first row that has headings for a name and for a duration. What stands above it is a title."""
     for row, cells in enumerate(grid.rows[:_TITLE_ROWS]):
-        names = [i for i, cell in enumerate(cells) if _role(cell) in ("name", "description")]
+        names = [i for i, cell in enumerate(cells) if _role(cell) in _NAMES]
         if not names:
             continue
         start = row + 1
@@ -96,7 +97,9 @@ def _columns(grid: CellGrid, rows: range, name: int) -> list[TaskColumn]:
         parts = [cell.text for cell in below if not (cell.is_empty or cell.continues or index == name)]
         has_own_name = any(not is_unit(part) for part in parts)
         spanning = first.text or (spanning if has_own_name else "")
-        parts = [f"({part})" if is_unit(part) and part.lower() != "min" else part for part in parts]
+        parts = [
+            f"({part.strip('()[]')})" if is_unit(part) and part.lower() != "min" else part for part in parts
+        ]
         column = column_of(" ".join([spanning, *parts])[:200])
         if column.role == "min" and parts == ["min"] and not column.unit:
             column = column_of(f"{spanning} (min)")
@@ -118,12 +121,13 @@ def _adds_to(own: TaskColumn, banded: TaskColumn) -> bool:
 
 def settle_columns(table: TaskTable) -> None:
     """Decide what the headings leave open, and refuse a column that cannot safely be read or left out."""
-    if len(table.grid.rows) > MOST_ROWS:
+    if table.grid.is_cut:
         remedy = "Delete any stray cells below the tasks, and use a Repeat column for work that recurs."
         raise InputError(f"it has more than {MOST_ROWS:,} rows.", remedy, where=str(table.grid))
     if table.grid.separator == ",":
         _refuse_shifted_rows(table)
     table.columns = [column for column in table.columns if column.heading or table.filled(column)]
+    table.columns = [_id_settled(table, each) if each.role == "id" else each for each in table.columns]
     _choose_names(table)
     table.columns = [_type_settled(table, each) if each.role == "type" else each for each in table.columns]
     read = [column for column in table.columns if column.role not in (*UNREAD, "id", "name", "group")]
@@ -152,6 +156,19 @@ def _refuse_shifted_rows(table: TaskTable) -> None:
             raise InputError("this cell stands under no heading.", remedy, where=where)
 
 
+def _id_settled(table: TaskTable, column: TaskColumn) -> TaskColumn:
+    """`Number` can also be how often a task is done, and `Sequence` whose work it is."""
+    texts, words = [cell.text for cell in table.filled(column) if not cell.continues], plain(column.heading)
+    is_count = words in ("", "no", "nr", "num", "number") and column.index > table.having(*_NAMES)[0].index
+    is_owner = words == "sequence" and not all(map(_ID.fullmatch, texts))
+    if is_owner or (is_count and len(set(texts)) < len(texts)):
+        remedy = f"Head a number of times 'Repeat', and give each sequence its own sheet. {TO_IGNORE}"
+        raise InputError(
+            "this column does not number the rows.", remedy, where=table.place(table.header, column)
+        )
+    return column
+
+
 def _choose_names(table: TaskTable) -> None:
     """`Task` may hold numbers and `Description` the names. Of several columns of numbers, the first is read."""
 
@@ -159,7 +176,7 @@ def _choose_names(table: TaskTable) -> None:
         cells = table.filled(column)
         return sum(bool(_ID.fullmatch(cell.text)) for cell in cells) >= len(cells) / 2
 
-    candidates = table.having("name", "description")
+    candidates = table.having(*_NAMES)
     name = min(candidates, key=lambda each: (holds_ids(each), each.role != "name", -len(table.filled(each))))
     ids = [each for each in table.columns if each.role == "id" or (each in candidates and holds_ids(each))]
     ids = sorted((each for each in ids if each != name), key=lambda each: "wbs" not in each.heading.lower())
@@ -168,7 +185,7 @@ def _choose_names(table: TaskTable) -> None:
 
 
 def word_of(cell: Cell) -> str:
-    return re.sub(r"[\s_-]+", " ", cell.text.casefold())
+    return plain(cell.text)
 
 
 def _type_settled(table: TaskTable, column: TaskColumn) -> TaskColumn:
@@ -223,5 +240,5 @@ def _refuse_if_weighty(table: TaskTable, column: TaskColumn) -> None:
 
 
 def _is_like_a_limit(cell: Cell) -> bool:
-    found = number_and_unit(cell.text)
-    return bool(re.search(r"[<>≤≥]=? ?\d", cell.text) or (found and unit_of(found[1])))
+    found = re.fullmatch(r"[\d.,]+ ?(\D+)", cell.text)
+    return bool(re.search(r"[<>≤≥]=? ?\d", cell.text) or (found and is_unit(found[1])))

@@ -3,10 +3,13 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import accumulate
 
+from metops.core.clock import hours
 from metops.core.errors import InputError
 from metops.records.synonyms import plain
+from metops.task_sheets.columns import TaskColumn
 from metops.task_sheets.rows import SAY_TASK, TaskRow
 from metops.task_sheets.table import TaskTable
 
@@ -23,8 +26,8 @@ def _work(entries: list[TaskRow], passes: int = 1) -> Iterator[tuple[TaskRow, in
             yield entry, passes
 
 
-def _is_among(hours: float, sums: Iterable[float], tolerance: float = _ROUNDING) -> bool:
-    return any(math.isclose(hours, each, rel_tol=tolerance) for each in sums)
+def _is_among(time: float, sums: Iterable[float], tolerance: float = _ROUNDING) -> bool:
+    return any(math.isclose(time, each, rel_tol=tolerance) for each in sums)
 
 
 def check_summary(group: TaskRow) -> None:
@@ -48,6 +51,8 @@ def check_totals(table: TaskTable, rows: list[TaskRow], entries: list[TaskRow]) 
     totals = [row for row in rows if row.kind == "total"]
     for total in totals:
         _check_total(table, total, work)
+    for column in table.having("total"):
+        _check_column(table, column, work)
     tasks = [task for task, _ in work]
     if totals and tasks and tasks[0].row < totals[-1].row < tasks[-1].row and _ends_the_list(totals[-1]):
         raise next(task for task in tasks if task.row > totals[-1].row).fault(
@@ -55,7 +60,7 @@ def check_totals(table: TaskTable, rows: list[TaskRow], entries: list[TaskRow]) 
             "Move it to another sheet or, if it is a part of the work, call that row a subtotal.",
         )
     for index, task in enumerate(tasks):
-        if not task.is_typed and task.keys.keys() == {"duration"} and _adds_up(tasks, index):
+        if not task.is_typed and _adds_up(tasks, index):
             remedy = f"If it is a total, name it 'Total'. If it is a heading, indent its tasks. {SAY_TASK}"
             raise task.fault(f"the duration of '{task.name}' is the sum of other rows.", remedy, "duration")
 
@@ -68,9 +73,10 @@ def _check_total(table: TaskTable, total: TaskRow, work: list[tuple[TaskRow, int
     table.notes.append(f"Row {total.row + 1} is a total, and is not counted.")
     above = [(task.hours, passes) for task, passes in reversed(work) if task.row < total.row]
     above = above or [(task.hours, passes) for task, passes in work]
-    once = list(accumulate(hours for hours, _ in above))
-    repeated = list(accumulate(hours * passes for hours, passes in above))
-    if not total.hours or not once or _is_among(total.hours, [*once, *repeated]):
+    once = list(accumulate(time for time, _ in above))
+    repeated = list(accumulate(time * passes for time, passes in above))
+    stated = total.hours * (24 if "days" in plain(total.name) else 1)
+    if not stated or not once or any(_is_among(each, [*once, *repeated]) for each in (stated, total.hours)):
         return
     problem = f"'{total.name}' is {total.hours:g} h, but the tasks add up to {repeated[-1]:g} h."
     if not (total.is_named_total or total.is_typed):
@@ -78,15 +84,34 @@ def _check_total(table: TaskTable, total: TaskRow, work: list[tuple[TaskRow, int
     table.warnings.append(f"{total.places[()]}: {problem} Check that the sheet is read as you mean it.")
 
 
+def _check_column(table: TaskTable, column: TaskColumn, work: list[tuple[TaskRow, int]]) -> None:
+    """A total beside each task shows a repeat that was not understood."""
+    if not plain(column.heading).startswith("total"):
+        return
+    once = accumulate(task.hours for task, _ in work)
+    repeated = accumulate(task.hours * passes for task, passes in work)
+    for (task, passes), *so_far in zip(work, once, repeated, strict=True):
+        with suppress(InputError):
+            stated = hours(table.cell(task.row, column).time(column.unit))
+            if task.hours and not _is_among(stated, (task.hours, task.hours * passes, *so_far), 0.05):
+                table.warnings.append(
+                    f"{table.place(task.row, column)}: this is {stated:g} h, but '{task.name}' is read as "
+                    f"{passes} × {task.hours:g} h. Check that the sheet is read as you mean it."
+                )
+                return
+
+
 def _adds_up(tasks: list[TaskRow], index: int) -> bool:
     """Two rows often add up to a third by chance, so it takes more than that."""
     task = tasks[index]
     if _ADDS_A_COLUMN.search(task.cell("duration").formula):
         return True
-    if not (task.looks_like_a_heading or index in (0, len(tasks) - 1)):
+    is_bare = task.keys.keys() == {"duration"}
+    stands_out = task.mentions_a_total or (is_bare and task.looks_like_a_heading)
+    if not (stands_out or (is_bare and index in (0, len(tasks) - 1))):
         return False
     for side in (tasks[index + 1 :], tasks[:index][::-1]):
         sums = list(accumulate(other.hours for other in side))
-        if _is_among(task.hours, sums[1:] if task.looks_like_a_heading else sums[2:][-1:], 1e-9):
+        if _is_among(task.hours, sums[1:] if stands_out else sums[2:][-1:], 1e-9):
             return True
     return False

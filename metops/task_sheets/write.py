@@ -12,9 +12,8 @@ from xlsxwriter.exceptions import FileCreateError
 
 from metops.core.errors import InputError, changing_faults
 from metops.core.text import printable
-from metops.records.tables.numbers import could_be_thousands
 from metops.sequencing.tasks import Entry, Repeat, walk
-from metops.task_sheets.layout import NAME, PlanTable, Value, plan_table
+from metops.task_sheets.layout import NAME, PlanTable, Value, plan_table, unmistakable
 from metops.task_sheets.read import read_task_sheet, sheet_name
 
 _HEADER_ROW = 2
@@ -55,9 +54,7 @@ def _not_writable(reason: str) -> InputError:
 
 def _write_csv(path: Path, table: PlanTable) -> None:
     def text(value: Value) -> str:
-        if isinstance(value, str):
-            return value
-        return f"{value:.15g}0" if could_be_thousands(f"{value:.15g}") else f"{value:.15g}"
+        return value if isinstance(value, str) else unmistakable(f"{value:.15g}")
 
     # Without the mark, a spreadsheet takes the file to be in the local code page.
     with path.open("w", encoding="utf-8-sig", newline="") as file:

@@ -61,10 +61,12 @@ def test_a_limit(heading, cell, limit):
         ("Duration (h)", "30 minutes", {"duration": "30min"}),
         ("Duration (h)", "1d 6h", {"duration": "30h"}),
         ("Duration (hh:mm)", "26:30", {"duration": "26.5h"}),
-        ("Min (h);Most likely (h);Max (h)", "6;8;14", {"duration": {"law": "triangular", "min": "6h", "mode": "8h", "max": "14h"}}),
+        ("Min (h);Most likely (h);Max (h)", "6;8;14",
+         {"duration": {"law": "triangular", "min": "6h", "mode": "8h", "max": "14h"}}),
         ("Min duration (d);Max duration (d)", "1;2", {"duration": {"law": "uniform", "min": "1d", "max": "2d"}}),
         ("Min (h);Duration (h);Max (h)", ";8;", {"duration": "8h"}),
-        ("Optimistic (h);Duration (h);Pessimistic (h);Distribution", "6;8;14;PERT", {"duration": {"law": "pert", "min": "6h", "mode": "8h", "max": "14h"}}),
+        ("Optimistic (h);Duration (h);Pessimistic (h);Distribution", "6;8;14;PERT",
+         {"duration": {"law": "pert", "min": "6h", "mode": "8h", "max": "14h"}}),
         ("Hours;Interruptible?;Restart delay (min)", "8;yes;30", {"mode": "interruptible", "restart_delay": "30min"}),
         ("Hours;Interruptible;Daylight", "8;No;FALSE", {}),
         ("Hours;Type", "8;Interruptible", {"mode": "interruptible"}),
@@ -74,7 +76,7 @@ def test_a_limit(heading, cell, limit):
         ("Hours;Contingency (h)", "8;0,5", {"contingency": "30min"}),
         ("Hours;Day rate (EUR/day)", "8,5;€ 250.000", {"duration": "8.5h", "day_rate": 250_000}),
         ("Hours;Needs;After;Adds", "8;crane;007;{deck: 2}", {"needs": "crane", "after": "007", "adds": {"deck": 2}}),
-        ("Hours;ID;Comments;Total (h);Note: max load (t)", "8;A1;Hs < 2 m, if possible;16;900", {}),
+        ("Hours;ID;Comments;Total (h);Note: max load (t)", "8;A1;Hs < 2 m, if possible;8;900", {}),
     ],
 )  # fmt: skip
 def test_the_keys_of_a_task(headings, cells, keys):
@@ -84,8 +86,11 @@ def test_the_keys_of_a_task(headings, cells, keys):
 @pytest.mark.parametrize(
     "heading",
     [
-        "Swell", "Max load (t)", "Ice (cm)", "Wave period", "Weather", "Hs significance", "Night work", "Linked to previous",
-        "Duration with weather (h)", "Predecessors", "Unit", "Include?", "Cost", "Contigency", "Interuptible", "WoW allowance",
+        "Swell", "Seastate", "No. of piles",
+        "Max load (t)", "Ice (cm)", "Wave period", "Weather", "Hs significance",
+        "Night work", "Linked to previous",
+        "Duration with weather (h)", "Predecessors", "Unit", "Include?", "Cost", "Contigency",
+        "Interuptible", "WoW allowance",
     ],
 )  # fmt: skip
 def test_a_column_that_could_change_the_answer_is_never_left_out(heading):
@@ -99,6 +104,10 @@ def test_a_column_that_could_change_the_answer_is_never_left_out(heading):
     ("text", "place", "problem"),
     [
         ("Task;Hours;Crane / Lift;8;25 kn", "row 1, column C", "not understood"),
+        ("Task;Hours;Max Hs (m) / ;;ft / Lift;8;6", "row 1, column C", "not understood"),
+        ("Task;Hours;Number / Lift;8;60 / Drive;5;60", "row 1, column C", "does not number"),
+        ("Sequence;Task;Hours / Barge;Tow;8 / Crane;Lift;5", "row 1, column A", "does not number"),
+        ("Task;Hours;Rigging / Lift;8;2 h", "row 1, column C", "not understood"),
         ("Task;Duration / Lift;8", "row 2, column B", "no unit"),
         ("Task;Duration (working days) / Lift;8", "row 1, column B", "not understood"),
         ("Task;Hours;Wind / Lift;8;25", "row 2, column C", "no unit"),
@@ -151,7 +160,7 @@ def test_other_columns_are_named():
     "text",
     [
         "Phase 1, rev. B;; /  / Task;Description;Duration (h);Max Hs (m);Wind [kn] /  / 1;Løft;2,5;1,500;20 / ;;;;",
-        "Activity\tDuration\tHs\tWind / \t[h]\t[m]\t[kn] / Løft\t2.5\t1.5\t20",
+        "Activity\tDuration (hours)\tHs (m)\tWind / \t[h]\t[m]\t[kn] / Løft\t2.5\t1.5\t20",
         'sep=, / Activity,"Duration\n(h)",Limits, / ,,Hs (m),Wind (kn) / Løft,"2,5","1,5",20',
         ";;Weather limits; / Activity;Duration (h);Hs (m);Wind (kn) / Løft;2,5;1,5;20",
         "| Activity | Hours | Hs (m) | Wind (kn) | / |---|---|---|---| / | Løft | 2.5 | 1.5 | 20 |",

@@ -19,7 +19,7 @@ from tests.sequencing.cases import Case, with_more_options
 NAMES = [
     "=1+1", "007", "1e3", "2027-04-01", "+SUM(A1)", "TRUE", "-", "n/a", "@home", "'quoted", '"both"', " padded ",
     "two\nlines", "a;=1+1", "a, b", "Total", "Note 1", "x60", "{a: 1}", "1/2", "Mar 3", "Løft ✓", "a\xa0b", "Activity",
-    "_x000D_", "Duration (h)", "https://example.org", "Option A", "...", "yes",
+    "_x000D_", "Duration (h)", "https://example.org", "Option A", "...", "yes", "e\u0301",
 ]  # fmt: skip
 LIMITS = [
     "hs <= 2", "hs < 1.125", "hs <= 2 m", "hs <= 6 ft", "hs <= 0", "hs >= 0.5", "wind <= 12", "wind <= 12 m/s",
@@ -29,8 +29,10 @@ LIMITS = [
     "duration <= 3", "hs_in_12h <= 2", "station_keeping >= 1",
 ]  # fmt: skip
 DURATIONS = [
-    "20min", "1.234s", "400d", {"law": "uniform", "min": "6h", "max": "14h"}, {"law": "uniform", "min": "6h", "max": "6h"},
-    {"law": "pert", "min": "0h", "mode": "10min", "max": "2d"}, {"law": "triangular", "min": "1h", "mode": "1h", "max": "2h"},
+    "20min", "1.234s", "400d",
+    {"law": "uniform", "min": "6h", "max": "14h"}, {"law": "uniform", "min": "6h", "max": "6h"},
+    {"law": "pert", "min": "0h", "mode": "10min", "max": "2d"},
+    {"law": "triangular", "min": "1h", "mode": "1h", "max": "2h"},
     {"law": "lognormal", "mean": "8h", "cov": 0.3}, {"law": "exponential", "rate": "0.1/h"},
     {"law": "empirical", "values": ["1h", "3h"], "weights": [1, 2]},
 ]  # fmt: skip
