@@ -22,6 +22,7 @@ from metops.task_sheets.formats import CellFormat, SheetFormats, read_formats
 _SEPARATORS = (";", "\t", ",", "|")
 _LARGEST_TEXT = 5_000_000  # bytes
 MOST_ROWS = 20_000
+_WIDEST_BAND = 30  # columns
 _HEAD_ROWS = 200  # of a longer sheet, which is more likely a record than a list of tasks
 _ODD_SPACES = re.compile("[\xa0\u2007\u2009\u202f]")
 _INVISIBLE = re.compile("[\u200b\ufeff\x1a\0]")
@@ -46,6 +47,18 @@ class CellGrid:
         is_there = 0 <= row < len(self.rows) and column < len(self.rows[row])
         return self.rows[row][column] if is_there else Cell()
 
+    def spanning(self, row: int, column: int, leftmost: int) -> str:
+        """The text that reaches over a cell. Where merged cells cannot be told, that is the last to its left."""
+        starts = [
+            left
+            for left in range(max(leftmost, column - _WIDEST_BAND), column + 1)
+            if self.cell(row, left).text
+        ]
+        if self.formats and starts and starts[-1] < column:
+            areas = (area for area in self.formats.merged if area[:2] == (row, starts[-1]))
+            starts = [left for _, left, _, right in areas if right >= column]
+        return self.cell(row, starts[-1]).text if starts else ""
+
     def place(self, row: int, column: int, heading: str = "") -> str:
         return f"{self}, row {row + 1}, column {xl_col_to_name(column)}" + (
             f" '{heading}'" if heading else ""
@@ -65,7 +78,12 @@ def _text_grids(path: Path) -> list[CellGrid]:
         remedy = "Give the list of tasks here; the record goes under 'weather'."
         raise InputError(f"a task sheet can be at most {_LARGEST_TEXT:,} bytes.", remedy, where=str(path))
     content = path.read_bytes()
-    encoding = encoding_of(content, None, str(path))
+    try:
+        encoding = encoding_of(content, None, str(path))
+    except InputError as error:
+        raise InputError(
+            error.problem, "Give the tasks as a workbook or a CSV file.", where=str(path)
+        ) from None
     if encoding == "cp850" and not re.search(rb"[\x80-\x9f]", content):  # its degree sign is an ø in a name
         encoding = "cp1252"
     text = _INVISIBLE.sub("", content.decode(encoding, "replace"))

@@ -91,12 +91,12 @@ def _continues_the_headings(grid: CellGrid, row: int, name: int) -> bool:
 
 
 def _columns(grid: CellGrid, rows: range, name: int) -> list[TaskColumn]:
-    columns, spanning, band = [], "", ""
-    for index in range(max(map(len, grid.rows))):
+    columns, width = [], max(map(len, grid.rows))
+    for index in range(width):
         first, *below = (grid.cell(row, index) for row in rows)
         parts = [cell.text for cell in below if not (cell.is_empty or cell.continues or index == name)]
         has_own_name = any(not is_unit(part) for part in parts)
-        spanning = first.text or (spanning if has_own_name else "")
+        spanning = grid.spanning(rows.start, index, name + 1) if has_own_name and index > name else first.text
         parts = [
             f"({part.strip('()[]')})" if is_unit(part) and part.lower() != "min" else part for part in parts
         ]
@@ -104,10 +104,9 @@ def _columns(grid: CellGrid, rows: range, name: int) -> list[TaskColumn]:
         if column.role == "min" and parts == ["min"] and not column.unit:
             column = column_of(f"{spanning} (min)")
         # A band above several headings, such as `Start limits` or `Duration (h)`, is a part of each.
-        above = grid.cell(rows.start - 1, index)
-        band = (above.text or band) if index > name and not first.continues else ""
+        band = grid.spanning(rows.start - 1, index, name + 1)
         banded = column_of(f"{band} {column.heading}"[:200])
-        if band and _adds_to(column, banded):
+        if band and not band.endswith(":") and _adds_to(column, banded):
             column = banded
         columns.append(replace(column, index=index))
     return columns

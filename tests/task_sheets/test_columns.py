@@ -184,6 +184,15 @@ def test_headings_in_two_rows():
     assert_reads_as(text_file(f"{upper} / Activity{lower} / {row}"), lift)
 
 
+def test_a_band_reaches_as_far_as_it_is_merged_and_a_title_is_no_band():
+    rows = [[], ["Activity", "Hours", "Hs (m)", "Wind (kn)", "Current (kn)"], ["Lift", 8, 2, 20, 1]]
+    path = workbook(rows, lambda sheet: sheet.merge_range("C1:D1", "Start limits"))
+    assert_reads_as(path, task("Lift", "8h", "current <= 1 kn", start_limits=["hs <= 2", "wind <= 20 kn"]))
+    assert_reads_as(
+        text_file("Plan;;Start:;1 May / Task;Hours;Hs; / Lift;8;2;"), task("Lift", "8h", "hs <= 2")
+    )
+
+
 def test_cells_of_a_workbook():
     rows = [
         ["Activity", "Duration (h)", "Hs (m)", "Contingency", "Daylight"],

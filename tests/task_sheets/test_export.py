@@ -177,12 +177,13 @@ def test_nothing_is_lost_or_half_written(here):
     assert {path: path.read_bytes() for path in here.iterdir()} == before
 
 
-@pytest.mark.parametrize("name", ["installation", "feeder-barges"])
+@pytest.mark.parametrize("name", ["installation", "feeder-barges", "monopiles"])
 def test_an_example_with_a_workbook_gives_the_same_result(name, cli):
     assert cli("example", name, "job", "--workbook").status == 0
     study = metops.write_example(name, "job", workbook=True)  # the same files, so nothing is refused
-    assert "duration" not in study.read_text()
-    changes = {"weather": metops.example_record().sel(time="2019"), "starts": "10d"}
+    assert "limits:" not in study.read_text()
+    changes = {"weather": metops.example_record().sel(time=slice("2018", "2020"))}
+    changes |= {"replications": 3} if name == "monopiles" else {"starts": "30d"}
     own, plain = (metops.run_study(path, set=changes).to_dict() for path in (study, example_path(name)))
     assert own["conventions"].pop("task_sheet")
     assert own | {"inputs": []} == plain | {"inputs": []}
