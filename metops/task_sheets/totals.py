@@ -60,8 +60,11 @@ def check_totals(table: TaskTable, rows: list[TaskRow], entries: list[TaskRow]) 
             "Move it to another sheet or, if it is a part of the work, call that row a subtotal.",
         )
     for index, task in enumerate(tasks):
-        if not task.is_typed and _adds_up(tasks, index):
+        is_copied = task.is_named_total and task.cell("duration").formula  # with the type of the row above
+        if (is_copied or not task.is_typed) and _adds_up(tasks, index):
             remedy = f"If it is a total, name it 'Total'. If it is a heading, indent its tasks. {SAY_TASK}"
+            if is_copied:
+                remedy = "Give it the type 'total'."
             raise task.fault(f"the duration of '{task.name}' is the sum of other rows.", remedy, "duration")
 
 

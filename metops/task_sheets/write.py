@@ -88,7 +88,7 @@ def _fill(sheet: Any, table: PlanTable, style: Any) -> None:
         values = [row.get(heading, "") for row in table.rows]
         is_name = heading == NAME
         longest = max(len(value) if isinstance(value, str) else len(f"{value:g}") for value in values)
-        least = 7 if heading == "Level" else max(_NARROWEST, len(heading) // 2)
+        least = max(_NARROWEST, len(heading) // 2, *(len(word) + 4 for word in heading.split()))
         sheet.set_column(column, column, min(max(longest + (8 if is_name else 2), least), _WIDEST))
         common = {"text_wrap": True, "border": 1, "border_color": "#C8CED4"}
         common["align"] = "left" if is_name or longest > 2 * _NARROWEST else "center"

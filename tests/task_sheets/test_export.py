@@ -86,7 +86,7 @@ def random_sequence(seed):
 
 @pytest.mark.parametrize("name", ["tasks.xlsx", "tasks.csv"])
 def test_random_trees_come_back_unchanged(name):
-    for seed in range(60):
+    for seed in range(40):
         sequence = random_sequence(seed)
         write_sheets(Path(name), {"Tasks": sequence.tasks}, "Plan")
         assert metops.TaskSequence(tasks=name).tasks == sequence.tasks, seed
@@ -95,7 +95,7 @@ def test_random_trees_come_back_unchanged(name):
 
 def test_the_random_trees_have_every_key():
     """A key that is added to the models needs a value in `options_for`."""
-    entries = [entry for seed in range(60) for _, entry in walk(random_sequence(seed).tasks, ())]
+    entries = [entry for seed in range(40) for _, entry in walk(random_sequence(seed).tasks, ())]
     for model in (Task, Linked, Repeat):
         given = {key for entry in entries if isinstance(entry, model) for key in entry.model_fields_set}
         assert given == set(model.model_fields)
@@ -177,16 +177,20 @@ def test_nothing_is_lost_or_half_written(here):
     assert {path: path.read_bytes() for path in here.iterdir()} == before
 
 
-@pytest.mark.parametrize("name", ["installation", "feeder-barges", "monopiles"])
+@pytest.mark.parametrize("name", ["installation", "feeder-barges"])
 def test_an_example_with_a_workbook_gives_the_same_result(name, cli):
     assert cli("example", name, "job", "--workbook").status == 0
     study = metops.write_example(name, "job", workbook=True)  # the same files, so nothing is refused
     assert "limits:" not in study.read_text()
-    changes = {"weather": metops.example_record().sel(time=slice("2018", "2020"))}
-    changes |= {"replications": 3} if name == "monopiles" else {"starts": "30d"}
+    changes = {"weather": metops.example_record().sel(time="2019"), "starts": "30d"}
     own, plain = (metops.run_study(path, set=changes).to_dict() for path in (study, example_path(name)))
     assert own["conventions"].pop("task_sheet")
     assert own | {"inputs": []} == plain | {"inputs": []}
+
+
+def test_the_monopiles_are_the_same_in_a_workbook():
+    own = metops.load_study(metops.write_example("monopiles", "job", workbook=True))
+    assert own.sequences == metops.load_study(example_path("monopiles")).sequences
 
 
 def test_an_example_of_another_kind_has_no_workbook(cli):

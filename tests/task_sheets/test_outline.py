@@ -117,6 +117,11 @@ def test_an_unclear_outline_is_refused(text, place, problem):
     assert_refused(text_file(text), place, problem)
 
 
+def test_a_total_that_was_copied_from_a_task_is_not_counted():
+    rows = [["Type", "Task", "Hours"], ["task", "Mob", 24], ["task", "Total", ("=SUM(C1:C2)", {}, 24)]]
+    assert_refused(workbook(rows), "row 3, column C", "sum of other rows")
+
+
 def test_merged_cells():
     def merge(sheet):
         for area, value in {"A3:A4": "Piles", "B3:B4": 60, "E3:E4": 1.5}.items():
