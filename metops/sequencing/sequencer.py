@@ -132,7 +132,7 @@ class RunStates(NamedTuple):
         return RunStates(self.first, self.time.copy(), self.clocks.copy())
 
 
-class Scratch(NamedTuple):
+class Workspace(NamedTuple):
     """What the sequencer writes to as it goes."""
 
     work: Ticks  # of each activity, as stated or as last drawn
@@ -142,9 +142,9 @@ class Scratch(NamedTuple):
 
 @inlined
 def _advance(
-    plan: Plan, seed: int | None, first: int, end: int, runs: RunStates, scratch: Scratch, log: Log
+    plan: Plan, seed: int | None, first: int, end: int, runs: RunStates, workspace: Workspace, log: Log
 ) -> int:
-    work, source, logged = scratch.work, scratch.source[0], signed(0)
+    work, source, logged = workspace.work, workspace.source[0], signed(0)
     for activity in range(first, end):
         ready, marks = NEVER, (NEVER, NEVER, NEVER, NEVER)
         for index in range(runs.time.size):
@@ -159,7 +159,7 @@ def _advance(
             )
             # Runs that waited for the same calm are ready together, and with equal work they fare alike.
             if seed is not None or time != ready:
-                ready, marks = time, perform(plan, plan.room, activity, time, work, scratch.guesses)
+                ready, marks = time, perform(plan, plan.room, activity, time, work, workspace.guesses)
             write_event(log, logged, run, activity, signed(0), work[activity], ready, marks)
             runs.time[index], logged = take_interruptions(
                 table, plan, activity, work[activity], marks[3], key, source, clocks, log, logged + 1, run
@@ -169,13 +169,13 @@ def _advance(
 
 @borrowing_kernel
 def advance(
-    plan: Plan, seed: int | None, first: int, end: int, runs: RunStates, scratch: Scratch, log: Log
+    plan: Plan, seed: int | None, first: int, end: int, runs: RunStates, workspace: Workspace, log: Log
 ) -> int:
     """Move runs on through the activities from `first` to before `end`, in place. Returns how many events there were.
 
     Where nothing is random, give no `seed`, and Numba leaves the drawing out.
     """
-    return _advance(plan, seed, first, end, runs, scratch, log)
+    return _advance(plan, seed, first, end, runs, workspace, log)
 
 
 @borrowing_kernel
@@ -185,7 +185,7 @@ def back_to_back(
     known_start: Ticks,
     known_end: Ticks,
     state: RunStates,
-    scratch: Scratch,
+    workspace: Workspace,
     log: Log,
     starts: Ticks,
 ) -> int:
@@ -206,7 +206,7 @@ def back_to_back(
             signed(0),
             plan.activities.size,
             RunStates(state.first + run, time, clocks),
-            scratch,
+            workspace,
             log,
         )
         time[0] = min(time[0], known_end[block])

@@ -33,13 +33,13 @@ _UNBOUNDED = "It is not finite, so no share can move it."
 _TOP_KEYS = {
     **dict.fromkeys(("format_version", "seed", "histories", "precision", "horizon", "effort"), _SETTING),
     **dict.fromkeys(("curve_points", "trace", "indicators", "percentiles", "within", "periods"), _SETTING),
-    **dict.fromkeys(("starts", "stock_levels", "max_gap"), _SETTING),
+    **dict.fromkeys(("starts", "replications", "title_block", "stock_levels", "max_gap"), _SETTING),
     **dict.fromkeys(("start", "first_year", "year_start"), _DATE),
     "position": _BEARING,
 }
 _ANY_KEYS = {
     **dict.fromkeys(("heading", "direction", "head_sea", "starboard_sea"), _BEARING),
-    **dict.fromkeys(("name", "priority", "actions"), _ORDER),
+    **dict.fromkeys(("name", "priority", "actions", "after"), _ORDER),
 }
 _BY_OWN_NAME = {
     "places",
@@ -55,6 +55,8 @@ _BY_OWN_NAME = {
 # Digits in their text are part of a name.
 _LABELS = {
     "name",
+    "milestone",
+    "ends_with",
     "currency",
     "unit",
     "source",

@@ -19,7 +19,7 @@ from metops.sequencing.losses import Losses
 from metops.sequencing.outline import Moment
 from metops.sequencing.plan import fresh_guesses, pack
 from metops.sequencing.schedule import Schedule
-from metops.sequencing.sequencer import RunStates, Scratch, advance, back_to_back
+from metops.sequencing.sequencer import RunStates, Workspace, advance, back_to_back
 from metops.sequencing.steps import build_steps
 from metops.weather.study_weather import Weather
 
@@ -36,7 +36,7 @@ class SequenceInWeather:
         self.accountant, self.seed = Accountant(schedule, self.steps, rates), seed
         self.plan = pack(schedule.activities, self.steps)
         self._seed_key = seed_key(seed) if schedule.is_random else None
-        self._scratch = Scratch(
+        self._workspace = Workspace(
             self.plan.activities["duration"].copy(), new_source(), fresh_guesses(self.plan)
         )
 
@@ -51,7 +51,7 @@ class SequenceInWeather:
         while count == _RUNS_AT_ONCE:
             starts, state = np.empty(count, np.int64), state._replace(first=len(found) * count)
             count = back_to_back(
-                self.plan, self._seed_key, known.start, known.end, state, self._scratch, new_log(0), starts
+                self.plan, self._seed_key, known.start, known.end, state, self._workspace, new_log(0), starts
             )
             found.append(starts[:count])
         return np.concatenate(found)
@@ -61,7 +61,13 @@ class SequenceInWeather:
         for first in range(0, runs.time.size if activities else 0, _RUNS_AT_ONCE):
             part = runs.part(first, first + _RUNS_AT_ONCE)
             advance(
-                self.plan, self._seed_key, activities.start, activities.stop, part, self._scratch, new_log(0)
+                self.plan,
+                self._seed_key,
+                activities.start,
+                activities.stop,
+                part,
+                self._workspace,
+                new_log(0),
             )
 
     def events(self, activities: range, runs: RunStates, horizons: Ticks) -> Iterator[Events]:
@@ -72,7 +78,7 @@ class SequenceInWeather:
             for offset in range(0, len(activities), at_once):
                 some = activities[offset : offset + at_once]
                 log = new_log(len(some) * part.time.size * (1 + len(self.schedule.interruptions)))
-                count = advance(self.plan, self._seed_key, some.start, some.stop, part, self._scratch, log)
+                count = advance(self.plan, self._seed_key, some.start, some.stop, part, self._workspace, log)
                 yield Events.read(log[:, :count], horizons)
 
 
