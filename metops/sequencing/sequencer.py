@@ -124,12 +124,14 @@ class RunStates(NamedTuple):
     first: int  # the number of the first, which keys its random numbers
     time: Ticks
     clocks: Clocks
+    drawn: Ticks  # the work so far, where it is random
 
     def part(self, start: int, stop: int) -> "RunStates":
-        return RunStates(self.first + start, self.time[start:stop], self.clocks[start:stop])
+        own = slice(start, stop)
+        return RunStates(self.first + start, self.time[own], self.clocks[own], self.drawn[own])
 
     def copy(self) -> "RunStates":
-        return RunStates(self.first, self.time.copy(), self.clocks.copy())
+        return RunStates(self.first, self.time.copy(), self.clocks.copy(), self.drawn.copy())
 
 
 class Workspace(NamedTuple):
@@ -153,6 +155,7 @@ def _advance(
                 key = stream_key(seed, run)
                 for member in range(activity, activity + max(plan.activities[activity].linked, 1)):
                     work[member] = draw_work(plan.activities[member], plan.tables, key, source)
+                runs.drawn[index] += work[activity]
             table, clocks = plan.interruptions, runs.clocks[index]
             time, logged = take_interruptions(
                 table, plan, activity, signed(0), time, key, source, clocks, log, logged, run
@@ -205,7 +208,7 @@ def back_to_back(
             seed,
             signed(0),
             plan.activities.size,
-            RunStates(state.first + run, time, clocks),
+            RunStates(state.first + run, time, clocks, state.drawn),
             workspace,
             log,
         )

@@ -41,7 +41,8 @@ class SequenceInWeather:
         )
 
     def states_at(self, starts: Ticks, first_run: int = 0) -> RunStates:
-        return RunStates(first_run, starts.copy(), new_clocks(self.plan, starts.size))
+        clocks = new_clocks(self.plan, starts.size)
+        return RunStates(first_run, starts.copy(), clocks, np.zeros_like(starts))
 
     def back_to_back(self) -> Ticks:
         """The starts of runs that follow each other."""
@@ -95,17 +96,22 @@ class OperationRuns:
         return self.weather.known.end_of(self.starts)
 
     @cached_property
-    def ends(self) -> RunEnds:
+    def _ends_and_drawn(self) -> tuple[RunEnds, Ticks]:
         return self._ends_of(self._activities)
+
+    @property
+    def ends(self) -> RunEnds:
+        return self._ends_and_drawn[0]
 
     @cached_property
     def paid_ends(self) -> RunEnds:
         """Of the work up to the last task that has a rate."""
         paid = range(self.accountant.paid_activities)
-        return self.ends if paid == self._activities else self._ends_of(paid)
+        return self.ends if paid == self._activities else self._ends_of(paid)[0]
 
-    def _ends_of(self, activities: range) -> RunEnds:
-        """The quick way, with no log."""
+    def _ends_of(self, activities: range) -> tuple[RunEnds, Ticks]:
+        """The quick way, with no log. Also gives the work that each run drew."""
+        drawn = np.empty_like(self.starts)
         ends = RunEnds(np.empty_like(self.starts), np.empty(self.starts.size, bool))
         for first in range(0, self.starts.size, _RUNS_AT_ONCE):
             part = slice(first, first + _RUNS_AT_ONCE)
@@ -114,7 +120,8 @@ class OperationRuns:
             horizons = latest if earliest == latest else self.weather.known.end_of(starts)
             self.sequence.skip(activities, runs := self.sequence.states_at(starts, first))
             ends.elapsed[part], ends.censored[part] = RunEnds.at(runs.time, starts, horizons)
-        return ends
+            drawn[part] = runs.drawn
+        return ends, drawn
 
     def moments(self, wanted: Sequence[Moment]) -> Iterator[tuple[list[Moment], RunEnds]]:
         """When each run reaches each of them. Those that are the same instant come together."""
@@ -144,6 +151,8 @@ class OperationRuns:
 
     def work(self, task: int | None = None) -> Ticks:
         """What each run has to do, in all or in one task."""
+        if task is None and self.schedule.is_random:
+            return self._ends_and_drawn[1]
         own = self._activities if task is None else self.schedule.passes_of[task]
         return total_work(self.sequence.plan, own, self.sequence.seed, self.starts.size)
 
