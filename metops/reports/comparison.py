@@ -7,7 +7,7 @@ import pandas as pd
 from metops.core.text import listed
 from metops.reports.build import report_for
 from metops.reports.curves import curves_section
-from metops.reports.document import Columns, Document, Section, Table, shown
+from metops.reports.document import Columns, Document, Numbers, Section, Table, shown
 from metops.reports.wording import paragraph
 from metops.studies.comparison import Comparison
 
@@ -35,8 +35,20 @@ def document(comparison: Comparison) -> Document:
         results = {case.label: case.result for case in comparison.cases}
         sections += report.compared(results)
         answer = paragraph(answer, report.difference(results))
+    _label_by_numbers(sections, comparison)
     base = report.document(first)
-    return Document(base.title, answer, [], sections, _subtitle(comparison, base.subtitle))
+    return Document(base.title, answer, [], sections, _subtitle(comparison, base.subtitle), base.title_block)
+
+
+def _label_by_numbers(sections: list[Section], comparison: Comparison) -> None:
+    """Where one number is varied, rows of alternatives have it as a number, for the workbook's sake."""
+    labels = [case.label for case in comparison.cases]
+    values = [value for case in comparison.cases for value in case.values.values()]
+    if len(comparison.varied) > 1 or not all(type(value) in (int, float) for value in values):
+        return
+    for table in (block for section in sections for block in section.blocks if isinstance(block, Table)):
+        if list(rows := table.frame.index) in (labels, labels[1:]):
+            table.frame = table.frame.set_axis(pd.Index(values[-len(rows) :], object, name=rows.name))
 
 
 def _subtitle(comparison: Comparison, of_first: str) -> str:
@@ -51,11 +63,13 @@ def _subtitle(comparison: Comparison, of_first: str) -> str:
 def _differences(comparison: Comparison, columns: Columns) -> Iterator[Table]:
     if (differences := comparison.differences).empty:
         return
-    cells: dict[str, dict[str, str]] = {}
+    cells: dict[str, dict[str, Numbers]] = {}
+    formats = {}
     for label, figure, difference, error in differences.itertuples(index=False):
         heading, spec = columns.get(figure, (figure, ",.6g"))
         spec = ".3%" if spec.endswith("%") else spec.replace(".6g", ".3g")
-        cells.setdefault(heading, {})[label] = f"{difference:+{spec}} ± {shown(error, spec)}"
+        text, formats[heading] = f"{shown(difference, '+' + spec)} ± {shown(error, spec)}", spec
+        cells.setdefault(heading, {})[label] = Numbers(text, {"": difference, "standard error": error})
     note = "± is one standard error of the simulation, from paired histories. A difference within two may be chance."
     frame = pd.DataFrame(cells).rename_axis(comparison.table.index.name)
-    yield Table("Differences from the first", frame, note=note, terminal=True)
+    yield Table("Differences from the first", frame, formats, note, terminal=True)

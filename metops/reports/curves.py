@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from metops.reports.document import Block, Chart, Columns, Section, Table
+from metops.reports.document import Block, Chart, Columns, Section, Table, in_shown_unit
 from metops.reports.figures import SERIES, colour, percent_axis, short
 from metops.reports.plotting import Axes, Figure, whole_ticks
 from metops.studies.comparison import Comparison
@@ -49,6 +49,8 @@ def _error_key(figure: str) -> str:
 
 def _chart(sweep: Sweep, table: pd.DataFrame, columns: Columns) -> Chart:
     along = table.set_axis(sweep.numbers)
+    for key, (_, spec) in columns.items():
+        along[key] = in_shown_unit(along[key], spec)
     curves = [(label, own.sort_index()) for label, own in along.groupby(pd.Index(sweep.curves), sort=False)]
     across = 2 if len(columns) == 4 else min(len(columns), 3)
     down = math.ceil(len(columns) / across)

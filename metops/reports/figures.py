@@ -11,7 +11,6 @@ from metops.core.text import printable
 from metops.reports.document import Chart
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
@@ -90,13 +89,10 @@ def short(label: str, length: int = 34) -> str:
     return label if len(label) <= length else f"{label[: length - 1]}…"
 
 
-def add_days_axis(axes: "Axes", side: str) -> None:
-    """Repeat an axis of hours in days, on the `top` or the `right`."""
-    functions = (lambda hours: hours / 24, lambda days: days * 24)
-    if side == "top":
-        axes.secondary_xaxis("top", functions=functions).set_xlabel("days")
-    else:
-        axes.secondary_yaxis("right", functions=functions).set_ylabel("days")
+def legend_label(name: str, length: int = 34) -> str:
+    """matplotlib leaves out of a legend whatever begins with an underscore, so an unseen space goes first."""
+    label = short(name, length)
+    return f"\N{ZERO WIDTH SPACE}{label}" if label.startswith("_") else label
 
 
 def percent_axis(axis: "Axis") -> None:

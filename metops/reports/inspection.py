@@ -3,11 +3,10 @@
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from metops.core.clock import DAY, YEAR, format_duration
 from metops.core.text import counted, format_position
-from metops.records.axis import as_ticks, date_text
+from metops.records.axis import date_text
 from metops.records.inspection import InspectionResult
 from metops.records.record import position_of, time_axis
 from metops.reports.document import Chart, Document, Facts, Section, Table
@@ -47,10 +46,8 @@ def _variables(result: InspectionResult) -> Table:
 
 def _gaps(result: InspectionResult, leader: str) -> list[Table]:
     longest = result.gaps.head(_GAPS_SHOWN)
-    first = [date_text(time) for time in as_ticks(longest["start"].to_numpy())]
-    last = [date_text(time) for time in as_ticks(longest["end"].to_numpy())]
-    frame = pd.DataFrame({"until": last, "hours": longest["hours"].to_numpy()}, pd.Index(first, name="from"))
-    return [Table(f"Longest gaps in {leader}", frame, terminal=True)] if first else []
+    frame = longest.rename(columns={"start": "from", "end": "until"}).set_index("from")[["until", "hours"]]
+    return [Table(f"Longest gaps in {leader}", frame, terminal=True)] if len(frame) else []
 
 
 def _trace(result: InspectionResult, leader: str) -> Chart:

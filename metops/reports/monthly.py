@@ -6,13 +6,18 @@ import pandas as pd
 from metops.core.periods import MONTHS
 from metops.persistence.checks import FEWEST_RUNS
 from metops.reports.document import Chart
-from metops.reports.figures import BLUE, INK, ORANGE, PALE_BLUE, add_days_axis
+from metops.reports.figures import BLUE, INK, ORANGE, PALE_BLUE
 from metops.reports.plotting import Figure, legend_above, month_axis
-from metops.reports.wording import CONFIDENCE, hours_text
+from metops.reports.time_units import HOURS, TimeUnit
+from metops.reports.wording import CONFIDENCE
 from metops.weather.study_weather import Weather
 
 
-def monthly_chart(by_month: pd.DataFrame, quantity: str, floor: float | None = None) -> Chart:
+def monthly_chart(
+    by_month: pd.DataFrame, quantity: str, floor: float | None = None, unit: TimeUnit = HOURS
+) -> Chart:
+    by_month = by_month / unit.hours
+
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
         x = np.arange(12)
@@ -27,12 +32,12 @@ def monthly_chart(by_month: pd.DataFrame, quantity: str, floor: float | None = N
             if is_open.any():
                 axes.plot(x + 0.2, high.where(is_open), "^", color=INK, markersize=4, label="open bound")
         if floor is not None:
-            axes.axhline(floor, color=INK, linewidth=0.9, linestyle=":", label="No limits")
+            axes.axhline(floor / unit.hours, color=INK, linewidth=0.9, linestyle=":", label="No limits")
         axes.use_sticky_edges = False
         month_axis(axes)
-        axes.set(ylabel=f"{quantity} (h)", xlim=(-0.6, 11.6), ylim=(0, None))
+        axes.set(ylabel=f"{quantity} ({unit.symbol})", xlim=(-0.6, 11.6), ylim=(0, None))
         axes.grid(axis="x", visible=False)
-        add_days_axis(axes, "right")
+        unit.add_days_axis(axes, "right")
         legend_above(figure, ncols=6)
 
     missing = " A bar is missing where its P90 is not known." if by_month["p90"].isna().any() else ""
@@ -47,11 +52,11 @@ def extreme_months(by_month: pd.DataFrame, weather: Weather) -> list[int]:
     return list(known.index[[0, -1]])
 
 
-def extremes_sentence(by_month: pd.DataFrame, weather: Weather) -> str:
+def extremes_sentence(by_month: pd.DataFrame, weather: Weather, unit: TimeUnit = HOURS) -> str:
     if not (months := extreme_months(by_month, weather)):
         return ""
     best, worst = (
-        f"{MONTHS[month - 1]} (P50 {hours_text(row['p50'])}, P90 {hours_text(row['p90'])})"
+        f"{MONTHS[month - 1]} (P50 {unit.text(row['p50'])}, P90 {unit.text(row['p90'])})"
         for month, row in by_month.loc[months].iterrows()
     )
     among = " with a known P90" if (by_month["count"] > 0).sum() > by_month["p90"].count() else ""

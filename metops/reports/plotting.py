@@ -9,7 +9,7 @@ import pandas as pd
 
 from metops.core.types import Floats
 from metops.reports.document import Chart, shown
-from metops.reports.figures import INK, percent_axis, short
+from metops.reports.figures import INK, legend_label, percent_axis, short
 from metops.reports.wording import MONTH_LABELS
 from metops.weather.study_weather import Weather
 
@@ -56,7 +56,7 @@ def stack_bars(
     draw_bars = axes.bar if upright else axes.barh
     for name in (name for name in colours if name in parts and parts[name].sum() > 0):
         sizes = parts[name].fillna(0).to_numpy()
-        draw_bars(places, sizes, 0.7, totals, color=colours[name], label=short(name))
+        draw_bars(places, sizes, 0.7, totals, color=colours[name], label=legend_label(name))
         totals = totals + sizes
     axes.grid(axis="x" if upright else "y", visible=False)
     if not upright:

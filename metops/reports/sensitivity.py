@@ -5,7 +5,7 @@ import pandas as pd
 
 from metops.core.text import counted
 from metops.reports.build import document_for, report_for
-from metops.reports.document import Block, Chart, Document, Section, Table, shown
+from metops.reports.document import Block, Chart, Document, Section, Table, in_shown_unit, shown
 from metops.reports.figures import BLUE, INK, ORANGE, percent_axis, short
 from metops.reports.plotting import Figure, row_axis
 from metops.studies.sensitivity import SensitivityResult
@@ -25,11 +25,12 @@ def document(ranking: SensitivityResult) -> Document:
         "standard_error": "Standard error",
         "elasticity": "Elasticity",
     }
-    frame = ranking.table.astype({"value": str}).rename(columns=names).rename_axis("Input")
+    frame = ranking.table.rename(columns=names).rename_axis("Input")
+    frame["Value"] = [value if type(value) in (int, float) else str(value) for value in frame["Value"]]
     if frame["Standard error"].isna().all():
         del frame["Standard error"]
     fine = ".3%" if spec.endswith("%") else spec
-    formats = dict.fromkeys(names.values(), fine) | {"Elasticity": "+.3f"}
+    formats = dict.fromkeys(names.values(), fine) | {"Value": "", "Elasticity": "+.3f"}
     note = "The swing is the change from the lower value to the higher. Elasticity is the relative change in the "
     note += (
         "figure for each relative change in the input. A table or a list moves as a whole, and a sector or a "
@@ -51,7 +52,7 @@ def document(ranking: SensitivityResult) -> Document:
         answer += f" The ranking leaves out {counted(len(ranking.not_ranked), 'other number')}."
         sections.append(_left_out(ranking.not_ranked))
     study = document_for(ranking.base)
-    return Document(study.title, answer, [], sections, study.subtitle)
+    return Document(study.title, answer, [], sections, study.subtitle, study.title_block)
 
 
 def _left_out(reasons: dict[str, str]) -> Section:
@@ -76,11 +77,11 @@ def _left_out(reasons: dict[str, str]) -> Section:
 
 
 def _tornado(ranking: SensitivityResult, heading: str, spec: str, step: str) -> Chart:
-    leaders, base = ranking.table.iloc[:_LEADERS], ranking.base.headline()[ranking.by]
+    leaders, base = ranking.table.iloc[:_LEADERS], in_shown_unit(ranking.base.headline()[ranking.by], spec)
 
     def draw(figure: Figure) -> None:
         axes, rows = figure.subplots(), np.arange(len(leaders))
-        lower, higher = leaders["lower"] - base, leaders["higher"] - base
+        lower, higher = (in_shown_unit(leaders[side], spec) - base for side in ("lower", "higher"))
         one_side = (lower * higher > 0).to_numpy()  # then the two bars share the row's height
         for side, change, shade, shift in (("lower", lower, BLUE, -0.16), ("higher", higher, ORANGE, 0.16)):
             heights = np.where(one_side, 0.32, 0.64)

@@ -3,19 +3,20 @@
 import re
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from metops.reports.document import Columns, Table
-from metops.reports.wording import MONTH_LABELS, interval_text, open_bounds_note, paragraph, whole_label
+from metops.reports.document import IN_DAYS, Columns, Table
+from metops.reports.time_units import DAYS, HOURS
+from metops.reports.wording import MONTH_LABELS, interval_of, open_bounds_note, paragraph, whole_label
 from metops.weather.study_weather import Weather
 
 
 def with_readable_periods(frame: pd.DataFrame, weather: Weather | None = None) -> pd.DataFrame:
     """Leave out the months of which nothing is known first, or their total will pass for the year's."""
     every_month = set(range(1, 13)) <= set(frame.index) and not (weather and weather.cover.absent)
-    labels: dict[object, str] = {"all": whole_label(every_month)}
+    labels: dict[object, str | int] = {"all": whole_label(every_month)}
     labels.update(enumerate(MONTH_LABELS, 1))
+    labels.update((year, int(year)) for year in frame.index if str(year).isdigit() and year not in labels)
     return frame.rename(index=labels).rename_axis(str(frame.index.name).capitalize())
 
 
@@ -38,14 +39,14 @@ def stats_table(
     names = {name: name.upper() for name in stats.columns if re.fullmatch(r"p[\d.]+", name)}
     names |= {"mean": "Mean", "std": "Std", "min": "Min", "max": "Max"}
     frame = stats[list(names)].rename(columns=names).astype(float)
-    is_open = np.zeros(len(stats), bool)
+    unit, open_rows = DAYS if spec.endswith(IN_DAYS) else HOURS, set[int]()
     for name in ("p50", "p90"):
-        intervals = [interval_text(row, name) for _, row in stats.iterrows()]
+        intervals = [interval_of(row, name, unit.hours) for _, row in stats.iterrows()]
         if any(intervals):
-            frame[f"{name.upper()} CI"] = intervals
-            is_open |= [" to " in interval for interval in intervals]
-    if is_open.any():
-        options["note"] = paragraph(options.get("note", ""), open_bounds_note(stats[is_open]))
+            frame[f"{name.upper()} CI"] = [interval or "" for interval in intervals]
+            open_rows |= {row for row, interval in enumerate(intervals) if " to " in str(interval)}
+    if open_rows:
+        options["note"] = paragraph(options.get("note", ""), open_bounds_note(stats.iloc[sorted(open_rows)]))
     frame[counting], frame["Censored"] = stats["count"].to_numpy(), stats["censored"].to_numpy()
     formats = dict.fromkeys(frame.columns, spec) | {counting: ",.0f", "Censored": ",.0f"}
     return Table(title, frame, formats, **options)

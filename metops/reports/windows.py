@@ -8,15 +8,15 @@ from metops.core.text import listed, percent_text
 from metops.persistence.spells import KINDS
 from metops.persistence.windows import WindowsResult
 from metops.reports.coverage import coverage_section, no_closure_sentence, record_line
-from metops.reports.document import Block, Chart, Document, KeyFigure, Section, Table, shown
+from metops.reports.document import Block, Chart, Document, KeyFigure, Section, Table
 from metops.reports.figures import BLUE, ORANGE, PALE_BLUE, percent_axis
 from metops.reports.monthly import extremes_sentence, monthly_chart
 from metops.reports.plotting import Axes, Figure, legend_above
 from metops.reports.tables import headed_table, monthly_table, stats_table, with_readable_periods
+from metops.reports.time_units import HOURS
 from metops.reports.wording import (
     MONTH_LABELS,
     hours_and_days,
-    hours_figure,
     hours_text,
     paragraph,
     whole_label,
@@ -56,17 +56,15 @@ def document(result: WindowsResult) -> Document:
     question = result.question
     limits = listed(result.weather.written(question.limits))
     title = f"Windows of {format_duration(ticks(question.duration))} with {limits}"
-    closure, accessible = result.longest_closure_hours, shown(result.accessible_fraction, ".1%")
+    closure, waiting = result.longest_closure_hours, result.waiting_hours
     figures = [
-        KeyFigure("Workable time", shown(result.workable_fraction, ".1%"), "within the limits"),
-        KeyFigure("Time in windows", accessible, "in calms that are long enough"),
-        hours_figure(
-            "Mean wait", result.waiting_hours, "mean", at_least=result._waiting.mean_is_a_lower_bound
-        ),
-        hours_figure("P90 wait", result.waiting_hours, "p90"),
+        KeyFigure("Workable time", result.workable_fraction, ".1%", "within the limits"),
+        KeyFigure("Time in windows", result.accessible_fraction, ".1%", "in calms that are long enough"),
+        HOURS.statistic("Mean wait", waiting, "mean", at_least=result._waiting.mean_is_a_lower_bound),
+        HOURS.statistic("P90 wait", waiting, "p90"),
     ]
     if not np.isnan(closure):
-        figures.append(KeyFigure("Longest closure", hours_text(closure), "in an average year"))
+        figures.append(HOURS.figure("Longest closure", closure, "in an average year"))
     sections = [_waiting(result), _workability(result), _spells(result)]
     if result.has_table:
         sections.append(_limit_against_duration(result))

@@ -1,13 +1,10 @@
 """Hours, money and periods in words, the same in every report."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from metops.core.periods import MONTHS
-from metops.reports.document import KeyFigure
+from metops.reports.document import KeyFigure, Numbers
 from metops.stats.confidence import CONFIDENCE_LEVEL
 
 MONTH_LABELS = [name[:3] for name in MONTHS]
@@ -37,37 +34,41 @@ def in_currency(currency: str) -> str:
 def money_text(amount: float, currency: str) -> str:
     if np.isnan(amount):
         return "not known"
-    return f"{currency} {f'{amount / 1e6:,.2f} M' if amount >= 1e6 else f'{amount:,.0f}'}".strip()
+    size = f"{abs(amount) / 1e6:,.2f} M" if abs(amount) >= 1e6 else f"{abs(amount):,.0f}"
+    return f"{currency} {'−' if amount < 0 else ''}{size}".strip()
 
 
-def interval_text(stats: Mapping[str, Any] | pd.Series, name: str) -> str:
+def money_figure(label: str, amount: float, currency: str, detail: str = "") -> KeyFigure:
+    return KeyFigure(label + in_currency(currency), amount, ",.0f", detail, text=money_text(amount, ""))
+
+
+def has_interval(stats: pd.Series, name: str) -> bool:
+    return not np.isnan(stats.get("standard_error", np.nan) + stats[name])
+
+
+def interval_of(stats: pd.Series, name: str, hours_a_unit: float = 1) -> Numbers | None:
     """An open bound lies beyond the runs that were seen, and is shown by the last of them."""
-    if np.isnan(stats.get("standard_error", np.nan) + stats[name]):
-        return ""
+    if not has_interval(stats, name):
+        return None
     low, high = stats[f"{name}_low"], stats[f"{name}_high"]
-    decimals = 1 if high - low < 5 else 0
+    decimals = 1 if high - low < 5 * hours_a_unit else 0
 
     def number(value: float) -> str:
-        return f"{round(value, decimals):,.10g}"
+        return f"{round(value / hours_a_unit, decimals):,.10g}"
 
     lower = f"< {number(stats['min'])}" if np.isnan(low) else number(low)
     upper = f"> {number(stats['mean' if name == 'mean' else 'max'])}" if np.isnan(high) else number(high)
-    return f"{lower} to {upper}" if np.isnan(low + high) else f"{lower}–{upper}"
+    text = f"{lower} to {upper}" if np.isnan(low + high) else f"{lower}–{upper}"
+    return Numbers(text, {"low": low, "high": high})
 
 
 def open_bounds_note(stats: pd.DataFrame) -> str:
-    note = "A bound with > or < is open: it lies beyond what this record shows."
+    note = (
+        "A bound with > or < (in the workbook, an empty one) is open: it lies beyond what this record shows."
+    )
     if np.isnan(years := stats["years_to_close"].max()):
         return note
     return f"{note} A record of about {years:,.0f} years would close {'it' if len(stats) == 1 else 'them'}."
-
-
-def hours_figure(label: str, stats: pd.Series, name: str, *, at_least: bool = False) -> KeyFigure:
-    details = [f"{stats[name] / 24:,.1f} days"] if stats[name] >= 48 else []
-    if interval := interval_text(stats, name):
-        details.append(f"{CONFIDENCE} CI {interval} h")
-    value = f"> {hours_text(stats[name])}" if at_least else hours_text(stats[name])
-    return KeyFigure(label, value, "\n".join(details))
 
 
 def whole_label(every_month: bool) -> str:

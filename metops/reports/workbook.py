@@ -1,4 +1,4 @@
-"""A document as a workbook: a summary, then a sheet for each table, with numbers kept as numbers.
+"""A document as a workbook: a summary, its charts, then a sheet for each table.
 
 Excel drops whatever passes its limits, so a long text moves to a sheet of its own, and a large table goes on in
 further sheets.
@@ -8,51 +8,111 @@ import io
 import math
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cache
-from itertools import zip_longest
-from numbers import Real
+from itertools import accumulate, chain, repeat, zip_longest
 from typing import Any
 
+import pandas as pd
 import xlsxwriter
 
-from metops.core.text import SHARE_DUST, printable
-from metops.reports.document import ALL_RUNS, NO_RUN, OF_RUNS, Document, Facts, Table, shown
+from metops.core.text import printable
+from metops.reports.document import Document, Facts, KeyFigure, Numbers, Table
+from metops.reports.excel_cells import LONG_TEXTS, CellWriter
+from metops.reports.excel_charts import ROWS_A_CHART, native_chart
+from metops.reports.wording import CONFIDENCE
 
-_LONGEST_SHEET_NAME = 31
+_LONGEST_SHEET_NAME, _LONGEST_PROPERTY = 31, 255
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
-_LONGEST_TEXT = 32_767 // 2  # Excel counts some characters twice
 _READABLE_LENGTH, _READABLE_LINES = 2000, 20  # no row can be tall enough to show much more
-_LONG_TEXTS = "Long texts"
 _FIRST_ROW = 2  # of a table, under its title
+_ROWS_MEASURED = 2000  # for the widths of a table's columns
+_USUAL_WIDTH, _WIDEST_COLUMN, _NARROWEST_NOTE = 8, 60, 90  # letters
+_LINE_HEIGHT = 15  # points
+_A4 = 9
+_LABEL_WIDTH = 32
+_FIGURE_COLUMNS = {
+    "Value": 16,
+    "Unit": 8,
+    f"{CONFIDENCE} CI low": 16,
+    f"{CONFIDENCE} CI high": 16,
+    "Note": 54,
+}
+
+_Line = tuple[str, str] | KeyFigure | None  # of the summary; None is the key figures' headings
 
 
 def workbook(document: Document, warnings: list[str]) -> bytes:
     content = io.BytesIO()
+    tables = [block for block in document.blocks() if isinstance(block, Table) and block.sheet]
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        _set_properties(book, document)
         writer = _Writer(book)
-        writer.write_statements("Summary", _summary(document, warnings))
-        for block in document.blocks():
-            if isinstance(block, Table) and block.sheet:
-                for part in _parts(block):
-                    writer.write_table(part)
-        writer.write_statements(_LONG_TEXTS, [(label, text) for text, label in writer.long_texts.items()])
+        writer.write_lines("Summary", _summary(document, warnings))
+        if any(table.plots for table in tables):
+            writer.add_sheet_of_charts()
+        for table in tables:
+            for part in _parts(_with_numbers_apart(table)):
+                writer.write_table(part)
+        writer.write_lines(
+            LONG_TEXTS, _statements((label, text) for text, label in writer.long_texts.items())
+        )
     return content.getvalue()
 
 
-def _summary(document: Document, warnings: list[str]) -> list[tuple[str, str]]:
-    rows = [("Study", document.title), ("Basis", document.subtitle), ("Answer", document.answer)]
-    for figure in document.key_figures:
-        rows.append((figure.label, f"{figure.value} ({figure.detail})" if figure.detail else figure.value))
-    rows += [("Warning", warning) for warning in warnings]
-    rows += [
-        item
-        for block in document.blocks()
-        if isinstance(block, Facts) and block.page
-        for item in block.items.items()
+def _set_properties(book: xlsxwriter.Workbook, document: Document) -> None:
+    stated = {"Title": document.title, **document.title_block}
+    stated = {label: printable(text)[:_LONGEST_PROPERTY] for label, text in stated.items()}
+    usual = {"title": "Title", "subject": "Project", "author": "Author"}
+    book.set_properties({name: stated.get(label, "") for name, label in usual.items()})
+    for label in document.title_block:
+        book.set_custom_property(label, stated[label], "text")
+
+
+def _summary(document: Document, warnings: list[str]) -> list[_Line]:
+    opening = {
+        "Study": document.title,
+        **document.title_block,
+        "Basis": document.subtitle,
+        "Answer": document.answer,
+    }
+    closing = [("Warning", warning) for warning in warnings]
+    for block in document.blocks():
+        if isinstance(block, Facts) and block.page:
+            closing += block.items.items()
+    figures: list[_Line] = [("", ""), None, *document.key_figures, ("", "")] if document.key_figures else []
+    return [*_statements(opening.items()), *figures, *_statements(closing)]
+
+
+def _statements(statements: Iterable[tuple[str, str]]) -> list[_Line]:
+    return [
+        line
+        for label, text in statements
+        for line in zip_longest([label], _readable_pieces(text), fillvalue="")
     ]
-    return rows
+
+
+def _with_numbers_apart(table: Table) -> Table:
+    """A column of cells such as `12–15` becomes a column for each of their numbers."""
+    columns, formats = [], dict[str, str]()
+    for heading, cells in table.frame.items():
+        first = (
+            next((cell for cell in cells if isinstance(cell, Numbers)), None)
+            if cells.dtype == object
+            else None
+        )
+        if first is None:
+            own = [cells]
+        else:
+            parts = pd.DataFrame(
+                [cell.parts if isinstance(cell, Numbers) else {} for cell in cells], cells.index
+            )
+            own = [numbers.rename(f"{heading} {name}".strip()) for name, numbers in parts.items()]
+        columns += own
+        formats |= {column.name: table.format_of(heading) for column in own}
+    if len(columns) == len(table.frame.columns):
+        return table
+    return replace(table, frame=pd.concat(columns, axis=1), formats=formats)
 
 
 def _parts(table: Table) -> Iterator[Table]:
@@ -74,55 +134,110 @@ def _readable_pieces(text: str) -> list[str]:
     return [piece for line in lines for piece in wrapper.wrap(line)]
 
 
-class _Writer:
+def _lines(text: str, width: int) -> int:
+    """How many a text takes in cells of that width. Excel does not fit a row to merged cells by itself."""
+    return min(sum(math.ceil(len(line) / width) or 1 for line in text.split("\n")), _READABLE_LINES + 7)
+
+
+class _Writer(CellWriter):
     def __init__(self, book: xlsxwriter.Workbook) -> None:
+        super().__init__(book)
         self._book = book
-        self._style = cache(lambda **properties: book.add_format(properties))
-        self.long_texts: dict[str, str] = {}  # each with the label by which cells refer to it
+        self._charts: Any = None  # their sheet
+        self._chart_rows: list[int] = []
 
     def _add_sheet(self, title: str) -> Any:
-        return self._book.add_worksheet(_sheet_name(title, self._book))
+        sheet = self._book.add_worksheet(_sheet_name(title, self._book))
+        sheet.set_paper(_A4)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&RPage &P of &N")
+        return sheet
 
-    def _write_text(self, sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
-        if len(text) > _LONGEST_TEXT:
-            label = self.long_texts.setdefault(text, f"Text {len(self.long_texts) + 1}")
-            text = f"{text[:40]}… ({label} of the sheet '{_LONG_TEXTS}')"
-        # Never `write`, which would take a name that begins with = for a formula.
-        sheet.write_string(row, column, printable(text), style)
+    def add_sheet_of_charts(self) -> None:
+        self._charts = self._add_sheet("Charts")
+        self._charts.hide_gridlines(2)
 
-    def write_statements(self, title: str, statements: list[tuple[str, str]]) -> None:
-        rows = [
-            row
-            for label, text in statements
-            for row in zip_longest([label], _readable_pieces(text), fillvalue="")
-        ]
-        for top in range(0, len(rows), _MOST_ROWS):
+    def _write_across(self, sheet: Any, row: int, columns: range, text: str, **style: Any) -> None:
+        style |= {"valign": "top", "text_wrap": True}
+        if len(columns) > 1:
+            sheet.merge_range(row, columns[0], row, columns[-1], "", self.style(**style))
+        self.write(sheet, row, columns[0], text, **style)
+
+    def write_lines(self, title: str, lines: list[_Line]) -> None:
+        for top in range(0, len(lines), _MOST_ROWS):
             sheet = self._add_sheet(title)
-            sheet.set_column(0, 0, 32, self._style(bold=True, valign="top", text_wrap=True))
-            sheet.set_column(1, 1, 110, self._style(valign="top", text_wrap=True))
-            for row, (label, text) in enumerate(rows[top : top + _MOST_ROWS]):
-                self._write_text(sheet, row, 0, label)
-                self._write_text(sheet, row, 1, text)
+            sheet.hide_gridlines(2)
+            for column, width in enumerate([_LABEL_WIDTH, *_FIGURE_COLUMNS.values()]):
+                sheet.set_column(column, column, width)
+            for row, line in enumerate(lines[top : top + _MOST_ROWS]):
+                if line is None:
+                    for column, heading in enumerate(["Key figure", *_FIGURE_COLUMNS]):
+                        self.write(sheet, row, column, heading, bold=True, bottom=1)
+                elif isinstance(line, KeyFigure):
+                    self._write_figure(sheet, row, line)
+                else:
+                    self._write_statement(sheet, row, *line)
+
+    def _write_statement(self, sheet: Any, row: int, label: str, text: str) -> None:
+        self._write_across(sheet, row, range(1), label, bold=True)
+        self._write_across(sheet, row, range(1, 1 + len(_FIGURE_COLUMNS)), text)
+        lines = max(_lines(label, _LABEL_WIDTH), _lines(text, sum(_FIGURE_COLUMNS.values())))
+        sheet.set_row(row, _LINE_HEIGHT * lines + 3)
+
+    def _write_figure(self, sheet: Any, row: int, figure: KeyFigure) -> None:
+        low, high = figure.interval.parts.values() if figure.interval else (None, None)
+        notes = ["a lower bound"] if figure.text.startswith(">") else []
+        note = "; ".join(notes + figure.detail.splitlines())
+        self.write(sheet, row, 0, figure.label, bold=True)
+        for column, value in enumerate([figure.value, figure.unit, low, high, note], 1):
+            self.write(sheet, row, column, value, figure.spec, align="left")
 
     def write_table(self, table: Table) -> None:
-        sheet = self._add_sheet(table.title)
-        self._write_text(sheet, 0, 0, table.title, self._style(bold=True))
-        self._write_text(sheet, 1, 0, table.note, self._style(italic=True))
-        cells = table.rows()
+        sheet, top = self._add_sheet(table.title), 0 if table.plain else _FIRST_ROW
+        widths = _widths(table)
         for column, (heading, numeric) in enumerate(zip(table.header(), table.numeric(), strict=True)):
-            heading_style = self._style(bold=True, bottom=1, align="right" if numeric else "left")
-            self._write_text(sheet, _FIRST_ROW, column, heading, heading_style)
-            longest = max([len(heading), *(len(row[column]) for row in cells)])
-            sheet.set_column(column, column, min(longest + 2, 66))
-        specs = ["", *map(table.format_of, table.frame.columns)]
-        for row, values in enumerate(table.frame.itertuples(), _FIRST_ROW + 1):
+            self.write(sheet, top, column, heading, bold=True, bottom=1, align="right" if numeric else "left")
+            sheet.set_column(column, column, widths[column])
+        if not table.plain:
+            self._write_title(sheet, table, widths)
+        specs = [table.label_format, *map(table.format_of, table.frame.columns)]
+        styles = [
+            {}
+            if numeric
+            else {"align": "left", "text_wrap": width == _WIDEST_COLUMN, "indent": int(after_number)}
+            for numeric, after_number, width in zip(
+                table.numeric(), [False, *table.numeric()], widths, strict=False
+            )
+        ]
+        for row, values in enumerate(table.frame.itertuples(name=None), top + 1):
             for column, value in enumerate(values):
-                if isinstance(value, bool) or not isinstance(value, Real):
-                    self._write_text(sheet, row, column, shown(value, ""))
-                elif math.isfinite(value):
-                    style = self._style(num_format=_excel_format(value, specs[column]))
-                    sheet.write_number(row, column, value, style)
-        sheet.freeze_panes(_FIRST_ROW + 1, 1)
+                self.write(sheet, row, column, value, specs[column], **styles[column])
+        sheet.freeze_panes(top + 1, 1)
+        sheet.repeat_rows(top)
+        for plot in table.plots:
+            self._chart_rows.append(ROWS_A_CHART * len(self._chart_rows))
+            self._charts.insert_chart(
+                self._chart_rows[-1], 0, native_chart(self._book, plot, table, sheet.name, top)
+            )
+            self._charts.set_h_pagebreaks(self._chart_rows[1:])
+
+    def _write_title(self, sheet: Any, table: Table, widths: list[int]) -> None:
+        """The note wraps across the first columns, which are empty ones too if the table is narrow."""
+        self.write(sheet, 0, 0, table.title, bold=True)
+        if table.note:
+            edges = accumulate(chain(widths, repeat(_USUAL_WIDTH)))
+            columns, width = next(
+                (count, edge) for count, edge in enumerate(edges, 1) if edge >= _NARROWEST_NOTE
+            )
+            self._write_across(sheet, 1, range(columns), table.note, italic=True)
+            sheet.set_row(1, _LINE_HEIGHT * _lines(table.note, width) + 3)
+
+
+def _widths(table: Table) -> list[int]:
+    some = replace(table, frame=table.frame.iloc[:: len(table.frame) // _ROWS_MEASURED + 1])
+    columns = zip(table.header(), *some.rows(), strict=True)
+    return [min(max(map(len, cells)) + 3, _WIDEST_COLUMN) for cells in columns]
 
 
 def _sheet_name(title: str, book: xlsxwriter.Workbook) -> str:
@@ -142,24 +257,3 @@ def _shortened(title: str, length: int) -> str:
         return title
     words = title[: length + 1].rpartition(" ")[0]
     return re.sub(r"\([^)]*$", "", words).rstrip(" ,") or title[:length]
-
-
-def _excel_format(value: Real, spec: str) -> str:
-    """It shows what `shown` does. Words hold only under a condition, since a formula inherits a cell's format."""
-    if not (fixed := re.fullmatch(r"\+?(,?)\.(\d+)([f%])", spec.removesuffix(OF_RUNS))):
-        return "General"
-    digits = int(fixed[2])
-    plain = ("#,##0" if fixed[1] else "0") + ("." + "0" * digits if digits else "")
-    if fixed[3] == "f":
-        return plain
-    plain += "%"
-    text, last_digit = shown(value, spec), 0.01 / 10**digits
-    if text == ALL_RUNS:
-        return f'[>1]{plain};[>{1 - SHARE_DUST:.10f}]"{text}";{plain}'
-    if text == NO_RUN:
-        return f'[>{SHARE_DUST:.10f}]{plain};[>=0]"{text}";{plain}'
-    if text.startswith(">"):
-        return f'[>=1]{plain};[>{1 - last_digit:.{digits + 2}f}]"{text}";{plain}'
-    if text.startswith("<"):
-        return f'[>={last_digit:.{digits + 2}f}]{plain};[>0]"{text}";{plain}'
-    return plain

@@ -9,14 +9,18 @@ import pandas as pd
 from metops.core.text import listed
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.starts import BackToBack
-from metops.reports.campaign import common, vessels
+from metops.reports.campaign import common, compared, vessels, work
 from metops.reports.campaign.charts import causes_chart
+from metops.reports.campaign.finish import finishes_compared_section, finishes_compared_sentence
+from metops.reports.campaign.layout import campaign_document
 from metops.reports.campaign.pooling import Pools, add_up_causes, like_ones, quoted, task_traits, with_extract
 from metops.reports.campaign.timeline import operation_timeline
-from metops.reports.coverage import coverage_section, record_line
-from metops.reports.document import Block, Chart, Document, KeyFigure, Report, Section, Table, shown
-from metops.reports.tables import brief, columns_under, monthly_table, stats_table
-from metops.reports.wording import hours_text, in_currency, money_text, paragraph
+from metops.reports.campaign.times import unit_of
+from metops.reports.coverage import coverage_section
+from metops.reports.document import Block, Chart, Document, Facts, Report, Section, Table, shown
+from metops.reports.tables import brief, columns_under, stats_table
+from metops.reports.time_units import TimeUnit
+from metops.reports.wording import in_currency, money_text, paragraph
 from metops.sequencing.causes import WEATHER
 from metops.weather.calendar_limits import on_calendar
 
@@ -25,27 +29,20 @@ _WHOLE = "Whole sequence"
 
 
 def _document(result: OperationResult) -> Document:
-    lost = monthly_table(
-        "Lost hours by start month", result.lost_by_month, result.lost_hours, result.weather, page=False
-    )
     like = _like_tasks(result)
     pools = like.largest(_lost_shares(result), "tasks")
-    sections = [
-        common.month_section(result, lost),
-        common.completion_section(result),
-        _lost_time(result, like, pools),
-        *(_with_fewer_rows(section, result, pools) for section in vessels.limit_sections(result)),
-        _cost(result),
-        common.timelines_section(result, partial(operation_timeline, pools=pools)),
-        coverage_section(result.weather),
-        Section("The work", [*_task_list(result, like)]),
-    ]
-    title = result.study.name or "Waiting on weather"
+    limits = [_with_fewer_rows(section, result, pools) for section in vessels.limit_sections(result)]
     active = f"{shown(result.active_fraction, '.0%')} of the time is active"
-    figures = common.key_figures(
-        result, KeyFigure("Mean lost time", hours_text(result.lost_hours["mean"]), active)
+    return campaign_document(
+        result,
+        "Waiting on weather",
+        findings=_findings(result, like),
+        figures=[unit_of(result).figure("Mean lost time", result.lost_hours["mean"], active)],
+        losses=[_lost_time(result, like, pools), *limits],
+        cost=_cost(result),
+        timelines=common.timelines_section(result, partial(operation_timeline, pools=pools)),
+        work=Section("The work", _work(result, like)),
     )
-    return Document(title, _answer(result, like), figures, sections, record_line(result.weather))
 
 
 def _like_tasks(*results: OperationResult) -> Pools:
@@ -70,14 +67,10 @@ def _pooled_causes(result: OperationResult, pools: Pools) -> pd.DataFrame:
     )
 
 
-def _answer(result: OperationResult, like: Pools) -> str:
+def _findings(result: OperationResult, like: Pools) -> str:
     if not common.finishes(result):
-        return common.finishing_sentences(result)
-    sentences = [
-        common.finishing_sentences(result),
-        common.cost_sentence(result),
-        _categories_sentence(result),
-    ]
+        return ""
+    sentences = [_categories_sentence(result)]
     if len(causes := _pooled_causes(result, like)):
         worst = causes.loc[causes["share"].idxmax()]
         share = shown(worst["share"], ".0%")
@@ -104,13 +97,15 @@ def _task_stats(result: OperationResult, quantity: str, whole: pd.Series) -> pd.
 def _lost_time(result: OperationResult, like: Pools, pools: Pools) -> Section:
     elapsed = _task_stats(result, "elapsed_hours", result.elapsed_hours)
     lost = _task_stats(result, "lost_hours", result.lost_hours)
-    causes = result.lost_by_cause
+    causes, unit = result.lost_by_cause, unit_of(result)
+    stops = {"Stops": [*result.tasks["stops"], result.stops]} if result.stops > 0 else {}
     columns = {
         "Duration": [*result.tasks["duration_hours"], result.duration_hours],
         "Mean elapsed": elapsed["mean"].to_numpy(),
         "Mean lost": lost["mean"].to_numpy(),
         "P90 lost": lost["p90"].to_numpy(),
         "Active": [*result.tasks["active_fraction"], result.active_fraction],
+        **stops,
         "Main cause": _main_causes(causes, len(lost)),
     }
     tasks = result.listed_tasks
@@ -118,41 +113,55 @@ def _lost_time(result: OperationResult, like: Pools, pools: Pools) -> Section:
     if any(task.linked for task in tasks):
         note += "A linked group's waiting falls to its first task. "
     if any(task.repeats > 1 for task in tasks):
-        note += "A repeated task's figures are totals over its repeats."
+        note += "A repeated task's figures are totals over its repeats. "
+    if stops:
+        note += "Stops are how often begun work is halted in a mean run."
     # Back to back, the question is what share of the vessel's time is active, and the full table answers it.
     in_full = isinstance(result.study.starts, BackToBack)
-    by_task = Table("Hours by task", pd.DataFrame(columns, lost.index), {"Active": ".1%"}, note, not in_full)
-    rows = pools.rows(by_task.frame, summed=["Duration", "Mean elapsed", "Mean lost"])
+    formats = dict.fromkeys(columns, unit.fine_spec) | {"Active": ".1%", "Stops": ",.1f"}
+    by_task = Table(
+        f"{unit.name.capitalize()} by task", pd.DataFrame(columns, lost.index), formats, note, not in_full
+    )
+    rows = pools.rows(by_task.frame, summed=["Duration", "Mean elapsed", "Mean lost", *stops])
     rows = rows.assign(Active=1 - rows["Mean lost"] / rows["Mean elapsed"])
     rows["Main cause"] = _main_causes(_pooled_causes(result, pools), len(rows))
     blocks: list[Block] = [*with_extract(by_task, rows, totals=True)]
     if in_full:
-        table = _completion_table(elapsed, lost, columns["Active"])
+        table = _completion_table(elapsed, lost, columns["Active"], unit)
         means = pools.rows(table.frame, summed=["Mean", "Lost mean"]).assign(Active=rows["Active"].to_numpy())
         blocks += with_extract(table, means, totals=True)
     if len(causes):
-        chart = _causes_chart(_pooled_causes(result, pools), rows["Mean lost"].iloc[:-1])
+        chart = _causes_chart(_pooled_causes(result, pools), rows["Mean lost"].iloc[:-1], unit)
         blocks = [
-            _categories_table(causes),
+            _categories_table(causes, unit),
             chart,
             *blocks,
-            *_causes_tables(causes, _pooled_causes(result, like)),
+            *_causes_tables(causes, _pooled_causes(result, like), unit),
         ]
     # Of these figures only the mean adds up, and the page has that already.
-    blocks += [stats_table("Elapsed hours by task", elapsed, counting="Runs", page=not pools.pools_any)]
-    blocks += [stats_table("Lost hours by task", lost, counting="Runs", page=False)]
+    blocks += [
+        stats_table(
+            f"Elapsed {unit.name} by task",
+            elapsed,
+            counting="Runs",
+            spec=unit.fine_spec,
+            page=not pools.pools_any,
+        )
+    ]
+    blocks += [
+        stats_table(f"Lost {unit.name} by task", lost, counting="Runs", spec=unit.fine_spec, page=False)
+    ]
     return Section("Lost time by task and cause", blocks)
 
 
-def _categories_table(causes: pd.DataFrame) -> Table:
-    columns = {"Mean hours": "hours", "Share": "share"}
+def _categories_table(causes: pd.DataFrame, unit: TimeUnit) -> Table:
+    columns = {f"Mean {unit.name}": "hours", "Share": "share"}
+    formats = dict(zip(columns, (unit.spec, ".1%"), strict=True))
     frame = pd.DataFrame(
         {heading: common.lost_by_category(causes, name) for heading, name in columns.items()}
     )
     title, is_mixed = "Weather, calendar and other lost time", (causes["category"] != WEATHER).any()
-    return Table(
-        title, frame.rename_axis("Lost to"), {"Share": ".1%"}, common.CATEGORY_NOTE, terminal=is_mixed
-    )
+    return Table(title, frame.rename_axis("Lost to"), formats, common.CATEGORY_NOTE, terminal=is_mixed)
 
 
 def _categories_sentence(result: OperationResult) -> str:
@@ -160,7 +169,7 @@ def _categories_sentence(result: OperationResult) -> str:
     if not calendar + other > 0:
         return ""
     parts = {"waiting on weather": weather, "the calendar": calendar, "other causes": other}
-    losses = (f"{hours_text(hours)} to {cause}" for cause, hours in parts.items() if hours > 0)
+    losses = (f"{unit_of(result).text(hours)} to {cause}" for cause, hours in parts.items() if hours > 0)
     return f"A mean run loses {listed(losses)}."
 
 
@@ -171,32 +180,35 @@ def _main_causes(causes: pd.DataFrame, rows: int) -> list[str]:
     return [largest["cause"].get(index, "") for index in range(rows)]
 
 
-def _completion_table(elapsed: pd.DataFrame, lost: pd.DataFrame, active: object) -> Table:
+def _completion_table(elapsed: pd.DataFrame, lost: pd.DataFrame, active: object, unit: TimeUnit) -> Table:
     columns = {
         f"{quantity}{name}".capitalize(): stats[name].to_numpy(float)
         for quantity, stats in (("", elapsed), ("Lost ", lost))
         for name in ("mean", "std", "max", "min")
     }
     frame = pd.DataFrame({**columns, "Active": active}, elapsed.index)
-    return Table("Elapsed and lost hours", frame, {"Active": ".1%"}, terminal=True)
+    formats = dict.fromkeys(columns, unit.fine_spec) | {"Active": ".1%"}
+    return Table(f"Elapsed and lost {unit.name}", frame, formats, terminal=True)
 
 
-def _causes_chart(causes: pd.DataFrame, mean_lost: pd.Series) -> Block:
+def _causes_chart(causes: pd.DataFrame, mean_lost: pd.Series, unit: TimeUnit) -> Block:
     """A bar for each row of `mean_lost`."""
     in_hours = causes["hours"].notna().all()
     grid = causes.pivot_table("hours" if in_hours else "share", "task_index", "group", "sum", 0)
     grid = grid.reindex(range(len(mean_lost)), fill_value=0)
-    unit = "mean lost time (h)" if in_hours else "share of the lost time"
     caption = "Where the time is lost. Limits that fail together share the time equally."
     if in_hours and not np.allclose(grid.sum(axis=1), mean_lost, rtol=0, atol=0.05):
         caption += (
             " The bars share out the whole sequence's mean. The table has each task's own mean, which differs "
             "because some runs are censored."
         )
-    return causes_chart(grid.set_axis(mean_lost.index), unit, caption, ",.1f" if in_hours else ".1%")
+    grid = grid.set_axis(mean_lost.index)
+    if in_hours:
+        return causes_chart(grid / unit.hours, f"mean lost time ({unit.symbol})", caption)
+    return causes_chart(grid, "share of the lost time", caption, ".1%")
 
 
-def _causes_tables(causes: pd.DataFrame, pooled: pd.DataFrame) -> list[Table]:
+def _causes_tables(causes: pd.DataFrame, pooled: pd.DataFrame, unit: TimeUnit) -> list[Table]:
     causes, pooled = (
         each.sort_values("share", ascending=False).set_index("task") for each in (causes, pooled)
     )
@@ -206,8 +218,8 @@ def _causes_tables(causes: pd.DataFrame, pooled: pd.DataFrame) -> list[Table]:
             rest[["hours", "share"]].sum(min_count=1).to_frame("All others").T.assign(cause="", category="")
         )
         largest = pd.concat([largest, others])
-    note = "The hours add up to the sequence's mean lost time."
-    return common.causes_tables(causes, largest, "Lost time by cause", note)
+    note = f"The {unit.name} add up to the sequence's mean lost time."
+    return common.causes_tables(causes, largest, "Lost time by cause", note, unit)
 
 
 def _with_fewer_rows(section: Section, result: OperationResult, pools: Pools) -> Section:
@@ -235,19 +247,22 @@ def _cost(result: OperationResult) -> Section:
     text = f"The work costs {money_text(perfect, currency)} {common.unhindered(result)}."
     if not np.isnan(mean):
         text += f" On average it costs {money_text(mean, currency)}."
-    by_month, costs = common.monthly_cost_table(result), _task_stats(result, "cost", result.cost)
+    by_month, costs = common.cost_table(result), _task_stats(result, "cost", result.cost)
     title = f"Cost by task{in_currency(currency)}"
     by_task = stats_table(title, costs, counting="Runs", spec=",.0f", page=False)
     return Section("Cost", [text, by_month, brief(by_month, ["Mean"]), by_task])
 
 
-def _task_list(result: OperationResult, like: Pools) -> list[Table]:
+def _work(result: OperationResult, like: Pools) -> list[Block]:
     study = result.study
-    rows = [common.task_row(result, each, study) for each in result.listed_tasks]
-    note = f"The fixed cost is {money_text(study.fixed_cost, study.currency)}." if study.is_costed else ""
+    rows = [work.task_row(result, each, study) for each in result.listed_tasks]
+    fixed = f"The fixed cost is {money_text(study.fixed_cost, study.currency)}." if study.is_costed else ""
     frame = pd.DataFrame(rows, pd.Index(result.task_names, name="Task"))
-    table = Table("Tasks", frame, common.TASK_FORMATS, note)
-    return with_extract(table, common.pooled_work(frame, like), totals=False)
+    table = Table("Tasks", frame, work.TASK_FORMATS, paragraph(work.hours_note(result.listed_tasks), fixed))
+    blocks: list[Block] = [*with_extract(table, work.pooled_work(result, frame, like), totals=False)]
+    if interruptions := work.interruption_words(study):
+        blocks.append(Facts({"Interruptions": "\n".join(interruptions)}))
+    return blocks
 
 
 def _difference(results: Mapping[str, OperationResult]) -> str:
@@ -263,10 +278,10 @@ def _difference(results: Mapping[str, OperationResult]) -> str:
     added = added.drop([str(limit) for limit in on_calendar(shared)], errors="ignore")
     if not added.max() > 0:
         return ""
-    cause = added.idxmax()
+    cause, unit = added.idxmax(), compared.shared_unit(results)
+    more, less = (f"{shown(hours.get(cause, 0), unit.spec)} {unit.symbol}" for hours in (most, least))
     return (
-        f"The cause that differs most is '{cause}', which loses {most[cause]:,.1f} h with {worst} "
-        f"and {least.get(cause, 0):,.1f} h with {best}."
+        f"The cause that differs most is '{cause}', which loses {more} with {worst} and {less} with {best}."
     )
 
 
@@ -280,15 +295,16 @@ def _tasks_compared(results: Mapping[str, OperationResult]) -> list[Section]:
     }
     frame = pd.DataFrame(hours, pd.Index([*names[0], _WHOLE], name="Task"))
     pools = _like_tasks(*results.values()).largest(frame.max(axis=1), "tasks")
-    table = Table("Mean elapsed hours by task", frame, terminal=len(results) <= 6)
+    unit = compared.shared_unit(results)
+    table = Table(f"Mean elapsed {unit.name} by task", frame, unit.fine_spec, terminal=len(results) <= 6)
     return [
         Section("Task by task", [*with_extract(table, pools.rows(frame, summed=frame.columns), totals=True)])
     ]
 
 
-def _causes_compared(causes: Mapping[str, pd.DataFrame], caption: str) -> Chart:
+def _causes_compared(causes: Mapping[str, pd.DataFrame], caption: str, unit: TimeUnit) -> Chart:
     hours = pd.DataFrame([each.groupby("group")["hours"].sum() for each in causes.values()], list(causes))
-    return causes_chart(hours, "mean lost time (h)", caption)
+    return causes_chart(hours / unit.hours, f"mean lost time ({unit.symbol})", caption)
 
 
 def _compared(results: Mapping[str, OperationResult]) -> list[Section]:
@@ -296,17 +312,21 @@ def _compared(results: Mapping[str, OperationResult]) -> list[Section]:
     costed = {label: result for label, result in results.items() if result.study.is_costed}
     like = _like_tasks(first)
     return [
-        common.intervals_compared_section(results),
+        finishes_compared_section(results),
+        compared.intervals_section(results),
         *_tasks_compared(results),
         *(_with_fewer_rows(section, first, like) for section in vessels.compared_limits(results)),
-        common.months_compared_section(results),
-        common.costs_compared_section(costed),
-        common.causes_compared_section(results, _causes_compared),
-        Section(f"The work, with {first_label}", [*_task_list(first, like)]),
+        compared.months_section(results),
+        compared.costs_section(costed),
+        compared.causes_section(results, _causes_compared),
+        Section(f"The work, with {first_label}", _work(first, like)),
         coverage_section(first.weather),
     ]
 
 
 REPORT = Report(
-    _document, headline=lambda result: common.HEADLINE, compared=_compared, difference=_difference
+    _document,
+    headline=common.headline,
+    compared=_compared,
+    difference=lambda results: paragraph(finishes_compared_sentence(results), _difference(results)),
 )

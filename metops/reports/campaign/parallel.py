@@ -8,7 +8,10 @@ import pandas as pd
 from metops.core.text import without_numbers
 from metops.core.types import Key
 from metops.models.campaign.parallel_result import ParallelResult
-from metops.reports.campaign import common
+from metops.reports.campaign import common, compared, work
+from metops.reports.campaign.charts import cause_colours
+from metops.reports.campaign.finish import finishes_compared_section, finishes_compared_sentence
+from metops.reports.campaign.layout import campaign_document
 from metops.reports.campaign.pooling import (
     FEW,
     OF_TOTALS,
@@ -22,10 +25,10 @@ from metops.reports.campaign.pooling import (
     with_extract,
 )
 from metops.reports.campaign.timeline import parallel_timeline
-from metops.reports.coverage import coverage_section, record_line
+from metops.reports.campaign.times import unit_of
+from metops.reports.coverage import coverage_section
 from metops.reports.document import (
     ALL_RUNS,
-    OF_RUNS,
     Block,
     Chart,
     Document,
@@ -35,42 +38,28 @@ from metops.reports.document import (
     Table,
     shown,
 )
-from metops.reports.figures import BLUE, GREEN, GREY, ORANGE, RED
 from metops.reports.plotting import stacked_chart
 from metops.reports.tables import brief, columns_under, headed_table, stats_table
-from metops.reports.wording import hours_text, in_currency, paragraph
+from metops.reports.time_units import TimeUnit
+from metops.reports.wording import in_currency, paragraph
 from metops.sequencing.causes import CALENDAR, OTHER, WEATHER
-from metops.sequencing.tasks import Entry, listed_tasks, walk
+from metops.sequencing.tasks import Entry, Milestone, listed_tasks, walk
 
-_HEADLINE = common.HEADLINE | {"duration_hours": ("Perfect weather (h)", ",.1f")}
-
-_RESOURCES = {
-    "count": ("Count", ",.0f"),
-    "in_use": ("In use", ".1%"),
-    "waiting_hours": ("Mean hours waited for", ",.1f"),
-}
 _LOST_TO = {WEATHER: "Lost to weather", CALENDAR: "Lost to calendar", OTHER: "Lost to others"}
 _CAUSES_SHOWN = 12
-_FINISHES_LAST = ".0%" + OF_RUNS
-# From the largest cause to the smallest. The last shade is for all the rest.
-_WEATHER_SHADES = (ORANGE, RED, "#f2c94c", "#8c6d46", "#d47fb0", "#f5dfc0")
-_WAIT_SHADES = (BLUE, GREEN, "#56b4e9", "#7a5ea8", "#9fd3bd", GREY)
 
 
 def _document(result: ParallelResult) -> Document:
     like = _like_sequences(result)
-    sections = [
-        common.month_section(result),
-        common.completion_section(result),
-        _sequences(result, like),
-        _cost(result, like),
-        common.timelines_section(result, parallel_timeline),
-        coverage_section(result.weather),
-        Section("The work", _work(result)),
-    ]
-    title = result.study.name or "Parallel sequences"
-    return Document(
-        title, _answer(result, like), common.key_figures(result), sections, record_line(result.weather)
+    return campaign_document(
+        result,
+        "Parallel sequences",
+        findings=_findings(result, like),
+        figures=[],
+        losses=[_sequences(result, like)],
+        cost=_cost(result, like),
+        timelines=common.timelines_section(result, parallel_timeline),
+        work=Section("The work", _work(result)),
     )
 
 
@@ -108,11 +97,12 @@ def _like_tasks(entries: Sequence[Entry]) -> Pools:
     return like_ones(names, [task_traits(listed) for listed in tasks])
 
 
-def _answer(result: ParallelResult, like: Pools) -> str:
-    sentences = [common.finishing_sentences(result), common.cost_sentence(result)]
-    last = result.sequences["finishes_last"]
-    if len(last) > 1 and last.notna().any():
-        share = shown(last.max(), _FINISHES_LAST)
+def _findings(result: ParallelResult, like: Pools) -> str:
+    sentences, last = [], result.sequences["finishes_last"]
+    if result.study.ends_with:
+        sentences.append(f"The project ends with '{result.study.ends_with}'.")
+    elif len(last) > 1 and last.notna().any():
+        share = shown(last.max(), common.ROUND_CHANCE)
         runs = common.all_runs(result) if share == ALL_RUNS else f"{share} of the runs"
         sentences.append(f"'{last.idxmax()}' finishes last in {runs}.")
     if (causes := _pooled_causes(result, like).query("group in ('task', 'store', 'resource')").dropna()).size:
@@ -120,14 +110,14 @@ def _answer(result: ParallelResult, like: Pools) -> str:
         total = "a total of " if is_of_several(worst["sequence"]) or is_of_several(worst["task"]) else ""
         sentences.append(
             f"The longest wait for others is that of {quoted(worst['sequence'])} at {quoted(worst['task'])} "
-            f"({worst['cause']}): {total}{hours_text(worst['hours'])} in a run."
+            f"({worst['cause']}): {total}{unit_of(result).text(worst['hours'])} in a run."
         )
     return paragraph(*sentences)
 
 
 def _sequences(result: ParallelResult, like: Pools) -> Section:
     sequences, causes = result.sequences.rename_axis("Sequence"), result.lost_by_cause
-    lost = sequences["lost_hours.mean"]
+    lost, unit = sequences["lost_hours.mean"], unit_of(result)
     shares = causes.pivot_table("share", "sequence", "category", "sum", 0)
     shares = shares.reindex(index=sequences.index, columns=list(_LOST_TO), fill_value=0)
     if not shares[CALENDAR].any():
@@ -140,7 +130,13 @@ def _sequences(result: ParallelResult, like: Pools) -> Section:
         "Active": sequences["active_fraction"],
         "Finishes last": sequences["finishes_last"],
     }
-    formats = {"Active": ".1%", "Finishes last": _FINISHES_LAST}
+    if (sequences["stops"] > 0).any():
+        columns["Stops"] = sequences["stops"]
+    formats = dict.fromkeys(columns, unit.spec) | {
+        "Active": ".1%",
+        "Stops": ",.1f",
+        "Finishes last": common.ROUND_CHANCE,
+    }
     pools = like.largest(lost, "sequences")
     blocks: list[Block] = []
     pooled, row_of, bars = _pooled_causes(result, like), like.row_of, {}
@@ -148,8 +144,14 @@ def _sequences(result: ParallelResult, like: Pools) -> Section:
         if lost.iloc[members].notna().all():
             bars[label] = pooled[pooled["sequence"].isin([like.labels[row_of[index]] for index in members])]
     if any(map(len, bars.values())):
-        blocks.append(_causes_chart(bars, "What each sequence loses time to.", "mean lost time (h)"))
-    table = Table("Hours by sequence", pd.DataFrame(columns), formats, common.CATEGORY_NOTE, terminal=True)
+        blocks.append(_causes_chart(bars, "What each sequence loses time to.", unit, "mean lost time"))
+    table = Table(
+        f"{unit.name.capitalize()} by sequence",
+        pd.DataFrame(columns),
+        formats,
+        common.CATEGORY_NOTE,
+        terminal=True,
+    )
     blocks += with_extract(table, _pooled_hours(result, table.frame, pools), totals=True)
     if len(causes):
         ranked, pooled = (
@@ -158,19 +160,24 @@ def _sequences(result: ParallelResult, like: Pools) -> Section:
         )
         note = "A share is of its own sequence's lost time. A linked group's waiting falls to its first task."
         title = "The largest losses" + (OF_TOTALS if len(pooled) < len(ranked) else "")
-        blocks += common.causes_tables(ranked, pooled.iloc[:_CAUSES_SHOWN], title, note)
+        blocks += common.causes_tables(ranked, pooled.iloc[:_CAUSES_SHOWN], title, note, unit)
     if len(result.resources):
-        blocks.append(headed_table("Resources", result.resources, "Resource", _RESOURCES, terminal=True))
+        headings = {
+            "count": ("Count", ",.0f"),
+            "in_use": ("In use", ".1%"),
+            "waiting_hours": (f"Mean {unit.name} waited for", unit.spec),
+        }
+        blocks.append(headed_table("Resources", result.resources, "Resource", headings, terminal=True))
     for quantity in ("elapsed", "lost"):
         stats = columns_under(sequences, f"{quantity}_hours")
-        title = f"{quantity.capitalize()} hours by sequence"
-        blocks.append(stats_table(title, stats, counting="Runs", page=False))
+        title = f"{quantity.capitalize()} {unit.name} by sequence"
+        blocks.append(stats_table(title, stats, counting="Runs", spec=unit.spec, page=False))
     return Section("Lost time by sequence and cause", blocks)
 
 
 def _pooled_hours(result: ParallelResult, hours: pd.DataFrame, pools: Pools) -> pd.DataFrame:
     rows = pools.rows(
-        hours, summed=["Work", "Mean elapsed", *hours.columns.intersection(list(_LOST_TO.values()))]
+        hours, summed=["Work", "Mean elapsed", *hours.columns.intersection([*_LOST_TO.values(), "Stops"])]
     )
     lost = pools.rows(result.sequences[["lost_hours.mean"]], summed=["lost_hours.mean"])["lost_hours.mean"]
     # Sequences can finish together, so their shares of finishing last do not add up.
@@ -184,23 +191,21 @@ def _pooled_hours(result: ParallelResult, hours: pd.DataFrame, pools: Pools) -> 
 
 
 def _causes_chart(
-    causes: Mapping[str, pd.DataFrame], caption: str, unit: str = "mean lost time of all sequences (h)"
+    causes: Mapping[str, pd.DataFrame],
+    caption: str,
+    unit: TimeUnit,
+    quantity: str = "mean lost time of all sequences",
 ) -> Chart:
     """A bar for each table of causes. The weather's part comes first, and then the waits for others."""
     rows = pd.concat(causes, names=["bar"]).reset_index("bar")
     on_weather, parts, colours = rows["group"] == WEATHER, [], dict[str, str]()
-    for own, shades, rest in (
-        (rows[on_weather], _WEATHER_SHADES, "other weather"),
-        (rows[~on_weather], _WAIT_SHADES, "other waits"),
-    ):
-        ranked = list(own.groupby("cause")["hours"].sum().sort_values(ascending=False).index)
-        if len(ranked) > len(shades):
-            ranked = [*ranked[: len(shades) - 1], rest]
-        parts.append(own.assign(cause=own["cause"].where(own["cause"].isin(ranked), rest)))
-        colours |= zip(ranked, shades, strict=False)
+    for own, category in ((rows[on_weather], WEATHER), (rows[~on_weather], OTHER)):
+        names, shades = cause_colours(own, category)
+        parts.append(own.assign(cause=names))
+        colours |= shades
     hours = pd.concat(parts).pivot_table("hours", "bar", "cause", "sum").reindex(list(causes))
     caption += " Warm colours are the weather; cool ones are all else, such as the calendar or a resource."
-    return stacked_chart(caption, hours, colours, unit, ",.1f", ncols=3)
+    return stacked_chart(caption, hours / unit.hours, colours, f"{quantity} ({unit.symbol})", ",.1f", ncols=3)
 
 
 def _cost(result: ParallelResult, like: Pools) -> Section:
@@ -216,12 +221,14 @@ def _cost(result: ParallelResult, like: Pools) -> Section:
     by_part = stats_table(f"Parts of the cost{unit}", parts, counting="Runs", spec=",.0f", note=note)
     rows = like.largest(parts["mean"], "sequences").rows(by_part.frame, summed=["Mean"])
     tables = with_extract(by_part, rows, totals=True)
-    return Section("Cost", [common.monthly_cost_table(result), *tables, brief(tables[0], ["Mean"])])
+    return Section("Cost", [common.cost_table(result), *tables, brief(tables[0], ["Mean"])])
 
 
 def _dependencies(entries: Sequence[Entry]) -> Iterator[tuple[Key, str]]:
     """Each entry's dependencies in words, under the key of its first task."""
     for key, entry in walk(entries, ("tasks",)):
+        if isinstance(entry, Milestone):
+            continue
         words = [f"after {name}" for name in entry.after]
         for option in ("needs", "takes", "adds"):
             words += [f"{option} {amount:,.12g} {name}" for name, amount in getattr(entry, option).items()]
@@ -239,7 +246,7 @@ def _task_list(result: ParallelResult) -> list[Table]:
         label = f"{title} × {sequence.count}" if sequence.count > 1 else title
         dependencies = list(_dependencies(sequence.tasks))
         for number, listed in enumerate(listed_tasks(sequence.tasks), 1):
-            row = common.task_row(result, listed, sequence)
+            row = work.task_row(result, listed, sequence)
             row["Rules"] += "".join(f"; {words}" for key, words in dependencies if key == listed.key)
             rows.append({"Sequence": label, "Task": listed.task.name or f"Task {number}", **row})
             # The rules have the dependencies of its blocks too.
@@ -247,13 +254,16 @@ def _task_list(result: ParallelResult) -> list[Table]:
             traits.append((row_of[index], task_traits(listed), rules))
             copies.append((like.labels[row_of[index]], sequence.count))
     tasks = pd.DataFrame(rows)
-    table = Table("Tasks", tasks.set_index("Sequence"), common.TASK_FORMATS)
+    note = work.hours_note(
+        [listed for sequence in study.sequences for listed in listed_tasks(sequence.tasks)]
+    )
+    table = Table("Tasks", tasks.set_index("Sequence"), work.TASK_FORMATS, note)
     if len(tasks) <= FEW:
         return [table]
     # A row can stand for several sequences, so it counts the times of all their copies.
     labels, counts = zip(*copies, strict=True)
     tasks = tasks.assign(Sequence=labels, Times=tasks["Times"] * list(counts)).set_index("Task")
-    pooled = common.pooled_work(tasks, like_ones(list(tasks.index), traits)).reset_index()
+    pooled = work.pooled_work(result, tasks, like_ones(list(tasks.index), traits)).reset_index()
     tables = with_extract(table, pooled.set_index("Sequence"), totals=False)
     if len(tables) > 1 and max(counts) > 1:
         tables[0].note += " The times are of all the copies of a sequence together."
@@ -262,6 +272,12 @@ def _task_list(result: ParallelResult) -> list[Table]:
 
 def _work(result: ParallelResult) -> list[Block]:
     study, facts = result.study, {}
+    if study.ends_with:
+        facts["End of the project"] = f"It ends with '{study.ends_with}'. All other work and cost stop then."
+    for title, sequence in zip(study.titles, study.sequences, strict=True):
+        begins = [f"Begins after {' and '.join(sequence.after)}"] if sequence.after else []
+        if rules := begins + work.interruption_words(sequence):
+            facts[f"Sequence '{title}'"] = "\n".join(rules)
     for name, resource in study.priced_resources.items():
         fixed = f", and {resource.fixed_cost:,.12g} a run" if resource.fixed_cost else ""
         facts[f"Resource '{name}'"] = f"each costs {resource.day_rate or 0:,.12g} a day{fixed}"
@@ -275,12 +291,15 @@ def _work(result: ParallelResult) -> list[Block]:
 def _compared(results: Mapping[str, ParallelResult]) -> list[Section]:
     first_label, first = next(iter(results.items()))
     return [
-        common.intervals_compared_section(results),
-        common.months_compared_section(results),
-        common.causes_compared_section(results, _causes_chart),
+        finishes_compared_section(results),
+        compared.intervals_section(results),
+        compared.months_section(results),
+        compared.causes_section(results, _causes_chart),
         Section(f"The work, with {first_label}", _work(first)),
         coverage_section(first.weather),
     ]
 
 
-REPORT = Report(_document, headline=lambda result: _HEADLINE, compared=_compared)
+REPORT = Report(
+    _document, headline=common.headline, compared=_compared, difference=finishes_compared_sentence
+)

@@ -129,6 +129,7 @@ def _indices_by(keys: Iterable[Hashable]) -> list[list[int]]:
 def traits_of(entry: Model) -> str:
     """All that is stated of a task, a block or a sequence, but for its names and the numbers in those it awaits."""
     stated = dict(entry)
+    stated.pop("milestone", None)
     stated["name"] = stated["count"] = None
     stated["after"] = [without_numbers(name) for name in stated.get("after", ())]
     for key in ("tasks", "linked"):

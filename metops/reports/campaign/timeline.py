@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from metops.core.clock import HOUR
@@ -11,6 +10,7 @@ from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.parallel_result import ParallelResult
 from metops.reports.campaign.charts import FAILED
 from metops.reports.campaign.pooling import FEW, MOST_ROWS, Pools
+from metops.reports.campaign.times import CampaignResult, unit_of
 from metops.reports.coverage import date_text
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, ORANGE, PALE_BLUE, RED, colour, short
@@ -23,7 +23,7 @@ from metops.reports.plotting import (
     legend_above,
     legend_beside,
 )
-from metops.reports.wording import hours_and_days
+from metops.reports.time_units import TimeUnit
 from metops.sequencing.causes import CALENDAR, WEATHER
 from metops.weather.limits import Threshold
 
@@ -31,7 +31,9 @@ _STATE_COLOURS = {
     "working": BLUE,
     "slow working": PALE_BLUE,
     "restart delay": GREEN,
+    "stopping": "#9fd3bd",
     "failed start": FAILED,
+    "interruption": "#44525f",
     "waiting": ORANGE,
 }
 _ON_WEATHER, _ON_CALENDAR, _ON_OTHERS = "waiting on weather", "waiting on the calendar", "waiting for others"
@@ -47,22 +49,36 @@ _DrawPanels = Callable[[list[Axes], Axes], dict[str, Any]]
 
 
 def _timeline_chart(
-    description: str, origin: int, hours: float, heights: list[float], draw_panels: _DrawPanels
+    result: CampaignResult,
+    run: int,
+    description: str,
+    hours: float,
+    heights: list[float],
+    draw_panels: _DrawPanels,
 ) -> Chart:
-    """Panels of the given heights, on one axis of time."""
+    """Panels of the given heights, on one axis of time. They draw in hours, whatever the axis shows."""
+    origin, unit = int(result._starts[run]), unit_of(result)
 
     def draw(figure: Figure) -> None:
         *upper, bars = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
         handles = draw_panels(upper, bars)
-        bars.set(xlim=(0, hours), xlabel=f"hours from {date_text(origin, 'm')} UTC")
+        bars.set(xlim=(0, hours), xlabel=f"{unit.name} from {date_text(origin, 'm')} UTC")
+        _tick_in(bars, unit, hours)
         legend_above(figure, handles.values(), handles.keys(), ncols=6)
 
-    caption = f"{description}: begun on {date_text(origin)}, it takes {hours_and_days(hours)}."
+    caption = f"{description}: begun on {date_text(origin)}, it takes {unit.full_text(hours)}."
     return Chart(caption, draw, sum(heights) + 0.9)
 
 
-def operation_timeline(result: OperationResult, start: pd.Timestamp, description: str, pools: Pools) -> Chart:
-    rows, origin = result.timeline(start), int(np.datetime64(start, "ms").astype("int64"))
+def _tick_in(axes: Axes, unit: TimeUnit, hours: float) -> None:
+    from matplotlib.ticker import AutoLocator
+
+    ticks = [tick for tick in AutoLocator().tick_values(0, hours / unit.hours) if tick * unit.hours <= hours]
+    axes.set_xticks([tick * unit.hours for tick in ticks], [f"{tick:,.10g}" for tick in ticks])
+
+
+def operation_timeline(result: OperationResult, run: int, description: str, pools: Pools) -> Chart:
+    rows, origin = result._timeline_of(run), int(result._starts[run])
     hours = float(rows["hours"].sum())
     shown = _variables_that_matter(result)[:_MOST_TRACES]
     heights = [*(1.25 if name == shown[0] else 0.85 for name in shown), 0.3 + 0.19 * len(pools.labels)]
@@ -78,7 +94,7 @@ def operation_timeline(result: OperationResult, start: pd.Timestamp, description
             draw_weather(axes, result.weather, variable, trace)
         return handles
 
-    return _timeline_chart(description, origin, hours, heights, draw_panels)
+    return _timeline_chart(result, run, description, hours, heights, draw_panels)
 
 
 def _variables_that_matter(result: OperationResult) -> list[str]:
@@ -110,8 +126,8 @@ def _draw_limits(axes: Axes, result: OperationResult, rows: pd.DataFrame, variab
     return handles
 
 
-def parallel_timeline(result: ParallelResult, start: pd.Timestamp, description: str) -> Chart:
-    rows, origin = result.timeline(start), int(np.datetime64(start, "ms").astype("int64"))
+def parallel_timeline(result: ParallelResult, run: int, description: str) -> Chart:
+    rows, origin = result._timeline_of(run), int(result._starts[run])
     hours = float((rows["after_hours"] + rows["hours"]).max())
     ends = (rows["after_hours"] + rows["hours"]).groupby(rows["sequence"]).max()
     if len(ends) > FEW:  # they work at the same time, so they cannot share a row
@@ -140,13 +156,13 @@ def parallel_timeline(result: ParallelResult, start: pd.Timestamp, description: 
             trace = result.weather.trace(variable, origin, origin + round(hours * HOUR))
             draw_weather(axes, result.weather, variable, trace)
         if result.study.stores:
-            _draw_stores(upper[-1], result.contents(start), hours)
+            _draw_stores(upper[-1], result._contents_of(run), hours)
         if by_task:
             for row in labels.drop_duplicates("sequence")["row"].iloc[1:]:
                 bars.axhline(row - 0.5, color=GREY, linewidth=0.8)
         return draw_states(bars, rows, _PARALLEL_COLOURS, list(names))
 
-    return _timeline_chart(description, origin, hours, heights, draw_panels)
+    return _timeline_chart(result, run, description, hours, heights, draw_panels)
 
 
 def _draw_stores(axes: Axes, contents: pd.DataFrame, hours: float) -> None:

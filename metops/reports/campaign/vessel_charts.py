@@ -9,7 +9,7 @@ import pandas as pd
 from metops.core.types import Floats
 from metops.models.campaign.operation_result import OperationResult
 from metops.reports.document import Chart
-from metops.reports.figures import GREY, INK, colour, short
+from metops.reports.figures import GREY, INK, colour, legend_label, short
 from metops.reports.plotting import Axes, Figure, legend_above
 from metops.vessels.conditions import Conditions
 from metops.vessels.limiting import HIGHEST_HS, PEAK_PERIODS, LimitingHs
@@ -103,7 +103,7 @@ def _panels(figure: Figure, count: int, upright: str = "", level: str = "Tp (s)"
 
 
 def _draw_line(axes: Axes, entry: LimitingHs, index: int, label: str) -> None:
-    axes.plot(PEAK_PERIODS, entry.as_worked, color=colour(index), linewidth=1.8, label=short(label))
+    axes.plot(PEAK_PERIODS, entry.as_worked, color=colour(index), linewidth=1.8, label=legend_label(label))
     axes.set_xlim(PEAK_PERIODS[0], PEAK_PERIODS[-1])
 
 
@@ -203,7 +203,9 @@ def _responses(
         ):
             reach = min(max(np.nanmax(each.hs, initial=0), 2), HIGHEST_HS)
             for label, line in lines.items():
-                axes.plot(line.loc[: reach + 0.1], color=colour(labels.index(label)), label=short(label))
+                axes.plot(
+                    line.loc[: reach + 0.1], color=colour(labels.index(label)), label=legend_label(label)
+                )
             if with_samples:
                 _draw_samples(axes, each.hs, each.values, "samples of the study")
             for level in levels:

@@ -8,6 +8,7 @@ from metops.core.clock import HOUR
 from metops.core.text import counted, percent_text
 from metops.forecasts.alpha import Alpha
 from metops.models.campaign.operation_result import OperationResult
+from metops.reports.campaign.times import unit_of
 from metops.reports.campaign.vessel_charts import (
     MOST_PANELS,
     label_of,
@@ -19,7 +20,7 @@ from metops.reports.campaign.vessel_charts import (
     responses_compared_chart,
 )
 from metops.reports.document import Block, Facts, Section, Table
-from metops.reports.wording import hours_text, paragraph
+from metops.reports.wording import paragraph
 from metops.vessels.limiting import HIGHEST_HS
 from metops.vessels.response_curves import USUAL_FACTORS, response_curves
 from metops.vessels.weather import rao_providers, vessel_title
@@ -56,7 +57,7 @@ def failures_sentence(result: OperationResult) -> str:
         return ""
     return (
         f"On the trend forecast a run has {result.failed_starts:.2f} failed starts on average, "
-        f"which lose {hours_text(result.lost_work_hours)} of work."
+        f"which lose {unit_of(result).text(result.lost_work_hours)} of work."
     )
 
 
@@ -73,18 +74,19 @@ def _governing_section(result: OperationResult) -> Section:
     limits, title = result.limits, "The limit that governs each task"
     if not (_has_vessel(result) or limits["task_index"].duplicated().any()) or _governing(result).empty:
         return Section(title, [])
+    unit = unit_of(result)
     names = {
         "task": "Task",
         "limit": "Limit",
         "fails": "Fails",
         "fails_alone": "Fails alone",
-        "lost_hours": "Mean lost (h)",
+        "lost_hours": f"Mean lost ({unit.symbol})",
     }
     note = (
         "The limit that costs these runs the most time governs. 'Fails' is a share of all the known time. 'Fails "
         "alone' is when the task's other limits hold, and so the most time that relaxing this one could gain."
     )
-    formats = {"Fails": ".1%", "Fails alone": ".1%"}
+    formats = {"Fails": ".1%", "Fails alone": ".1%", names["lost_hours"]: unit.fine_spec}
     every = limits[list(names)].rename(columns=names).set_index("Task")
     chief = every[limits["governs"].to_numpy()]
     governing = Table("Governing limits", chief, formats, note, terminal=_has_vessel(result), sheet=False)
@@ -94,10 +96,12 @@ def _governing_section(result: OperationResult) -> Section:
 def _forecast_section(result: OperationResult) -> Section:
     blocks: list[Block] = []
     if result.can_fail_to_start:
-        names = {"failed_starts": "Failed starts", "lost_work_hours": "Lost work (h)"}
+        unit = unit_of(result)
+        names = {"failed_starts": "Failed starts", "lost_work_hours": f"Lost work ({unit.symbol})"}
         frame = result.tasks[list(names)].rename(columns=names).rename_axis("Task")
         frame.loc["Whole sequence"] = result.failed_starts, result.lost_work_hours
-        blocks.append(Table("Failed starts in a mean run", frame, {"Failed starts": ".3f"}, terminal=True))
+        formats = {"Failed starts": ".3f", names["lost_work_hours"]: unit.fine_spec}
+        blocks.append(Table("Failed starts in a mean run", frame, formats, terminal=True))
     rows = []
     for name, task in zip(result.task_names, result.listed_tasks, strict=True):
         if isinstance(task.forecast, Alpha):

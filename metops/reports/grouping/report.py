@@ -112,10 +112,10 @@ def _key_figures(result: GroupingResult) -> list[KeyFigure]:
     if best["calendar_waiting_hours"] > 0:
         waiting += f"\n{best['calendar_waiting_hours']:,.0f} h on the calendar"
     return [
-        KeyFigure("Expected cost", f"{result.cost:,.0f}", result.study.currency),
-        KeyFigure("Availability", percent_text(result.availability, ".2%"), f"{down:,.1f} days down"),
-        KeyFigure("Visits", f"{result.visits:,}", waiting),
-        KeyFigure("Expected failures", f"{best['failures']:,.2f}"),
+        KeyFigure("Expected cost", result.cost, ",.0f", result.study.currency),
+        KeyFigure("Availability", result.availability, ".2%", f"{down:,.1f} days down"),
+        KeyFigure("Visits", result.visits, ",.0f", waiting),
+        KeyFigure("Expected failures", best["failures"], ",.2f"),
     ]
 
 

@@ -28,11 +28,11 @@ def document(result: MapResult) -> Document:
     first, last = (record[end].astype("datetime64[D]") for end in ("start", "end"))
     step = format_duration(round(record["step_hours"] * HOUR))
     figures = [
-        KeyFigure("Workable", shown(mean["workable_fraction"], ".1%"), "of the time, over the area"),
-        KeyFigure("In windows", shown(mean["accessible_fraction"], ".1%"), "of the time, over the area"),
+        KeyFigure("Workable", mean["workable_fraction"], ".1%", "of the time, over the area"),
+        KeyFigure("In windows", mean["accessible_fraction"], ".1%", "of the time, over the area"),
     ]
     if not math.isnan(days := result.non_feasibility_days):
-        figures.append(KeyFigure("Non-feasibility days", shown(days), "a year's longest closure"))
+        figures.append(KeyFigure("Non-feasibility days", days, ",.1f", "a year's longest closure"))
     sections = [
         Section("Maps", [*charts(result)]),
         Section("Over the area", [_means(result)]),

@@ -14,7 +14,7 @@ from metops.petri.histories import STANDARD_ERROR
 from metops.petri.net import Transition
 from metops.reports.coverage import coverage_section
 from metops.reports.document import Block, Chart, Columns, Document, KeyFigure, Report, Section, Table
-from metops.reports.figures import colour, short
+from metops.reports.figures import colour, legend_label, short
 from metops.reports.net.drawing import net_chart
 from metops.reports.plotting import Figure
 
@@ -36,9 +36,12 @@ def _document(result: PetriResult) -> Document:
     texts = {name: estimate_text(row["mean"], row["standard_error"]) for name, row in figures.iterrows()}
     leading = next(iter(texts))
     answer = f"The mean of '{leading}' is {texts[leading]} (one standard error). {STANDARD_ERROR}"
-    key_figures = [
-        KeyFigure(short(name), *text.replace(" ±", "|±").split("|")) for name, text in texts.items()
-    ]
+    key_figures = []
+    for name, text in texts.items():
+        mean, sign, error = text.partition(" ±")
+        key_figures.append(
+            KeyFigure(short(name), figures.loc[name, "mean"], "", (sign + error).strip(), text=mean)
+        )
     sections = [
         Section("Results", [_indicators(result), _curves_chart({"": result}), *_curve_tables(result)]),
         Section("The net", [net_chart(study), _transitions(result)]),
@@ -88,7 +91,7 @@ def _curves_chart(results: Mapping[str, PetriResult]) -> Chart:
                     time,
                     mean,
                     color=colour(index),
-                    label=short(label),
+                    label=legend_label(label),
                     ds="steps-pre" if averaged else "default",
                 )
                 axes.fill_between(
@@ -146,12 +149,13 @@ def _transitions(result: PetriResult) -> Table:
 def _trace(result: PetriResult) -> Table:
     wanted = result.study.trace or Trace(events=20)
     events = result.trace(wanted.history, wanted.events)
-    hours = pd.Index([f"{hours:,.3f}" for hours in events.pop("hours")], name="Hours")
+    hours = pd.Index(events.pop("hours"), name="Hours")
     note = "A row with no transition is the start, or a change that the weather or a level brought about."
     return Table(
         f"First events of history {wanted.history}",
         events.rename(columns=str.capitalize).set_axis(hours),
         note=note,
+        label_format=",.3f",
         terminal=result.study.trace is not None,
     )
 

@@ -12,12 +12,23 @@ from metops.models.offloading.inputs import Exposed, Tanker
 from metops.models.offloading.net_builder import CALENDAR_CAUSES
 from metops.models.offloading.result import OffloadingResult
 from metops.reports.coverage import coverage_section, record_line
-from metops.reports.document import Block, Columns, Document, Facts, KeyFigure, Report, Section, Table, shown
+from metops.reports.document import (
+    Block,
+    Columns,
+    Document,
+    Facts,
+    KeyFigure,
+    Numbers,
+    Report,
+    Section,
+    Table,
+    shown,
+)
 from metops.reports.offloading import charts
 from metops.reports.offloading.charts import share_format
 from metops.reports.offloading.downtime import DOWNTIMES, by_period, groups_of, of_each_tanker, overall
 from metops.reports.tables import columns_under, headed_table, with_readable_periods
-from metops.reports.wording import CONFIDENCE, money_text
+from metops.reports.wording import CONFIDENCE, money_figure
 
 _HEADLINE = {
     "production_downtime.total": ("Production downtime", ".3%"),
@@ -63,12 +74,12 @@ def _downtime_columns(result: OffloadingResult) -> Columns:
     }
 
 
-def _interval(downtime: pd.Series, spec: str) -> str:
+def _interval(downtime: pd.Series, spec: str) -> Numbers | None:
     if np.isnan(downtime.get("total_low", np.nan)):
-        return ""
-    if np.isnan(downtime["total_high"]):
-        return "open: no loss was seen"
-    return shown(downtime["total_low"], spec).removesuffix("%") + "–" + shown(downtime["total_high"], spec)
+        return None
+    low, high = downtime["total_low"], downtime["total_high"]
+    text = f"{shown(low, spec).removesuffix('%')}–{shown(high, spec)}"
+    return Numbers("open: no loss was seen" if np.isnan(high) else text, {"low": low, "high": high})
 
 
 def _answer(result: OffloadingResult) -> str:
@@ -100,17 +111,16 @@ def _key_figures(result: OffloadingResult) -> list[KeyFigure]:
     for name, downtime in overall(result).iterrows():
         spec = share_format(downtime["total"])
         detail = ", ".join(f"{shown(downtime[part], spec)} {part}" for part in parts)
-        if interval := _interval(downtime, spec):
-            detail += f"\n{CONFIDENCE} CI {interval}"
-        figures.append(KeyFigure(_HEADINGS[f"{name}.total"], shown(downtime["total"], spec), detail))
+        heading, interval = _HEADINGS[f"{name}.total"], _interval(downtime, spec)
+        figures.append(KeyFigure(heading, downtime["total"], spec, detail, interval=interval))
     unit, produced, cargoes = result.study.unit, result.volumes["produced_per_year"], result.cargoes
     mean = f"{shown(cargoes['mean_volume'], ',.0f')} {unit} on average" if cargoes["count"] else ""
     daily = f"{unit}; {produced / 365.2425:,.0f} a day"
     if result.weather.cover.absent:  # a summer does not scale up to a year
-        in_record = KeyFigure("Produced in the record", money_text(result.volumes["produced"], ""), daily)
-        return [*figures, in_record, KeyFigure("Cargoes in the record", f"{cargoes['count']:,.0f}", mean)]
-    figures.append(KeyFigure("Produced a year", money_text(produced, ""), daily))
-    return [*figures, KeyFigure("Cargoes a year", f"{cargoes['per_year']:,.1f}", mean)]
+        in_record = money_figure("Produced in the record", result.volumes["produced"], "", daily)
+        return [*figures, in_record, KeyFigure("Cargoes in the record", cargoes["count"], ",.0f", mean)]
+    figures.append(money_figure("Produced a year", produced, "", daily))
+    return [*figures, KeyFigure("Cargoes a year", cargoes["per_year"], ",.1f", mean)]
 
 
 def _downtime(result: OffloadingResult) -> Section:
@@ -123,7 +133,7 @@ def _downtime(result: OffloadingResult) -> Section:
     frame = frame.rename(columns=str.capitalize)
     spec = share_format(result.production_downtime["total"])
     if any(intervals := [_interval(row, spec) for row in rows]):
-        frame["Total CI"] = intervals
+        frame["Total CI"] = [interval or "" for interval in intervals]
     note = f"CI is the {CONFIDENCE} confidence interval." if any(intervals) else ""
     blocks: list[Block] = [Table("Downtime", frame, spec, note, terminal=True)]
     if len(causes := result.lost_by_cause.query("downtime > 0").sort_values("downtime", ascending=False)):
@@ -246,7 +256,7 @@ def _losses_compared(results: Mapping[str, OffloadingResult], spec: str) -> Tabl
         {
             "Downtime": result.production_downtime["total"],
             **overall(result)[parts].loc["production_downtime"].rename(str.capitalize),
-            f"{CONFIDENCE} CI": _interval(result.production_downtime, spec),
+            f"{CONFIDENCE} CI": _interval(result.production_downtime, spec) or "",
             yearly: result.volumes["lost_per_year"],
         }
         for result in results.values()

@@ -29,12 +29,18 @@ def analytic_section(result: PlantResult) -> Section:
     ]
     simulated = result.capacity.rename(columns={"share": "Simulated", "standard_error": "Standard error"})
     levels = pd.concat([exact.classes().rename("Long run"), simulated], axis=1).fillna({"Simulated": 0})
-    levels = levels.sort_index(ascending=False).rename(lambda level: f"{level:.0%}").rename_axis("Capacity")
+    levels = levels.sort_index(ascending=False).rename_axis("Capacity")
     note = "Shares of time, with capacities to the nearest per cent."
     if len(levels) > _MOST_ROWS:
         commonest = levels[levels["Long run"].rank(ascending=False, method="first") <= _MOST_ROWS]
-        blocks.append(Table("The commonest capacities", commonest, ".4%", note, sheet=False))
-    blocks.append(Table("Capacity by both routes", levels, ".4%", note, page=len(levels) <= _MOST_ROWS))
+        blocks.append(
+            Table("The commonest capacities", commonest, ".4%", note, label_format=".0%", sheet=False)
+        )
+    blocks.append(
+        Table(
+            "Capacity by both routes", levels, ".4%", note, label_format=".0%", page=len(levels) <= _MOST_ROWS
+        )
+    )
     return Section(_TITLE, blocks)
 
 

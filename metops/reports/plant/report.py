@@ -16,7 +16,7 @@ from metops.reports.document import Block, Columns, Document, Facts, KeyFigure, 
 from metops.reports.plant import charts
 from metops.reports.plant.analytic import analytic_section
 from metops.reports.tables import headed_table, with_readable_periods
-from metops.reports.wording import in_currency, money_text
+from metops.reports.wording import in_currency, money_figure, money_text
 
 _HEADLINE = {
     "production_availability.mean": ("Production availability", ".2%"),
@@ -133,13 +133,7 @@ def _with_fixed_times(result: PlantResult) -> KeyFigure | None:
     if result.with_fixed_times is None or not result._jobs_meet_weather:
         return None
     mean, overstated = result.with_fixed_times.loc["production_availability", ["mean", "overstated"]]
-    return KeyFigure(
-        "With fixed repair times", percent_text(mean, ".2%"), f"{100 * overstated:.2f} points too high"
-    )
-
-
-def _signed_money(amount: float) -> str:
-    return ("−" if amount < 0 else "") + money_text(abs(amount), "")
+    return KeyFigure("With fixed repair times", mean, ".2%", f"{100 * overstated:.2f} points too high")
 
 
 def _key_figures(result: PlantResult) -> list[KeyFigure]:
@@ -147,7 +141,8 @@ def _key_figures(result: PlantResult) -> list[KeyFigure]:
     figures = [
         KeyFigure(
             label,
-            percent_text(spread["mean"], ".2%"),
+            spread["mean"],
+            ".2%",
             f"P10 {percent_text(spread['p10'], '.2%')}, P90 {percent_text(spread['p90'], '.2%')}",
         )
         for label, spread in spreads.items()
@@ -156,9 +151,8 @@ def _key_figures(result: PlantResult) -> list[KeyFigure]:
         figures.append(fixed)
     if result.revenue or result.cost["mean"]:
         label, money = ("Net present value", result.npv) if result.revenue else ("Cost", result.cost)
-        detail = f"P10 {_signed_money(money['p10'])}\nP90 {_signed_money(money['p90'])}"
-        label += in_currency(result.study.currency)
-        figures.append(KeyFigure(label, _signed_money(money["mean"]), detail))
+        detail = f"P10 {money_text(money['p10'], '')}\nP90 {money_text(money['p90'], '')}"
+        figures.append(money_figure(label, money["mean"], result.study.currency, detail))
     return figures
 
 
@@ -181,9 +175,11 @@ def _production(result: PlantResult) -> Section:
         periods = periods.set_axis([f"{_product(product)}, {period}" for product, period in periods.index])
         blocks.append(_table("Periods", periods, "Period", note="Rates are in each product's own unit."))
     blocks.append(charts.spread_chart(result.capacity, result.per_history["production_availability"]))
-    levels = result.capacity.iloc[::-1].rename(lambda level: f"{level:.0%}")
+    levels = result.capacity.iloc[::-1]
     columns = {"share": ("Share of time", ".3%"), "standard_error": ("Standard error", ".3%")}
-    blocks.append(headed_table("Capacity", levels, "Capacity", columns, page=len(levels) <= 12))
+    blocks.append(
+        headed_table("Capacity", levels, "Capacity", columns, page=len(levels) <= 12, label_format=".0%")
+    )
     return Section("Production", blocks)
 
 

@@ -12,7 +12,7 @@ from metops.models.spares.closure import Closure
 from metops.models.spares.result import SparesResult
 from metops.models.spares.stock_levels import StockSimulation
 from metops.reports.document import Chart
-from metops.reports.figures import BLUE, INK, ORANGE, PALE_BLUE, colour, percent_axis, short
+from metops.reports.figures import BLUE, INK, ORANGE, PALE_BLUE, colour, legend_label, percent_axis, short
 from metops.reports.plotting import Axes, Figure, legend_above, whole_ticks
 
 _Lines = dict[str, list[SparesResult]]
@@ -144,7 +144,9 @@ def _draw_curves(lines: _Lines, label: str, position: _Position, figure: Figure)
         style: dict[str, Any] = {"color": colour(index), "marker": "o", "markersize": 4}
         if best := [(position(each), *_cheapest(each.simulation)) for each in results if each.simulation]:
             places, levels, expected = zip(*best, strict=True)
-            cost.plot(places, expected, label=short(name, 44) or "Simulated, at the cheapest stock", **style)
+            cost.plot(
+                places, expected, label=legend_label(name, 44) or "Simulated, at the cheapest stock", **style
+            )
             stock.plot(places, levels, **style)
             held = [
                 each.headline().get("simulation.at_formulas_stock.total_cost", math.nan) for each in results
@@ -153,7 +155,7 @@ def _draw_curves(lines: _Lines, label: str, position: _Position, figure: Figure)
                 x, held, "x", color=colour(index), label="" if name else "Simulated, at the formulas' stock"
             )
             style |= {"linestyle": "--", "fillstyle": "none"}
-        legend = "" if name and best else short(name, 44) or "By the formulas"
+        legend = "" if name and best else legend_label(name, 44) or "By the formulas"
         cost.plot(x, [result.total_cost for result in results], label=legend, **style)
         stock.plot(x, [result.stock for result in results], **style)
     for axes in (cost, stock):

@@ -10,7 +10,7 @@ from metops.reports.document import OF_RUNS, Block, Document, Facts, KeyFigure, 
 from metops.reports.spares.charts import curves_charts, demand_chart, stock_chart
 from metops.reports.spares.downtime import closure_section, downtime_section, grid_line, grid_sentence
 from metops.reports.tables import headed_table
-from metops.reports.wording import in_currency, money_text, paragraph
+from metops.reports.wording import in_currency, money_figure, money_text, paragraph
 
 _HEADLINE = {
     "simulation.cheapest.total_cost": ("Simulated cost", ",.0f"),
@@ -193,13 +193,16 @@ def _key_figures(result: SparesResult) -> list[KeyFigure]:
         contract, stock = result.simulation.cheapest
         best = result.simulation.by_stock.loc[contract, stock]
         risk = _risk(best["runs_out_in_a_year"])
-        figures.append(KeyFigure("Cheapest stock, simulated", f"{stock:,}", risk))
-        cost = money_text(best["total_cost"], currency)
-        figures.append(KeyFigure("Expected cost of a year", cost, f"with {_WITH[contract]}"))
+        figures.append(KeyFigure("Cheapest stock, simulated", stock, ",.0f", risk))
+        figures.append(
+            money_figure("Expected cost of a year", best["total_cost"], currency, f"with {_WITH[contract]}")
+        )
     level = f"{result.study.service_level * 100:.10g}% service level"
-    figures.append(KeyFigure("Stock by the formulas", f"{result.stock:,}", level))
-    cost = money_text(result.total_cost, currency)
-    return [*figures, KeyFigure("A year by the formulas", cost, "with an owned vessel")]
+    figures.append(KeyFigure("Stock by the formulas", result.stock, ",.0f", level))
+    return [
+        *figures,
+        money_figure("A year by the formulas", result.total_cost, currency, "with an owned vessel"),
+    ]
 
 
 def _by_formulas(result: SparesResult) -> Section:

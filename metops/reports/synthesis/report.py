@@ -21,13 +21,13 @@ def document(result: SynthesisResult) -> Document:
     comparison = result.comparison
     hs, error = comparison.hs, comparison.waiting_error
     figures = [
-        KeyFigure(label, f"{hs.loc[name, 'synthetic']:.2f} m", _of_source(hs.loc[name, "source"]))
+        KeyFigure(label, hs.loc[name, "synthetic"], ".2f", _of_source(hs.loc[name, "source"]), "m")
         for name, label in (("mean", "Mean Hs"), ("max", "Highest Hs"))
     ]
     if error["cases"] and comparison.persistent:
         cases = f"over {counted(error['cases'], 'case')}"
         figures[:0] = [
-            KeyFigure(f"{name.capitalize()} error in waiting", shown(error[name], ".1%"), cases)
+            KeyFigure(f"{name.capitalize()} error in waiting", error[name], ".1%", cases)
             for name in ("median", "worst")
         ]
     means = hs.loc["mean"]
@@ -110,8 +110,8 @@ def _windows(comparison: Fidelity) -> Section:
     return Section("Waiting for a window", blocks)
 
 
-def _sides(table: pd.DataFrame, name: str, label: str = "{:g}") -> pd.DataFrame:
-    return table.rename(columns=_SIDES, index=label.format).rename_axis(name)
+def _sides(table: pd.DataFrame, name: str, label: str = "") -> pd.DataFrame:
+    return table.rename(columns=_SIDES, index=label.format if label else None).rename_axis(name)
 
 
 def _heights(comparison: Fidelity) -> Section:
@@ -149,7 +149,7 @@ def _making(result: SynthesisResult) -> Section:
     blocks: list[Block] = [charts.opening(result.record, result.comparison.levels)]
     if "bricks" in settings:
         counts = {"Bricks": settings.pop("bricks"), "Left over": settings.pop("bricks_left_over")}
-        levels = pd.Index([f"{edge:g}" for edge in settings["class_edges"]], name="Hs (m)")
+        levels = pd.Index(settings["class_edges"], name="Hs (m)")
         blocks.append(Table("Bricks", pd.DataFrame(counts, levels), ",.0f", page=False))
     facts = {
         "Step": format_duration(time_axis(result.record)[1]),

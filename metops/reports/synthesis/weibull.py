@@ -30,7 +30,7 @@ _MOST_LINES = 6
 def document(result: WeibullResult) -> Document:
     single = len(result.laws) == 1
     law = result.laws.iloc[0]
-    figures = [KeyFigure(label, f"{law[name]:.3f}") for name, label in _LAW.items()] if single else []
+    figures = [KeyFigure(label, law[name], ".3f") for name, label in _LAW.items()] if single else []
     laws = result.laws.rename(columns=_LAW).rename_axis("Period")
     spells = result.spells[list(_SPELLS)].rename(columns={key: name for key, (name, _) in _SPELLS.items()})
     shapes = result.spells[["storm_shape", "calm_shape"]].set_axis(["Storms", "Calms"], axis=1)
@@ -70,8 +70,9 @@ def _answer(result: WeibullResult) -> str:
 
 
 def _labelled(frame: pd.DataFrame, single: bool) -> pd.DataFrame:
-    labels = [f"{level:g} m" if single else f"{period}, {level:g} m" for period, level in frame.index]
-    return frame.set_axis(pd.Index(labels, name="Hs"))
+    if single:
+        return frame.droplevel(0).rename_axis("Hs (m)")
+    return frame.set_axis(pd.Index([f"{period}, {level:g} m" for period, level in frame.index], name="Hs"))
 
 
 def _chart(result: WeibullResult) -> Chart:

@@ -1,0 +1,117 @@
+"""The list of the work: each task and its rules, in plain words."""
+
+from datetime import timedelta
+from typing import Any
+
+import pandas as pd
+
+from metops.core.clock import HOUR, format_duration, ticks
+from metops.core.distributions import Distribution
+from metops.core.text import first_few, listed
+from metops.forecasts.alpha import Alpha
+from metops.forecasts.trend import Trend
+from metops.models.campaign.inputs import PricedWork
+from metops.reports.campaign.pooling import Pools
+from metops.reports.campaign.times import CampaignResult, unit_of
+from metops.sequencing.learning import Learning
+from metops.sequencing.tasks import ListedTask, contingency_text
+
+TASK_FORMATS = {"Hours": ",.6g", "Times": ",.0f", "Day rate": ",.0f", "Standby rate": ",.0f"}
+_LAWS = {"pert": "PERT", "weibull": "Weibull"}
+
+
+def _time_text(time: timedelta | None) -> str:
+    return format_duration(ticks(time or timedelta(0)))
+
+
+def duration_words(time: timedelta | Distribution | None) -> str:
+    if not isinstance(time, Distribution):
+        return _time_text(time)
+    law = _LAWS.get(time.law, time.law)
+    if time.values:
+        return f"one of {first_few([_time_text(value) for value in time.values])}" + (
+            " (weighted)" if time.weights else ""
+        )
+    if time.max is not None:
+        likeliest = "" if time.mode is None else f", most likely {_time_text(time.mode)}"
+        return f"{_time_text(time.min)} to {_time_text(time.max)}{likeliest} ({law})"
+    form = [law]
+    if time.cov:
+        form.append(f"coefficient of variation {time.cov:g}")
+    if time.shape:
+        form.append(f"shape {time.shape:g}")
+    return f"{time.mean_hours:,.6g}h on average ({', '.join(form)})"
+
+
+def _learning_words(learning: Learning) -> str:
+    if not isinstance(learning, tuple):
+        return f"learning rate {100 * learning:g}%"
+    passes = "pass takes" if len(learning) == 1 else "passes take"
+    return f"the first {passes} {first_few([f'{factor:g}' for factor in learning])} times as long"
+
+
+def _task_rules(written: ListedTask) -> str:
+    task = written.task
+    rules = ["linked"] if written.linked else [task.mode.replace("_", " ")]
+    rules += [f"takes {duration_words(task.duration)}"] if isinstance(task.duration, Distribution) else []
+    rules += [f"coefficient of variation {task.cov:g}"] if task.cov else []
+    rules += [_learning_words(written.learning)] if written.learning else []
+    rules += [f"contingency {contingency_text(task.contingency)}"] if task.contingency else []
+    rules += [f"starts only if {', '.join(map(str, task.start_limits))}"] if task.start_limits else []
+    rules += [f"minimum window {_time_text(task.min_window)}"] if task.min_window else []
+    rules += [f"stopping takes {_time_text(task.stop_delay)}"] if task.stop_delay else []
+    rules += [f"restart delay {_time_text(task.restart_delay)}"] if task.restart_delay else []
+    for slow in task.reduced_rate:
+        rules.append(f"{100 * slow.rate:g}% speed when {', '.join(map(str, slow.when))}")
+    rules += [f"on {task.vessel}"] if task.vessel else []
+    rules += [task.heading.description] if task.heading else []
+    if isinstance(written.forecast, Trend | Alpha):
+        rules.append("trend forecast" if isinstance(written.forecast, Trend) else "alpha factor")
+    return "; ".join(rules)
+
+
+def task_row(result: CampaignResult, written: ListedTask, payer: Any) -> dict[str, Any]:
+    """A task in the list of the work, in `TASK_FORMATS`. `payer` has the rates that the task does not give."""
+    row = {
+        "Hours": written.task.mean_duration / HOUR,
+        "Times": written.repeats,
+        "Limits": ", ".join(result.weather.written(written.task.limits)) or "none",
+        "Rules": _task_rules(written),
+    }
+    if result.study.is_costed:
+        row["Day rate"], row["Standby rate"] = result.study.rates(written.task, payer)
+    return row
+
+
+def hours_note(tasks: list[ListedTask]) -> str:
+    """What the column of hours holds, where passes differ."""
+    remarks = []
+    if any(isinstance(each.task.duration, Distribution) for each in tasks):
+        remarks.append("the mean if its time is random")
+    if any(each.learning for each in tasks):
+        remarks.append("before any learning")
+    return f"A task's hours are for one pass: {listed(remarks)}." if remarks else ""
+
+
+def interruption_words(work: PricedWork) -> list[str]:
+    words = [
+        f"{each.name}: {duration_words(each.duration)}, due every {_time_text(each.every)}"
+        for each in work.breaks
+    ]
+    if (breakdown := work.breakdown) and breakdown.share is not None:
+        words.append(f"Breakdown: {100 * breakdown.share:g}% of the working time")
+    elif breakdown:
+        life, repair = duration_words(breakdown.life), duration_words(breakdown.repair)
+        words.append(f"Breakdown: the work between failures is {life}, and a repair takes {repair}")
+    return words
+
+
+def pooled_work(result: CampaignResult, tasks: pd.DataFrame, like: Pools) -> pd.DataFrame:
+    """Rows of `task_row` for the like tasks that are most work, and one with the time of the rest."""
+    work = tasks["Hours"] * tasks["Times"]
+    pools = like.largest(work, "tasks")
+    rows = pools.rows(tasks, summed=["Times"], shared=tasks.columns)
+    if pools.has_rest:
+        hours = work.iloc[pools.members[-1]].sum()
+        rows["Rules"] = [*rows["Rules"].iloc[:-1], f"{unit_of(result).text(hours)} of work in all"]
+    return rows
