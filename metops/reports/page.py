@@ -68,5 +68,9 @@ def page(document: Document, warnings: list[str]) -> str:
     environment.tests["unbroken"] = re.compile(rf"\S{{{_NARROWEST_TEXT + 1}}}").search
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
     return template.render(
-        document=document, warnings=warnings, most_lines=_MOST_LINES, confidence=CONFIDENCE
+        document=document,
+        warnings=warnings,
+        most_lines=_MOST_LINES,
+        confidence=CONFIDENCE,
+        narrowest=_NARROWEST_TEXT,
     )

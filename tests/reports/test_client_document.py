@@ -86,7 +86,7 @@ def test_a_date_that_excel_lacks_is_text():
 def test_a_wide_table_is_split_on_the_page_and_loses_nothing():
     numbers = 10_000_000 + np.arange(60).reshape(2, 30)
     text = page(document_of(Table("Costs", pd.DataFrame(numbers, ["a", "b"]), ",.0f")), [])
-    rows = re.findall(r'<tr><th scope="row">a</th>(.*)</tr>', text)
+    rows = re.findall(r'<tr><th scope="row" class="label">a</th>(.*)</tr>', text)
     cells = [re.findall(r">([\d,]+)<", row) for row in rows]
     assert max(map(len, cells)) <= 11  # of some 16 mm each, in 180 mm
     assert [cell for row in cells for cell in row] == [f"{number:,}" for number in numbers[0]]

@@ -28,6 +28,7 @@ from metops.sequencing.causes import FAILED_START, RESTART_DELAY, SLOW_WORK, TOO
 _MOST_POINTS = 1500  # of one curve; more cannot be seen
 _SHOWN_SHARE = 0.98
 _OTHER_LIMITS = "other limits"
+ALL_STARTS = "All starts"
 FAILED = "#7d1d3f"  # the colour of work that was lost
 # The causes that are not limits have the same colours in every report.
 _OTHER_CAUSES = {
@@ -91,7 +92,7 @@ def runs_chart(result: CampaignResult) -> Chart:
         axes.axhline(
             result.duration_hours / unit.hours, color=INK, linewidth=0.9, linestyle=":", label="No limits"
         )
-        axes.set(xlabel=label, ylabel=f"Elapsed time ({unit.symbol})", ylim=(0, None))
+        axes.set(xlabel=label, ylabel=f"Elapsed time ({unit.symbol})")
         whole_ticks(axes.xaxis)
         unit.add_days_axis(axes, "right")
         legend_above(figure, ncols=5)
@@ -118,11 +119,12 @@ def ranges_chart(stats: pd.DataFrame, unit: TimeUnit) -> Chart:
 def completion_chart(curves: Mapping[str, pd.Series], unit: TimeUnit) -> Chart:
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
-        right = 0.0
+        left, right = np.inf, 0.0
         for label, whole in curves.items():
             curve = whole.set_axis(whole.index / unit.hours).loc[lambda shares: shares > 0]
             if curve.empty:
                 continue
+            left = min(left, curve.index[0])
             right = max(right, curve.index[min(curve.searchsorted(_SHOWN_SHARE), len(curve) - 1)])
             curve = curve.iloc[np.unique(np.linspace(0, len(curve) - 1, _MOST_POINTS).astype(int))]
             hours, shares = [curve.index[0], *curve.index], [0, *curve]
@@ -132,14 +134,14 @@ def completion_chart(curves: Mapping[str, pd.Series], unit: TimeUnit) -> Chart:
         for share in (0.5, 0.9):
             axes.axhline(share, color=INK, linewidth=0.7, linestyle=":")
         axes.set(
-            xlim=(0, 1.05 * right or 1),
+            xlim=(0.95 * left if right > left > 0.6 * right else 0, 1.05 * right or 1),
             ylim=(0, 1.02),
             xlabel=f"elapsed time ({unit.symbol})",
             ylabel="chance of being finished",
         )
         percent_axis(axes.yaxis)
         unit.add_days_axis(axes, "top")
-        if right:
+        if right and list(curves) != [ALL_STARTS]:
             axes.legend(loc="lower right")
 
     return Chart("The chance of finishing within a given time.", draw)

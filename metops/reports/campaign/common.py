@@ -24,7 +24,15 @@ from metops.reports.document import (
 from metops.reports.monthly import extremes_sentence
 from metops.reports.tables import headed_table, monthly_table, stats_table
 from metops.reports.time_units import TimeUnit
-from metops.reports.wording import in_currency, money_figure, money_text, paragraph
+from metops.reports.wording import (
+    CONFIDENCE,
+    in_currency,
+    interval_of,
+    money_figure,
+    money_text,
+    open_bounds_note,
+    paragraph,
+)
 from metops.sequencing.causes import CALENDAR, OTHER, WEATHER
 from metops.weather.calendar_limits import on_calendar
 
@@ -34,11 +42,15 @@ NOT_CERTAIN = (
     "certainty, and the fewer the runs, the less they say."
 )
 CATEGORY_HEADINGS = {WEATHER: "Waiting on weather", CALENDAR: "Calendar", OTHER: "Everything else"}
-CATEGORY_NOTE = (
+CALENDAR_NOTE = (
     "The calendar is shifts, weekdays, seasons and daylight. It comes first, so the nights of a storm are the "
-    "calendar's, and perfect weather would save more than the waiting on weather. Everything else is breaks, "
-    "breakdown, stopping and restarting, slow working, failed starts and waits for other work."
+    "calendar's, and perfect weather would save more than the waiting on weather."
 )
+CATEGORY_NOTE = (
+    f"{CALENDAR_NOTE} Everything else is breaks, breakdown, stopping and restarting, slow working, failed starts and "
+    "waits for other work."
+)
+WAITS_FOR_OTHERS = ["task", "store", "resource"]  # groups of causes, in parallel sequences
 
 
 def headline(result: CampaignResult) -> Columns:
@@ -106,8 +118,10 @@ def basis_sentence(result: CampaignResult) -> str:
     if (starts := runs // result.replications) > years:
         parts.append(counted(starts, "start"))
     if result.replications > 1:
-        parts.append(f"{result.replications:,} replications of each")
-    return f"The figures rest on {listed(parts)}: {counted(runs, 'run')}."
+        parts.append(f"{result.replications:,} replications of each start")
+    censored = int(result.elapsed_hours["censored"])
+    cut = f", of which the record cuts {censored:,} short" if censored else ""
+    return f"The figures rest on {listed(parts)}: {counted(runs, 'run')}{cut}."
 
 
 def finishing_sentences(result: CampaignResult) -> str:
@@ -176,20 +190,38 @@ def by_start_table(
     quantity: str,
     by_month: pd.DataFrame,
     overall: pd.Series,
-    unit: str = "",
     **options: Any,
 ) -> Table:
     """A row for each month and one for all starts, or that one alone if they are on one day of the year."""
     options["counting"] = counting(result)
     if starts_once_a_year(result):
         row = overall.to_frame("All starts").T.rename_axis("Start")
-        return stats_table(f"{quantity}{unit}", row, **options)
-    return monthly_table(f"{quantity} by start month{unit}", by_month, overall, result.weather, **options)
+        return stats_table(quantity, row, **options)
+    return monthly_table(f"{quantity} by start month", by_month, overall, result.weather, **options)
 
 
 def cost_table(result: CampaignResult) -> Table:
-    currency = in_currency(result.study.currency)
-    return by_start_table(result, "Cost", result.cost_by_month, result.cost, currency, spec=",.0f")
+    currency, cost = in_currency(result.study.currency), result.cost
+    if not starts_once_a_year(result):
+        return monthly_table(
+            f"Cost by start month{currency}",
+            result.cost_by_month,
+            cost,
+            result.weather,
+            counting=counting(result),
+            spec=",.0f",
+        )
+    names = [*cost.filter(regex=r"^p[\d.]+$").index, "mean"]
+    table = Table(f"Total cost{currency}", cost[names].rename(str.capitalize).to_frame("Cost"), ",.0f")
+    if any(intervals := [interval_of(cost, name) or "" for name in names]):
+        table.frame[f"{CONFIDENCE} CI"] = intervals
+        table.note = paragraph("CI is the confidence interval.", note_if_open(intervals, cost))
+    return table
+
+
+def note_if_open(intervals: list[Any], stats: pd.Series) -> str:
+    is_open = any(sign in str(interval) for interval in intervals for sign in "<>")
+    return open_bounds_note(stats.to_frame().T) if is_open else ""
 
 
 def timelines_section(result: CampaignResult, timeline: Callable[[Any, int, str], Chart]) -> Section:

@@ -6,7 +6,7 @@ from metops.core.periods import MONTHS
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.starts import deadline_text
 from metops.reports.campaign import common
-from metops.reports.campaign.charts import completion_chart, runs_chart
+from metops.reports.campaign.charts import ALL_STARTS, completion_chart, runs_chart
 from metops.reports.campaign.runs import runs_table
 from metops.reports.campaign.times import CampaignResult, is_dated, unit_of
 from metops.reports.document import Block, Section, Table
@@ -68,7 +68,7 @@ def _note(result: CampaignResult) -> str:
 def completion_section(result: CampaignResult) -> Section:
     if not common.finishes(result):
         return Section("Chance of finishing", [])
-    unit, curves = unit_of(result), {"All starts": result.completion()}
+    unit, curves = unit_of(result), {ALL_STARTS: result.completion()}
     for month in reversed(extreme_months(result.by_month, result.weather)):
         curves[f"{MONTHS[month - 1]} starts"] = result.completion(month=month)
     blocks: list[Block] = [completion_chart(curves, unit)]

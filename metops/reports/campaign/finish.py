@@ -17,7 +17,7 @@ from metops.reports.campaign.times import (
     unit_of,
 )
 from metops.reports.document import KeyFigure, Section, Table, shown
-from metops.reports.wording import CONFIDENCE, open_bounds_note, paragraph
+from metops.reports.wording import CONFIDENCE, paragraph
 
 _CI = f"{CONFIDENCE} CI"
 _DEADLINES_IN_KEY_FIGURES = 1
@@ -59,8 +59,16 @@ def finish_figures(result: CampaignResult) -> list[KeyFigure]:
             KeyFigure(f"{name.upper()} finish", date, moment_format(result), after, interval=interval)
         )
     for number, (date, chance) in enumerate(deadlines(result).items()):
-        label = f"Chance before {shown(date, given_format([date]))}"
-        figures.append(KeyFigure(label, chance, common.ROUND_CHANCE, page=number < _DEADLINES_IN_KEY_FIGURES))
+        detail = f"before {shown(date, given_format([date]))}"
+        figures.append(
+            KeyFigure(
+                "Chance of finishing",
+                chance,
+                common.ROUND_CHANCE,
+                detail,
+                page=number < _DEADLINES_IN_KEY_FIGURES,
+            )
+        )
     return figures
 
 
@@ -72,8 +80,7 @@ def finish_tables(result: CampaignResult) -> list[Table]:
     if any(intervals := [date_interval(result, elapsed, name) or "" for name in names]):
         frame[_CI] = intervals
         note += " The confidence interval (CI) shows how far a date could move with a longer record."
-        if any(sign in str(interval) for interval in intervals for sign in "<>"):
-            note = paragraph(note, open_bounds_note(elapsed.to_frame().T))
+        note = paragraph(note, common.note_if_open(intervals, elapsed))
     formats = {"Finish": moment_format(result), _CI: moment_format(result), duration: unit.spec}
     frame = frame.rename(index=str.upper).rename_axis("Percentile")
     tables = [Table("Finish date", frame, formats, note, terminal=True)]

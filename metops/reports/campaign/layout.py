@@ -8,7 +8,7 @@ from metops.reports.campaign.progress import milestones_section, s_curve
 from metops.reports.campaign.schedule import schedule_section
 from metops.reports.campaign.start_date import best_start_sentence, start_date_section
 from metops.reports.campaign.times import CampaignResult, is_dated
-from metops.reports.campaign.waiting import waiting_section
+from metops.reports.campaign.waiting import waiting_section, waiting_sentence
 from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Document, Facts, KeyFigure, Section, Table
 from metops.reports.wording import paragraph
@@ -30,8 +30,13 @@ def campaign_document(
     closing = [timelines, coverage_section(result.weather), work]
     figures = [*common.duration_figures(result), *figures]
     if is_dated(result):
-        opening, basis = finish.finish_sentences(result), common.basis_sentence(result)
-        findings = paragraph(findings, best_start_sentence(result), basis)
+        cost_sentence, basis = common.cost_sentence(result), common.basis_sentence(result)
+        opening = finish.finish_sentences(result)
+        answer = paragraph(
+            opening, waiting_sentence(result), cost_sentence, best_start_sentence(result), basis
+        )
+        if findings:
+            losses[0].blocks.insert(0, findings)
         figures = [*finish.finish_figures(result), *(replace(figure, page=False) for figure in figures)]
         sections = [
             Section("Finish date and progress", [*s_curve(result), *finish.finish_tables(result)]),
@@ -43,7 +48,8 @@ def campaign_document(
             *map(_unprinted, [*times, *losses]),
         ]
     else:
-        opening, plan = common.finishing_sentences(result), []
+        answer = paragraph(common.finishing_sentences(result), common.cost_sentence(result), findings)
+        plan = []
         if len(result.milestones) or len(result.progress):
             plan = [
                 Section("Progress", s_curve(result)),
@@ -54,7 +60,7 @@ def campaign_document(
     stated = dict(result.study.title_block or {})
     return Document(
         result.study.name or title,
-        paragraph(opening, common.cost_sentence(result), findings),
+        answer,
         [*figures, *common.cost_figures(result)],
         [*sections, *closing],
         record_line(result.weather),

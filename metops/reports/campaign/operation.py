@@ -250,7 +250,7 @@ def _cost(result: OperationResult) -> Section:
     by_month, costs = common.cost_table(result), _task_stats(result, "cost", result.cost)
     title = f"Cost by task{in_currency(currency)}"
     by_task = stats_table(title, costs, counting="Runs", spec=",.0f", page=False)
-    return Section("Cost", [text, by_month, brief(by_month, ["Mean"]), by_task])
+    return Section("Cost", [text, by_month, brief(by_month, ["Mean", "Cost"]), by_task])
 
 
 def _work(result: OperationResult, like: Pools) -> list[Block]:

@@ -46,7 +46,18 @@ def outline(result: CampaignResult, most_passes: int | None = None) -> list[Row]
             rows += [
                 replace(_row(each), level=row.level + 1) for each in inner if each["type"] == "milestone"
             ]
+    if getattr(result.study, "ends_with", None):
+        for row in (row for row in rows if row.type not in ("milestone", "pass")):
+            _stop_at(row, result.elapsed_hours[PERCENTILES].to_numpy())
     return rows
+
+
+def _stop_at(row: Row, finish: Floats) -> None:
+    """Work that the project's end cuts short has no end of its own."""
+    has_begun = row.begin <= finish
+    if (has_begun & np.isnan(row.end)).any():
+        row.name += " (until the end)"
+    row.end = np.where(has_begun, np.fmin(row.end, finish), row.end)
 
 
 def _held_by(block: Row, later: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -57,14 +68,15 @@ def _row(entry: dict[str, Any]) -> Row:
     begin, end = (
         np.array([entry[f"{side}_hours.{name}"] for name in PERCENTILES], float) for side in ("begin", "end")
     )
-    name = entry["name"] or {"linked": "Linked tasks"}.get(entry["type"], entry["type"].capitalize())
-    return Row(name, entry["type"], entry["level"], begin, end, entry.get("critical", np.nan))
+    return Row(entry["name"], entry["type"], entry["level"], begin, end, entry.get("critical", np.nan))
 
 
 def _name_of_block(block: dict[str, Any], inner: list[dict[str, Any]]) -> str:
     """One without a name goes by its first task."""
     first, *others = (each["name"] for each in inner if each["type"] == "task")
-    return block["name"] or (f"{first} and {len(others):,} more" if others else first)
+    if pd.notna(block["progress"]):
+        return block["name"]
+    return f"{first} and {len(others):,} more" if others else first
 
 
 def _passes(block: Row, name: str, ends: Floats, most: int | None) -> Iterator[Row]:

@@ -105,7 +105,7 @@ def _findings(result: ParallelResult, like: Pools) -> str:
         share = shown(last.max(), common.ROUND_CHANCE)
         runs = common.all_runs(result) if share == ALL_RUNS else f"{share} of the runs"
         sentences.append(f"'{last.idxmax()}' finishes last in {runs}.")
-    if (causes := _pooled_causes(result, like).query("group in ('task', 'store', 'resource')").dropna()).size:
+    if (causes := _pooled_causes(result, like).query(f"group in {common.WAITS_FOR_OTHERS}").dropna()).size:
         worst = causes.loc[causes["hours"].idxmax()]
         total = "a total of " if is_of_several(worst["sequence"]) or is_of_several(worst["task"]) else ""
         sentences.append(
@@ -132,9 +132,14 @@ def _sequences(result: ParallelResult, like: Pools) -> Section:
     }
     if (sequences["stops"] > 0).any():
         columns["Stops"] = sequences["stops"]
+    note = common.CATEGORY_NOTE
+    if (sequences["cut_short"] > 0).any():
+        columns["Cut short"] = sequences["cut_short"]
+        note += " A sequence is cut short if the project ends before its work is done."
     formats = dict.fromkeys(columns, unit.spec) | {
         "Active": ".1%",
         "Stops": ",.1f",
+        "Cut short": common.ROUND_CHANCE,
         "Finishes last": common.ROUND_CHANCE,
     }
     pools = like.largest(lost, "sequences")

@@ -144,6 +144,7 @@ def milestones_section(result: CampaignResult) -> Section:
     if result.milestones.empty:
         return Section("Milestones", [])
     stats, unit = columns_under(result.milestones, "elapsed_hours"), unit_of(result)
+    stats = stats.sort_values("p50", kind="stable")
     names = list(stats.filter(regex=r"^p[\d.]+$"))
     frame = pd.DataFrame({name.upper(): moments(result, stats[name]) for name in names}).set_axis(stats.index)
     formats = dict.fromkeys([*frame.columns, "P90 CI"], moment_format(result))

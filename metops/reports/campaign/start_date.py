@@ -53,7 +53,7 @@ def _chart(result: CampaignResult) -> Chart:
         panels[label] = costs / 1e6 if in_millions else costs
 
     def draw(figure: Figure) -> None:
-        top, *others = figure.subplots(len(panels), sharex=True)
+        top, *others = figure.subplots(len(panels), sharex=True, height_ratios=[1.5, 1, 1][: len(panels)])
         for axes, (label, values) in zip([top, *others], panels.items(), strict=True):
             _draw_panel(axes, result, values)
             axes.set_ylabel(label)
@@ -61,7 +61,7 @@ def _chart(result: CampaignResult) -> Chart:
         for number, date in enumerate(deadlines(result).index):
             top.axhline(date, color=RED, linewidth=1, label="" if number else "Deadline")
         top.set(xlim=(starts.index[0], starts.index[-1]), ylim=(earliest, latest))
-        date_axis(top.yaxis, most=7)
+        date_axis(top.yaxis, most=9, between=" ")
         date_axis(others[-1].xaxis)
         others[-1].set_xlabel("start date")
         figure.align_ylabels()
@@ -70,7 +70,7 @@ def _chart(result: CampaignResult) -> Chart:
     caption = "The same work, begun in each week of the year around the planned start."
     if starts["elapsed_hours.p90"].isna().any():
         caption += " A line is broken where the record does not show that percentile."
-    return Chart(caption, draw, 1.0 + 1.6 * len(panels))
+    return Chart(caption, draw, 1.5 + 1.5 * len(panels))
 
 
 def _draw_panel(axes: Axes, result: CampaignResult, values: pd.DataFrame) -> None:
@@ -80,7 +80,7 @@ def _draw_panel(axes: Axes, result: CampaignResult, values: pd.DataFrame) -> Non
         values.index, low, high, is_known, color=BLUE, alpha=0.15, linewidth=0, label="P10 to P90"
     )
     axes.plot(values.index, middle, color=BLUE, linewidth=2, label="P50")
-    axes.axvline(result.planned_start, color=INK, linewidth=1, label="Planned start")
+    axes.axvline(result.date_at(0), color=INK, linewidth=1, label="Planned start")
     if best_start_sentence(result):
         axes.axvline(
             result.best_start, color=GREEN, linewidth=1.2, linestyle="--", label="Least mean duration"

@@ -25,15 +25,17 @@ from metops.reports.plotting import (
 )
 from metops.reports.time_units import TimeUnit
 from metops.sequencing.causes import CALENDAR, WEATHER
+from metops.sequencing.timeline import INTERRUPTION
 from metops.weather.limits import Threshold
 
+_INTERRUPTED = "break or breakdown"
 _STATE_COLOURS = {
     "working": BLUE,
     "slow working": PALE_BLUE,
     "restart delay": GREEN,
     "stopping": "#9fd3bd",
     "failed start": FAILED,
-    "interruption": "#44525f",
+    _INTERRUPTED: "#44525f",
     "waiting": ORANGE,
 }
 _ON_WEATHER, _ON_CALENDAR, _ON_OTHERS = "waiting on weather", "waiting on the calendar", "waiting for others"
@@ -64,7 +66,7 @@ def _timeline_chart(
         handles = draw_panels(upper, bars)
         bars.set(xlim=(0, hours), xlabel=f"{unit.name} from {date_text(origin, 'm')} UTC")
         _tick_in(bars, unit, hours)
-        legend_above(figure, handles.values(), handles.keys(), ncols=6)
+        legend_above(figure, handles.values(), handles.keys(), ncols=4 if len(handles) > 5 else 5)
 
     caption = f"{description}: begun on {date_text(origin)}, it takes {unit.full_text(hours)}."
     return Chart(caption, draw, sum(heights) + 0.9)
@@ -79,6 +81,7 @@ def _tick_in(axes: Axes, unit: TimeUnit, hours: float) -> None:
 
 def operation_timeline(result: OperationResult, run: int, description: str, pools: Pools) -> Chart:
     rows, origin = result._timeline_of(run), int(result._starts[run])
+    rows["state"] = rows["state"].replace(INTERRUPTION, _INTERRUPTED)
     hours = float(rows["hours"].sum())
     shown = _variables_that_matter(result)[:_MOST_TRACES]
     heights = [*(1.25 if name == shown[0] else 0.85 for name in shown), 0.3 + 0.19 * len(pools.labels)]
@@ -138,6 +141,7 @@ def parallel_timeline(result: ParallelResult, run: int, description: str) -> Cha
         .mask(rows["cause"] != "", _ON_OTHERS)
         .mask(rows["cause"] == WEATHER, _ON_WEATHER)
         .mask(rows["cause"] == CALENDAR, _ON_CALENDAR)
+        .mask(rows["state"] == INTERRUPTION, _INTERRUPTED)
     )
     by_task = rows.groupby(["sequence", "task_index"], sort=False).ngroups <= _MOST_ROWS
     rows["row"] = rows.groupby(["sequence", "task_index"] if by_task else "sequence", sort=False).ngroup()

@@ -55,10 +55,9 @@ def date_interval(result: CampaignResult, stats: pd.Series, name: str) -> Number
         return None
     low, high, least, most = moments(result, stats[[f"{name}_low", f"{name}_high", "min", "max"]])
     spec = moment_format(result)
-    lower = f"< {shown(least, spec)}" if low is pd.NaT else shown(low, spec)
-    upper = f"> {shown(most, spec)}" if high is pd.NaT else shown(high, spec)
-    if low.year == high.year:
-        lower = lower.replace(f" {low.year}", "")
+    first, last = least if low is pd.NaT else low, most if high is pd.NaT else high
+    lower = ("< " if low is pd.NaT else "") + shown(first, spec).replace(f" {last.year}", "")
+    upper = ("> " if high is pd.NaT else "") + shown(last, spec)
     return Numbers(f"{lower} to {upper}", {"low": low, "high": high})
 
 
@@ -79,7 +78,7 @@ def time_axis(result: CampaignResult, axes: Axes, last_hour: float) -> None:
         axes.set_xlabel(moment_heading(result))
 
 
-def date_axis(axis: Axis, most: int = 13) -> None:
+def date_axis(axis: Axis, most: int = 13, *, between: str = "\n") -> None:
     """Call it once the range is set. A year is written under the first tick that falls in it."""
     from matplotlib.dates import AutoDateLocator, num2date
 
@@ -92,6 +91,6 @@ def date_axis(axis: Axis, most: int = 13) -> None:
     for tick in ticks:
         day, month, own_year, *time = shown(pd.Timestamp(num2date(tick)).round("min"), spec).split()
         lines = [*time, f"{day} {month}"]
-        labels.append("\n".join(lines if own_year == year else [*lines, own_year]))
+        labels.append(between.join(lines if own_year == year else [*lines, own_year]))
         year = own_year
     axis.set_ticks(ticks, labels)

@@ -1,19 +1,36 @@
 """What a dated campaign waits for in each month of its plan."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from metops.reports.campaign.charts import cause_colours
-from metops.reports.campaign.common import CATEGORY_HEADINGS, CATEGORY_NOTE
+from metops.reports.campaign.common import (
+    CALENDAR_NOTE,
+    CATEGORY_HEADINGS,
+    WAITS_FOR_OTHERS,
+    lost_by_category,
+)
 from metops.reports.campaign.times import CampaignResult, unit_of
 from metops.reports.document import MONTH, Chart, Plot, Section, Table, shown
-from metops.reports.figures import BLUE, GREY, short
-from metops.reports.plotting import Figure, legend_above, stack_bars
+from metops.reports.figures import BLUE, GREEN, GREY
+from metops.reports.plotting import Figure, legend_beside, stack_bars
 from metops.reports.tables import headed_table
 from metops.reports.time_units import TimeUnit
 from metops.sequencing.causes import CALENDAR, OTHER, WEATHER
 
 _TITLE = "Waiting on weather by month"
 _MOST_MONTHS_LISTED, _MOST_MONTHS_LABELLED, _FEWEST_PLACES = 24, 12, 3
+_FOR_OTHER_WORK = "Other work"
+_NOT_WEATHER = {CATEGORY_HEADINGS[CALENDAR]: BLUE, _FOR_OTHER_WORK: GREEN, CATEGORY_HEADINGS[OTHER]: GREY}
+
+
+def waiting_sentence(result: CampaignResult) -> str:
+    hours = lost_by_category(result.lost_by_cause, "hours")[CATEGORY_HEADINGS[WEATHER]]
+    if not hours > 0:
+        return ""
+    scope = ", over all its sequences" if len(getattr(result, "sequences", ())) > 1 else ""
+    return f"A mean run waits {unit_of(result).text(hours)} on weather{scope}."
 
 
 def waiting_section(result: CampaignResult) -> Section:
@@ -21,55 +38,60 @@ def waiting_section(result: CampaignResult) -> Section:
     if not waits["hours"].sum() > 0:
         return Section(_TITLE, [])
     causes, colours = cause_colours(waits[waits["category"] == WEATHER], WEATHER)
-    on_weather = list(colours)
-    colours |= {CATEGORY_HEADINGS[CALENDAR]: BLUE, CATEGORY_HEADINGS[OTHER]: GREY}
-    parts = causes.reindex(waits.index).fillna(waits["category"].map(CATEGORY_HEADINGS))
-    months = pd.date_range(waits["month"].min(), waits["month"].max(), freq="MS", name="Month")
-    hours = (
-        waits.assign(part=parts).pivot_table("hours", "month", "part", "sum", 0).reindex(months, fill_value=0)
-    )
-    hours = hours[[name for name in colours if name in hours]]
-    scope = "Means over the runs, in which a month after the finish counts as no waiting."
+    others = waits["category"].map(CATEGORY_HEADINGS)
+    note = scope = "Means over the runs, in which a month after the finish counts as no waiting."
     if "sequence" in waits:
-        scope += " The sequences' times are added up, so a month can have more than its length."
-    frame = hours.copy()
-    frame.insert(len(on_weather), "All weather", hours[on_weather].sum(axis=1))
-    title, note = f"Mean {unit.name} lost by month", f"{scope} {CATEGORY_NOTE}"
-    plot = Plot(
-        "bars", "Waiting on weather and other lost time", list(hours.columns), f"Mean {unit.name} lost"
+        others = others.mask(waits["group"].isin(WAITS_FOR_OTHERS), _FOR_OTHER_WORK)
+        note = scope = f"{scope} The sequences' times are added up, so a month can have more than its length."
+    if (others == _FOR_OTHER_WORK).any():
+        note += f" '{_FOR_OTHER_WORK}' is waiting for a task, a date, a store or a resource."
+    months = pd.date_range(waits["month"].min(), waits["month"].max(), freq="MS", name="Month")
+    hours = waits.assign(part=causes.reindex(waits.index).fillna(others)).pivot_table(
+        "hours", "month", "part", "sum", 0
+    )
+    hours = hours.reindex(months, fill_value=0)
+    not_weather = {name: hue for name, hue in _NOT_WEATHER.items() if name in hours}
+    panels = {
+        title: own
+        for title, own in (("Waiting on weather", colours), ("Other lost time", not_weather))
+        if own
+    }
+    frame = hours[[*colours, *not_weather]].copy()
+    frame.insert(len(colours), "All weather", hours[list(colours)].sum(axis=1))
+    plots = [Plot("bars", title, list(own), f"Mean {unit.name} lost") for title, own in panels.items()]
+    table = Table(
+        f"Mean {unit.name} lost by month", frame, unit.spec, f"{note} {CALENDAR_NOTE}", label_format=MONTH
     )
     with_total = pd.concat([frame, frame.sum().to_frame("In all").T]).rename_axis("Month")
-    caption = "Lost time in each month of the plan. Warm colours are waiting on weather, by the limit that causes it."
     return Section(
         _TITLE,
         [
-            _chart(hours, colours, unit, caption),
-            Table(
-                title,
-                with_total,
-                unit.spec,
-                note,
-                label_format=MONTH,
-                page=len(frame) <= _MOST_MONTHS_LISTED,
-                sheet=False,
-            ),
-            Table(title, frame, unit.spec, note, label_format=MONTH, page=False, plots=[plot]),
+            _chart(hours, panels, unit),
+            replace(table, frame=with_total, page=len(frame) <= _MOST_MONTHS_LISTED, sheet=False),
+            replace(table, page=False, plots=plots),
             _every_cause(waits, unit, scope),
         ],
     )
 
 
-def _chart(hours: pd.DataFrame, colours: dict[str, str], unit: TimeUnit, caption: str) -> Chart:
-    def draw(figure: Figure) -> None:
-        axes = figure.subplots()
-        stack_bars(axes, hours / unit.hours, colours, upright=True)
-        labelled = range(0, len(hours), -(-len(hours) // _MOST_MONTHS_LABELLED))
-        axes.set_xticks(labelled, [shown(hours.index[place], MONTH) for place in labelled])
-        margin = 0.6 + max(_FEWEST_PLACES - len(hours), 0) / 2
-        axes.set(xlim=(-margin, len(hours) - 1 + margin), ylabel=f"mean lost time ({unit.symbol})")
-        legend_above(figure, ncols=3 if max(len(short(name)) for name in hours) > 22 else 4)
+def _chart(hours: pd.DataFrame, panels: dict[str, dict[str, str]], unit: TimeUnit) -> Chart:
+    """A panel for each set of columns and their colours, so that a long wait for other work hides no weather."""
+    heights = [2.2, 1.3][: len(panels)]
 
-    return Chart(caption, draw)
+    def draw(figure: Figure) -> None:
+        stack = figure.subplots(len(panels), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+        for axes, (title, colours) in zip(stack, panels.items(), strict=True):
+            stack_bars(axes, hours / unit.hours, colours, upright=True)
+            axes.set(title=title, ylabel=f"mean {unit.name}")
+            legend_beside(axes, *axes.get_legend_handles_labels())
+        labelled = range(0, len(hours), -(-len(hours) // _MOST_MONTHS_LABELLED))
+        stack[-1].set_xticks(
+            labelled, [shown(hours.index[place], MONTH).replace(" ", "\n") for place in labelled]
+        )
+        margin = 0.6 + max(_FEWEST_PLACES - len(hours), 0) / 2
+        stack[-1].set_xlim(-margin, len(hours) - 1 + margin)
+
+    return Chart("The time lost in each month of the plan, by its cause.", draw, 0.6 + sum(heights))
 
 
 def _every_cause(waits: pd.DataFrame, unit: TimeUnit, note: str) -> Table:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.distributions import Distribution
-from metops.core.text import first_few, listed
+from metops.core.text import first_few
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.trend import Trend
 from metops.models.campaign.inputs import PricedWork
@@ -72,8 +72,9 @@ def _task_rules(written: ListedTask) -> str:
 
 def task_row(result: CampaignResult, written: ListedTask, payer: Any) -> dict[str, Any]:
     """A task in the list of the work, in `TASK_FORMATS`. `payer` has the rates that the task does not give."""
+    hours, is_random = written.task.mean_duration / HOUR, isinstance(written.task.duration, Distribution)
     row = {
-        "Hours": written.task.mean_duration / HOUR,
+        "Hours": round(hours, 2) if is_random else hours,
         "Times": written.repeats,
         "Limits": ", ".join(result.weather.written(written.task.limits)) or "none",
         "Rules": _task_rules(written),
@@ -87,10 +88,10 @@ def hours_note(tasks: list[ListedTask]) -> str:
     """What the column of hours holds, where passes differ."""
     remarks = []
     if any(isinstance(each.task.duration, Distribution) for each in tasks):
-        remarks.append("the mean if its time is random")
+        remarks.append("on average if its time is random")
     if any(each.learning for each in tasks):
         remarks.append("before any learning")
-    return f"A task's hours are for one pass: {listed(remarks)}." if remarks else ""
+    return f"A task's hours are for one pass, {', and '.join(remarks)}." if remarks else ""
 
 
 def interruption_words(work: PricedWork) -> list[str]:

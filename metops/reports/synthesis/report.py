@@ -110,14 +110,14 @@ def _windows(comparison: Fidelity) -> Section:
     return Section("Waiting for a window", blocks)
 
 
-def _sides(table: pd.DataFrame, name: str, label: str = "") -> pd.DataFrame:
-    return table.rename(columns=_SIDES, index=label.format if label else None).rename_axis(name)
+def _sides(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    return table.rename(columns=_SIDES).rename_axis(name)
 
 
 def _heights(comparison: Fidelity) -> Section:
     names = {"mean": "Mean", "std": "Standard deviation", "max": "Highest"}
     months = with_readable_periods(comparison.seasonal_cycle.rename(columns=_SIDES))
-    whole_year = Table("Hs in metres", _sides(comparison.hs.rename(index=names), "Statistic", "{}"), ".3f")
+    whole_year = Table("Hs in metres", _sides(comparison.hs.rename(index=names), "Statistic"), ".3f")
     by_month = Table("Mean Hs by month", months, ".3f", page=False)
     return Section("Heights", [charts.heights(comparison), whole_year, by_month])
 
