@@ -29,7 +29,7 @@ _FIRST_ROW = 2  # of a table, under its title
 _ROWS_MEASURED = 2000  # for the widths of a table's columns
 _USUAL_WIDTH, _WIDEST_COLUMN, _NARROWEST_NOTE = 8, 60, 90  # letters
 _LINE_HEIGHT = 15  # points
-_A4 = 9
+_A4, _CHARTS_A_PAGE = 9, 2
 _LABEL_WIDTH = 32
 _FIGURE_COLUMNS = {
     "Value": 16,
@@ -157,6 +157,7 @@ class _Writer(CellWriter):
     def add_sheet_of_charts(self) -> None:
         self._charts = self._add_sheet("Charts")
         self._charts.hide_gridlines(2)
+        self._charts.set_portrait()
 
     def _write_across(self, sheet: Any, row: int, columns: range, text: str, **style: Any) -> None:
         style |= {"valign": "top", "text_wrap": True}
@@ -188,7 +189,10 @@ class _Writer(CellWriter):
     def _write_figure(self, sheet: Any, row: int, figure: KeyFigure) -> None:
         low, high = figure.interval.parts.values() if figure.interval else (None, None)
         notes = ["a lower bound"] if figure.text.startswith(">") else []
-        note = "; ".join(notes + figure.detail.splitlines())
+        notes += figure.detail.splitlines()
+        if figure.interval and (pd.isna(low) or pd.isna(high)):
+            notes.append("the empty bound lies beyond the record")
+        note = "; ".join(notes)
         self.write(sheet, row, 0, figure.label, bold=True)
         for column, value in enumerate([figure.value, figure.unit, low, high, note], 1):
             self.write(sheet, row, column, value, figure.spec, align="left")
@@ -220,7 +224,7 @@ class _Writer(CellWriter):
             self._charts.insert_chart(
                 self._chart_rows[-1], 0, native_chart(self._book, plot, table, sheet.name, top)
             )
-            self._charts.set_h_pagebreaks(self._chart_rows[1:])
+            self._charts.set_h_pagebreaks(self._chart_rows[_CHARTS_A_PAGE::_CHARTS_A_PAGE])
 
     def _write_title(self, sheet: Any, table: Table, widths: list[int]) -> None:
         """The note wraps across the first columns, which are empty ones too if the table is narrow."""

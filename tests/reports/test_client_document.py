@@ -98,6 +98,6 @@ def test_a_name_stays_text_in_cells_and_in_charts(name):
     content = workbook(document_of(Table("Names", frame, plots=[Plot("bars", name, [name], name)])), [])
     assert sheets(content)["Names"][2:] == [["", name], [name, 1]]
     chart = part(content, "xl/charts/chart1.xml")
-    assert re.findall("<c:f>(.*?)</c:f>", chart) == ["Names!$B$3", "Names!$A$4:$A$4", "Names!$B$4:$B$4"]
+    assert re.findall("<c:f>(.*?)</c:f>", chart) == ["Names!$B$3", "Names!$A$4", "Names!$B$4"]
     (legend,) = figure_of(causes_chart(frame, "h", "")).legends
     assert [text.get_text().strip("\N{ZERO WIDTH SPACE}") for text in legend.get_texts()] == [name]

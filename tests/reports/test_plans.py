@@ -92,7 +92,10 @@ def test_the_workbook_has_real_dates(content):
         48_000,
     ]
     assert [row[:3:2] for row in found["S-curve, Piles"][15:17]] == [[13, day(4, 29)], [14, day(5, 6)]]
-    assert [row[:2] for row in found["Mean days lost by month"][3:5]] == [[day(4, 1), 2], [day(5, 1), 3]]
+    assert [row[:2] for row in found["Mean days of waiting by month"][3:5]] == [
+        [day(4, 1), 2],
+        [day(5, 1), 3],
+    ]
     assert [row[0] for row in found["Runs"][3:]] == [datetime.date(year, 4, 1) for year in range(2001, 2007)]
 
 
@@ -102,7 +105,7 @@ def test_the_charts_of_the_workbook_follow_its_cells(content):
             book.read(f"xl/charts/chart{number}.xml").decode() for number in range(1, 5)
         )
     assert re.findall("<c:f>'S-curve, Piles'!(.*?)<", curve)[3:6] == ["$C$3", "$C$4:$C$23", "$A$4:$A$23"]
-    assert "'Mean days lost by month'!$B$4" in waiting
+    assert "'Mean days of waiting by month'!$B$4" in waiting
     assert sheets(content)["By start date"][2][5] == "P50 (days)"
     assert "'By start date'!$F$4" in duration
 
@@ -132,8 +135,7 @@ def test_a_schedule_has_the_fields_of_microsoft_project_and_a_row_for_each_pass(
 def test_the_s_curve_and_the_gantt_chart_are_drawn_against_dates(document):
     from matplotlib.dates import num2date
 
-    figures = {name: figure_of(chart) for name, chart in document.charts().items()}
-    x, y = figures["s_curve"].axes[0].lines[1].get_data()
+    x, y = figure_of(document.charts()["s_curve"]).axes[0].lines[1].get_data()
     assert [(num2date(x[index]).date(), y[index]) for index in (0, 14)] == [(day(4, 3), 0), (day(5, 6), 14)]
     assert row_labels(document, "schedule")[-3:] == ["Piles 17–18", "Piles 19–20", "Return"]
 
@@ -170,10 +172,25 @@ def test_a_long_plan_is_cut_on_the_page_and_whole_in_the_workbook():
     document = document_for(metops.Operation(tasks=tasks, starts="2027-01-01", confidence=False).run(SEA))
     assert max(len(table.frame) for table in tables(document).values()) <= 17
     labels = row_labels(document, "schedule")
-    assert (len(labels), labels[0], labels[-1]) == (34, "Step 1 to M3", "Step 100 to M100")
+    assert (len(labels), labels[0], labels[-1]) == (23, "Step 1 to Step 5", "Step 100 to M100")
     found = sheets(workbook(document, []))
     assert (len(found["Milestones"]), len(found["P90 schedule"])) == (3 + 100, 1 + 200)
     assert found["S-curve, All tasks"][-1][:2] == [100, day(1, 26)]
+
+
+def test_work_that_the_end_of_the_project_cuts_short_runs_until_then():
+    guard = {"name": "Guard", "tasks": [{"name": "Watch", "mode": "wait", "duration": "1y"}]}
+    cable = {"name": "Cable ship", "after": "10 of Piles", "tasks": [{"name": "Lay", "duration": "1d"}]}
+    sequences = [{"name": "Vessel", "tasks": TASKS}, guard, cable]
+    document = document_for(
+        metops.Parallel(sequences=sequences, ends_with="Vessel", starts="2027-04-01").run(SEA)
+    )
+    found = sheets(workbook(document, []))
+    spans = {row[1]: tuple(row[5:7]) for row in found["P90 schedule"]}
+    assert spans["Watch (until the end)"] == (day(4, 1), day(5, 19))
+    assert spans["Lay"] == (day(4, 23), day(4, 24))
+    assert [row[1] for row in tables(document)["The critical path"].rows()] == ["Sail", "Drive", "Return"]
+    assert "A mean run waits 5.0 days on weather" in document.answer
 
 
 def test_a_list_of_runs_that_is_cut_says_so(monkeypatch):

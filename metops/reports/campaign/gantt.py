@@ -9,7 +9,7 @@ from metops.reports.document import Block, Chart, shown
 from metops.reports.figures import BLUE, INK, ORANGE, short
 from metops.reports.plotting import Axes, Figure, legend_above, row_axis
 
-_MOST_ROWS = 36
+_MOST_ROWS, _ROWS_IF_SHORTENED = 36, 24
 _MOST_ROWS_OF_PASSES = 20  # shared among the blocks
 _MOST_INDENTS = 4
 
@@ -18,7 +18,7 @@ def gantt_chart(result: CampaignResult) -> list[Block]:
     """Or nothing, if no run gets anywhere."""
     blocks = max(result.progress["name"].nunique(), 2)
     whole = outline(result, max(_MOST_ROWS_OF_PASSES // blocks, 2))
-    rows = shortened(whole, _MOST_ROWS)
+    rows = whole if len(whole) <= _MOST_ROWS else shortened(whole, _ROWS_IF_SHORTENED)
     last_hour = np.fmax.reduce([row.end for row in rows], axis=None)
     if not last_hour > 0:
         return []
@@ -76,7 +76,14 @@ def _draw_milestones(axes: Axes, result: CampaignResult, rows: list[Row]) -> Non
     places, hours = zip(*found, strict=True)
     usual, late = on_axis(result, hours)[:, [P50, P90]].T
     axes.plot(
-        usual, places, "D", color=INK, markeredgecolor="white", markersize=7, zorder=4, label="Milestone, P50"
+        usual,
+        places,
+        "D",
+        color=INK,
+        markeredgecolor="white",
+        markersize=7 if len(found) <= len(rows) else 4.5,
+        zorder=4,
+        label="Milestone, P50",
     )
     alone = np.array([rows[place].type == "milestone" for place in places])
     if alone.any():
@@ -100,7 +107,7 @@ def _label_rows(axes: Axes, rows: list[Row]) -> None:
     for label, holds_others in zip(labels, _holds_others(rows), strict=True):
         label.set(horizontalalignment="left", fontweight="bold" if holds_others else "normal")
     widest = max(label.get_window_extent().width for label in labels) * 72 / axes.figure.dpi
-    axes.tick_params("y", pad=widest + 6, length=0)
+    axes.tick_params("y", pad=1.03 * widest + 8, length=0)
     if any(row.critical >= 0 for row in rows):
         shares = axes.secondary_yaxis("right")
         shares.set_ticks(

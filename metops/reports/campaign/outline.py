@@ -95,8 +95,6 @@ def _passes(block: Row, name: str, ends: Floats, most: int | None) -> Iterator[R
 def shortened(rows: list[Row], most: int) -> list[Row]:
     """The upper levels as they are, the next with neighbours sharing rows, and nothing below that."""
     levels = pd.Series([row.level for row in rows]).value_counts().sort_index()
-    if len(rows) <= most:
-        return rows
     rows_above = levels.cumsum() - levels
     level = rows_above.index[rows_above <= most // 2][-1]
     kept = [row for row in rows if row.level <= level]

@@ -154,7 +154,7 @@ def _sequences(result: ParallelResult, like: Pools) -> Section:
         f"{unit.name.capitalize()} by sequence",
         pd.DataFrame(columns),
         formats,
-        common.CATEGORY_NOTE,
+        note,
         terminal=True,
     )
     blocks += with_extract(table, _pooled_hours(result, table.frame, pools), totals=True)

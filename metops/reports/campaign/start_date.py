@@ -25,9 +25,11 @@ def best_start_sentence(result: CampaignResult) -> str:
     means, unit = result.by_start_date["elapsed_hours.mean"], unit_of(result)
     if pd.isna(result.best_start) or not result.weather.has_seasons or means.nunique() < 2:
         return ""
+    if result.best_start == result.planned_start:
+        return "No other week's start has a shorter mean duration."
     return (
         f"The mean duration is least with a start on {shown(result.best_start, DATE)}: "
-        f"{unit.text(means.min())}, against {unit.text(result.elapsed_hours['mean'])} as planned."
+        f"{unit.text(means[result.best_start])}, against {unit.text(result.elapsed_hours['mean'])} as planned."
     )
 
 
@@ -70,7 +72,7 @@ def _chart(result: CampaignResult) -> Chart:
     caption = "The same work, begun in each week of the year around the planned start."
     if starts["elapsed_hours.p90"].isna().any():
         caption += " A line is broken where the record does not show that percentile."
-    return Chart(caption, draw, 1.5 + 1.5 * len(panels))
+    return Chart(caption, draw, 1.4 + 1.3 * len(panels))
 
 
 def _draw_panel(axes: Axes, result: CampaignResult, values: pd.DataFrame) -> None:

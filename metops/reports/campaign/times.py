@@ -86,6 +86,11 @@ def date_axis(axis: Axis, most: int = 13, *, between: str = "\n") -> None:
     first, last = axis.get_view_interval()
     locator = AutoDateLocator(minticks=most // 3, maxticks=most)
     ticks = [tick for tick in locator.tick_values(num2date(first), num2date(last)) if first <= tick <= last]
+    # Counting days afresh in each month can leave a tick just before the 1st.
+    gaps = np.diff(ticks, append=np.inf)
+    ticks = [
+        tick for tick, gap in zip(ticks, gaps, strict=True) if len(gaps) < 3 or gap > 0.8 * np.median(gaps)
+    ]
     spec = DATE if all(tick % 1 == 0 for tick in ticks) else DATE_AND_TIME
     labels, year = [], ""
     for tick in ticks:

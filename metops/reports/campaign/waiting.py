@@ -21,8 +21,8 @@ from metops.sequencing.causes import CALENDAR, OTHER, WEATHER
 
 _TITLE = "Waiting on weather by month"
 _MOST_MONTHS_LISTED, _MOST_MONTHS_LABELLED, _FEWEST_PLACES = 24, 12, 3
-_FOR_OTHER_WORK = "Other work"
-_NOT_WEATHER = {CATEGORY_HEADINGS[CALENDAR]: BLUE, _FOR_OTHER_WORK: GREEN, CATEGORY_HEADINGS[OTHER]: GREY}
+_FOR_OTHER_WORK, _INTERRUPTED = "Other work", "Breaks and breakdown"
+_NOT_WEATHER = {CATEGORY_HEADINGS[CALENDAR]: BLUE, _FOR_OTHER_WORK: GREEN, _INTERRUPTED: GREY}
 
 
 def waiting_sentence(result: CampaignResult) -> str:
@@ -38,8 +38,11 @@ def waiting_section(result: CampaignResult) -> Section:
     if not waits["hours"].sum() > 0:
         return Section(_TITLE, [])
     causes, colours = cause_colours(waits[waits["category"] == WEATHER], WEATHER)
-    others = waits["category"].map(CATEGORY_HEADINGS)
-    note = scope = "Means over the runs, in which a month after the finish counts as no waiting."
+    others = waits["category"].map(CATEGORY_HEADINGS | {OTHER: _INTERRUPTED})
+    note = scope = (
+        "Means over the runs, in which a month after the finish counts as no waiting. Stopping, restarting, slow "
+        "working and failed starts are not waiting, and are left out."
+    )
     if "sequence" in waits:
         others = others.mask(waits["group"].isin(WAITS_FOR_OTHERS), _FOR_OTHER_WORK)
         note = scope = f"{scope} The sequences' times are added up, so a month can have more than its length."
@@ -52,15 +55,17 @@ def waiting_section(result: CampaignResult) -> Section:
     hours = hours.reindex(months, fill_value=0)
     not_weather = {name: hue for name, hue in _NOT_WEATHER.items() if name in hours}
     panels = {
-        title: own
-        for title, own in (("Waiting on weather", colours), ("Other lost time", not_weather))
-        if own
+        title: own for title, own in (("Waiting on weather", colours), ("Other waiting", not_weather)) if own
     }
     frame = hours[[*colours, *not_weather]].copy()
     frame.insert(len(colours), "All weather", hours[list(colours)].sum(axis=1))
-    plots = [Plot("bars", title, list(own), f"Mean {unit.name} lost") for title, own in panels.items()]
+    plots = [Plot("bars", title, list(own), f"Mean {unit.name}") for title, own in panels.items()]
     table = Table(
-        f"Mean {unit.name} lost by month", frame, unit.spec, f"{note} {CALENDAR_NOTE}", label_format=MONTH
+        f"Mean {unit.name} of waiting by month",
+        frame,
+        unit.spec,
+        f"{note} {CALENDAR_NOTE}",
+        label_format=MONTH,
     )
     with_total = pd.concat([frame, frame.sum().to_frame("In all").T]).rename_axis("Month")
     return Section(
@@ -91,7 +96,7 @@ def _chart(hours: pd.DataFrame, panels: dict[str, dict[str, str]], unit: TimeUni
         margin = 0.6 + max(_FEWEST_PLACES - len(hours), 0) / 2
         stack[-1].set_xlim(-margin, len(hours) - 1 + margin)
 
-    return Chart("The time lost in each month of the plan, by its cause.", draw, 0.6 + sum(heights))
+    return Chart("The waiting in each month of the plan, by its cause.", draw, 0.6 + sum(heights))
 
 
 def _every_cause(waits: pd.DataFrame, unit: TimeUnit, note: str) -> Table:
@@ -103,5 +108,5 @@ def _every_cause(waits: pd.DataFrame, unit: TimeUnit, note: str) -> Table:
     }
     frame = waits.set_index("month")
     return headed_table(
-        "Lost time by month and cause", frame, "Month", columns, label_format=MONTH, note=note, page=False
+        "Waiting by month and cause", frame, "Month", columns, label_format=MONTH, note=note, page=False
     )
