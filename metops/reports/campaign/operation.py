@@ -118,7 +118,7 @@ def _lost_time(result: OperationResult, like: Pools, pools: Pools) -> Section:
         note += "Stops are how often begun work is halted in a mean run."
     # Back to back, the question is what share of the vessel's time is active, and the full table answers it.
     in_full = isinstance(result.study.starts, BackToBack)
-    formats = dict.fromkeys(columns, unit.fine_spec) | {"Active": ".1%", "Stops": ",.1f"}
+    formats = dict.fromkeys(columns, unit.fine_spec) | {"Active": ".1%", "Stops": ",.2f"}
     by_task = Table(
         f"{unit.name.capitalize()} by task", pd.DataFrame(columns, lost.index), formats, note, not in_full
     )

@@ -138,7 +138,7 @@ def _sequences(result: ParallelResult, like: Pools) -> Section:
         note += " A sequence is cut short if the project ends before its work is done."
     formats = dict.fromkeys(columns, unit.spec) | {
         "Active": ".1%",
-        "Stops": ",.1f",
+        "Stops": ",.2f",
         "Cut short": common.ROUND_CHANCE,
         "Finishes last": common.ROUND_CHANCE,
     }

@@ -80,13 +80,12 @@ def _tick_in(axes: Axes, unit: TimeUnit, hours: float) -> None:
 
 
 def operation_timeline(result: OperationResult, run: int, description: str, pools: Pools) -> Chart:
-    rows, origin = result._timeline_of(run), int(result._starts[run])
-    rows["state"] = rows["state"].replace(INTERRUPTION, _INTERRUPTED)
-    hours = float(rows["hours"].sum())
+    origin, hours = int(result._starts[run]), float(result._elapsed.values[run])
     shown = _variables_that_matter(result)[:_MOST_TRACES]
     heights = [*(1.25 if name == shown[0] else 0.85 for name in shown), 0.3 + 0.19 * len(pools.labels)]
 
     def draw_panels(traces: list[Axes], bars: Axes) -> dict[str, Any]:
+        rows = result._timeline_of(run).replace({"state": {INTERRUPTION: _INTERRUPTED}})
         names = [short(label, 40 if pools.pools_any else 26) for label in pools.labels]
         handles = draw_states(
             bars, rows.assign(row=rows["task_index"].map(pools.row_of)), _STATE_COLOURS, names
