@@ -13,7 +13,7 @@ from metops.reports.document import Chart, Document, Table
 from metops.reports.figures import render, short
 from metops.reports.wording import CONFIDENCE
 
-_SPACE_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(h|m|M|%|days)(?!\w))")
+_SPACE_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(h|m|%|days)(?!\w))")
 _MOST_LINES = 24  # of a statement; a longer one is folded
 # In widths of a digit: what fits across A4 and across the screen, the room between columns, and the least for text.
 _WIDTH, _GAP, _NARROWEST_TEXT = 112, 1.5, 16

@@ -229,4 +229,5 @@ def test_the_work_is_listed_in_plain_words():
         for label, text in block.items.items()
     }
     assert facts["Interruptions"] == "Crew change: 12h, due every 14d\nBreakdown: 3% of the working time"
+    assert "in perfect weather, with no breaks or breakdown" in document.answer
     assert "Stops" in tables(document)["Hours by task"].frame

@@ -107,7 +107,8 @@ def test_every_kind_draws_its_leading_figure(example, changes, key, values, numb
     comparison = metops.run_study(example_path(example), set=changes, vary={key: values})
     (line,) = figure_of(document_for(comparison).charts()["curves"]).axes[0].lines
     assert list(line.get_xdata()) == approx(numbers)
-    assert list(line.get_ydata()) == comparison.table.iloc[:, 0].tolist()
+    hours_a_unit = 24 if example == "feeder-barges" else 1  # a long campaign is in days
+    assert list(line.get_ydata()) == (comparison.table.iloc[:, 0] / hours_a_unit).tolist()
 
 
 def test_a_statement_of_only_some_cases_is_kept_with_their_names():

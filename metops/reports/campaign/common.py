@@ -103,9 +103,12 @@ def cost_figures(result: CampaignResult) -> list[KeyFigure]:
 
 def unhindered(result: CampaignResult) -> str:
     """When the work takes its bare duration."""
-    return (
-        "in perfect weather, round the clock" if on_calendar(result.weather.limits) else "in perfect weather"
-    )
+    words = ["in perfect weather"]
+    if on_calendar(result.weather.limits):
+        words.append("round the clock")
+    if any(work.interruptions for work in result.study.work.values()):
+        words.append("with no breaks or breakdown")
+    return ", ".join(words)
 
 
 def work_sentence(result: CampaignResult) -> str:

@@ -105,7 +105,9 @@ def _label_rows(axes: Axes, rows: list[Row]) -> None:
     row_axis(axes, ["    " * min(row.level - 1, _MOST_INDENTS) + short(row.name, 42) for row in rows])
     labels = axes.get_yticklabels()
     for label, holds_others in zip(labels, _holds_others(rows), strict=True):
-        label.set(horizontalalignment="left", fontweight="bold" if holds_others else "normal")
+        label.set(
+            horizontalalignment="left", parse_math=False, fontweight="bold" if holds_others else "normal"
+        )
     widest = max(label.get_window_extent().width for label in labels) * 72 / axes.figure.dpi
     axes.tick_params("y", pad=1.03 * widest + 8, length=0)
     if any(row.critical >= 0 for row in rows):
