@@ -7,7 +7,7 @@ import pandas as pd
 from metops.core.text import listed
 from metops.reports.build import report_for
 from metops.reports.curves import curves_section
-from metops.reports.document import Columns, Document, Numbers, Section, Table, shown
+from metops.reports.document import Columns, CompoundCell, Document, Section, Table, shown
 from metops.reports.wording import paragraph
 from metops.studies.comparison import Comparison
 
@@ -63,13 +63,13 @@ def _subtitle(comparison: Comparison, of_first: str) -> str:
 def _differences(comparison: Comparison, columns: Columns) -> Iterator[Table]:
     if (differences := comparison.differences).empty:
         return
-    cells: dict[str, dict[str, Numbers]] = {}
+    cells: dict[str, dict[str, CompoundCell]] = {}
     formats = {}
     for label, figure, difference, error in differences.itertuples(index=False):
         heading, spec = columns.get(figure, (figure, ",.6g"))
         spec = ".3%" if spec.endswith("%") else spec.replace(".6g", ".3g")
         text, formats[heading] = f"{shown(difference, '+' + spec)} ± {shown(error, spec)}", spec
-        cells.setdefault(heading, {})[label] = Numbers(text, {"": difference, "standard error": error})
+        cells.setdefault(heading, {})[label] = CompoundCell(text, {"": difference, "standard error": error})
     note = "± is one standard error of the simulation, from paired histories. A difference within two may be chance."
     frame = pd.DataFrame(cells).rename_axis(comparison.table.index.name)
     yield Table("Differences from the first", frame, formats, note, terminal=True)

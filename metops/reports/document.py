@@ -28,7 +28,7 @@ _Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
-class Numbers:
+class CompoundCell:
     """A cell that reads as one text, such as `12–15`. A workbook has a column for each of its numbers."""
 
     text: str
@@ -117,7 +117,7 @@ class KeyFigure:
     spec: str
     detail: str = ""
     unit: str = ""
-    interval: Numbers | None = None  # of confidence
+    interval: CompoundCell | None = None  # of confidence
     text: str = ""  # how it reads, if its format and its unit cannot say that
     page: bool = True  # false if another one's detail gives it, so that only the workbook needs it
 
@@ -172,7 +172,7 @@ def in_shown_unit(value: Any, spec: str) -> Any:
 
 def shown(value: Any, spec: str = ",.1f") -> str:
     """A cell or figure as text; a dash where it is not known. A share is never rounded to 0 or 100 %."""
-    if isinstance(value, str | Numbers):
+    if isinstance(value, str | CompoundCell):
         return str(value)
     if pd.isna(value):
         return UNKNOWN

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from metops.core.periods import MONTHS
-from metops.reports.document import KeyFigure, Numbers
+from metops.reports.document import CompoundCell, KeyFigure
 from metops.stats.confidence import CONFIDENCE_LEVEL
 
 MONTH_LABELS = [name[:3] for name in MONTHS]
@@ -46,7 +46,7 @@ def has_interval(stats: pd.Series, name: str) -> bool:
     return not np.isnan(stats.get("standard_error", np.nan) + stats[name])
 
 
-def interval_of(stats: pd.Series, name: str, hours_a_unit: float = 1) -> Numbers | None:
+def interval_of(stats: pd.Series, name: str, hours_a_unit: float = 1) -> CompoundCell | None:
     """An open bound lies beyond the runs that were seen, and is shown by the last of them."""
     if not has_interval(stats, name):
         return None
@@ -59,7 +59,7 @@ def interval_of(stats: pd.Series, name: str, hours_a_unit: float = 1) -> Numbers
     lower = f"< {number(stats['min'])}" if np.isnan(low) else number(low)
     upper = f"> {number(stats['mean' if name == 'mean' else 'max'])}" if np.isnan(high) else number(high)
     text = f"{lower} to {upper}" if np.isnan(low + high) else f"{lower}–{upper}"
-    return Numbers(text, {"low": low, "high": high})
+    return CompoundCell(text, {"low": low, "high": high})
 
 
 def open_bounds_note(stats: pd.DataFrame) -> str:

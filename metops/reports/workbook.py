@@ -17,7 +17,7 @@ import pandas as pd
 import xlsxwriter
 
 from metops.core.text import printable
-from metops.reports.document import Document, Facts, KeyFigure, Numbers, Table
+from metops.reports.document import CompoundCell, Document, Facts, KeyFigure, Table
 from metops.reports.excel_cells import LONG_TEXTS, CellWriter
 from metops.reports.excel_charts import ROWS_A_CHART, native_chart
 from metops.reports.wording import CONFIDENCE
@@ -97,7 +97,7 @@ def _with_numbers_apart(table: Table) -> Table:
     columns, formats = [], dict[str, str]()
     for heading, cells in table.frame.items():
         first = (
-            next((cell for cell in cells if isinstance(cell, Numbers)), None)
+            next((cell for cell in cells if isinstance(cell, CompoundCell)), None)
             if cells.dtype == object
             else None
         )
@@ -105,7 +105,7 @@ def _with_numbers_apart(table: Table) -> Table:
             own = [cells]
         else:
             parts = pd.DataFrame(
-                [cell.parts if isinstance(cell, Numbers) else {} for cell in cells], cells.index
+                [cell.parts if isinstance(cell, CompoundCell) else {} for cell in cells], cells.index
             )
             own = [numbers.rename(f"{heading} {name}".strip()) for name, numbers in parts.items()]
         columns += own

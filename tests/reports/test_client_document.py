@@ -13,7 +13,7 @@ import pytest
 import metops
 from metops.reports.build import document_for
 from metops.reports.campaign.charts import causes_chart
-from metops.reports.document import DATE, IN_DAYS, Document, KeyFigure, Numbers, Plot, Table
+from metops.reports.document import DATE, IN_DAYS, CompoundCell, Document, KeyFigure, Plot, Table
 from metops.reports.figures import figure_of
 from metops.reports.page import page
 from metops.reports.workbook import workbook
@@ -51,7 +51,7 @@ def test_key_figures_are_numbers_and_dates_in_the_summary():
             2400.0,
             ",.1f" + IN_DAYS,
             unit="days",
-            interval=Numbers("95–105", {"low": 2280, "high": 2520}),
+            interval=CompoundCell("95–105", {"low": 2280, "high": 2520}),
         ),
         KeyFigure("Finish", pd.Timestamp("2027-07-10 06:00"), DATE),
     ]
@@ -63,8 +63,8 @@ def test_key_figures_are_numbers_and_dates_in_the_summary():
 
 def test_an_interval_is_one_text_on_the_page_and_two_numbers_in_the_workbook():
     intervals = [
-        Numbers("12–15", {"low": 12, "high": 15}),
-        Numbers("3 to > 9", {"low": 3, "high": np.nan}),
+        CompoundCell("12–15", {"low": 12, "high": 15}),
+        CompoundCell("3 to > 9", {"low": 3, "high": np.nan}),
         "",
     ]
     document = document_of(Table("Times", pd.DataFrame({"CI": intervals, "Runs": 1}, [2001, 2002, 2003])))

@@ -9,7 +9,7 @@ import pandas as pd
 from metops.core.types import Floats
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.parallel_result import ParallelResult
-from metops.reports.document import DATE, DATE_AND_TIME, Numbers, shown
+from metops.reports.document import DATE, DATE_AND_TIME, CompoundCell, shown
 from metops.reports.plotting import Axes, Axis
 from metops.reports.time_units import DAYS, HOURS, TimeUnit
 from metops.reports.wording import has_interval
@@ -49,7 +49,7 @@ def given_format(dates: Iterable[pd.Timestamp]) -> str:
     return DATE if all(date == date.normalize() for date in dates if date is not pd.NaT) else DATE_AND_TIME
 
 
-def date_interval(result: CampaignResult, stats: pd.Series, name: str) -> Numbers | None:
+def date_interval(result: CampaignResult, stats: pd.Series, name: str) -> CompoundCell | None:
     """The confidence interval of a statistic of hours, as dates. An open bound is shown by the last run seen."""
     if not has_interval(stats, name):
         return None
@@ -58,7 +58,7 @@ def date_interval(result: CampaignResult, stats: pd.Series, name: str) -> Number
     first, last = least if low is pd.NaT else low, most if high is pd.NaT else high
     lower = ("< " if low is pd.NaT else "") + shown(first, spec).replace(f" {last.year}", "")
     upper = ("> " if high is pd.NaT else "") + shown(last, spec)
-    return Numbers(f"{lower} to {upper}", {"low": low, "high": high})
+    return CompoundCell(f"{lower} to {upper}", {"low": low, "high": high})
 
 
 def on_axis(result: CampaignResult, hours: Any) -> Floats:

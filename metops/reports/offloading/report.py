@@ -15,10 +15,10 @@ from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import (
     Block,
     Columns,
+    CompoundCell,
     Document,
     Facts,
     KeyFigure,
-    Numbers,
     Report,
     Section,
     Table,
@@ -74,12 +74,12 @@ def _downtime_columns(result: OffloadingResult) -> Columns:
     }
 
 
-def _interval(downtime: pd.Series, spec: str) -> Numbers | None:
+def _interval(downtime: pd.Series, spec: str) -> CompoundCell | None:
     if np.isnan(downtime.get("total_low", np.nan)):
         return None
     low, high = downtime["total_low"], downtime["total_high"]
     text = f"{shown(low, spec).removesuffix('%')}–{shown(high, spec)}"
-    return Numbers("open: no loss was seen" if np.isnan(high) else text, {"low": low, "high": high})
+    return CompoundCell("open: no loss was seen" if np.isnan(high) else text, {"low": low, "high": high})
 
 
 def _answer(result: OffloadingResult) -> str:
