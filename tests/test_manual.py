@@ -57,7 +57,9 @@ def test_examples(page, cli, tmp_path, monkeypatch):
             first_study = first_study or (keys if "kind" in keys else None)
             study = keys if "kind" in keys else (first_study or PLAIN_STUDY) | keys
             validate(study, SCHEMA)
-            Path(file_name or "study.yaml").write_text(text if file_name else json.dumps(study), "utf-8")
+            Path(file_name or "study.yaml").write_text(
+                text if file_name else json.dumps(study, default=str), "utf-8"
+            )
             assert file_name or cli("run", "study.yaml", "--json").json["kind"] == study["kind"]
         elif language == "python" and "fetch_hindcast" not in text:  # its own tests have a stand-in service
             exec(text, names)

@@ -5,7 +5,7 @@ name: Sixty monopiles and their array cables
 title_block: {project: Example wind farm, client: Example client, revision: A, author: Planning department}
 weather: era5_40.0N_72.5W_1990_2020.nc
 starts: 2027-04-01 ± 3d  # in each of the record's 31 years
-within: [2027-08-01, 2027-10-01]
+within: [2027-07-15, 2027-08-01]
 ends_with: Cables complete
 currency: USD
 
@@ -48,7 +48,7 @@ sequences:
         repeat: 60
         learning: [1.6, 1.3, 1.1]
         tasks:
-          - {name: Lay and pull in, after: Piles, duration: 28h, mode: interruptible, limits: [hs <= 2],
+          - {name: Lay and pull in, after: Piles, duration: 20h, mode: interruptible, limits: [hs <= 2],
              stop_delay: 3h, restart_delay: 4h}
       - milestone: Cables complete
 

@@ -24,8 +24,7 @@ def plan_conventions(study: RunSettings, starts: RunStarts) -> dict[str, str]:
         fewer = starts.replications > 1 and starts.times.size > RUNS_FOR_ANOTHER_DATE
         runs = ", with fewer replications" if fewer else ""
         stated["start_dates"] = (
-            f"Other start dates meet the same weather years{runs}. The best is the one with the least mean duration; "
-            "a week or two either side of it is seldom much worse."
+            f"Other start dates meet the same weather years{runs}. The best is the one with the least mean duration."
         )
     if any(work.interruptions for work in study.work.values()):
         stated["interruptions"] = (
