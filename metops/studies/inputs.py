@@ -33,13 +33,13 @@ _UNBOUNDED = "It is not finite, so no share can move it."
 _TOP_KEYS = {
     **dict.fromkeys(("format_version", "seed", "histories", "precision", "horizon", "effort"), _SETTING),
     **dict.fromkeys(("curve_points", "trace", "indicators", "percentiles", "within", "periods"), _SETTING),
-    **dict.fromkeys(("starts", "stock_levels", "max_gap"), _SETTING),
+    **dict.fromkeys(("starts", "replications", "title_block", "stock_levels", "max_gap"), _SETTING),
     **dict.fromkeys(("start", "first_year", "year_start"), _DATE),
     "position": _BEARING,
 }
 _ANY_KEYS = {
     **dict.fromkeys(("heading", "direction", "head_sea", "starboard_sea"), _BEARING),
-    **dict.fromkeys(("name", "priority", "actions"), _ORDER),
+    **dict.fromkeys(("name", "priority", "actions", "after"), _ORDER),
 }
 _BY_OWN_NAME = {
     "places",
@@ -55,6 +55,8 @@ _BY_OWN_NAME = {
 # Digits in their text are part of a name.
 _LABELS = {
     "name",
+    "milestone",
+    "ends_with",
     "currency",
     "unit",
     "source",
@@ -120,7 +122,8 @@ def entries_of(value: Any, *, whole_lists: bool = False) -> Iterator[Entry]:
 
     def within(value: Any, key: Key, label: Key, by_name: dict[Key, Key]) -> Iterator[Entry]:
         label = by_name.get(key, label)
-        value = value.tolist() if isinstance(value, np.ndarray | np.generic) else as_written(value)
+        if not isinstance(value, list):
+            value = value.tolist() if isinstance(value, np.ndarray | np.generic) else as_written(value)
         if isinstance(value, list) and not (whole_lists and _moves_as_one(value, key)):
             named = named_entries(value)
             uses = Counter(name for name, _ in named)

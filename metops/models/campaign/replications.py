@@ -19,7 +19,7 @@ from metops.sequencing.losses import Losses
 from metops.sequencing.outline import Moment
 from metops.sequencing.plan import fresh_guesses, pack
 from metops.sequencing.schedule import Schedule
-from metops.sequencing.sequencer import RunStates, Scratch, advance, back_to_back
+from metops.sequencing.sequencer import RunStates, Workspace, advance, back_to_back
 from metops.sequencing.steps import build_steps
 from metops.weather.study_weather import Weather
 
@@ -36,12 +36,13 @@ class SequenceInWeather:
         self.accountant, self.seed = Accountant(schedule, self.steps, rates), seed
         self.plan = pack(schedule.activities, self.steps)
         self._seed_key = seed_key(seed) if schedule.is_random else None
-        self._scratch = Scratch(
+        self._workspace = Workspace(
             self.plan.activities["duration"].copy(), new_source(), fresh_guesses(self.plan)
         )
 
     def states_at(self, starts: Ticks, first_run: int = 0) -> RunStates:
-        return RunStates(first_run, starts.copy(), new_clocks(self.plan, starts.size))
+        clocks = new_clocks(self.plan, starts.size)
+        return RunStates(first_run, starts.copy(), clocks, np.zeros_like(starts))
 
     def back_to_back(self) -> Ticks:
         """The starts of runs that follow each other."""
@@ -51,7 +52,7 @@ class SequenceInWeather:
         while count == _RUNS_AT_ONCE:
             starts, state = np.empty(count, np.int64), state._replace(first=len(found) * count)
             count = back_to_back(
-                self.plan, self._seed_key, known.start, known.end, state, self._scratch, new_log(0), starts
+                self.plan, self._seed_key, known.start, known.end, state, self._workspace, new_log(0), starts
             )
             found.append(starts[:count])
         return np.concatenate(found)
@@ -61,7 +62,13 @@ class SequenceInWeather:
         for first in range(0, runs.time.size if activities else 0, _RUNS_AT_ONCE):
             part = runs.part(first, first + _RUNS_AT_ONCE)
             advance(
-                self.plan, self._seed_key, activities.start, activities.stop, part, self._scratch, new_log(0)
+                self.plan,
+                self._seed_key,
+                activities.start,
+                activities.stop,
+                part,
+                self._workspace,
+                new_log(0),
             )
 
     def events(self, activities: range, runs: RunStates, horizons: Ticks) -> Iterator[Events]:
@@ -72,7 +79,7 @@ class SequenceInWeather:
             for offset in range(0, len(activities), at_once):
                 some = activities[offset : offset + at_once]
                 log = new_log(len(some) * part.time.size * (1 + len(self.schedule.interruptions)))
-                count = advance(self.plan, self._seed_key, some.start, some.stop, part, self._scratch, log)
+                count = advance(self.plan, self._seed_key, some.start, some.stop, part, self._workspace, log)
                 yield Events.read(log[:, :count], horizons)
 
 
@@ -89,17 +96,22 @@ class OperationRuns:
         return self.weather.known.end_of(self.starts)
 
     @cached_property
-    def ends(self) -> RunEnds:
+    def _ends_and_drawn(self) -> tuple[RunEnds, Ticks]:
         return self._ends_of(self._activities)
+
+    @property
+    def ends(self) -> RunEnds:
+        return self._ends_and_drawn[0]
 
     @cached_property
     def paid_ends(self) -> RunEnds:
         """Of the work up to the last task that has a rate."""
         paid = range(self.accountant.paid_activities)
-        return self.ends if paid == self._activities else self._ends_of(paid)
+        return self.ends if paid == self._activities else self._ends_of(paid)[0]
 
-    def _ends_of(self, activities: range) -> RunEnds:
-        """The quick way, with no log."""
+    def _ends_of(self, activities: range) -> tuple[RunEnds, Ticks]:
+        """The quick way, with no log. Also gives the work that each run drew."""
+        drawn = np.empty_like(self.starts)
         ends = RunEnds(np.empty_like(self.starts), np.empty(self.starts.size, bool))
         for first in range(0, self.starts.size, _RUNS_AT_ONCE):
             part = slice(first, first + _RUNS_AT_ONCE)
@@ -108,7 +120,8 @@ class OperationRuns:
             horizons = latest if earliest == latest else self.weather.known.end_of(starts)
             self.sequence.skip(activities, runs := self.sequence.states_at(starts, first))
             ends.elapsed[part], ends.censored[part] = RunEnds.at(runs.time, starts, horizons)
-        return ends
+            drawn[part] = runs.drawn
+        return ends, drawn
 
     def moments(self, wanted: Sequence[Moment]) -> Iterator[tuple[list[Moment], RunEnds]]:
         """When each run reaches each of them. Those that are the same instant come together."""
@@ -138,6 +151,8 @@ class OperationRuns:
 
     def work(self, task: int | None = None) -> Ticks:
         """What each run has to do, in all or in one task."""
+        if task is None and self.schedule.is_random:
+            return self._ends_and_drawn[1]
         own = self._activities if task is None else self.schedule.passes_of[task]
         return total_work(self.sequence.plan, own, self.sequence.seed, self.starts.size)
 
