@@ -15,7 +15,8 @@ from metops.core.text import counted
 from metops.petri.expression_syntax import HoursField, NewName, RateField, Written
 from metops.petri.expressions import ZERO, Expression
 from metops.petri.program import Timing
-from metops.sequencing.tasks import Entries, listed_tasks
+from metops.sequencing.listing import listed_tasks
+from metops.sequencing.tasks import Entries
 
 
 class DelayDistribution(DistributionFamily[HoursField, RateField]):

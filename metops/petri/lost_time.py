@@ -17,9 +17,10 @@ from metops.core.intervals import Intervals, seek
 from metops.core.types import Floats, Ticks
 from metops.sequencing.causes import stopped_by_weather
 from metops.sequencing.events import Marks
+from metops.sequencing.listing import ListedTask
 from metops.sequencing.schedule import compile_schedule
 from metops.sequencing.steps import Step, build_steps
-from metops.sequencing.tasks import Entry, Linked, ListedTask, Milestone, Task, children
+from metops.sequencing.tasks import Entry, Linked, Milestone, Task, children
 from metops.sequencing.work_rate import WorkClock
 from metops.weather.calendar_limits import on_calendar
 from metops.weather.study_weather import Weather

@@ -15,7 +15,7 @@ from metops.core.types import Key
 from metops.petri.delays import Delay, TaskDelay, WrittenDelay
 from metops.petri.expression_syntax import ExpressionField, NewName, Written
 from metops.petri.expressions import Name
-from metops.sequencing.tasks import keyed_limits, listed_tasks
+from metops.sequencing.listing import keyed_limits, listed_tasks
 from metops.weather.limit_syntax import Limits, LimitText
 from metops.weather.limits import Limit
 

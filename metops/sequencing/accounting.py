@@ -50,7 +50,8 @@ class Account:
 class Accountant:
     """Reads the events of one schedule.
 
-    Holds 1, 2, ... are its interruptions and then the other `holds`. Nothing is paid during those that are `unpaid`.
+    Holds 1, 2, ... are its interruptions and then the other `holds`. Those that come `before_beginning` the sequence
+    are neither paid for nor lost time.
     """
 
     def __init__(
@@ -59,9 +60,10 @@ class Accountant:
         steps: Sequence[Step],
         rates: Sequence[Rates],
         holds: Sequence[Cause] = (),
-        unpaid: Sequence[int] = (),
+        before_beginning: Sequence[int] = (),
     ) -> None:
-        self.schedule, self.steps, self.rates, self._unpaid = schedule, steps, rates, unpaid
+        self.schedule, self.steps, self.rates = schedule, steps, rates
+        self._before_beginning = before_beginning
         self.holds = [*(Cause(each.name, each.name) for each in schedule.interruptions), *holds]
         numbers = {step: number for number, step in enumerate(dict.fromkeys(steps))}
         self._step_numbers = np.array([numbers[step] for step in steps], np.uint16)
@@ -91,9 +93,7 @@ class Accountant:
         np.add.at(account.elapsed, run, elapsed)
         account.reached[run[events.reached]] = account.censored[run[~events.finished]] = True
         if any(rates := self.rates[step.task]):
-            paid_waiting = (
-                np.where(np.isin(events.hold, self._unpaid), 0, waiting) if self._unpaid else waiting
-            )
+            paid_waiting = waiting - self.time_not_begun(events)
             np.add.at(
                 account.cost, run, (rates.working * (elapsed - waiting) + rates.waiting * paid_waiting) / DAY
             )
@@ -121,6 +121,12 @@ class Accountant:
             losses.time[step.task, SLOW_WORK] += np.sum(slow * weights.under_way, where=events.finished)
         self._enter_waiting(step, events, weights, losses, basis)
 
+    def time_not_begun(self, events: Events) -> Ticks | int:
+        """Of each event, the time in which its sequence had yet to begin."""
+        if not self._before_beginning:
+            return 0
+        return (events.end - events.ready) * np.isin(events.hold, self._before_beginning)
+
     def work_done(self, events: Events) -> Ticks:
         """By events of one step, also if they were cut short; slow working then counts at full speed."""
         step, done, cut = self.step_of(events), events.work.copy(), events.select(~events.finished)
@@ -139,7 +145,7 @@ class Accountant:
         judged_until = events.end - step.look_ahead * at_a_gap
         if self.holds:
             judged_until = np.where(events.hold, events.ready, judged_until)
-            held_until = np.where(events.hold, events.end, events.ready)
+            held_until = np.where(events.hold, events.end - self.time_not_begun(events), events.ready)
             for month, which, start, end in _by_month(events.run, events.ready, held_until, basis):
                 held = np.bincount(events.hold[which], (end - start) * weights.waiting[which])[1:]
                 losses.add_waiting(step.task, month, zip(self.holds, held.tolist(), strict=False))

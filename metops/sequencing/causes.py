@@ -74,11 +74,13 @@ def stopped_by_weather(step: Step) -> Intervals:
 class WaitingCauses:
     """For each limit of a step, a running total of the time that goes to it. A wait is a difference of two readings.
 
-    Where no limit is to blame, the calm is too short.
+    Where no limit is to blame, the calm is too short; or the shift is, for work that the weather cannot stop.
     """
 
     def __init__(self, step: Step, task_names: list[str]) -> None:
-        self.causes = [*(cause_of(blocker, step.task, task_names) for blocker in step.blocked), TOO_SHORT]
+        causes = [cause_of(blocker, step.task, task_names) for blocker in step.blocked]
+        only_the_calendar = bool(causes) and all(cause.category == CALENDAR for cause in causes)
+        self.causes = [*causes, causes[0] if only_the_calendar else TOO_SHORT]
         sets = [*step.blocked.values(), step.full_sessions]
         cuts = np.unique(np.concatenate([[0], *(edge for each in sets for edge in (each.start, each.end))]))
         *rows, is_worked = (each.contains(cuts[:-1]) for each in sets)

@@ -12,17 +12,8 @@ from metops.core.errors import KeyedError
 from metops.core.types import Key
 from metops.sequencing.interruptions import Interruption
 from metops.sequencing.learning import learning_factor
-from metops.sequencing.tasks import (
-    MOST_TASKS,
-    Entry,
-    Linked,
-    ListedTask,
-    Milestone,
-    Repeat,
-    Task,
-    children,
-    listed_tasks,
-)
+from metops.sequencing.listing import ListedTask, listed_tasks
+from metops.sequencing.tasks import MOST_TASKS, Entry, Linked, Milestone, Repeat, Task, children
 
 
 class Activity(NamedTuple):

@@ -10,8 +10,8 @@ from metops.core.intervals import Intervals
 from metops.core.types import Ticks
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.trend import Foreseen, Trend
+from metops.sequencing.listing import ListedTask
 from metops.sequencing.schedule import Activity, Schedule
-from metops.sequencing.tasks import ListedTask
 from metops.sequencing.work_rate import (
     FULL_SPEED,
     WorkClock,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 from os import PathLike
-from typing import Annotated, Any, Literal, NamedTuple, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import (
     AfterValidator,
@@ -18,20 +18,18 @@ from pydantic import (
 
 from metops.core.clock import format_duration, parse_duration, ticks
 from metops.core.distributions import Distribution, FixedOrRandom, mean_ticks
-from metops.core.errors import InputError, KeyedError, collecting_faults, error_path
+from metops.core.errors import InputError, KeyedError
 from metops.core.fields import ListOf, OrKeys, OrText, Parsed, as_list, described, shorten_signature
 from metops.core.model import Duration, Model, Money, Number, Share, Whole
 from metops.core.types import Key
-from metops.forecasts.alpha import Alpha
-from metops.forecasts.rules import Forecast, ForecastKey
+from metops.forecasts.rules import ForecastKey
 from metops.forecasts.trend import Trend
 from metops.sequencing.dependencies import DEPENDENCY_KEYS, Dependencies
-from metops.sequencing.learning import Learning, LearningKey
+from metops.sequencing.learning import LearningKey
 from metops.sequencing.work_rate import SLOWEST_RATE
-from metops.vessels.fleet import Fleet
 from metops.weather.headings import HeadingText
 from metops.weather.limit_syntax import LimitText
-from metops.weather.limits import Limit, VariableLimit
+from metops.weather.limits import Limit
 
 MOST_TASKS = 10_000  # counting every repeat
 
@@ -231,23 +229,22 @@ class Linked(Work):
                 "Put it on the group, beside 'linked'.",
                 key=key,
             )
-        for key, entry in walk(self.linked, ("linked",)):
-            if isinstance(entry, Milestone):
+        for key, member in walk(self.linked, ("linked",)):
+            if isinstance(member, Milestone):
                 raise KeyedError(
                     "a linked group cannot hold a milestone.", "Put it after the group.", key=key
                 )
-        for member in listed_tasks(self.linked, ("linked",)):
-            if member.task.mode != "single_pass":
+            if isinstance(member, Task) and member.mode != "single_pass":
                 raise KeyedError(
-                    f"a linked group allows no waiting, so it cannot hold a task of mode {member.task.mode}.",
+                    f"a linked group allows no waiting, so it cannot hold a task of mode {member.mode}.",
                     "Make the task single_pass, or move it out of the group.",
-                    key=(*member.key, "mode"),
+                    key=(*key, "mode"),
                 )
-            if member.task.forecast or (member.group and member.group.forecast):
+            if not isinstance(member, Repeat) and member.forecast:
                 raise KeyedError(
                     "a linked group begins on one forecast, so its members cannot have their own.",
                     "Put 'forecast' on the group, beside 'linked'.",
-                    key=member.key,
+                    key=key,
                 )
         if isinstance(self.forecast, Trend):
             raise KeyedError(
@@ -371,139 +368,5 @@ for _block in (Linked, Repeat):
     shorten_signature(_block)
 
 
-class ListedTask(NamedTuple):
-    """A task as it is written, however often it is done."""
-
-    key: Key
-    task: Task
-    repeats: int
-    group: Linked | None
-    learning: Learning | None = None  # its own, or else that of the nearest block around it
-
-    @property
-    def linked(self) -> bool:
-        return self.group is not None
-
-    @property
-    def is_exposed(self) -> bool:
-        """Whether the weather can stop it."""
-        return any(isinstance(limit, VariableLimit) for limit in self.task.limits)
-
-    @property
-    def forecast(self) -> Forecast:
-        return (self.group or self.task).forecast if self.is_exposed else None
-
-    @property
-    def span(self) -> int:
-        """The duration of the work that one decision to begin covers."""
-        members = listed_tasks(self.group.linked if self.group else [self.task])
-        return sum(member.repeats * member.task.mean_duration for member in members)
-
-    @property
-    def limits(self) -> tuple[Limit, ...]:
-        """The task's own or, with an alpha factor, the lower ones that take their place."""
-        return self.limits_for(self.span) if isinstance(self.forecast, Alpha) else self.task.limits
-
-    def limits_for(self, span: int) -> tuple[Limit, ...]:
-        """The same, for a decision that covers so much work."""
-        if not isinstance(alpha := self.forecast, Alpha):
-            return self.task.limits
-        with error_path(*self.key):
-            planned, _ = alpha.periods(span)
-            if planned < span and self.task.mode == "single_pass":
-                raise KeyedError(
-                    f"the planned time, {format_duration(planned)}, is less than the {format_duration(span)} "
-                    "that the work takes.",
-                    "Take 'planned' out or, if the work can be halted, set 'mode: interruptible'.",
-                )
-            return tuple(alpha.lowered(limit, planned) for limit in self.task.limits)
-
-
 def children(entry: Linked | Repeat) -> tuple[str, Sequence[Entry]]:
     return ("linked", entry.linked) if isinstance(entry, Linked) else ("tasks", entry.tasks)
-
-
-def listed_tasks(
-    entries: Sequence[Entry],
-    key: Key = ("tasks",),
-    repeats: int = 1,
-    group: Linked | None = None,
-    learning: Learning | None = None,
-) -> Iterator[ListedTask]:
-    for index, entry in enumerate(entries):
-        if isinstance(entry, Milestone):
-            continue
-        own_learning = entry.learning or learning
-        if isinstance(entry, Task):
-            yield ListedTask((*key, index), entry, repeats, group, own_learning)
-        elif isinstance(entry, Repeat):
-            yield from listed_tasks(
-                entry.tasks, (*key, index, "tasks"), repeats * entry.repeat, group, own_learning
-            )
-        else:
-            yield from listed_tasks(
-                entry.linked, (*key, index, "linked"), repeats, group or entry, own_learning
-            )
-
-
-def shortest_exposed(tasks: Sequence[ListedTask]) -> int | None:
-    """The shortest stretch of work that needs its own weather."""
-    return min((listed.span for listed in tasks if listed.is_exposed), default=None)
-
-
-def keyed_limits(tasks: Sequence[ListedTask]) -> dict[Key, Limit]:
-    found = {(*listed.key, *key): limit for listed in tasks for key, limit in listed.task.keyed_limits()}
-    for listed in tasks:
-        lowered = [limit for limit in listed.limits if limit not in listed.task.limits]
-        found |= {(*listed.key, "forecast", index): limit for index, limit in enumerate(lowered)}
-    return found
-
-
-def bind_tasks(
-    entries: Sequence[Entry],
-    fleet: Fleet,
-    vessel: str | None = None,
-    forecast: Forecast = None,
-    key: Key = ("tasks",),
-) -> tuple[Entry, ...]:
-    """The entries with each limit bound to its task's vessel and heading, after which they are ordinary ones.
-
-    `vessel` and `forecast` are for the tasks that give none of their own. Errors are placed under `key`.
-    """
-    bound: list[Entry] = []
-    with collecting_faults() as check:
-        for index, entry in enumerate(entries):
-            with check(*key, index):
-                bound.append(_bound_entry(entry, fleet, vessel, forecast))
-    return tuple(bound)
-
-
-def _bound_entry(entry: Entry, fleet: Fleet, vessel: str | None, forecast: Forecast) -> Entry:
-    if isinstance(entry, Milestone):
-        return entry
-    if isinstance(entry, Repeat):
-        return entry._with_unchecked({"tasks": bind_tasks(entry.tasks, fleet, vessel, forecast)})
-    if isinstance(entry, Linked):
-        members = bind_tasks(entry.linked, fleet, vessel, None, ("linked",))
-        return Linked.from_input(dict(entry) | {"linked": members, "forecast": entry.forecast or forecast})
-    if entry.stop_delay and isinstance(entry.forecast or forecast, Trend):
-        raise KeyedError(
-            "the trend rule does not foresee a stop, so it cannot have a 'stop_delay'.",
-            "Give the task 'forecast: perfect' or 'forecast: alpha', or add the time to 'restart_delay'.",
-            key=("stop_delay",),
-        )
-    with error_path("vessel"):
-        return _bound_task(entry, fleet, entry.vessel or vessel, entry.forecast or forecast)
-
-
-def _bound_task(task: Task, fleet: Fleet, vessel: str | None, forecast: Forecast) -> Task:
-    def bound(limits: Sequence[Limit]) -> tuple[Limit, ...]:
-        return fleet.bind_vessel(limits, vessel, task.heading)
-
-    changes = {
-        "limits": bound(task.limits),
-        "start_limits": bound(task.start_limits),
-        "reduced_rate": tuple(slow._with_unchecked({"when": bound(slow.when)}) for slow in task.reduced_rate),
-        "forecast": None if task.mode == "wait" else forecast,
-    }
-    return task._with_unchecked(changes)

@@ -6,7 +6,7 @@ from metops.core.clock import format_duration
 from metops.core.text import first_few, listed
 from metops.forecasts.alpha import LONGEST_REFERENCE_PERIOD, Alpha, escapes_alpha
 from metops.forecasts.trend import Trend
-from metops.sequencing.tasks import ListedTask
+from metops.sequencing.listing import ListedTask
 from metops.weather.caveats import PERFECT_FORESIGHT
 
 

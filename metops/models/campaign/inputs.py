@@ -28,7 +28,8 @@ from metops.models.campaign.starts import (
 )
 from metops.sequencing.accounting import Rates
 from metops.sequencing.interruptions import Break, BreakdownKey, Interruption, interruptions_of
-from metops.sequencing.tasks import EntriesOrSheet, Task, listed_tasks
+from metops.sequencing.listing import listed_tasks
+from metops.sequencing.tasks import EntriesOrSheet, Task
 from metops.stats.samples import StatisticsSettings
 from metops.vessels.fleet import VesselSettings
 from metops.vessels.vessel import Vessel

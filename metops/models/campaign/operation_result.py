@@ -19,10 +19,10 @@ from metops.models.campaign.run_starts import RunEnds, RunStarts
 from metops.models.campaign.start_dates import DatedResult
 from metops.models.campaign.starts import GivenDeadline
 from metops.sequencing.accounting import Account
+from metops.sequencing.listing import ListedTask
 from metops.sequencing.losses import Losses
 from metops.sequencing.outline import Moment, OutlineEntry, outline_of
 from metops.sequencing.steps import Step
-from metops.sequencing.tasks import ListedTask
 from metops.sequencing.timeline import timeline_of
 from metops.stats.samples import Sample, as_series, shifted, stats_dict
 from metops.stats.survival import Survival

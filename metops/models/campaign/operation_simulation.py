@@ -12,10 +12,11 @@ from metops.models.campaign.starts import BackToBack
 from metops.models.weather import prepare_weather
 from metops.persistence.checks import run_warnings
 from metops.records.read import RecordLike
+from metops.sequencing.binding import bind_tasks
 from metops.sequencing.causes import ATTRIBUTION
+from metops.sequencing.listing import keyed_limits, shortest_exposed
 from metops.sequencing.obstacles import never_begins
 from metops.sequencing.schedule import compile_schedule, streams_of
-from metops.sequencing.tasks import bind_tasks, keyed_limits, shortest_exposed
 
 _CONVENTIONS = {
     "lost_time": "Lost time is elapsed time less the duration. " + ATTRIBUTION,

@@ -22,15 +22,12 @@ from metops.sequencing.outline import Moment, OutlineEntry
 class Outcome:
     """Arrays have a row for each run, and a column for each sequence, priced resource or moment. Times are in ticks."""
 
-    _BY_RUN = ("elapsed", "finished", "worked", "cost", "hired", "ended", "paid_until", "settled", "moments")
-
     def __init__(self, runs: int, sequences: int, priced: int, moments: int) -> None:
         # Until a sequence ends, or until its run ended or was censored before that.
         self.elapsed = np.zeros((runs, sequences), np.int64)
+        self.not_begun = np.zeros((runs, sequences), np.int64)  # the part of that before it began
         self.finished = np.zeros((runs, sequences), bool)  # whether it did all its work
-        self.worked = np.zeros(
-            (runs, sequences), np.int64
-        )  # found only where the project's end can cut it short
+        self.worked = np.zeros((runs, sequences), np.int64)  # found only if it can be cut short
         self.cost = np.zeros((runs, sequences))
         self.hired = np.zeros((runs, priced), np.int64)  # until the last use ends, or as far as was seen
         self.ended = np.zeros(runs, bool)  # whether the project's end was seen
@@ -39,17 +36,17 @@ class Outcome:
         self.moments = np.zeros((runs, moments), np.int64)  # when each was reached, or `NEVER`
         self.losses = [Losses() for _ in range(sequences)]
         self.in_use = Counter[Pool]()  # the time for which each is kept, times how many, over all runs
-        self.critical = Counter[
-            int
-        ]()  # by place in the outline, the runs in which it is on the critical path
+        # By place in the outline: how many runs, and how many passes in all runs, have it on the critical path.
+        self.critical_runs, self.critical_passes = Counter[int](), Counter[int]()
 
     def put(self, first_run: int, part: "Outcome") -> None:
-        for name in self._BY_RUN:
-            getattr(self, name)[first_run : first_run + len(part.elapsed)] = getattr(part, name)
+        for name, held in vars(self).items():
+            if isinstance(held, np.ndarray):
+                held[first_run : first_run + len(part.elapsed)] = getattr(part, name)
+            elif isinstance(held, Counter):
+                held.update(getattr(part, name))
         for losses, more in zip(self.losses, part.losses, strict=True):
             losses.add(more)
-        self.in_use.update(part.in_use)
-        self.critical.update(part.critical)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +78,7 @@ class BatchAccountant:
         outcome.settled |= outcome.ended
         outcome.moments = times.at(self.moments)
         if self.basis:
-            outcome.critical = self._critical(times)
+            self._enter_critical_path(times, outcome)
         return outcome
 
     def _enter_sequence(self, index: int, events: Events, starts: Ticks, outcome: Outcome) -> None:
@@ -92,6 +89,8 @@ class BatchAccountant:
             if self.ending and basis:
                 np.add.at(outcome.worked[:, index], part.run, accountant.work_done(part))
         outcome.elapsed[:, index], outcome.cost[:, index] = account.elapsed, account.cost
+        if self.copies[index].after:
+            np.add.at(outcome.not_begun[:, index], events.run, accountant.time_not_begun(events))
 
     def _enter_resources(self, copy: SequenceCopy, events: Events, outcome: Outcome) -> None:
         elapsed, size = events.end - events.ready, len(copy.activities)
@@ -120,7 +119,7 @@ class BatchAccountant:
     def _links(self) -> Links:
         return Links(self.copies, self.outline)
 
-    def _critical(self, times: BatchTimes) -> Counter[int]:
+    def _enter_critical_path(self, times: BatchTimes, outcome: Outcome) -> None:
         held_until, held_by = np.zeros_like(times.done), np.full_like(times.done, NOT_HELD)
         for copy, events in zip(self.copies, times.events, strict=True):
             holds = events.select(
@@ -141,9 +140,8 @@ class BatchAccountant:
         critical[:, last] = (times.done[:, last] == times.end[:, None]) & (times.end[:, None] < NEVER)
         self._links.trace(critical, times, held_until, held_by)
         so_far = np.pad(np.cumsum(critical, axis=1, dtype=np.int32), ((0, 0), (1, 0)))
-        counts = Counter[int]()
         for place, entry in enumerate(self.outline):
             if entry.begins:  # a milestone has no work
                 is_on_it = so_far[:, np.add(entry.ends, 1)] > so_far[:, entry.begins]
-                counts[place] = int(is_on_it.any(axis=1).sum())
-        return counts
+                outcome.critical_runs[place] = int(is_on_it.any(axis=1).sum())
+                outcome.critical_passes[place] = int(is_on_it.sum())

@@ -13,7 +13,8 @@ from metops.forecasts.rules import ForecastKey
 from metops.models.campaign.inputs import PricedWork, RunSettings
 from metops.models.task_files import TakesSheets
 from metops.sequencing.dependencies import LARGEST_AMOUNT, Amount, Amounts, Awaited, Count
-from metops.sequencing.tasks import MOST_TASKS, DependentEntriesOrSheet, listed_tasks
+from metops.sequencing.listing import listed_tasks
+from metops.sequencing.tasks import MOST_TASKS, DependentEntriesOrSheet
 
 MOST_SEQUENCES = 100
 

@@ -54,7 +54,7 @@ class ParallelRuns:
                 steps[copy.written],
                 [study.rates(each.task, copy.sequence) for each in copy.schedule.tasks],
                 [wait.cause for wait in copy.waits],
-                unpaid=[copy.hold_of(wait) for wait in copy.after],
+                before_beginning=[copy.hold_of(wait) for wait in copy.after],
             )
             for copy in self.copies
         ]

@@ -110,13 +110,18 @@ class ParallelResult(DatedResult):
                 is_cut_short, outcome.worked[:, index], self._runs.work(copy.activities, self._starts.size)
             )
             elapsed = sample.overall()
-            lost = sample.with_values((outcome.elapsed[:, index] - work) / HOUR).overall()
+            under_way = outcome.elapsed[:, index] - outcome.not_begun[:, index]
+            lost = sample.with_values((under_way - work) / HOUR).overall()
+            not_begun = (
+                sample.of_other(outcome.not_begun[:, index] / HOUR).survival.mean if copy.after else 0.0
+            )
             figures = {
                 "name": copy.name,
                 "duration_hours": copy.schedule.duration / HOUR,
                 "elapsed_hours": elapsed,
+                "not_begun_hours": not_begun,
                 "lost_hours": lost,
-                "active_fraction": 1 - lost["mean"] / elapsed["mean"],
+                "active_fraction": 1 - lost["mean"] / (elapsed["mean"] - not_begun or np.nan),
                 "finishes_last": self._share_of_finished(is_last[:, index]),
                 "cut_short": self._share_of_finished(is_cut_short),
                 "stops": outcome.losses[index].counts(lost["mean"])["stops"],
@@ -195,12 +200,21 @@ class ParallelResult(DatedResult):
         return self._runs.project.outline
 
     @cached_property
-    def _critical(self) -> dict[OutlineEntry, float]:
-        finished = np.count_nonzero(self._finished) or np.nan
-        return {self._outline[place]: count / finished for place, count in self._outcome.critical.items()}
+    def _critical(self) -> dict[OutlineEntry, tuple[float, float]]:
+        """The shares of the finished runs, and of an entry's passes in them, that have it on the critical path."""
+        finished, outcome = np.count_nonzero(self._finished) or np.nan, self._outcome
+        return {
+            entry: (
+                outcome.critical_runs[place] / finished,
+                outcome.critical_passes[place] / finished / len(entry.ends),
+            )
+            for place, entry in enumerate(self._outline)
+            if entry.type != "milestone"
+        }
 
     def _of_sequence(self, entry: OutlineEntry) -> dict[str, Any]:
-        return {"sequence": entry.sequence, "critical": self._critical.get(entry, np.nan)}
+        runs, passes = self._critical.get(entry, (np.nan, np.nan))
+        return {"sequence": entry.sequence, "critical": runs, "critical_passes": passes}
 
     def _reach(self, wanted: Sequence[Moment]) -> Iterator[tuple[list[Moment], RunEnds]]:
         runs, starts = self._runs, self._run_starts

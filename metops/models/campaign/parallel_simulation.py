@@ -16,8 +16,8 @@ from metops.models.weather import prepare_weather
 from metops.persistence.checks import run_warnings
 from metops.records.read import RecordLike
 from metops.sequencing.causes import ATTRIBUTION
+from metops.sequencing.listing import keyed_limits, shortest_exposed
 from metops.sequencing.obstacles import never_begins
-from metops.sequencing.tasks import keyed_limits, shortest_exposed
 
 _CONVENTIONS = {
     "sharing": "A task begins at the first instant at which its weather and all that it needs are there together. "
@@ -25,7 +25,7 @@ _CONVENTIONS = {
     "was ready first, then in the order written.",
     "critical_path": "The critical path leads back from a run's end through whatever last held each task up: the "
     "task before it, the work that it came after, or the task that freed its resource or store.",
-    "lost_time": "A sequence's lost time is its elapsed time less its own work. A task waits for other tasks, "
+    "lost_time": "A sequence's lost time is its time from when it begins, less its own work. A task waits for other tasks, "
     "stores and resources, in that order, and then for its limits. " + ATTRIBUTION,
 }
 

@@ -21,9 +21,10 @@ from metops.models.campaign.requirements import (
     WorkItem,
     supplies,
 )
+from metops.sequencing.binding import bind_tasks
 from metops.sequencing.dependencies import PARTS, Dependencies
 from metops.sequencing.schedule import Schedule, compile_schedule, streams_of
-from metops.sequencing.tasks import Milestone, Repeat, bind_tasks, walk
+from metops.sequencing.tasks import Milestone, Repeat, walk
 
 
 def plan_project(study: ParallelInput) -> Project:

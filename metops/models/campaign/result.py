@@ -213,7 +213,10 @@ class ElapsedResult(Result):
         return times | own | {f"cost.{name}": self.cost[name] for name in costs}
 
     def _in_brief(self) -> str:
-        return f"a mean duration of {self.elapsed_hours['mean']:,.1f} h"
+        mean = self.elapsed_hours["mean"]
+        return f"a mean duration of {mean:,.1f} h" + (
+            f" ({mean / 24:,.1f} days)" if self.planned_start else ""
+        )
 
     def _inputs_found(self) -> dict[str, Any]:
         return {

@@ -12,7 +12,8 @@ from metops.models.campaign.parallel_result import ParallelResult
 from metops.models.study import Study, StudyRun
 from metops.models.task_files import SheetLike, TakesSheets
 from metops.records.read import RecordLike
-from metops.sequencing.tasks import Entry, listed_tasks
+from metops.sequencing.listing import listed_tasks
+from metops.sequencing.tasks import Entry
 from metops.weather.limits import Limit
 
 

@@ -16,7 +16,7 @@ from metops.petri.expression_syntax import ExpressionField, Written
 from metops.petri.expressions import Expression, count, integral
 from metops.petri.histories import MonteCarloSettings
 from metops.petri.net import Net
-from metops.sequencing.tasks import bind_tasks
+from metops.sequencing.binding import bind_tasks
 from metops.vessels.fleet import VesselSettings
 
 _Names = Annotated[tuple[str, ...], BeforeValidator(as_list), Field(min_length=1)]

@@ -15,7 +15,9 @@ from metops.petri.delays import DelayDistribution, SplitDelay, TaskDelay
 from metops.petri.expressions import Expression, Name, names_in
 from metops.petri.lost_time import without_weather
 from metops.petri.parts import NetParts
-from metops.sequencing.tasks import Entry, bind_tasks, keyed_limits, listed_tasks
+from metops.sequencing.binding import bind_tasks
+from metops.sequencing.listing import keyed_limits, listed_tasks
+from metops.sequencing.tasks import Entry
 from metops.vessels.fleet import Fleet
 from metops.weather.calendar_limits import on_calendar
 from metops.weather.limits import Limit

@@ -11,7 +11,8 @@ from metops.core.distributions import Distribution, parse_distribution
 from metops.core.errors import InputError, KeyedError
 from metops.core.fields import Held, Parsed, described
 from metops.core.model import Model, Number
-from metops.sequencing.tasks import Entries, listed_tasks
+from metops.sequencing.listing import listed_tasks
+from metops.sequencing.tasks import Entries
 
 MOST_UNITS = 10_000
 MOST_JOBS = 1_000_000  # expected in one history

@@ -11,7 +11,7 @@ from metops.core.text import listed
 from metops.models.plant.inputs import PlantInput
 from metops.models.plant.layout import Block, Layout
 from metops.models.plant.values import OTHERWISE, MaintenanceTasks
-from metops.sequencing.tasks import ListedTask, listed_tasks
+from metops.sequencing.listing import ListedTask, listed_tasks
 
 
 def structure(layout: Layout) -> dict[str, str]:

@@ -43,7 +43,8 @@ from metops.reports.tables import brief, columns_under, headed_table, stats_tabl
 from metops.reports.time_units import TimeUnit
 from metops.reports.wording import in_currency, paragraph
 from metops.sequencing.causes import CALENDAR, OTHER, WEATHER
-from metops.sequencing.tasks import Entry, Milestone, listed_tasks, walk
+from metops.sequencing.listing import listed_tasks
+from metops.sequencing.tasks import Entry, Milestone, walk
 
 _LOST_TO = {WEATHER: "Lost to weather", CALENDAR: "Lost to calendar", OTHER: "Lost to others"}
 _CAUSES_SHOWN = 12
@@ -130,6 +131,8 @@ def _sequences(result: ParallelResult, like: Pools) -> Section:
         "Active": sequences["active_fraction"],
         "Finishes last": sequences["finishes_last"],
     }
+    if (sequences["not_begun_hours"] > 0).any():
+        columns = {"Begins after": sequences["not_begun_hours"]} | columns
     if (sequences["stops"] > 0).any():
         columns["Stops"] = sequences["stops"]
     note = common.CATEGORY_NOTE

@@ -12,7 +12,7 @@ from metops.core.model import Model
 from metops.core.text import without_numbers
 from metops.reports.document import UNKNOWN, Table
 from metops.reports.wording import paragraph
-from metops.sequencing.tasks import ListedTask
+from metops.sequencing.listing import ListedTask
 
 FEW = 30  # so many tasks or sequences keep a row each
 MOST_ROWS = 16  # for more than that

@@ -57,24 +57,26 @@ def _critical_tasks(result: CampaignResult) -> list[Table]:
         return []
     tasks = result.schedule.query("type == 'task' and critical > 0")
     most = tasks.nlargest(_CRITICAL_SHOWN, "critical").sort_index()
-    frame = most.set_index("sequence").rename_axis("Sequence")[["name", "critical"]]
-    frame.columns = pd.Index(["Task", "On the critical path"])
+    frame = most.set_index("sequence").rename_axis("Sequence")[["name", "critical", "critical_passes"]]
+    frame.columns = pd.Index(["Task", "On the critical path", "Share of its passes"])
     note = "The share of finished runs in which the task, in any of its passes, is in the chain that sets the finish."
+    note += " The last column says how many of a repeated task's passes are, on average."
+    formats = {"On the critical path": ROUND_CHANCE, "Share of its passes": ".0%"}
     if len(most) < len(tasks):
         note += f" These are the {len(most)} highest of {len(tasks):,}; the workbook has them all."
-    return [Table("The critical path", frame, ROUND_CHANCE, note, sheet=False)] if len(frame) else []
+    return [Table("The critical path", frame, formats, note, sheet=False)] if len(frame) else []
 
 
 def _every_entry(result: CampaignResult) -> Table:
     schedule = result.schedule
     headings = {"name": "Name", "sequence": "Sequence", "type": "Type", "level": "Level", "repeats": "Times"}
     frame = schedule.filter(list(headings)).rename(columns=headings)
-    formats = {"Level": ".0f", "Times": ",.0f", "Critical": ROUND_CHANCE}
+    formats = {"Level": ".0f", "Times": ",.0f", "Critical": ROUND_CHANCE, "Critical passes": ".0%"}
     for side in ("begin", "end"):
         for name in PERCENTILES:
             frame[heading := f"{name.upper()} {side}"] = moments(result, schedule[f"{side}_hours.{name}"])
             formats[heading] = moment_format(result)
     if "critical" in schedule:
-        frame["Critical"] = schedule["critical"]
+        frame["Critical"], frame["Critical passes"] = schedule["critical"], schedule["critical_passes"]
     note = f"When each entry's first pass begins and its last pass ends: the {moment_heading(result)}."
     return Table("Begin and end of each task", frame.set_index("Name"), formats, note, page=False)

@@ -14,7 +14,8 @@ from metops.models.campaign.inputs import PricedWork
 from metops.reports.campaign.pooling import Pools
 from metops.reports.campaign.times import CampaignResult, unit_of
 from metops.sequencing.learning import Learning
-from metops.sequencing.tasks import ListedTask, contingency_text
+from metops.sequencing.listing import ListedTask
+from metops.sequencing.tasks import contingency_text
 
 TASK_FORMATS = {"Hours": ",.6g", "Times": ",.0f", "Day rate": ",.0f", "Standby rate": ",.0f"}
 _LAWS = {"pert": "PERT", "weibull": "Weibull"}

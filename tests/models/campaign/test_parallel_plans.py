@@ -206,9 +206,11 @@ def assert_same_losses(result, references):
         crews = [each.crews[index] for each in references]
         lost = Counter()
         for crew in crews:
-            for (_, cause), hours in crew.spent.items():
-                lost[GROUPS.get(cause, cause)] += hours / len(crews)
-        del lost["work"]
+            for (state, cause), hours in crew.spent.items():
+                lost[state if state == "not begun" else GROUPS.get(cause, cause)] += hours / len(crews)
+        work = lost.pop("work", 0)
+        assert row["not_begun_hours"] == approx(lost.pop("not begun", 0))
+        assert not work or row["active_fraction"] == approx(work / (work + lost.total()))
         assert row["lost_hours.mean"] == approx(lost.total())
         assert row["cost.mean"] == approx(np.mean([crew.cost for crew in crews]))
         assert row["cut_short"] == approx(np.mean([crew.ended is None for crew in crews]))

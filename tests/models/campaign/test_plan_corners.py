@@ -72,3 +72,16 @@ def test_only_the_last_member_of_a_linked_group_can_be_awaited():
         run(group, {"tasks": [task("Grout", 3, after="Lift")]})
     namesake = {"name": "Barge", "tasks": [task("Lift", 20)]}
     assert run(group, namesake, {"tasks": [task("Grout", 3, after="Lift")]}).elapsed_hours["p50"] == 23
+
+
+def test_only_the_awaited_passes_of_a_task_are_critical():
+    piles = {"name": "Piles", "repeat": 8, "tasks": [{"name": "Pile", "duration": "1h"}]}
+    sequences = [{"tasks": [piles]}, {"after": "2 of Piles", "tasks": [{"name": "Lay", "duration": "9h"}]}]
+    schedule = metops.run_parallel(record(hs=[1] * 20), sequences, starts="20h").schedule.set_index("name")
+    assert schedule.loc["Pile", ["critical", "critical_passes"]].tolist() == [1, 0.25]
+
+
+def test_a_random_task_with_only_a_shift_loses_nothing_to_the_weather():
+    task = {"duration": {"law": "uniform", "min": "1h", "max": "11h"}, "limits": "time in 06:00..18:00"}
+    result = metops.run_operation(record(hs=[1] * 500), [task])
+    assert set(result.lost_by_cause["category"]) == {"calendar"}
