@@ -25,8 +25,8 @@ _CONVENTIONS = {
     "was ready first, then in the order written.",
     "critical_path": "The critical path leads back from a run's end through whatever last held each task up: the "
     "task before it, the work that it came after, or the task that freed its resource or store.",
-    "lost_time": "A sequence's lost time is its time from when it begins, less its own work. A task waits for other tasks, "
-    "stores and resources, in that order, and then for its limits. " + ATTRIBUTION,
+    "lost_time": "A sequence's lost time is its time from when it begins, less its own work. A task waits for "
+    "other tasks, stores and resources, in that order, and then for its limits. " + ATTRIBUTION,
 }
 
 
