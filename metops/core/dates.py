@@ -4,12 +4,14 @@ import re
 from datetime import date, datetime, time, timedelta
 
 from metops.core.errors import InputError
-from metops.core.periods import MONTHS
+from metops.core.periods import MONTHS, parse_month
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d?-\d\d?\b|\d{4}-\d\d-\d\dT")
+_MONTH = "|".join(name[:3].lower() for name in MONTHS)
 _OTHER_DATE = re.compile(
-    r"\d\d?[./-]\d\d?[./-]\d{2,4}\b|\d{4}[./]\d\d?[./]\d|.*[a-z]{3}\w*[ ,-]+(\d\d?[ ,]+)?\d{4}\b"
+    rf"\d\d?[./-]\d\d?[./-]\d{{2,4}}\b|\d{{4}}[./]\d\d?[./]\d|.*\b({_MONTH}).*\b\d{{4}}\b"
 )
+_IN_WORDS = re.compile(rf"(\d\d?)[ -]({_MONTH})[a-z]*[ -](\d{{4}})( .*)?")
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
 _REMEDY = "Write it as 2027-04-01, or as 2027-04-01 06:00."
 
@@ -22,8 +24,11 @@ def looks_like_a_date(value: object) -> bool:
 
 def parse_date(value: object) -> datetime:
     """A date without a time is the midnight with which that day begins."""
+    text = str(value).strip()
+    if words := _IN_WORDS.fullmatch(text.lower()):
+        text = f"{words[3]}-{parse_month(words[2]):02}-{int(words[1]):02}{words[4] or ''}"
     try:
-        moment = datetime.fromisoformat(str(value).strip())
+        moment = datetime.fromisoformat(text)
     except ValueError:
         raise InputError(f"'{value}' cannot be read as a date.", _REMEDY) from None
     if moment.tzinfo:

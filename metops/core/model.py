@@ -31,7 +31,7 @@ else:
     ModelMetaclass = type(BaseModel)
 
 # The trade's other words for a key, which spelling alone would lead astray.
-_OTHER_WORDS = {"mttr": "repair", "mdt": "repair"}
+_OTHER_WORDS = {"mttr": "repair", "mdt": "repair", "deadline": "within", "deadlines": "within"}
 # Pydantic's types of error.
 _UNKNOWN = ("extra_forbidden", "invalid_key")
 _EXPECTED = {

@@ -42,7 +42,7 @@ class Dependencies(Model):
     name: str = described("The name in results, in `after` and in `--set`.", default="")
     after: ListOf[Awaited] = described(
         "In parallel sequences: the tasks, groups, blocks, milestones or sequences that must be finished first; "
-        "a part of a repeated one, as '20 of Piles' or '30% of Piles'; or a date.",
+        "a part of a repeated one, as '20 of Piles' or '30% of Piles'; a date; or a time from the run's start.",
         default=(),
     )
     needs: Amounts[Count] = described(

@@ -37,7 +37,7 @@ class Moment(NamedTuple):
 
     @classmethod
     def begin_of(cls, entry: OutlineEntry) -> "Moment":
-        return cls(entry, 1 if entry.type == "milestone" else 0)
+        return cls.end_of(entry) if entry.type == "milestone" else cls(entry, 0)
 
     @classmethod
     def end_of(cls, entry: OutlineEntry) -> "Moment":

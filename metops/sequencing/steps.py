@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from metops.core.clock import NEVER, ticks
+from metops.core.errors import KeyedError
 from metops.core.intervals import Intervals
 from metops.core.types import Ticks
 from metops.forecasts.alpha import Alpha
@@ -25,6 +26,7 @@ from metops.weather.study_weather import Weather
 
 ALWAYS = Intervals.between(-NEVER, NEVER)
 NO_TIME = Intervals.between(0, 0)
+_MOST_PASSES_PLANNED = 2_000  # each takes as much memory as a task
 
 
 class Blocker(NamedTuple):
@@ -123,6 +125,13 @@ class _StepBuilder:
             is_fixed = not any(
                 member.distribution or (is_shared and member.task in self._varying) for member in group
             )
+            if not is_shared and len(self._built) >= len(self._tasks) + _MOST_PASSES_PLANNED:
+                raise KeyedError(
+                    "with learning under a forecast rule, each pass is planned by itself, and the limit is "
+                    f"{_MOST_PASSES_PLANNED:,} such passes.",
+                    "Give 'learning' as a list of factors for the first passes, or join short tasks.",
+                    key=self._tasks[group[0].task].key,
+                )
             if is_shared:
                 group = [member._replace(duration=self._usual[member.task]) for member in group]
             self._built[identity] = self._build(group, is_fixed)

@@ -13,7 +13,7 @@ from metops.sequencing.events import Events
 from metops.sequencing.steps import NO_TIME, Step
 from metops.sequencing.stops import failing_until
 
-INTERRUPTION = "interruption"
+INTERRUPTION, NOT_BEGUN = "interruption", "not begun"
 
 
 def timeline_of(accountant: Accountant, events: Events, origin: int, *, with_causes: bool) -> pd.DataFrame:
@@ -28,6 +28,8 @@ def timeline_of(accountant: Accountant, events: Events, origin: int, *, with_cau
                 by_cause = {accountant.holds[hold - 1].name: stretches}
                 if hold <= len(accountant.schedule.interruptions):
                     state = INTERRUPTION
+                elif np.any(accountant.time_not_begun(event)):
+                    state = NOT_BEGUN
             elif state == "waiting" and with_causes:
                 on_calendar = accountant.causes_of(step).on_calendar
                 by_cause = {WEATHER: stretches - on_calendar, CALENDAR: stretches & on_calendar}

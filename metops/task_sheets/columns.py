@@ -53,8 +53,8 @@ _ROLES = {
     "day_rate": r"day ?rate",
     "note": r"(notes?|comments?|remarks?|bemerkung(en)?|opmerking(en)?|kommentar|merknad(er)?)\b.*",
     "total": rf"(total|cumulative|cum|accumulated|running total){_TIME}",
-    **{name: plain(name) for name in FIELDS if name not in ("name", "duration", "limits", "start_limits")},
 }
+_ROLES |= {name: plain(name) for name in FIELDS if name not in _ROLES}
 _SAYS_NOTHING = re.compile(r"-?|(?i:y/n|yes/no|x|no\.?)|#|([A-Z]{3}|[$€£])( ?(/|per) ?(d|day))?")
 _UPPER = re.compile(r"\b(max|maximum|maximal|maximale|maks|upper|highest)\b")
 _LOWER = re.compile(r"\b(min|minimum|minimal|minimale|lower|lowest)\b")
@@ -65,6 +65,7 @@ _LIMIT = re.compile(
 )
 _AVERAGING = re.compile(r"\b\d+ ?min(ute)?s?\b")
 _OTHER_VARIABLES = {
+    "wind": r"vw|uw|u10",
     "visibility": r"vis|visibility|sicht|sichtweite|zicht|sikt|visibilite|visibilidad",
     "gust": r"(wind )?gusts?( speed)?",
     **{name: name for name in ("hmax", "heave", "roll", "pitch")},
@@ -76,7 +77,8 @@ _WEIGHTY = re.compile(
     r"|learning|link\w*|continuous|\w*interrupt\w*|suspend\w*|predecessors?|successors?|depend\w*|parallel"
     r"|resources?|include\w*|exclude\w*|active|enabled|skip|option\w*|complete|remaining|constraints?|earliest"
     r"|restrict\w*|conditions?|ice|fog|rain|lightning|tid(e|al)|temp\w*|vis|visibility|motions?|heave|roll|pitch"
-    r"|p\d\d|hs\w*|sea\w*|(no|number) of|^x$|frequency|occurrences|multiplier|extra|probability)\b"
+    r"|p\d\d|hs\w*|sea\w*|(no|number) of|^x$|frequency|occurrences|multiplier|extra|probability"
+    r"|pcs|pieces|amount|off|locations|bans?|split\w*|24 7)\b"
 )
 _WEATHER_IDEAS = {"wave", "wind", "current", "part", "period", "speed", "other"}
 

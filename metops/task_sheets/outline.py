@@ -8,12 +8,11 @@ from itertools import groupby, pairwise, takewhile
 from metops.sequencing.tasks import Linked, Repeat
 from metops.task_sheets.rows import TaskRow
 from metops.task_sheets.table import TaskTable
-from metops.task_sheets.totals import check_summary, check_totals
+from metops.task_sheets.totals import COUNT_IN_NAME, check_summary, check_totals
 
 _DEEPEST = 15
 _WORK = ("task", "milestone")
 _GROUP_KEYS = Repeat.model_fields.keys() | Linked.model_fields.keys()
-_COUNT_IN_NAME = re.compile(r"(?<!\w)([x×] ?\d+|\d+ ?([x×]|times|off))(?!\w)|\brepeat", re.IGNORECASE)
 _SHOW_MEMBERS = "indent its tasks, or put a heading row over what follows them"
 
 
@@ -186,7 +185,7 @@ def _check_heading(entry: TaskRow) -> None:
 
 
 def _check_name(group: TaskRow) -> None:
-    if _COUNT_IN_NAME.search(group.name) and all(row.count is None for row in (group, *group.members)):
+    if COUNT_IN_NAME.search(group.name) and all(row.count is None for row in (group, *group.members)):
         remedy = "Put the number in a column 'Repeat', or 1 if it is done once."
         raise group.fault(f"the name '{group.name}' seems to say how often the group is done.", remedy)
 
@@ -262,6 +261,11 @@ def _take_count(table: TaskTable, group: TaskRow, depth: int) -> None:
             "Write the group's number on each of its rows. To repeat a part of it, add a column 'Subgroup'."
         )
         raise group.fault(f"the rows of '{group.name}' differ in how often they are done.", remedy, "repeat")
+    elif len({count for count in (first, *others) if (count or 1) > 1}) > 1:
+        table.warnings.append(
+            f"{group.places['repeat',]}: the rows of '{group.name}' differ in how often they are done, so each does "
+            "all its passes before the next begins. For trips that each hold several piles, nest two groups."
+        )
 
 
 def _take_the_first_rows(table: TaskTable, group: TaskRow, rows: list[TaskRow], depth: int) -> None:

@@ -134,6 +134,8 @@ def _read_row(table: TaskTable, row: int) -> TaskRow | None:
         entry.kind = "total"
         with suppress(InputError):
             _read_cells(table, entry, [column for column in given if column.role in ("duration", "likely")])
+            for column in table.having("total")[:1] if "duration" not in entry.keys else ():
+                entry.keys["duration"] = cells[column].time(column.unit)
         return entry
     entry.labels = [_label(cells[column]) for column in table.having("group")]
     entry.counts = [None] * len(table.having("repeat"))

@@ -25,6 +25,11 @@ TO_IGNORE = "If it has no bearing on the answer, begin its heading with 'Note'."
 _TITLE_ROWS = 100
 _NAMES = ("name", "description")
 _MAY_RECUR = (*UNREAD, "group", "repeat")
+_HINTS = {
+    r"\bwindow": "For a window that is longer than the task, give the difference under 'Contingency (h)'. ",
+    r"\b(duration|hours)\b": "Head the time of one pass 'Duration (h)'. ",
+    r"\b((no|number) of|off|pcs|pieces|amount|locations)\b": "Head a number of times 'Repeat'. ",
+}
 _USUAL_HEADINGS = [
     name.replace("_", " ").capitalize()
     for name in (*FIELDS, "milestone", "linked", "daylight", "interruptible")
@@ -229,7 +234,8 @@ def _refuse_if_weighty(table: TaskTable, column: TaskColumn) -> None:
         return
     meant = get_close_matches(column.heading.partition("(")[0].strip().capitalize(), _USUAL_HEADINGS, 1, 0.8)
     if cells and (meant or could_change_the_answer(column) or any(map(_is_like_a_limit, cells))):
-        guess = f"Did you mean '{meant[0]}'? " if meant else ""
+        hints = (hint for words, hint in _HINTS.items() if re.search(words, plain(column.heading)))
+        guess = f"Did you mean '{meant[0]}'? " if meant else next(hints, "")
         raise InputError(
             "this column is not understood, and leaving it out could change the answer.",
             f"{guess}Head a limit as in 'Max Hs (m)' or 'Min visibility (km)', and another key of a task by its "

@@ -14,6 +14,7 @@ from metops.task_sheets.rows import SAY_TASK, TaskRow
 from metops.task_sheets.table import TaskTable
 
 _ROUNDING = 0.005  # a total may be given to three digits
+COUNT_IN_NAME = re.compile(r"(?<!\w)([x×] ?\d+|\d+ ?([x×]|times|off))(?!\w)|\brepeat", re.IGNORECASE)
 _ADDS_A_COLUMN = re.compile(r"(SUM\w*|SUBTOTAL)\(.*?\$?([A-Z]+)\$?\d+:\$?\2\$?\d+")
 
 
@@ -51,6 +52,12 @@ def check_totals(table: TaskTable, rows: list[TaskRow], entries: list[TaskRow]) 
     totals = [row for row in rows if row.kind == "total"]
     for total in totals:
         _check_total(table, total, work)
+    for task, passes in work:
+        if passes == 1 and not task.is_typed and COUNT_IN_NAME.search(task.name):
+            table.warnings.append(
+                f"{task.places[()]}: '{task.name}' is done once. If its name says how often, put that in a "
+                "column 'Repeat'."
+            )
     for column in table.having("total"):
         _check_column(table, column, work)
     tasks = [task for task, _ in work]
@@ -96,7 +103,9 @@ def _check_column(table: TaskTable, column: TaskColumn, work: list[tuple[TaskRow
     for (task, passes), *so_far in zip(work, once, repeated, strict=True):
         with suppress(InputError):
             stated = hours(table.cell(task.row, column).time(column.unit))
-            if task.hours and not _is_among(stated, (task.hours, task.hours * passes, *so_far), 0.05):
+            # It may be the total for one pass of a group around the task.
+            shares = (task.hours * times for times in range(1, passes + 1) if passes % times == 0)
+            if task.hours and not _is_among(stated, (*shares, *so_far), 0.05):
                 table.warnings.append(
                     f"{table.place(task.row, column)}: this is {stated:g} h, but '{task.name}' is read as "
                     f"{passes} × {task.hours:g} h. Check that the sheet is read as you mean it."

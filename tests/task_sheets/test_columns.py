@@ -73,6 +73,8 @@ def test_a_limit(heading, cell, limit):
         ("Hours;Hs (m);Start Hs (m)", "8;2;1,5", {"limits": "hs <= 2", "start_limits": "hs <= 1.5"}),
         ("Hours;Limits", "8;hs <= 2, wind < 25 kn and daylight", {"limits": ["hs <= 2", "wind < 25 kn", "daylight"]}),
         ("Hours;Contingency (%);Learning", "8;25;90%", {"contingency": "25%", "learning": 0.9}),
+        ("Hours;Vw (m/s);Learning rate;Dayrate", "8;12;0,9;5",
+         {"limits": "wind <= 12 m/s", "learning": 0.9, "day_rate": 5}),
         ("Hours;Contingency (h)", "8;0,5", {"contingency": "30min"}),
         ("Hours;Day rate (EUR/day)", "8,5;€ 250.000", {"duration": "8.5h", "day_rate": 250_000}),
         ("Hours;Needs;After;Adds", "8;crane;007;{deck: 2}", {"needs": "crane", "after": "007", "adds": {"deck": 2}}),
@@ -86,7 +88,7 @@ def test_the_keys_of_a_task(headings, cells, keys):
 @pytest.mark.parametrize(
     "heading",
     [
-        "Swell", "Seastate", "No. of piles",
+        "Swell", "Seastate", "No. of piles", "No. off", "Pcs", "Piling ban", "Splittable", "24/7",
         "Max load (t)", "Ice (cm)", "Wave period", "Weather", "Hs significance",
         "Night work", "Linked to previous",
         "Duration with weather (h)", "Predecessors", "Unit", "Include?", "Cost", "Contigency",

@@ -1,7 +1,10 @@
 """Groups, repeats, links, milestones and totals."""
 
+from pathlib import Path
+
 import pytest
 
+from metops.task_sheets.read import read_task_sheet
 from tests.task_sheets.making import assert_reads_as, assert_refused, block, task, text_file, workbook
 
 MOB, LIFT, DRIVE, HOME = task("Mob", "24h"), task("Lift", "2h"), task("Drive", "5h"), task("Home", "11h")
@@ -148,3 +151,24 @@ def test_headings_that_are_bold_or_merged_and_tasks_that_are_indented():
     ]
     path = workbook(rows, lambda sheet: sheet.merge_range("A2:D2", "Out"))
     assert_reads_as(path, *PHASES)
+
+
+@pytest.mark.parametrize(
+    "heading", ["Qty", "Quantity", "No. of times", "Repetitions", "Cycles", "Count", "Anzahl"]
+)
+def test_other_words_for_a_repeat(heading):
+    assert_reads_as(text_file(f"Task;Hours;{heading} / Mob;24;1 / Lift;2;4"), MOB, block("", 4, LIFT))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (HEADED[:-3] + ";Total (h) / Mob;24;1;24 / Lift;2;4;8 / Total;;;99", "add up to 32 h"),
+        (HEADED[:-3] + ";Total (h) / Trip;;15; /   Mob;24;;24 /   Lift;2;4;8 / Total;;;480", None),
+        ("Task;Hours / Mob;24 / Lift (x60);2", "is done once"),
+        (GROUPED + "Trip;15;Mob;24 / Trip;60;Lift;2 / Trip;15;Home;11", "nest two groups"),
+    ],
+)
+def test_a_count_that_may_be_misread_is_warned_of(text, warning):
+    warnings = read_task_sheet(Path(text_file(text))).warnings
+    assert [warning in each for each in warnings] == ([True] if warning else [])

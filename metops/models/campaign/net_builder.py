@@ -150,7 +150,7 @@ class _SequenceNet(NetParts):
         if isinstance(wait, Pool):
             return self.pools[wait] >= claims[wait]
         if isinstance(wait, NotBefore):
-            return wait.time / HOUR - self.variable(START_DELAY) <= TIME
+            return wait.time / HOUR - (self.variable(START_DELAY) if wait.date else 0) <= TIME
         if wait.passes:
             return self.done(wait.awaited) >= wait.passes
         return (

@@ -193,7 +193,7 @@ class OperationResult(DatedResult):
         else:
             lost = shifted(elapsed, -duration)
         stats = {"elapsed_hours": elapsed, "lost_hours": lost}
-        if self.study.is_costed:
+        if self._is_costed:
             stats["cost"] = self._cost_sample(account.cost, elapsed_sample, account.reached).overall(
                 confidence=False
             )
@@ -273,6 +273,9 @@ class OperationResult(DatedResult):
 
     def _reach(self, wanted: Sequence[Moment]) -> Iterator[tuple[list[Moment], RunEnds]]:
         return self._runs.moments(wanted)
+
+    def _look_ahead(self, activity: int) -> int:
+        return self._runs.steps[activity].look_ahead
 
     def _waiting_by_month(self) -> pd.DataFrame:
         return self._losses.by_month(self.lost_hours["mean"])

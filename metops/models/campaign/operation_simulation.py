@@ -5,7 +5,7 @@ from metops.core.text import listed
 from metops.models.campaign.foresight import foresight_statement, foresight_warnings
 from metops.models.campaign.inputs import OperationInput
 from metops.models.campaign.operation_result import OperationResult
-from metops.models.campaign.plan_statements import plan_conventions, seed_warnings
+from metops.models.campaign.plan_statements import contingency_warnings, plan_conventions, seed_warnings
 from metops.models.campaign.replications import OperationRuns, SequenceInWeather
 from metops.models.campaign.run_starts import RunStarts
 from metops.models.campaign.starts import BackToBack
@@ -48,7 +48,12 @@ def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
         | _CONVENTIONS
         | operation.statistics_conventions(weather.basis),
         seed=operation.seed,
-        warnings=[*weather.warnings(), *foresight_warnings(schedule.tasks), *operation.rate_warnings()],
+        warnings=[
+            *weather.warnings(),
+            *foresight_warnings(schedule.tasks),
+            *contingency_warnings(schedule.tasks),
+            *operation.rate_warnings(),
+        ],
     )
     if weather.known and not runs.starts.size:
         result.warnings.append(f"Nothing was run: no start ({operation.starts}) falls in known weather.")

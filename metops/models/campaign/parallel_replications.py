@@ -58,8 +58,8 @@ class ParallelRuns:
             )
             for copy in self.copies
         ]
-        all_steps = [step for copy in self.copies for step in steps[copy.written]]
-        self._net = build_net(study, project, project.activities, all_steps)
+        self.steps = [step for copy in self.copies for step in steps[copy.written]]
+        self._net = build_net(study, project, project.activities, self.steps)
 
     def _experiment(self, times: Ticks, delay: int = 0) -> Experiment:
         """`delay` is how much later than planned they start, which brings the dates in `after` nearer."""

@@ -17,6 +17,7 @@ from metops.models.campaign.parallel_replications import ParallelRuns
 from metops.models.campaign.parallel_times import events_by_sequence
 from metops.models.campaign.requirements import Pool, SequenceCopy
 from metops.models.campaign.run_starts import RunEnds, RunStarts
+from metops.models.campaign.schedule_result import NEVER_REACHED
 from metops.models.campaign.start_dates import DatedResult
 from metops.sequencing.causes import Cause
 from metops.sequencing.dependencies import PARTS
@@ -228,9 +229,10 @@ class ParallelResult(DatedResult):
 
     @cached_property
     def _seen_until(self) -> Ticks:
-        """What the project's end leaves undone is never done, so it outlasts every run."""
-        elapsed = self._outcome.elapsed.max(axis=1)
-        return self._starts + np.where(self._finished, elapsed.max(), elapsed)
+        return self._starts + np.where(self._finished, NEVER_REACHED, self._outcome.elapsed.max(axis=1))
+
+    def _look_ahead(self, activity: int) -> int:
+        return self._runs.steps[activity].look_ahead
 
     def _ends_at(self, times: Ticks) -> RunEnds:
         return RunEnds.at(times, self._starts, self._seen_until)

@@ -5,19 +5,23 @@ from collections.abc import Iterator
 from metops.core.clock import HOUR
 from metops.core.errors import KeyedError
 from metops.core.progress import Progress
+from metops.core.text import percent_text
 from metops.models.campaign.foresight import foresight_statement, foresight_warnings
 from metops.models.campaign.parallel_accounting import Outcome
 from metops.models.campaign.parallel_inputs import ParallelInput
 from metops.models.campaign.parallel_replications import ParallelRuns, perfect_duration
 from metops.models.campaign.parallel_result import ParallelResult
-from metops.models.campaign.plan_statements import plan_conventions, seed_warnings
+from metops.models.campaign.plan_statements import contingency_warnings, plan_conventions, seed_warnings
 from metops.models.campaign.planner import plan_project
+from metops.models.campaign.requirements import NotBefore, Project
+from metops.models.campaign.schedule_result import NEVER_REACHED
 from metops.models.weather import prepare_weather
 from metops.persistence.checks import run_warnings
 from metops.records.read import RecordLike
 from metops.sequencing.causes import ATTRIBUTION
 from metops.sequencing.listing import keyed_limits, shortest_exposed
 from metops.sequencing.obstacles import never_begins
+from metops.sequencing.outline import Moment
 
 _CONVENTIONS = {
     "sharing": "A task begins at the first instant at which its weather and all that it needs are there together. "
@@ -47,9 +51,7 @@ def simulate(
     outcome = runs.outcome(
         starts, runs.first_moments(starts), starts.loss_basis(weather, duration), scheduler, progress
     )
-    stated = {"starts": f"The sequences are begun together {study.starts.rule}."} | plan_conventions(
-        study, starts
-    )
+    stated = {"starts": f"Runs begin {study.starts.rule}."} | plan_conventions(study, starts)
     if study.ends_with:
         stated["end"] = (
             f"The project ends with '{study.ends_with}'. Work that is then unfinished is left undone, and nothing "
@@ -70,12 +72,14 @@ def simulate(
         warnings=[
             *weather.warnings(),
             *foresight_warnings(tasks),
+            *contingency_warnings(tasks),
+            *_dates_already_past(project),
             *study.rate_warnings(),
             *_why_no_run_finishes(runs, outcome),
         ],
     )
     result.warnings += run_warnings(weather, result._elapsed, shortest_exposed(tasks))
-    result.warnings += seed_warnings(result)
+    result.warnings += [*seed_warnings(result), *_milestones_cut_off(result)]
     return result
 
 
@@ -88,3 +92,19 @@ def _why_no_run_finishes(runs: ParallelRuns, outcome: Outcome) -> Iterator[str]:
     )
     reason = next(filter(None, stuck), "Every run meets a gap or the end of the record first.")
     yield f"No run finishes, so the statistics are null. {reason}"
+
+
+def _dates_already_past(project: Project) -> Iterator[str]:
+    for wait in (wait for copy in project.copies for wait in copy.waits):
+        if isinstance(wait, NotBefore) and wait.time < 0:
+            yield f"The date {wait} in 'after' is before the start, so nothing waits for it. Check its year."
+
+
+def _milestones_cut_off(result: ParallelResult) -> Iterator[str]:
+    milestones = [entry for entry in result._outline if entry.type == "milestone" and result.study.ends_with]
+    for (moment,), ends in result._reach([*map(Moment.end_of, milestones)]):
+        if share := (ends.elapsed >= NEVER_REACHED).mean():
+            yield (
+                f"In {percent_text(share)} of the runs, the project ends before the milestone '{moment.entry.name}' "
+                "is reached. It then has no mean, and its percentiles count those runs as never reaching it."
+            )

@@ -1,11 +1,14 @@
 """What a result says about its dates, its replications and its interruptions."""
 
+from collections.abc import Sequence
+
 from metops.core.dates import date_text
-from metops.core.text import counted
+from metops.core.text import counted, first_few
 from metops.models.campaign.inputs import RunSettings
 from metops.models.campaign.result import ElapsedResult
 from metops.models.campaign.run_starts import RunStarts
 from metops.models.campaign.starts import RUNS_FOR_ANOTHER_DATE, Yearly
+from metops.sequencing.listing import ListedTask
 
 
 def plan_conventions(study: RunSettings, starts: RunStarts) -> dict[str, str]:
@@ -47,4 +50,18 @@ def seed_warnings(result: ElapsedResult) -> list[str]:
     return [
         "Each year has only one draw of the random times, so the figures depend on the seed. "
         "Add 'replications: 100', or give 'starts' a year."
+    ]
+
+
+def contingency_warnings(tasks: Sequence[ListedTask]) -> list[str]:
+    names = [
+        f"'{each.task.name or f'Task {number}'}'"
+        for number, each in enumerate(tasks, 1)
+        if each.task.contingency and not each.task.limits
+    ]
+    if not names:
+        return []
+    return [
+        f"The contingency of {first_few(names)} has no effect without limits. It lengthens the weather window that a "
+        "task needs, not the task. To add time, lengthen the duration or give 'breakdown'."
     ]

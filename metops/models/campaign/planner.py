@@ -4,10 +4,12 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 
+from metops.core.clock import ticks
 from metops.core.dates import looks_like_a_date, parse_date
-from metops.core.errors import KeyedError, collecting_faults, error_path, suggest
+from metops.core.errors import InputError, KeyedError, collecting_faults, error_path, suggest
 from metops.core.text import listed
 from metops.core.types import Key
 from metops.models.campaign.parallel_inputs import ParallelInput
@@ -166,6 +168,12 @@ class _Planner:
                 )
             if looks_like_a_date(text):
                 return NotBefore(waiter, date := parse_date(text), self.study.time_until(date))
+            with suppress(InputError):
+                return NotBefore(waiter, None, ticks(text))
+            if (part := re.fullmatch(r"(\d+%?) (.+)", text)) and self._matches(part[2]):
+                raise KeyedError(
+                    f"there is no entry '{text}'.", f"For a part of it, write '{part[1]} of {part[2]}'."
+                )
         awaited, is_a_sequence = self._named(text), len(waiter.key) == 2
         return After(waiter, awaited, awaited.times if is_a_sequence else None)
 

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from metops.core.clock import format_duration
 from metops.core.dates import format_date
 from metops.core.types import Key, Mask
 from metops.models.campaign.parallel_inputs import ParallelInput, TaskSequence
@@ -59,11 +60,11 @@ class After(NamedTuple):
 
 class NotBefore(NamedTuple):
     waiter: WorkItem
-    date: datetime
+    date: datetime | None  # None for a time that counts from any start
     time: int  # from the planned start
 
     def __str__(self) -> str:
-        return format_date(self.date)
+        return format_date(self.date) if self.date else format_duration(self.time)
 
     @property
     def cause(self) -> Cause:
@@ -147,7 +148,7 @@ class Project:
 
     @property
     def has_dates(self) -> bool:
-        return any(isinstance(wait, NotBefore) for copy in self.copies for wait in copy.waits)
+        return any(isinstance(wait, NotBefore) and wait.date for copy in self.copies for wait in copy.waits)
 
     @cached_property
     def outline(self) -> list[OutlineEntry]:

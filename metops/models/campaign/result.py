@@ -55,6 +55,11 @@ class ElapsedResult(Result):
         """In UTC; a sample's own may be local."""
         return self._run_starts.times
 
+    @cached_property
+    def _is_costed(self) -> bool:
+        """Kept, since the study looks through every task to tell."""
+        return self.study.is_costed
+
     @property
     def replications(self) -> int:
         """How many runs each start has."""

@@ -1,5 +1,6 @@
 """When each part of the work begins and ends, counted from the run's start: milestones, progress and the schedule."""
 
+import math
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -9,15 +10,19 @@ from typing import Any
 
 import pandas as pd
 
-from metops.core.clock import HOUR
+from metops.core.clock import HOUR, LONGEST_DURATION
 from metops.core.errors import InputError, suggest
 from metops.core.text import listed
 from metops.models.campaign.result import ElapsedResult, curve_of, finished_by
 from metops.models.campaign.run_starts import RunEnds
 from metops.models.campaign.starts import GivenDeadline
 from metops.sequencing.outline import Moment, OutlineEntry, moments_of
+from metops.stats.confidence import no_intervals
 from metops.stats.samples import Sample
 from metops.stats.survival import Stats, Survival, percentile_key
+
+# What the project's end leaves undone counts as censored after this time, which outlasts every run.
+NEVER_REACHED = LONGEST_DURATION
 
 
 class ScheduleResult(ElapsedResult):
@@ -29,6 +34,10 @@ class ScheduleResult(ElapsedResult):
     def _reach(self, wanted: Sequence[Moment]) -> Iterator[tuple[list[Moment], RunEnds]]:
         """When each run reaches each of them, in any order."""
 
+    @abstractmethod
+    def _look_ahead(self, activity: int) -> int:
+        """How much calm it needs in order to begin."""
+
     def _of_sequence(self, entry: OutlineEntry) -> dict[str, Any]:
         """What a kind adds to an entry's row of the schedule."""
         return {}
@@ -37,13 +46,32 @@ class ScheduleResult(ElapsedResult):
         is_exact = self._elapsed.is_exact or not ends.elapsed.any()
         return replace(self._elapsed, values=ends.elapsed / HOUR, censored=ends.censored, is_exact=is_exact)
 
+    def _stats_of(self, moments: list[Moment], ends: RunEnds) -> Stats:
+        is_never_reached, (entry, passes) = ends.elapsed >= NEVER_REACHED, moments[0]
+        if not passes:  # work is seen to begin only if the calm that it needs is known too
+            unseen = self._look_ahead(entry.begins[0]) * (ends.censored & ~is_never_reached)
+            ends = ends._replace(elapsed=ends.elapsed - unseen)
+        is_a_milestone = any(moment.entry.type == "milestone" for moment in moments)
+        if not is_never_reached.any():
+            return self._sample_until(ends).overall(confidence=is_a_milestone)
+        stats = self._sample_until(ends).overall(confidence=False) | {"mean": math.nan, "std": math.nan}
+        return (
+            stats | no_intervals(self.study.percentiles)
+            if is_a_milestone and self.study.confidence
+            else stats
+        )
+
     @cached_property
     def _stats_at(self) -> dict[Moment, Stats]:
         """Only the statistics are kept, so memory does not grow as tasks × runs."""
         found: dict[Moment, Stats] = {}
         for moments, ends in self._reach(moments_of(self._outline)):
-            is_a_milestone = any(moment.entry.type == "milestone" for moment in moments)
-            found |= dict.fromkeys(moments, self._sample_until(ends).overall(confidence=is_a_milestone))
+            found |= dict.fromkeys(moments, self._stats_of(moments, ends))
+        # Gaps censor a begin and an end differently, and their estimates must not cross for that.
+        for entry in self._outline:
+            begin, end = found[Moment.begin_of(entry)], found[Moment.end_of(entry)]
+            crossed = [key for key in map(percentile_key, self.study.percentiles) if begin[key] > end[key]]
+            found[Moment.begin_of(entry)] = begin | {key: end[key] for key in crossed}
         return found
 
     @cached_property

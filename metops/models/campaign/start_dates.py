@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from metops.core.clock import DAY, HOUR
+from metops.core.clock import DAY, DAYS_A_YEAR, HOUR
 from metops.core.dates import parse_date, ticks_between
 from metops.core.errors import InputError
 from metops.core.periods import month_starts
@@ -19,8 +19,7 @@ from metops.models.campaign.starts import RUNS_FOR_ANOTHER_DATE, Yearly
 from metops.stats.samples import Sample
 from metops.stats.survival import Stats, Survival
 
-_WEEKS_EITHER_SIDE = 26
-_MOST_DAYS_EARLIER = 20_000
+_WEEKLY = range(-26 * 7, 26 * 7 + 1, 7)  # days from the planned start
 
 
 class _Alternative(NamedTuple):
@@ -83,7 +82,7 @@ class DatedResult(ScheduleResult):
     @cached_property
     def _start_date_findings(self) -> list[dict[str, Any]]:
         found = []
-        for days in range(-7 * _WEEKS_EITHER_SIDE, 7 * _WEEKS_EITHER_SIDE + 1, 7):
+        for days in _WEEKLY:
             start, (elapsed, cost, _) = self._start_after(days), self._alternative(days)
             stats = elapsed.stats(self.study.percentiles)
             row = {
@@ -127,20 +126,20 @@ class DatedResult(ScheduleResult):
         def is_in_time(days: int) -> bool:
             return self._alternative(days).elapsed.percentile(100 * chance) <= (allowed - days * DAY) / HOUR
 
-        # A later start does not finish sooner, so go back until one is in time, and then halve the difference.
-        late = math.ceil(allowed / DAY)
-        early, step = (
-            late - 1,
-            max(round(np.nan_to_num(self._elapsed.survival.percentile(100 * chance)) / 24), 1),
-        )
-        while not is_in_time(early := early - step):
-            late, step = early, 2 * step
-            if step * DAY > 2 * (self.weather.end - self.weather.start) or step > _MOST_DAYS_EARLIER:
-                return pd.NaT
-        while late - early > 1:
-            middle = (early + late) // 2
-            early, late = (middle, late) if is_in_time(middle) else (early, middle)
-        return pd.Timestamp(self._start_after(early))
+        # Gaps can hide the answer for one date and not for the next, so the search cannot be by bisection.
+        weekly = [self._alternative(days).elapsed for days in _WEEKLY]
+        if not (
+            needed := [time for curve in weekly if not math.isnan(time := curve.percentile(100 * chance))]
+        ):
+            return pd.NaT
+        shortest = np.nanmin([curve.least for curve in weekly])
+        last, first = (int((allowed - hours * HOUR) // DAY) for hours in (shortest, max(needed)))
+        for week in range(last - last % 7, first - DAYS_A_YEAR, -7):
+            if is_in_time(week):
+                return pd.Timestamp(
+                    self._start_after(next(filter(is_in_time, range(week + 6, week - 1, -1))))
+                )
+        return pd.NaT
 
     @cached_property
     def latest_starts(self) -> pd.DataFrame:

@@ -124,7 +124,9 @@ def basis_sentence(result: CampaignResult) -> str:
         parts.append(f"{result.replications:,} replications of each start")
     censored = int(result.elapsed_hours["censored"])
     cut = f", of which the record cuts {censored:,} short" if censored else ""
-    return f"The figures rest on {listed(parts)}: {counted(runs, 'run')}{cut}."
+    finishing = int((result.by_year["count"] > result.by_year["censored"]).sum())
+    only = f" Runs finish in only {finishing} of those years." if 0 < finishing < years else ""
+    return f"The figures rest on {listed(parts)}: {counted(runs, 'run')}{cut}.{only}"
 
 
 def finishing_sentences(result: CampaignResult) -> str:

@@ -89,7 +89,9 @@ def finish_tables(result: CampaignResult) -> list[Table]:
         table = Table(
             "Deadlines", frame, common.CHANCE, terminal=True, label_format=given_format(chances.index)
         )
-        tables.append(common.with_note_on_certainty(table))
+        table = common.with_note_on_certainty(table)
+        table.note = paragraph("Finishing on the day of a deadline that has no time is too late.", table.note)
+        tables.append(table)
     return tables
 
 

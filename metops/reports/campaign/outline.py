@@ -41,7 +41,10 @@ def outline(result: CampaignResult, most_passes: int | None = None) -> list[Row]
             inner = _held_by(row, entries[index:])
             index += len(inner)
             row.name = f"{_name_of_block(entry, inner)} × {entry['repeats']:,}"
-            if counted := next((each for each in (entry, *inner) if each["progress"] in passes), None):
+            blocks = [each for each in (entry, *inner) if each["progress"] in passes]
+            if counted := max(
+                blocks, key=lambda each: each["repeats"], default=None
+            ):  # piles rather than trips
                 rows += _passes(row, counted["name"], passes[counted["progress"]], most_passes)
             rows += [
                 replace(_row(each), level=row.level + 1) for each in inner if each["type"] == "milestone"

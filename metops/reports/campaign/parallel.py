@@ -41,7 +41,7 @@ from metops.reports.document import (
 from metops.reports.plotting import stacked_chart
 from metops.reports.tables import brief, columns_under, headed_table, stats_table
 from metops.reports.time_units import TimeUnit
-from metops.reports.wording import in_currency, paragraph
+from metops.reports.wording import in_currency, money_text, paragraph
 from metops.sequencing.causes import CALENDAR, OTHER, WEATHER
 from metops.sequencing.listing import listed_tasks
 from metops.sequencing.tasks import Entry, Milestone, walk
@@ -284,7 +284,10 @@ def _work(result: ParallelResult) -> list[Block]:
         facts["End of the project"] = f"It ends with '{study.ends_with}'. All other work and cost stop then."
     for title, sequence in zip(study.titles, study.sequences, strict=True):
         begins = [f"Begins after {' and '.join(sequence.after)}"] if sequence.after else []
-        if rules := begins + work.interruption_words(sequence):
+        fixed_cost = (
+            [f"Fixed cost: {money_text(sequence.fixed_cost, study.currency)}"] if sequence.fixed_cost else []
+        )
+        if rules := begins + work.interruption_words(sequence) + fixed_cost:
             facts[f"Sequence '{title}'"] = "\n".join(rules)
     for name, resource in study.priced_resources.items():
         fixed = f", and {resource.fixed_cost:,.12g} a run" if resource.fixed_cost else ""

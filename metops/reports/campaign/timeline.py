@@ -25,7 +25,7 @@ from metops.reports.plotting import (
 )
 from metops.reports.time_units import TimeUnit
 from metops.sequencing.causes import CALENDAR, WEATHER
-from metops.sequencing.timeline import INTERRUPTION
+from metops.sequencing.timeline import INTERRUPTION, NOT_BEGUN
 from metops.weather.limits import Threshold
 
 _INTERRUPTED = "break or breakdown"
@@ -132,6 +132,7 @@ def parallel_timeline(result: ParallelResult, run: int, description: str) -> Cha
     rows, origin = result._timeline_of(run), int(result._starts[run])
     hours = float((rows["after_hours"] + rows["hours"]).max())
     ends = (rows["after_hours"] + rows["hours"]).groupby(rows["sequence"]).max()
+    rows = rows[rows["state"] != NOT_BEGUN].copy()
     if len(ends) > FEW:  # they work at the same time, so they cannot share a row
         rows = rows[rows["sequence"].isin(ends.nlargest(MOST_ROWS).index)].copy()
         description += f", with the {MOST_ROWS} of its {len(ends)} sequences that finish last"

@@ -57,7 +57,11 @@ def _task_rules(written: ListedTask) -> str:
     rules += [f"takes {duration_words(task.duration)}"] if isinstance(task.duration, Distribution) else []
     rules += [f"coefficient of variation {task.cov:g}"] if task.cov else []
     rules += [_learning_words(written.learning)] if written.learning else []
-    rules += [f"contingency {contingency_text(task.contingency)}"] if task.contingency else []
+    rules += (
+        [f"its window is {contingency_text(task.contingency)} longer, for contingency"]
+        if task.contingency
+        else []
+    )
     rules += [f"starts only if {', '.join(map(str, task.start_limits))}"] if task.start_limits else []
     rules += [f"minimum window {_time_text(task.min_window)}"] if task.min_window else []
     rules += [f"stopping takes {_time_text(task.stop_delay)}"] if task.stop_delay else []
@@ -80,7 +84,7 @@ def task_row(result: CampaignResult, written: ListedTask, payer: Any) -> dict[st
         "Limits": ", ".join(result.weather.written(written.task.limits)) or "none",
         "Rules": _task_rules(written),
     }
-    if result.study.is_costed:
+    if result._is_costed:
         row["Day rate"], row["Standby rate"] = result.study.rates(written.task, payer)
     return row
 

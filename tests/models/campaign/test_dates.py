@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import stats
 
 import metops
-from tests.making import persistent_hs, record
+from tests.making import persistent_hs, record, with_gaps
 
 LIFT = {"name": "Lift", "duration": "10d", "limits": "hs <= 2"}
 DRAWN = {"name": "Drive", "duration": {"law": "uniform", "min": "1d", "max": "3d"}, "limits": "hs <= 2"}
@@ -189,3 +189,37 @@ def test_alternatives_share_their_draws():
     ).cases
     first, second = (case.result.runs["elapsed_hours"].to_numpy() for case in cases)
     assert second - first == approx([24] * 15)
+
+
+@both_kinds
+def test_a_task_begins_its_own_duration_before_it_ends_even_with_gaps(run):
+    weather = record(hs=with_gaps(persistent_hs(9000), 60))
+    tasks = [{"name": "Lift", "duration": "20h", "limits": "hs <= 1.6"}]
+    row = run(weather, tasks, starts="24h").schedule.iloc[-1]
+    assert row["end_hours.censored"] > 100
+    assert [row[f"end_hours.{name}"] - row[f"begin_hours.{name}"] for name in ("p50", "mean")] == approx(
+        [20, 20]
+    )
+
+
+def test_a_milestone_that_the_end_cuts_off_has_a_chance_and_no_mean():
+    guard = [{"duration": "16d"}, {"milestone": "Relieved"}]
+    sequences = [{"name": "Vessel", "tasks": [LIFT]}, {"tasks": guard}]
+    result = metops.run_parallel(stormy_aprils(), sequences, starts="2027-04-01", ends_with="Vessel")
+    found = result.to_dict()["milestones"][0]["elapsed_hours"]
+    assert [found[name] for name in ("censored", "p50", "p90", "mean", "mean_low")] == [
+        5,
+        16 * 24,
+        None,
+        None,
+        None,
+    ]
+    assert result.probability_within("100d", until="Relieved") == approx(0.5)
+    assert any("before the milestone 'Relieved'" in warning for warning in result.warnings)
+
+
+def test_a_repeated_milestone_takes_no_time():
+    row = as_operation(
+        stormy_aprils(), [{"repeat": 3, "tasks": [LIFT, {"milestone": "Up"}]}], starts="1 Apr"
+    ).schedule.iloc[-1]
+    assert row["begin_hours.p50"] == row["end_hours.p50"] == 35 * 24

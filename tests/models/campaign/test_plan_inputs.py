@@ -1,5 +1,7 @@
 """Impossible plans are refused, with the key and the remedy."""
 
+from datetime import datetime, timedelta
+
 import pytest
 
 import metops
@@ -23,7 +25,8 @@ def fault_of(kind, **keys):
         ({"starts": "1 Apr", "within": "2027-10-01"}, ("within", "needs a planned start")),
         ({"starts": "2027-04-31"}, ("starts", "2027-04-01")),
         ({"starts": "1/4/2027"}, ("starts", "Write it as 2027-04-01")),
-        ({"starts": "1 April 2027"}, ("starts", "Write it as 2027-04-01")),
+        ({"starts": "April 2027"}, ("starts", "Write it as 2027-04-01")),
+        ({"deadline": "2027-10-01"}, ("deadline", "within")),
         ({"starts": "2027-04-01T06:00+02:00"}, ("starts", "local_timezone")),
         ({"starts": "9999-04-01"}, ("starts", "between 1900 and 2200")),
         ({"starts": "2027-04-01 ± 12h"}, ("starts", "whole days")),
@@ -64,6 +67,10 @@ def test_the_study(keys, expected):
             TASK | {"mode": "interruptible", "stop_delay": "1h", "forecast": "trend"},
             ("stop_delay", "foresee"),
         ),
+        (
+            PILES | {"repeat": 3000, "learning": 0.9, "tasks": [TASK | {"forecast": "alpha"}]},
+            ("tasks.0", "list of factors"),
+        ),
         ({"milestone": "Done"}, ("tasks", "only milestones")),
         ({"milestone": "Done", "duration": "1h"}, ("tasks.0.duration", "takes no time")),
         ({"linked": [TASK, {"milestone": "Up"}]}, ("linked.1", "after the group")),
@@ -81,6 +88,7 @@ def test_a_task(entry, expected):
         ("2.5 of Piles", {}, ("sequences.1.after", "whole number")),
         ("120% of Piles", {}, ("sequences.1.after", "up to 100%")),
         ("50% of Jack-up", {}, ("sequences.1.after", "done only once")),
+        ("2 Piles", {}, ("sequences.1.after", "'2 of Piles'")),
         ("2 of Pies", {}, ("sequences.1.after", "Piles")),
         ("2027-06-01", {}, ("sequences.1.after", "needs a planned start")),
         ("Ship", {}, ("deadlock", "'Ship'")),
@@ -107,3 +115,21 @@ def test_a_plan_is_written_as_it_can_be_read():
     keys = {"starts": "2027-04-01 06:30 +/- 2d", "within": ["2027-10-01", "90d"], "breakdown": "3%"}
     study = metops.Operation(tasks=tasks, breaks={"every": "14d", "duration": THREE_POINTS}, **keys)
     assert metops.Operation(**study.model_dump(mode="json", exclude_defaults=True)) == study
+
+
+def test_dates_in_words_and_durations_that_look_like_them():
+    study = metops.Operation(
+        tasks=[TASK], starts="1 April 2027 06:00", within=["1-Oct-2027", "1 day 1200 min"]
+    )
+    assert (study.planned_start, *study.within) == (
+        datetime(2027, 4, 1, 6),
+        datetime(2027, 10, 1),
+        timedelta(hours=44),
+    )
+
+
+def test_what_has_no_effect_is_warned_of():
+    sequences = [{"after": "2026-05-01", "tasks": [{"name": "Load", "duration": "8h", "contingency": "20%"}]}]
+    warnings = " ".join(metops.run_parallel(record(hs=[1] * 900), sequences, starts="2027-01-09").warnings)
+    assert "contingency of 'Load' has no effect" in warnings
+    assert "2026-05-01 in 'after' is before the start" in warnings

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import metops
-from tests.making import persistent_hs, record
+from tests.making import persistent_hs, record, with_gaps
 from tests.models.campaign.test_dates import LIFT, as_operation, both_kinds, stormy_aprils
 
 
@@ -78,3 +78,18 @@ def test_a_date_that_few_years_show_is_not_the_best():
 def test_a_chance_is_a_share():
     with pytest.raises(metops.InputError, match="between 0 and 1"):
         as_operation(stormy_aprils(2), [LIFT], starts="2027-04-01").latest_start("2027-09-01", 90)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_gaps_that_hide_some_dates_do_not_put_the_latest_start_before_a_start_that_is_in_time(seed):
+    hs = with_gaps(persistent_hs(6 * 365, seed, 0.7), 14, seed=seed)
+    tasks = [{"repeat": 15, "tasks": [{"duration": "1d", "limits": "hs <= 1.8"}]}]
+    result = as_operation(record(24 * 60, hs=hs), tasks, starts="2027-04-01")
+    finishes = result.by_start_date["finish_date.p90"]
+    for deadline in pd.date_range("2027-01-01", periods=9, freq="MS"):
+        assert result.latest_start(deadline) >= finishes.index[finishes <= deadline].max()
+
+
+def test_a_time_in_after_moves_with_the_start():
+    result = metops.run_parallel(stormy_aprils(2), [{"after": "30d", "tasks": [LIFT]}], starts="2027-07-01")
+    assert result.by_start_date["elapsed_hours.p50"]["2027-06-01":].unique().tolist() == [40 * 24]
