@@ -50,6 +50,7 @@ sequences:
         tasks:
           - {name: Lay and pull in, after: Piles, duration: 20h, mode: interruptible, limits: [hs <= 2],
              stop_delay: 3h, restart_delay: 4h}
+      - {name: Survey and test, after: Foundations complete, duration: 2d, mode: interruptible, limits: [hs <= 2.5]}
       - milestone: Cables complete
 
   - name: Guard vessel

@@ -220,7 +220,8 @@ def test_the_work_is_listed_in_plain_words():
     document = document_for(
         metops.Operation(tasks=tasks, breaks=breaks, breakdown="3%", starts="27 Apr").run(SEA)
     )
-    rules = "takes 6h to 18h, most likely 9h (PERT); learning rate 90%; its window is 25% longer, for contingency; stopping takes 2h"
+    rules = "takes 6h to 18h, most likely 9h (PERT); learning rate 90%; "
+    rules += "its window is 25% longer, for contingency; stopping takes 2h"
     assert tables(document)["Tasks"].rows()[0][1:] == ["10", "9", "hs <= 2 m", f"interruptible; {rules}"]
     facts = {
         label: text
