@@ -80,7 +80,9 @@ def _bounded(law: int, least: float, most: float, peak: float, source: Any) -> f
     rise = (peak - least) / (most - least)
     if law == Law.TRIANGULAR:
         chance = uniform(source)
-        share = math.sqrt(chance * rise) if chance < rise else 1 - math.sqrt((1 - chance) * (1 - rise))
+        # Both sides are worked out, since a processor cannot guess a random branch.
+        rising, falling = math.sqrt(chance * rise), 1 - math.sqrt((1 - chance) * (1 - rise))
+        share = rising if chance < rise else falling
     else:  # PERT is a beta law, which is one gamma variable's share of the sum of two
         below = _gamma(source, 1 + 4 * rise)
         share = below / (below + _gamma(source, 5 - 4 * rise))

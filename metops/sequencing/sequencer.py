@@ -138,6 +138,7 @@ class Workspace(NamedTuple):
     """What the sequencer writes to as it goes."""
 
     work: Ticks  # of each activity, as stated or as last drawn
+    draws: Ticks  # of the activity in hand, for each run
     source: Records
     guesses: Guesses
 
@@ -149,11 +150,15 @@ def _advance(
     work, source, logged = workspace.work, workspace.source[0], signed(0)
     for activity in range(first, end):
         ready, marks = NEVER, (NEVER, NEVER, NEVER, NEVER)
+        if seed is not None:  # drawing is quicker in a loop of its own
+            for index in range(runs.time.size):
+                key = stream_key(seed, runs.first + index)
+                workspace.draws[index] = draw_work(plan.activities[activity], plan.tables, key, source)
         for index in range(runs.time.size):
             time, run, key = runs.time[index], runs.first + index, signed(0)
             if seed is not None:
-                key = stream_key(seed, run)
-                for member in range(activity, activity + max(plan.activities[activity].linked, 1)):
+                key, work[activity] = stream_key(seed, run), workspace.draws[index]
+                for member in range(activity + 1, activity + plan.activities[activity].linked):
                     work[member] = draw_work(plan.activities[member], plan.tables, key, source)
                 runs.drawn[index] += work[activity]
             table, clocks = plan.interruptions, runs.clocks[index]

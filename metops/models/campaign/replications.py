@@ -37,7 +37,10 @@ class SequenceInWeather:
         self.plan = pack(schedule.activities, self.steps)
         self._seed_key = seed_key(seed) if schedule.is_random else None
         self._workspace = Workspace(
-            self.plan.activities["duration"].copy(), new_source(), fresh_guesses(self.plan)
+            self.plan.activities["duration"].copy(),
+            np.empty(_RUNS_AT_ONCE, np.int64),
+            new_source(),
+            fresh_guesses(self.plan),
         )
 
     def states_at(self, starts: Ticks, first_run: int = 0) -> RunStates:
