@@ -20,7 +20,7 @@ from metops.sequencing.accounting import Accountant
 from metops.sequencing.durations import total_work
 from metops.sequencing.losses import LossBasis
 from metops.sequencing.outline import Moment, moments_of
-from metops.sequencing.steps import Step, build_steps
+from metops.sequencing.steps import ALWAYS, Step, build_steps
 from metops.weather.study_weather import Weather
 
 MOST_ACTIVITIES = 2_000_000_000  # over all runs
@@ -28,19 +28,6 @@ MOST_RESULTS = 50_000_000  # runs times sequences
 MOST_BACK_TO_BACK = 1_000_000  # these cannot share the cores
 _MOMENTS_AT_ONCE = 10_000_000  # over all runs; for more, the runs are made again
 _NO_CHECKPOINTS = np.zeros(0, np.int64)
-
-
-def perfect_duration(study: ParallelInput, project: Project) -> int:
-    """With no weather or interruptions, and random durations at their means.
-
-    It finds the deadlocks that need no bad luck.
-    """
-    activities = [each._replace(distribution=None, interruptions=()) for each in project.activities]
-    net = build_net(study, project, activities, [Step(0)] * len(activities))
-    batch = Experiment.over(net, NEVER - 1, _NO_CHECKPOINTS, seed=0).run(0, 1)
-    times = BatchTimes(batch, project.copies, project.ending, None)
-    times.refuse_deadlock()
-    return int(times.end[0])
 
 
 class ParallelRuns:
@@ -60,6 +47,21 @@ class ParallelRuns:
         ]
         self.steps = [step for copy in self.copies for step in steps[copy.written]]
         self._net = build_net(study, project, project.activities, self.steps)
+
+    def perfect_duration(self) -> int:
+        """With no weather or interruptions, and random durations at their means.
+
+        It finds the deadlocks that need no bad luck.
+        """
+        project = self.project
+        activities = [each._replace(distribution=None, interruptions=()) for each in project.activities]
+        # A plan of the same form as the real one spares compiling the kernel twice.
+        always_open = Step(0, calm_ends=None if self._net.plan.room is None else ALWAYS.end)
+        net = build_net(self.study, project, activities, [always_open] * len(activities))
+        batch = Experiment.over(net, NEVER - 1, _NO_CHECKPOINTS, seed=0).run(0, 1)
+        times = BatchTimes(batch, project.copies, project.ending, None)
+        times.refuse_deadlock()
+        return int(times.end[0])
 
     def _experiment(self, times: Ticks, delay: int = 0) -> Experiment:
         """`delay` is how much later than planned they start, which brings the dates in `after` nearer."""

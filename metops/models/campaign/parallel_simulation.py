@@ -9,7 +9,7 @@ from metops.core.text import percent_text
 from metops.models.campaign.foresight import foresight_statement, foresight_warnings
 from metops.models.campaign.parallel_accounting import Outcome
 from metops.models.campaign.parallel_inputs import ParallelInput
-from metops.models.campaign.parallel_replications import ParallelRuns, perfect_duration
+from metops.models.campaign.parallel_replications import ParallelRuns
 from metops.models.campaign.parallel_result import ParallelResult
 from metops.models.campaign.plan_statements import contingency_warnings, plan_conventions, seed_warnings
 from metops.models.campaign.planner import plan_project
@@ -39,9 +39,9 @@ def simulate(
 ) -> ParallelResult:
     project = plan_project(study)
     tasks = list({each.key: each for copy in project.copies for each in copy.schedule.tasks}.values())
-    duration = perfect_duration(study, project)
     weather = prepare_weather(record, keyed_limits(tasks), study, study.seed)
     runs = ParallelRuns(study, project, weather)
+    duration = runs.perfect_duration()
     if not (starts := runs.starts(duration, progress)).times.size:
         raise KeyedError(
             f"no start ({study.starts}) falls in known weather.",
