@@ -47,10 +47,5 @@ def format_date(moment: datetime) -> str:
     return moment.isoformat(" ", "auto" if moment.second or moment.microsecond else "minutes")
 
 
-def date_text(moment: datetime) -> str:
-    """For a sentence: `1 Apr 2027`."""
-    return f"{moment.day} {MONTHS[moment.month - 1][:3]} {moment.year}"
-
-
 def ticks_between(first: datetime, last: datetime) -> int:
     return (last - first) // timedelta(milliseconds=1)

@@ -10,7 +10,7 @@ from metops.sequencing.listing import ListedTask
 from metops.weather.caveats import PERFECT_FORESIGHT
 
 
-def _name(task: ListedTask, number: int) -> str:
+def quoted_name(task: ListedTask, number: int) -> str:
     return f"'{task.task.name or f'Task {number}'}'"
 
 
@@ -22,7 +22,7 @@ def foresight_statement(tasks: Sequence[ListedTask], step: int) -> str:
         else:
             statement = task.forecast.statement() if isinstance(task.forecast, Alpha) else PERFECT_FORESIGHT
         if any(limit.variables for limit in task.task.limits):
-            names.setdefault(statement, []).append(_name(task, number))
+            names.setdefault(statement, []).append(quoted_name(task, number))
     if len(names) <= 1:
         return next(iter(names), PERFECT_FORESIGHT)
     return "\n".join(f"For {first_few(group)}: {statement}" for statement, group in names.items())
@@ -34,11 +34,12 @@ def foresight_warnings(tasks: Sequence[ListedTask]) -> Iterator[str]:
             if kept := [f"'{limit}'" for limit in task.task.limits if escapes_alpha(limit)]:
                 yield (
                     f"The alpha factor is for Hs, wind and motions, so it does not lower {listed(kept)} of "
-                    f"{_name(task, number)}. Allow for the forecast's error in the limit itself."
+                    f"{quoted_name(task, number)}. Allow for the forecast's error in the limit itself."
                 )
             _, reference = task.forecast.periods(task.span)
             if reference >= LONGEST_REFERENCE_PERIOD:
                 yield (
-                    f"The reference period of {_name(task, number)} is {format_duration(reference)}. An operation "
-                    f"normally counts as weather restricted only below {format_duration(LONGEST_REFERENCE_PERIOD)}."
+                    f"The reference period of {quoted_name(task, number)} is {format_duration(reference)}. An "
+                    "operation normally counts as weather restricted only below "
+                    f"{format_duration(LONGEST_REFERENCE_PERIOD)}."
                 )

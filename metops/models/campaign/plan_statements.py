@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from metops.core.dates import date_text
+from metops.core.dates import format_date
 from metops.core.text import counted, first_few
+from metops.models.campaign.foresight import quoted_name
 from metops.models.campaign.inputs import RunSettings
 from metops.models.campaign.result import ElapsedResult
 from metops.models.campaign.run_starts import RunStarts
@@ -20,7 +21,7 @@ def plan_conventions(study: RunSettings, starts: RunStarts) -> dict[str, str]:
         )
     if study.planned_start:
         stated["dates"] = (
-            f"Each date is the planned start, {date_text(study.planned_start)}, plus the elapsed time. A deadline "
+            f"Each date is the planned start, {format_date(study.planned_start)}, plus the elapsed time. A deadline "
             "with no time of day means before that day begins. Weekdays and clock changes are those of each "
             "weather year."
         )
@@ -55,7 +56,7 @@ def seed_warnings(result: ElapsedResult) -> list[str]:
 
 def contingency_warnings(tasks: Sequence[ListedTask]) -> list[str]:
     names = [
-        f"'{each.task.name or f'Task {number}'}'"
+        quoted_name(each, number)
         for number, each in enumerate(tasks, 1)
         if each.task.contingency and not each.task.limits
     ]

@@ -104,19 +104,20 @@ class ElapsedResult(Result):
         """The date from which results are dated, if `starts` has a year."""
         return pd.Timestamp(self.study.planned_start) if self.study.planned_start else None
 
-    def date_at(self, hours: float) -> pd.Timestamp:
-        """The date on the plan's calendar so many hours after its start; NaT if they are not known."""
+    @property
+    def _planned(self) -> datetime:
         if self.study.planned_start is None:
             raise InputError("the study has no planned date.", "Give 'starts' a date, such as 2027-04-01.")
-        return pd.Timestamp(_after(self.study.planned_start, hours))
+        return self.study.planned_start
+
+    def date_at(self, hours: float) -> pd.Timestamp:
+        """The date on the plan's calendar so many hours after its start; NaT if they are not known."""
+        return pd.Timestamp(_after(self._planned, hours))
 
     def _dates(self, hours: Stats | pd.Series, start: datetime | None = None) -> dict[str, pd.Timestamp]:
         """Of each percentile."""
         keys = map(percentile_key, self.study.percentiles)
-        return {
-            key: pd.Timestamp(_after(start, hours[key])) if start else self.date_at(hours[key])
-            for key in keys
-        }
+        return {key: pd.Timestamp(_after(start or self._planned, hours[key])) for key in keys}
 
     @cached_property
     def finish_date(self) -> pd.Series:

@@ -43,12 +43,6 @@ class DatedResult(ScheduleResult):
     def _waiting_by_month(self) -> pd.DataFrame:
         """With each `month` counted from the plan's first."""
 
-    @property
-    def _planned(self) -> datetime:
-        if self.study.planned_start is None:
-            raise InputError("the study has no planned date.", "Give 'starts' a date, such as 2027-04-01.")
-        return self.study.planned_start
-
     @cached_property
     def waiting_by_month(self) -> pd.DataFrame:
         """The `hours` that a mean run waits for each `cause`, in each `month` of the plan's calendar."""
