@@ -93,9 +93,8 @@ class ParallelRuns:
             yield int(time[0])
             progress("Days", int(time[0] - weather.start) // DAY, (weather.end - weather.start) // DAY)
             batch = self._experiment(time).run(run, 1, log_size=1 << 10)
-            # The last row has when each event ends. A hold that never ends has no end of its own.
-            ends = batch.event_log[-1][(batch.event_log[2] == 0) | (batch.event_log[-1] < NEVER)]
-            time = np.minimum(ends, batch.ended[0]).max(initial=time[0] + 1, keepdims=True)
+            end = BatchTimes(batch, self.copies, self.project.ending, time).end
+            time = np.maximum(np.minimum(end, batch.ended), time + 1)
 
     def moments_at_once(self, starts: RunStarts) -> int:
         return max(_MOMENTS_AT_ONCE // starts.times.size, 1)

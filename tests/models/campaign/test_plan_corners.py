@@ -85,3 +85,9 @@ def test_a_random_task_with_only_a_shift_loses_nothing_to_the_weather():
     task = {"duration": {"law": "uniform", "min": "1h", "max": "11h"}, "limits": "time in 06:00..18:00"}
     result = metops.run_operation(record(hs=[1] * 500), [task])
     assert set(result.lost_by_cause["category"]) == {"calendar"}
+
+
+def test_back_to_back_runs_end_when_the_record_ends_during_a_wait_for_a_time():
+    sequences = [{"after": "30h", "tasks": [{"duration": "10h"}]}]
+    runs = metops.run_parallel(record(hs=[1] * 100), sequences, starts="repeat").runs
+    assert runs[["elapsed_hours", "censored"]].to_numpy().tolist() == [[40, False], [40, False], [20, True]]
