@@ -101,7 +101,9 @@ def _dates_already_past(project: Project) -> Iterator[str]:
 
 
 def _milestones_cut_off(result: ParallelResult) -> Iterator[str]:
-    milestones = [entry for entry in result._outline if entry.type == "milestone" and result.study.ends_with]
+    if not result.study.ends_with:
+        return
+    milestones = [entry for entry in result._outline if entry.type == "milestone"]
     for (moment,), ends in result._reach([*map(Moment.end_of, milestones)]):
         if share := (ends.elapsed >= NEVER_REACHED).mean():
             yield (

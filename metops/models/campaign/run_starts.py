@@ -34,9 +34,8 @@ class RunStarts:
 
     rule: StartRule
     times: Ticks  # in UTC
-    booked: (
-        Ticks  # by which runs are put in months and years; runs that share one are no independent evidence
-    )
+    # The times by which runs are put in months and years. Runs that share one are no independent evidence.
+    booked: Ticks
     basis: RecordBasis
     replications: int
 

@@ -52,7 +52,7 @@ class DatedResult(ScheduleResult):
     @cached_property
     def _alternatives(self) -> dict[int, _Alternative]:
         """Those found so far, by their days after the planned start."""
-        cost = self._cost.overall(confidence=False) if self.study.is_costed else None
+        cost = self._cost.overall(confidence=False) if self._is_costed else None
         return {0: _Alternative(self._elapsed.survival, cost, self.replications)}
 
     def _start_after(self, days: int) -> datetime:
@@ -84,9 +84,7 @@ class DatedResult(ScheduleResult):
                 "elapsed_hours": stats,
                 "finish_date": self._dates(stats, start),
             }
-            found.append(
-                row | {"cost": cost or dict.fromkeys(stats, math.nan)} if self.study.is_costed else row
-            )
+            found.append(row | {"cost": cost or dict.fromkeys(stats, math.nan)} if self._is_costed else row)
         return found
 
     @cached_property
@@ -101,7 +99,7 @@ class DatedResult(ScheduleResult):
     def best_start(self) -> pd.Timestamp:
         """The date of `by_start_date` with the least mean duration; of equal ones, the nearest to the plan's."""
         means = self.by_start_date["elapsed_hours.mean"]
-        others = [self._alternative((start - self._planned).days) for start in means.index]
+        others = [self._alternative(days) for days in _WEEKLY]
         # A date must not win because the record hides its longest runs, or shows only a lucky year or two of it.
         most = max(other.starts_finished for other in others)
         means = means[[other.elapsed.beyond == 0 and other.starts_finished >= most / 2 for other in others]]
