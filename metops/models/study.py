@@ -19,7 +19,8 @@ from metops.models.task_files import TaskSheets
 from metops.models.weather_source import GivenRecord, WeatherCache, WeatherSource, load_weather
 from metops.records.read import RecordLike
 from metops.weather.limits import Limit
-from metops.weather.study_weather import Weather, WeatherSettings
+from metops.weather.settings import WeatherSettings
+from metops.weather.study_weather import Weather
 
 ResultType = TypeVar("ResultType", bound=Result)
 

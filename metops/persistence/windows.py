@@ -25,7 +25,8 @@ from metops.stats.samples import Sample, StatisticsSettings, as_series, stats_di
 from metops.weather.caveats import PERFECT_FORESIGHT
 from metops.weather.limit_syntax import LimitText
 from metops.weather.limits import Limit
-from metops.weather.study_weather import Weather, WeatherKeywords, WeatherSettings
+from metops.weather.settings import WeatherKeywords, WeatherSettings
+from metops.weather.study_weather import Weather
 
 _DISTRIBUTION_HOURS = (1, 3, 6, 12, 18, 24, 36, 48, 72, 96, 120, 168, 240, 336, 480, 720)
 

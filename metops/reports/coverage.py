@@ -54,7 +54,7 @@ def coverage_section(weather: Weather | None) -> Section:
     facts = {
         "Period": f"{date_text(weather.start, 'm')} to {date_text(weather.end - weather.step, 'm')} UTC, "
         f"every {format_duration(weather.step)}",
-        "Variables used": ", ".join(weather.values) or "none",
+        "Variables used": ", ".join(weather.variables) or "none",
         "Known": f"{percent_text(summary['known_fraction'], '.2%')} of the time",
         "Gaps": gaps if summary["gaps"] else "none",
         "Interpolated": listed(filled) if filled else "nothing",

@@ -20,7 +20,8 @@ from metops.synthesis.counted import CountedClimate, axis_of
 from metops.synthesis.seasons import Seasons, months_of
 from metops.synthesis.stated import TableClimate
 from metops.weather.limits import Threshold
-from metops.weather.study_weather import Weather, WeatherSettings
+from metops.weather.settings import WeatherSettings
+from metops.weather.study_weather import Weather
 from metops.weather.variables import Variable
 
 WINDOW_HOURS = (12, 24, 48, 72)

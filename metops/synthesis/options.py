@@ -17,7 +17,7 @@ from metops.core.periods import ALL_YEAR
 from metops.core.text import listed, percent_text
 from metops.synthesis.seasons import Seasons
 from metops.synthesis.weibull import HIGHEST_HS, Weibull
-from metops.weather.study_weather import DEFAULT_MAX_GAP
+from metops.weather.settings import DEFAULT_MAX_GAP
 
 Method = Literal["analogue", "autoregressive", "markov", "bricks", "uncorrelated"]
 Periods = Literal["month", "season", "all"]

@@ -20,7 +20,8 @@ from metops.synthesis.options import Generator, SourceOptions
 from metops.synthesis.seasons import Seasons
 from metops.synthesis.stated import TableClimate, WeibullClimate
 from metops.weather.limit_syntax import parse_limit
-from metops.weather.study_weather import Weather, WeatherSettings
+from metops.weather.settings import WeatherSettings
+from metops.weather.study_weather import Weather
 
 _STEPS = (MINUTE, DAY)
 

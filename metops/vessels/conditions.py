@@ -105,10 +105,13 @@ class Conditions:
     def bearings(self, heading: Heading, *, of_all_loads: bool = False) -> Bearings:
         """`of_all_loads` asks for compass bearings if those of the wind or the current are known too."""
         has, tide = self._site.has, self.sea.tide
-        if heading.reference == "north":
+        if heading.reference in ("north", "course"):
             if not self._knows_wave_direction:
+                subject = (
+                    f"a fixed heading of {heading}°" if heading.reference == "north" else "a voyage's course"
+                )
                 raise InputError(
-                    f"a fixed heading of {heading}° needs the waves' direction, and the record has no wave_dir.",
+                    f"{subject} needs the waves' direction, and the record has no wave_dir.",
                     "Give a heading to the waves, such as beam, weathervane or '30 off bow'; or state where "
                     "they come from, as in sea: {direction: 270} or sea: {direction: wind}.",
                 )

@@ -12,9 +12,9 @@ from metops.core.types import Key
 from metops.vessels.curves import HsCurve
 from metops.vessels.sea import Sea
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING, Curves, Vessel
-from metops.weather.headings import Heading
+from metops.weather.headings import WAVE_HEADING, Heading
 from metops.weather.limits import Limit, VariableLimit
-from metops.weather.study_weather import WeatherSettings
+from metops.weather.settings import WeatherSettings
 from metops.weather.variables import Variable, vessel_prefix
 
 THE_VESSEL = "vessel"  # the name of one that is described in place
@@ -103,6 +103,8 @@ class Fleet:
                 and variable.heading is None
                 and variable.name in self.vessel_variables
             ):
+                return replace(variable, vessel=owner, heading=heading)
+            if variable.name == WAVE_HEADING and variable.heading is None:
                 return replace(variable, vessel=owner, heading=heading)
             return self._without_prefix(variable)
 

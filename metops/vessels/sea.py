@@ -3,12 +3,12 @@
 from datetime import timedelta
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
+from pydantic import AfterValidator, Field, PlainValidator
 
 from metops.core.errors import InputError
 from metops.core.fields import OrKeys, OrText, Parsed, described
 from metops.core.model import Model, Number, PositiveDuration
-from metops.core.units import conversion
+from metops.weather.tides import Tide
 
 USUAL_COV = 0.05  # of a response about its mean at one Hs, when the period is not known
 
@@ -26,13 +26,6 @@ def _number_or(word: str, low: float, high: float) -> Any:
     return PlainValidator(parse)
 
 
-def _in_metres_per_second(value: object) -> object:
-    size, _, unit = value.strip().partition(" ") if isinstance(value, str) else ("", "", "")
-    if not unit or not size.replace(".", "", 1).isdecimal():
-        return value
-    return float(size) * conversion(unit, "m/s")[0]
-
-
 def _holds_many_waves(duration: timedelta) -> timedelta:
     if duration < timedelta(minutes=5):
         raise InputError("a most probable maximum needs a time that holds many waves.", "Give 5min or more.")
@@ -40,28 +33,6 @@ def _holds_many_waves(duration: timedelta) -> timedelta:
 
 
 Cov = Annotated[Number, Field(ge=0, le=1)]
-
-
-class Tide(Model):
-    """A sinusoidal tidal stream, which is slack at the record's first sample and has no springs or neaps.
-
-    Examples
-    --------
-    >>> import metops
-    >>> round(metops.Tide(speed="1.2 kn", direction=40).speed, 2)
-    0.62
-    """
-
-    speed: OrText[Annotated[Number, BeforeValidator(_in_metres_per_second), Field(gt=0, le=10)]] = described(
-        "The stream's peak speed. Text such as 1.2 kn gives it in another unit [m/s]."
-    )
-    period: OrText[PositiveDuration] = described(
-        "The time from one flood to the next [duration].", default=timedelta(hours=12.42)
-    )
-    direction: Annotated[Number, Field(ge=0, le=360)] | None = described(
-        "The bearing towards which it first runs. Without it, it runs with and against the waves [deg].",
-        default=None,
-    )
 
 
 class Sea(Model):

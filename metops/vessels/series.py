@@ -19,8 +19,9 @@ from metops.vessels.sea import Sea
 from metops.vessels.vessel import MOTION_VARIABLES, Vessel
 from metops.vessels.weather import VesselVariables
 from metops.weather.limits import Limit, Threshold
+from metops.weather.settings import WeatherKeywords
 from metops.weather.sites import SiteWeather
-from metops.weather.study_weather import Weather, WeatherKeywords
+from metops.weather.study_weather import Weather
 from metops.weather.variables import Variable
 
 

@@ -16,7 +16,7 @@ from metops.vessels.fleet import THE_VESSEL, Fleet
 from metops.vessels.motions import missing_heading, motion, range_warnings, stillness_warnings
 from metops.vessels.rao import MOTIONS, Rao
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING
-from metops.weather.headings import Heading, parse_heading
+from metops.weather.headings import WAVE_HEADING, Heading, parse_heading
 from metops.weather.limits import Limit
 from metops.weather.sites import Derived, Provider, SiteWeather
 from metops.weather.study_weather import Weather
@@ -74,6 +74,10 @@ class VesselVariables(Provider):
 
     def derive(self, variable: Variable, needed_by: str) -> Derived | None:
         spelling = str(variable)
+        if variable.name == WAVE_HEADING and not (variable.lead_time or self.site.has(spelling)):
+            heading = self.heading_of(variable.vessel or self.fleet.default_vessel, variable)
+            angles = np.broadcast_to(self.conditions.bearings(heading).wave_heading, self.site.size)
+            return Derived(angles, "deg", f"The vessel lies {heading.description}; 180 is a head sea.")
         if not variable.lead_time and (owned := self.fleet.with_owner(variable)).vessel is not None:
             return self._of_vessel(owned.vessel, owned, spelling)
         if self.site.has(spelling):
@@ -99,10 +103,13 @@ class VesselVariables(Provider):
         values = scattered(curve.mean(hs) * factor, curve.cov, self._seed, name)
         return Derived(values, usual or curve.unit, f"Taken as {curve}{_scatter_words(curve.cov)}.")
 
-    def heading_of(self, vessel: str, variable: Variable) -> Heading:
-        if (heading := variable.heading or self.fleet.by_name[vessel].heading) is None:
+    def heading_of(self, vessel: str | None, variable: Variable) -> Heading:
+        """The task's own, or else the course of a voyage, or else the vessel's."""
+        course = None if self.site.course is None else Heading("course", self.site.course)
+        usual = None if vessel is None else self.fleet.by_name[vessel].heading
+        if (heading := variable.heading or course or usual) is None:
             raise InputError(
-                f"{variable.name} depends on how {vessel_title(vessel)} lies, and it has no heading.",
+                f"{variable.name} depends on how {vessel_title(vessel or THE_VESSEL)} lies, and it has no heading.",
                 "Give the vessel or the task a 'heading': beam, weathervane, '30 off bow' or a compass heading.",
             )
         return heading

@@ -12,6 +12,8 @@ from pydantic import PlainSerializer, PlainValidator
 
 from metops.core.errors import InputError
 
+WAVE_HEADING = "wave_heading"  # the variable that gives it at each sample
+
 _OFF_THE_BOW = {"weathervane": 0, "head": 0, "beam": 90, "following": 180}
 _DEGREES = r"(\d{1,3}(?:\.\d{1,3})?) ?(?:°|deg)?"
 
@@ -20,7 +22,7 @@ _DEGREES = r"(\d{1,3}(?:\.\d{1,3})?) ?(?:°|deg)?"
 class Heading:
     """The bow points `angle` degrees to port of where the waves or the wind come from, or at a compass point."""
 
-    reference: Literal["waves", "wind", "north"]
+    reference: Literal["waves", "wind", "north", "course"]
     angle: float
 
     def __str__(self) -> str:
@@ -39,6 +41,8 @@ class Heading:
     def description(self) -> str:
         if self.reference == "wind":
             return "head to the wind"
+        if self.reference == "course":
+            return "on the course of each leg"
         if self.reference == "north":
             return f"on a fixed heading of {self.angle:g}°"
         words = {0.0: "head to the waves", 90.0: "beam on to the waves", 180.0: "stern to the waves"}

@@ -16,7 +16,18 @@ from metops.records.record import Reading, position_of, time_axis
 from metops.records.vocabulary import VARIABLES, is_direction
 from metops.weather.calendar_limits import CalendarLimit, Locality
 from metops.weather.limits import Limit, VariableLimit
+from metops.weather.tides import Tide
 from metops.weather.variables import Variable
+
+
+class SiteSource(NamedTuple):
+    """A site's record, and what the study says of the place. Each leg of a route is a site too."""
+
+    record: xr.Dataset
+    position: tuple[float, float] | None = None  # the record's own, if None
+    tide: Tide | None = None
+    route: str | None = None  # of a leg
+    course: float | None = None  # of a leg, in degrees from north
 
 
 class Derived(NamedTuple):
@@ -43,8 +54,9 @@ class Provider(ABC):
 class SiteWeather(Locality):
     """A variable is loaded or derived when it is first needed, and is then kept under its spelling."""
 
-    def __init__(self, name: str | None, record: xr.Dataset, max_gap: int, timezone: str) -> None:
-        super().__init__(position_of(record), timezone)
+    def __init__(self, name: str | None, source: SiteSource, max_gap: int, timezone: str) -> None:
+        record, position, self.tide, self.route, self.course = source
+        super().__init__(position or position_of(record), timezone)
         self.name, self.record, self.reading = name, record, Reading.of(record)
         self.start, self.step = time_axis(record)
         self.size = record.sizes["time"]
@@ -113,6 +125,10 @@ class SiteWeather(Locality):
     def label(self, subject: str) -> str:
         """How results tell something at this site from the same at the main one."""
         return subject if self.name is None else f"{subject} at {self.name}"
+
+    def shared_label(self, subject: str) -> str:
+        """The same, but one for all the legs of a route."""
+        return f"{subject} on {self.route}" if self.route else self.label(subject)
 
 
 def lacking(name: str, needed_by: str, source: str, present: Collection[str], how_to_add: str) -> InputError:

@@ -1,21 +1,18 @@
 """A study's weather: named sites on one clock."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from datetime import timedelta
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self, TypedDict, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import PlainValidator, PrivateAttr
 
-from metops.core.clock import HOUR, format_duration, ticks
-from metops.core.errors import InputError, collecting_faults, suggest
-from metops.core.fields import OrText, Parsed, described
+from metops.core.clock import HOUR, ticks
+from metops.core.errors import InputError, KeyedError, collecting_faults, suggest
 from metops.core.files import Fingerprint
 from metops.core.intervals import Intervals
-from metops.core.model import Duration, Model, Position, TimeZone
-from metops.core.periods import MONTHS, Calendar, default_year_start, parse_month, ratio
+from metops.core.periods import MONTHS, Calendar, default_year_start, ratio
 from metops.core.text import counted, format_position, listed, percent_text
 from metops.core.types import Key, Ticks
 from metops.records.read import RecordLike, read_record
@@ -28,67 +25,19 @@ from metops.weather.caveats import gap_caveats, record_caveats, rounding_caveats
 from metops.weather.lead_times import Extrapolation
 from metops.weather.limit_units import knots_warnings, unconverted_warnings, with_unit
 from metops.weather.limits import Limit, TableLimit
-from metops.weather.sites import Provider, SiteWeather
-
-DEFAULT_MAX_GAP = timedelta(hours=3)
+from metops.weather.settings import WeatherSettings
+from metops.weather.sites import Provider, SiteSource, SiteWeather
 
 Entry = TypeVar("Entry")
 
 
-class ClockSettings(Model):
-    """How a record's time is used, at one site or over a grid."""
-
-    max_gap: Parsed[timedelta | str | Literal[0], Duration] = described(
-        "Gaps up to this long are interpolated; 0 turns it off [duration].", default=DEFAULT_MAX_GAP
-    )
-    year_start: OrText[Annotated[int, PlainValidator(parse_month)] | None] = described(
-        "The month in which weather years begin, by name or number. By default it is July, or January south "
-        "of the equator, so that no winter is split.",
-        default=None,
-    )
-    local_timezone: TimeZone = described(
-        "The time zone of limits on shifts, weekdays and dates, such as Europe/Oslo or UTC+1.", default="UTC"
-    )
-
-    def gap_rule(self) -> str:
-        max_gap = ticks(self.max_gap)
-        return f"Gaps of up to {format_duration(max_gap)} are interpolated" if max_gap else "No gap is filled"
-
-
-class WeatherSettings(ClockSettings):
-    """How a study reads its record."""
-
-    position: Parsed[Sequence[float] | str | None, Position | None] = described(
-        "The site's latitude and longitude, south and west negative, where the record gives none or in place "
-        "of its own. Daylight depends on it [deg].",
-        default=None,
-    )
-    _gaps_are_storms: bool = PrivateAttr(default=False, init=False)
-
-    def _with_gaps_as_storms(self) -> Self:
-        copy = self._with_unchecked({})
-        copy._gaps_are_storms = True
-        return copy
-
-
-class ClockKeywords(TypedDict, total=False):
-    """The keys of `ClockSettings`, for functions that take them as keywords."""
-
-    max_gap: str | timedelta | Literal[0]
-    year_start: str | int | None
-    local_timezone: str
-
-
-class WeatherKeywords(ClockKeywords, total=False):
-    position: Sequence[float] | str | None
-
-
 class Weather:
-    """The main site, which gives the span, the step and the calendar, and any further sites by name.
+    """The main site, which gives the step and the calendar, and any further sites by name.
 
     `limits` are all those of the study, each under the key that an error about it should name. Each of
-    `providers` is called with each site, to give it derived variables. The `position` of the settings is that
-    of the main site. `values`, `units` and `interpolated` are by label: `hs`, or `hs at port`.
+    `providers` is called with each site, to give it derived variables. The `position` and the `tide` of the
+    settings are those of the main site. `values` and `units` are by label: `hs`, or `hs at port`. The span
+    from `start` to `end` is the part of the main site's that the sites in use have in common.
     """
 
     def __init__(
@@ -96,23 +45,21 @@ class Weather:
         record: RecordLike,
         limits: Mapping[Key, Limit],
         settings: WeatherSettings,
-        sites: Mapping[str, RecordLike] | None = None,
+        sites: Mapping[str, RecordLike | SiteSource] | None = None,
         providers: Sequence[Callable[[SiteWeather], Provider]] = (),
     ) -> None:
         self.settings, self.limits = settings, list(dict.fromkeys(limits.values()))
         self.sites: dict[str | None, SiteWeather] = {}
-        for name, source in [(None, record), *(sites or {}).items()]:
-            site = SiteWeather(name, read_record(source), ticks(settings.max_gap), settings.local_timezone)
+        own = SiteSource(read_record(record), settings.position, settings.tide)
+        for name, given in [(None, own), *(sites or {}).items()]:
+            source = given if isinstance(given, SiteSource) else SiteSource(read_record(given))
+            site = SiteWeather(name, source, ticks(settings.max_gap), settings.local_timezone)
             site.providers = [provider(site) for provider in (*providers, Extrapolation)]
             self.sites[name] = site
 
         self.site = main = self.sites[None]
-        main.position = settings.position or main.position
         self.record, self.start, self.end, self.step = main.record, main.start, main.end, main.step
         self.has_seasons = has_seasons(main.reading.synthetic)  # False if its months differ only by chance
-        latitude = main.position[0] if main.position else None
-        self.calendar = Calendar(self.start, self.end, settings.year_start or default_year_start(latitude))
-
         self._holds: dict[Limit, Intervals] = {}
         first_uses = {limit: key for key, limit in reversed(list(limits.items()))}
         with collecting_faults() as check:
@@ -121,18 +68,51 @@ class Weather:
                     for variable in limit.variables:
                         self.site_of(limit).series(variable, f"the limit '{limit}'")
                     self.where_met(limit)
+        self.start, self.end = self._common_span()
+        latitude = main.position[0] if main.position else None
+        self.calendar = Calendar(self.start, self.end, settings.year_start or default_year_start(latitude))
 
         self.values = self._of_all_sites(lambda site: site.values)
         self.units = self._of_all_sites(lambda site: site.units)
-        self.interpolated = self._of_all_sites(lambda site: site.interpolated)
+        self.variables = list(self._of_all_places(lambda site: site.values))
+        self.interpolated = Counter[str]()
+        for site in self.sites.values():
+            self.interpolated.update({site.shared_label(name): n for name, n in site.interpolated.items()})
         self.inputs: list[Fingerprint] = []
         self.add_inputs(file for site in self.sites.values() for file in site.inputs)
         # What the derived variables rest on. A study may add to it, and `conventions` states it all.
-        self.assumptions = self._of_all_sites(lambda site: site.assumptions | site.descriptions)
+        self.assumptions = self._of_all_places(lambda site: site.assumptions | site.descriptions)
+
+    @property
+    def sites_in_use(self) -> list[SiteWeather]:
+        """Those whose weather the study depends on."""
+        return [site for site in self.sites.values() if site.values]
+
+    def _common_span(self) -> tuple[int, int]:
+        """From the first to the last of the main site's samples that it touches."""
+        sites = [self.site, *self.sites_in_use]
+        latest, earliest = max(sites, key=lambda site: site.start), min(sites, key=lambda site: site.end)
+        if latest.start >= earliest.end:
+            ends, begins = (
+                np.datetime64(time, "ms").astype("datetime64[D]") for time in (earliest.end, latest.start)
+            )
+            raise KeyedError(
+                f"the sites have no time in common: {earliest.shared_label('the weather')} ends on {ends}, and "
+                f"{latest.shared_label('the weather')} begins on {begins}.",
+                "Give them records of the same years, since a run meets all its sites on the same dates.",
+                key=("routes" if latest.route or earliest.route else "sites",),
+            )
+        start = latest.start - (latest.start - self.site.start) % self.step
+        return start, earliest.end + (self.site.start - earliest.end) % self.step
 
     def _of_all_sites(self, entries: Callable[[SiteWeather], Mapping[str, Entry]]) -> dict[str, Entry]:
         sites = self.sites.values()
         return {site.label(key): entry for site in sites for key, entry in entries(site).items()}
+
+    def _of_all_places(self, entries: Callable[[SiteWeather], Mapping[str, Entry]]) -> dict[str, Entry]:
+        """With the legs of a route as one."""
+        sites = self.sites.values()
+        return {site.shared_label(key): entry for site in sites for key, entry in entries(site).items()}
 
     def add_inputs(self, files: Iterable[Fingerprint]) -> None:
         self.inputs = list({file["path"]: file for file in (*self.inputs, *files)}.values())
@@ -148,9 +128,8 @@ class Weather:
     def known(self) -> Intervals:
         """When, in the main site's span, every variable that the study uses is known at its site."""
         known = Intervals.between(self.start, self.end)
-        for site in self.sites.values():
-            if site.values:
-                known = known & site.known()
+        for site in self.sites_in_use:
+            known = known & site.known()
         if self.settings._gaps_are_storms:  # no limit holds on a missing value
             return Intervals.of(known.start[:1], known.end[-1:])
         return known
@@ -168,13 +147,18 @@ class Weather:
         """Whether the gaps begin in higher seas or stronger winds than chance allows."""
         if len(self.known) < 2:
             return False
-        times = self.site.sample_times()
-        known = self.known.contains(times)
-        roughness = [self.site.recorded(name) for name in ("hs", "wind") if self.site.has(name)]
+        with_gaps = [site for site in self.sites_in_use if len(site.known()) > 1]
+        return any(map(self._gaps_begin_in_storms, dict.fromkeys([self.site, *with_gaps])))
+
+    def _gaps_begin_in_storms(self, site: SiteWeather) -> bool:
+        times = site.sample_times()
+        in_span = slice(*np.searchsorted(times, [self.start, self.end]))
+        known = self.known.contains(times := times[in_span])
+        roughness = [site.recorded(name)[in_span] for name in ("hs", "wind") if site.has(name)]
         return any(gaps_begin_in_storms(times, values, known, self.calendar.months) for values in roughness)
 
     def known_sample_times(self) -> Ticks:
-        times = self.site.sample_times()
+        times = np.arange(self.start, self.end, self.step, dtype=np.int64)
         return times if self.known.total == self.end - self.start else times[self.known.contains(times)]
 
     def where_met(self, limit: Limit) -> Intervals:
@@ -207,14 +191,14 @@ class Weather:
             "end": np.datetime64(self.end - self.step, "ms"),
             "step_hours": self.step / HOUR,
             "position": self.site.position,
-            "variables": list(self.values),
+            "variables": self.variables,
             "known_fraction": self.known.total / span.total,
             "gaps": len(gaps),
             "longest_gap_hours": gaps.lengths.max(initial=0) / HOUR,
-            "interpolated_samples": self.interpolated,
+            "interpolated_samples": dict(self.interpolated),
             "synthetic": self.site.reading.synthetic or None,
-            "notes": [note for site in self.sites.values() for note in site.reading.notes],
-            **self._of_all_sites(lambda site: site.summary),
+            "notes": list(dict.fromkeys(note for site in self.sites.values() for note in site.reading.notes)),
+            **self._of_all_places(lambda site: site.summary),
         }
 
     def coverage(self) -> pd.DataFrame:
@@ -230,7 +214,7 @@ class Weather:
     def warnings(self) -> list[str]:
         found = [text for site in self.sites.values() for text in site.reading.warnings]
         if not self.known:
-            names = listed(self.values)
+            names = listed(self.variables)
             found.append(f"There is no time at which {names} are all known, so nothing was run.")
         for site in self.sites.values():
             limits = [limit for limit in self.limits if limit.site == site.name]
@@ -266,13 +250,18 @@ class Weather:
             stated["timezone"] = f"Shifts, weekdays and dates are in {self.site.timezone}."
         for limit in self.limits:
             if isinstance(limit, Daylight) and (site := self.site_of(limit)).position:
-                place = format_position(*site.position)
-                stated[site.label("daylight")] = f"Sunrise and sunset are computed for {place}."
+                place = (
+                    "the middle of each leg" if site.course is not None else format_position(*site.position)
+                )
+                stated[site.shared_label("daylight")] = f"Sunrise and sunset are computed for {place}."
         return stated | self._caveats() | self.assumptions
 
     def _caveats(self) -> dict[str, str]:
         if not self.values:  # the record gives only the dates
             return {}
-        stated = record_caveats(self.site.reading, self.end - self.start, self.step)
+        step = max(site.step for site in self.sites_in_use)
+        stated: dict[str, str] = {}
+        for site in [*self.sites_in_use, self.site]:
+            stated |= record_caveats(site.reading, self.end - self.start, step)
         stated |= gap_caveats(Intervals.between(self.start, self.end), self.known)
         return stated | rounding_caveats(self.sites.values(), self.limits)

@@ -12,7 +12,8 @@ from metops.petri.experiment import Experiment
 from metops.petri.net import Net
 from metops.petri.trace import trace
 from metops.weather.limit_syntax import parse_limit
-from metops.weather.study_weather import Weather, WeatherSettings
+from metops.weather.settings import WeatherSettings
+from metops.weather.study_weather import Weather
 from tests.making import record
 from tests.petri.reference import simulate
 

@@ -68,7 +68,10 @@ def test_two_sites_equal_a_calculation_by_the_minute(seed):
     holds = [field_hs <= 3, quay_hs <= 2, quay_wind < 4, (minutes % 1440 >= 370) & (minutes % 1440 < 1200)]
 
     times = START + minutes * MINUTE
-    assert (weather.start, weather.end, weather.step) == (START, START + 60 * HOUR, step * MINUTE)
+    port_last = port_first + port_hs.size * port_step
+    shared = [first for first in range(0, 3600, step) if port_first < first + step and first < port_last]
+    assert (weather.start, weather.end) == (START + shared[0] * MINUTE, START + (shared[-1] + step) * MINUTE)
+    assert weather.step == step * MINUTE
     assert known.any()
     assert (weather.known.contains(times) == known).all()
     assert weather.known_sample_times().tolist() == times[known & (minutes % step == 0)].tolist()

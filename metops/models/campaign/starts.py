@@ -66,7 +66,7 @@ class AtInterval:
 
     def times(self, weather: Weather) -> Ticks:
         check_run_count((weather.end - weather.start) // self.interval)
-        times = np.arange(weather.start, weather.end, self.interval, dtype=np.int64)
+        times = np.arange(weather.site.start, weather.end, self.interval, dtype=np.int64)
         return times[weather.known.contains(times)]
 
     def __str__(self) -> str:

@@ -27,7 +27,7 @@ from metops.records.vocabulary import VARIABLES
 from metops.weather.limit_syntax import parse_limit
 from metops.weather.limit_units import with_unit
 from metops.weather.limits import Limit
-from metops.weather.study_weather import WeatherSettings
+from metops.weather.settings import WeatherSettings
 
 _CLOSURE = "longest_closure_hours"
 _NEEDED = (_CLOSURE, "area_weight", "latitude", "longitude", "closure_years", "closure_years_with_gaps")

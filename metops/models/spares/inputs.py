@@ -13,7 +13,7 @@ from metops.core.model import Duration, Model, Money, PositiveDuration, Rate, Se
 from metops.petri.histories import KEPT_HISTORIES
 from metops.records.area import AreaText
 from metops.weather.limit_syntax import LimitText
-from metops.weather.study_weather import WeatherSettings
+from metops.weather.settings import WeatherSettings
 
 MOST_TREES = 100_000
 MOST_STOCK = 1_000  # in the simulation

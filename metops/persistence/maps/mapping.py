@@ -32,8 +32,8 @@ from metops.records.sources import Files, SourceFiles, head_of, opened_sources
 from metops.weather.calendar_limits import on_calendar
 from metops.weather.limit_units import unconverted_warnings
 from metops.weather.limits import VariableLimit
+from metops.weather.settings import ClockKeywords
 from metops.weather.sites import lacking
-from metops.weather.study_weather import ClockKeywords
 
 
 class MapKeywords(ClockKeywords, total=False):

@@ -17,7 +17,7 @@ from metops.persistence.windows import find_windows
 from metops.records.gridded.places import Indices
 from metops.stats.seasons import WEIGHT_GRAIN, month_weights
 from metops.weather.calendar_limits import CalendarLimit
-from metops.weather.study_weather import ClockSettings
+from metops.weather.settings import ClockSettings
 
 # Each measure's unit and description.
 MEASURES = {

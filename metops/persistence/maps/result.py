@@ -25,7 +25,7 @@ from metops.persistence.maps.measures import MEASURES, WAITING_MEASURES, Measure
 from metops.records.area import AreaText
 from metops.records.gridded.places import Places
 from metops.weather.limit_syntax import LimitText
-from metops.weather.study_weather import ClockSettings
+from metops.weather.settings import ClockSettings
 
 BY_MONTH = "_by_month"
 
