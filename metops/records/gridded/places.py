@@ -10,6 +10,7 @@ from metops.core.errors import InputError
 from metops.core.text import format_position
 from metops.core.types import Floats
 from metops.records.area import Area
+from metops.records.routes import unit_vectors
 from metops.records.sites import distance_km
 
 REACH_IN_CELLS = 3
@@ -174,6 +175,4 @@ def _nearest_on_axis(axis: Floats, wanted: Floats) -> Indices:
 
 
 def _on_sphere(latitude: Floats, longitude: Floats, unknown: float) -> Floats:
-    north, east = np.radians(latitude), np.radians(longitude)
-    vectors = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=-1)
-    return np.nan_to_num(vectors, nan=unknown)
+    return np.nan_to_num(unit_vectors(latitude, longitude), nan=unknown)
