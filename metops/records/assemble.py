@@ -49,8 +49,7 @@ def assemble(parts: list[RecordPart], options: ReadOptions) -> xr.Dataset:
     if not parts:
         raise InputError("there are no times.", "A record needs at least two samples.", where=where)
     parts.sort(key=lambda part: (as_ticks(part.times).min(), part.source))
-    reading = Reading(notes=_gathered(parts, "notes"), warnings=_gathered(parts, "warnings"))
-    _mark_synthetic(reading, parts)
+    reading = reading_of(parts)
     position = common_position(parts, options, reading)
     parts, units = with_common_names(parts, reading)
     names = _names_to_keep(parts, reading, where)
@@ -59,13 +58,22 @@ def assemble(parts: list[RecordPart], options: ReadOptions) -> xr.Dataset:
     except InputError as error:
         error.where = where
         raise
-    if times[1] - times[0] > np.timedelta64(DAY, "ms"):
-        reading.warnings.append(
-            "The samples are more than a day apart, which is too coarse for weather windows."
-        )
+    reading.warnings += too_coarse(times)
     if "hs" in values:
         reading.warnings += stuck_sensor(times, values["hs"])
-    return _dataset(times, {name: values[name] for name in names}, units, position, reading)
+    return dataset_of(times, {name: values[name] for name in names}, units, position, reading)
+
+
+def reading_of(parts: list[RecordPart]) -> Reading:
+    reading = Reading(notes=_gathered(parts, "notes"), warnings=_gathered(parts, "warnings"))
+    _mark_synthetic(reading, parts)
+    return reading
+
+
+def too_coarse(times: NDArray[np.datetime64]) -> list[str]:
+    if times[1] - times[0] > np.timedelta64(DAY, "ms"):
+        return ["The samples are more than a day apart, which is too coarse for weather windows."]
+    return []
 
 
 def _mark_synthetic(reading: Reading, parts: list[RecordPart]) -> None:
@@ -89,7 +97,7 @@ def as_record(data: InMemory, options: ReadOptions = _NO_OPTIONS) -> xr.Dataset:
         reading = Reading(notes=part.notes, warnings=part.warnings)
         _mark_synthetic(reading, parts)
         times = part.times.astype("datetime64[ms]", copy=False)
-        record = _dataset(times, part.values, units, part.position, reading)
+        record = dataset_of(times, part.values, units, part.position, reading)
     else:
         record = assemble(parts, options)
     if not isinstance(data, xr.Dataset):
@@ -122,7 +130,7 @@ def _is_record(data: xr.Dataset) -> bool:
     return is_regular(time.values)
 
 
-def _dataset(
+def dataset_of(
     times: NDArray[np.datetime64],
     values: dict[str, Floats],
     units: dict[str, str],
@@ -222,7 +230,7 @@ def _resampled(parts: list[RecordPart], names: list[str], options: ReadOptions, 
         reading.notes.append(f"Left out: {counted(int(repeats - leading.size), 'repeat')} of a time.")
     why = "as told" if step else f"the usual interval of {names[0]}"
     reading.notes.append(f"The step is {format_duration(axis.step)}, {why}.")
-    values = {name: _on_axis(each, axis) for name, each in series.items()}
+    values = {name: on_axis(each, axis) for name, each in series.items()}
     _tell_of_thinning(series, values, axis, reading, told=step is not None)
     _tell_of_moves(names[0], leading, axis, reading)
     _tell_of_sparseness(series, axis, reading)
@@ -246,7 +254,7 @@ def _check_length(axis: Axis, rows: Ticks, reading: Reading) -> None:
         reading.warnings.append(f"Most of the record is one gap: {jump}. Check those dates.")
 
 
-def _on_axis(series: MergedSeries, axis: Axis) -> Floats:
+def on_axis(series: MergedSeries, axis: Axis) -> Floats:
     """Each sample takes the nearest value within half a step. None is averaged, and none used twice."""
     slots = axis.slots(series.times)
     chosen = np.flatnonzero((slots >= 0) & (slots < axis.size))

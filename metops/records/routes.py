@@ -50,9 +50,10 @@ class Waypoint(Model):
         with reading_short_form():
             return cls(position=data)
 
-    def _label(self) -> str:
-        where = format_position(*self.position)
-        return f"{self.name} ({where})" if self.name else where
+
+def label_of(waypoint: Waypoint) -> str:
+    where = format_position(*waypoint.position)
+    return f"{waypoint.name} ({where})" if waypoint.name else where
 
 
 class Stretch(NamedTuple):
@@ -108,8 +109,8 @@ def arcs_of(waypoints: Sequence[Waypoint]) -> list[Arc]:
         angle = float(np.arctan2(sine, cosine))
         if angle > _ANTIPODAL:
             raise KeyedError(
-                f"{waypoints[last]._label()} is on the opposite side of the Earth from "
-                f"{waypoints[first]._label()}, so there is no one shortest way between them.",
+                f"{label_of(waypoints[last])} is on the opposite side of the Earth from "
+                f"{label_of(waypoints[first])}, so there is no one shortest way between them.",
                 "Check the signs of both, or add a waypoint between them.",
                 key=("waypoints", last),
             )

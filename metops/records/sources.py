@@ -56,21 +56,25 @@ class SourceFiles:
             text = re.sub(temporary, lambda found: self.names.get(found[0], found[0]), text)
         return text
 
+    @contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            error.problem, error.remedy = self.renamed(error.problem), self.renamed(error.remedy)
+            error.where = self.renamed(error.where)
+            raise
+
 
 @contextmanager
 def opened_sources(files: Files) -> Iterator[SourceFiles]:
     """Unpacked files last as long as the block, and errors raised in it name the user's own files."""
     sources = SourceFiles()
     _find(files, sources)
-    with ExitStack() as stack:
-        try:
-            for path in sources.given:
-                _Unpacker(path, sources, stack).add(path, str(path))
-            yield sources
-        except InputError as error:
-            error.problem, error.remedy = sources.renamed(error.problem), sources.renamed(error.remedy)
-            error.where = sources.renamed(error.where)
-            raise
+    with ExitStack() as stack, sources.named_in_errors():
+        for path in sources.given:
+            _Unpacker(path, sources, stack).add(path, str(path))
+        yield sources
 
 
 def head_of(path: Path) -> bytes:

@@ -54,6 +54,16 @@ class Bundle:
             read = {one: one.at(points, steps) for one in {one for each in wanted.values() for one in each}}
         return {name: self.variables[name].convert(*map(read.get, each)) for name, each in wanted.items()}
 
+    def in_pieces(
+        self, name: str, points: Indices, stop: int | None = None
+    ) -> Iterator[tuple[Indices, slice, Floats]]:
+        """For points far apart: which of them, which times, and those values as times by points."""
+        fields = self.fields_of(name)
+        with self._opened():
+            for members, steps in fields[0].pieces(points, stop):
+                arrays = [one.piece(points[members], steps) for one in fields]
+                yield members, steps, self.variables[name].convert(*arrays)
+
     @contextmanager
     def _opened(self) -> Iterator[None]:
         with ExitStack() as stack:

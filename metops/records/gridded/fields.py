@@ -1,6 +1,6 @@
 """One variable of one file, in the same shape whatever the format: times by rows by columns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, Protocol
@@ -15,6 +15,8 @@ from metops.records.gridded.places import Indices, Places
 Box = tuple[slice, slice]  # rows and columns
 
 _FARTHEST_NEIGHBOUR = 64  # columns; points further apart are read separately, as at a global grid's seam
+_VALUES_AT_ONCE = 4_000_000
+_CHUNKS_AT_ONCE = 2048  # the HDF5 library keeps kilobytes for each chunk of one read
 _MOST = {"times": 200_000_000, "points": 50_000_000}  # 20,000 hourly years; the globe at 0.04°
 
 
@@ -32,7 +34,7 @@ class Reader(Protocol):
     """Holds no values and no open file, so that it can be sent to a worker."""
 
     def fetch(self, steps: slice, box: Box) -> Any:
-        """The values as stored, in a form whose slices along time `decode` accepts."""
+        """The values as stored, in a form that can be indexed like an array before it is decoded."""
 
     def decode(self, stored: Any) -> NDArray[np.floating]:
         """Times by rows by columns, NaN where unknown. It may be the stored array itself."""
@@ -60,6 +62,30 @@ class GridField:
         for members, box, rows, columns in boxes_around(points, self.places.shape):
             values[:, members] = self.reader.decode(self.reader.fetch(steps, box))[:, rows, columns]
         return values
+
+    def pieces(self, points: Indices, stop: int | None = None) -> Iterator[tuple[Indices, slice]]:
+        """Some of the points over some of the times, so that each piece is small and no two share a chunk."""
+        # Without chunks a read costs a seek for each time, however few points it takes.
+        length, height, width = self.chunks or (1, _FARTHEST_NEIGHBOUR, _FARTHEST_NEIGHBOUR)
+        rows, columns = np.unravel_index(points, self.places.shape)
+        tiles = rows // height * self.places.shape[1] + columns // width
+        size = self.times[:stop].size
+        for tile in np.unique(tiles):
+            members = np.flatnonzero(tiles == tile)
+            box_size = int((np.ptp(rows[members]) + 1) * (np.ptp(columns[members]) + 1))
+            count = max(1, _VALUES_AT_ONCE // (box_size * length))
+            steps = length * (min(count, _CHUNKS_AT_ONCE) if self.chunks else count)
+            for first in range(0, size, steps):
+                yield members, slice(first, min(first + steps, size))
+
+    def piece(self, points: Indices, steps: slice) -> Floats:
+        """Times by points, in one read. Only the points themselves are decoded."""
+        rows, columns = np.unravel_index(points, self.places.shape)
+        top, left = int(rows.min()), int(columns.min())
+        box = slice(top, int(rows.max()) + 1), slice(left, int(columns.max()) + 1)
+        return np.asarray(
+            self.reader.decode(self.reader.fetch(steps, box)[:, rows - top, columns - left]), float
+        )
 
 
 @dataclass

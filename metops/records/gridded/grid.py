@@ -21,9 +21,8 @@ from metops.records.axis import (
 from metops.records.gridded.bundles import Bundle, lead_of
 from metops.records.gridded.excerpt import ABSENT, Excerpt, Piece, VariableShare
 from metops.records.gridded.fields import Box
-from metops.records.gridded.places import SAME_POINT_KM, Indices, Places
-from metops.records.gridded.site import COMPANION_CELLS
-from metops.records.sites import distance_km
+from metops.records.gridded.places import Indices, Places
+from metops.records.gridded.site import points_in
 
 _GLIMPSE = slice(24)
 
@@ -39,7 +38,7 @@ class Grid:
             raise InputError(
                 "this is one site, not a grid.", "Use 'metops windows' for it.", where=leading[0].source
             )
-        self.start, self.step, self.size = _time_axis(bundles, leading, self.lead)
+        self.start, self.step, self.size = common_axis(bundles, leading, self.lead)
         self.notes: list[str] = []
         self.places = self._whole.within(area) if area else self._whole
         self._points: dict[Places, Indices | None] = {self.places: None}
@@ -77,17 +76,16 @@ class Grid:
 
     def _match(self, bundle: Bundle) -> Indices:
         own, cells = bundle.places, (self.places.latitude.ravel(), self.places.longitude.ravel())
-        points = own.nearest(*cells)
-        if self.lead in bundle.variables:  # perhaps upside down, or with longitudes from 0 to 360
-            apart = distance_km(own.latitude.flat[points], own.longitude.flat[points], cells)
-            if own.size != self._whole.size or (apart > SAME_POINT_KM).any():
-                raise InputError(
-                    f"it gives {self.lead} on {own.describe()}, but other files on {self._whole.describe()}.",
-                    "Map each grid by itself, or cut the files to the same area.",
-                    where=bundle.source,
-                )
-        near = own.cells_away(points, *cells) <= COMPANION_CELLS
-        return np.where(near, points, ABSENT).reshape(self.places.shape)
+        of_lead = self.lead in bundle.variables  # perhaps upside down, or with longitudes from 0 to 360
+        points = points_in(own, *cells, of_lead=of_lead)
+        is_placed = np.isfinite(cells[0] + cells[1])
+        if of_lead and (own.size != self._whole.size or (points[is_placed] == ABSENT).any()):
+            raise InputError(
+                f"it gives {self.lead} on {own.describe()}, but other files on {self._whole.describe()}.",
+                "Map each grid by itself, or cut the files to the same area.",
+                where=bundle.source,
+            )
+        return points.reshape(self.places.shape)
 
     def chunks(self, name: str) -> tuple[int, int, int]:
         """The samples, rows and columns that a variable's largest file stores together."""
@@ -124,15 +122,22 @@ class Grid:
         return Excerpt(name, stop - first, self.places.latitude[box].size, pieces)
 
 
-def _time_axis(bundles: list[Bundle], leading: list[Bundle], lead: str) -> Axis:
-    """The axis that a record of one of the cells would have."""
+def common_axis(
+    bundles: list[Bundle],
+    leading: list[Bundle],
+    lead: str,
+    points: Indices | None = None,
+    step: int | None = None,
+) -> Axis:
+    """The axis that a record of one of the cells would have, judged at some points of the first of `leading`."""
     rows = distinct_times(bundle.times for bundle in bundles)
     if rows.size < 2:
         raise InputError("it holds only one time.", "A record needs two or more.", where=leading[0].source)
-    own = _times_with_values(leading, lead)
-    if own.size == rows.size and is_regular(rows.view("datetime64[ms]")):
+    own = _times_with_values(leading, lead, points)
+    is_whole = own.size == rows.size and is_regular(rows.view("datetime64[ms]"))
+    if is_whole and step in (None, rows[1] - rows[0]):
         return Axis(int(rows[0]), int(rows[1] - rows[0]), rows.size)
-    axis = fit_axis(own, rows)
+    axis = fit_axis(own, rows, step)
     if not 2 <= axis.size <= most_samples(rows):
         first, last = rows[[0, -1]].astype("datetime64[ms]").astype("datetime64[m]")
         raise InputError(
@@ -143,10 +148,10 @@ def _time_axis(bundles: list[Bundle], leading: list[Bundle], lead: str) -> Axis:
     return axis
 
 
-def _times_with_values(leading: list[Bundle], lead: str) -> Ticks:
+def _times_with_values(leading: list[Bundle], lead: str, points: Indices | None) -> Ticks:
     """A file that merges hourly wind with 3-hourly waves has two empty times for each that counts."""
     height, width = leading[0].places.shape
-    row = height // 2 * width + np.arange(width)
+    row = height // 2 * width + np.arange(width) if points is None else points
     known = ~np.isnan(leading[0].at([lead], row, _GLIMPSE)[lead])
     if not known.any() or known.any(axis=1).mean() >= 1 - SPARSE_SHARE:
         return distinct_times(bundle.times for bundle in leading)

@@ -45,16 +45,19 @@ def parts_at_point(files: Iterable[Contents], options: ReadOptions) -> list[Reco
             )
         elif point is not None and names:
             parts.append(_part(bundle, names, point, site, lead))
-    if options.timezone and options.timezone.upper() != "UTC":
-        warnings.append(
-            f"The zone {options.timezone} is not applied to NetCDF or GRIB, whose times state their own."
-        )
+    warnings += unused_zone(options)
     if any(bundle.places.layout != "scattered" for bundle in bundles):
-        warnings.append(_sea_ice(parts))
+        warnings.append(sea_ice(parts))
     for part in parts:
         part.notes = list(dict.fromkeys(filter(None, notes + part.notes)))
         part.warnings = list(dict.fromkeys(filter(None, warnings + part.warnings)))
     return parts
+
+
+def unused_zone(options: ReadOptions) -> list[str]:
+    if options.timezone and options.timezone.upper() != "UTC":
+        return [f"The zone {options.timezone} is not applied to NetCDF or GRIB, whose times state their own."]
+    return []
 
 
 def _part(bundle: Bundle, names: list[str], point: int, site: GridSite, lead: str) -> RecordPart:
@@ -85,7 +88,7 @@ def _cost_of_extras(bundles: list[Bundle], lead: str, options: ReadOptions) -> i
     )
 
 
-def _sea_ice(parts: list[RecordPart]) -> str:
+def sea_ice(parts: list[RecordPart]) -> str:
     """A model has no outages, so what it leaves out is land or ice."""
     waves = [part for part in parts if "hs" in part.values]
     known = [part.times[~np.isnan(part.values["hs"])] for part in waves]

@@ -6,7 +6,9 @@ import numpy as np
 
 from metops.core.errors import InputError, NotOneSite
 from metops.core.text import format_position
+from metops.core.types import Floats
 from metops.records.gridded.bundles import Bundle
+from metops.records.gridded.excerpt import ABSENT
 from metops.records.gridded.places import REACH_IN_CELLS, SAME_POINT_KM, Indices, Places
 from metops.records.options import option
 from metops.records.plausibility import without_impossible
@@ -71,6 +73,17 @@ def point_in(bundle: Bundle, site: GridSite, lead: str) -> int | None:
             where=bundle.source,
         )
     return None
+
+
+def points_in(places: Places, latitude: Floats, longitude: Floats, *, of_lead: bool) -> Indices:
+    """As `point_in`, for many sea points at once: ABSENT where these places have none for one."""
+    points = places.nearest(latitude, longitude)
+    if of_lead:
+        apart = distance_km(
+            places.latitude.flat[points], places.longitude.flat[points], (latitude, longitude)
+        )
+        return np.where(apart <= SAME_POINT_KM, points, ABSENT)
+    return np.where(places.cells_away(points, latitude, longitude) <= COMPANION_CELLS, points, ABSENT)
 
 
 def _cells(places: Places, point: int, position: Position) -> float:

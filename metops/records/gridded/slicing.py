@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,9 +57,9 @@ class Layers:
     values: list[NDArray]
     rejected: list[Mask | None]
 
-    def __getitem__(self, steps: slice) -> "Layers":
-        rejected = [None if mask is None else mask[steps] for mask in self.rejected]
-        return Layers([layer[steps] for layer in self.values], rejected)
+    def __getitem__(self, index: Any) -> "Layers":
+        rejected = [None if mask is None else mask[index] for mask in self.rejected]
+        return Layers([layer[index] for layer in self.values], rejected)
 
 
 @dataclass(frozen=True)
