@@ -37,6 +37,8 @@ from .models.offloading.inputs import Tanker as Tanker
 from .models.offloading.result import OffloadingResult as OffloadingResult
 from .models.offloading.study import Offloading as Offloading
 from .models.offloading.study import run_offloading as run_offloading
+from .models.places import Route as Route
+from .models.places import Site as Site
 from .models.plant.analytic.capacity import Capacity as Capacity
 from .models.plant.analytic.markov import MarkovModel as MarkovModel
 from .models.plant.analytic.plant import AnalyticSolution as AnalyticSolution
@@ -83,6 +85,7 @@ from .records.fetch.result import DownloadResult as DownloadResult
 from .records.inspection import InspectionResult as InspectionResult
 from .records.inspection import inspect_record as inspect_record
 from .records.read import read_record as read_record
+from .records.routes import Waypoint as Waypoint
 from .reports.write import write_report as write_report
 from .sequencing.interruptions import Break as Break
 from .sequencing.interruptions import Breakdown as Breakdown
@@ -118,5 +121,6 @@ from .vessels.station_keeping import FrontAndSide as FrontAndSide
 from .vessels.station_keeping import StationKeeping as StationKeeping
 from .vessels.station_keeping import WaveDrift as WaveDrift
 from .vessels.vessel import Vessel as Vessel
+from .weather.shelter import Shelter as Shelter
 
 __version__: str

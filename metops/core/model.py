@@ -90,15 +90,28 @@ class Model(BaseModel, metaclass=_RaisesInputError):
     def _unknown_key(cls, key: str, value: object) -> KeyedError:
         return _unknown_key(key, value, cls.model_fields)
 
+    @classmethod
+    def _required_keys(cls, given: Collection[str]) -> tuple[str, ...]:
+        """Those that have a default, but that it must have because of the others that are `given`."""
+        return ()
+
     @model_validator(mode="wrap")
     @classmethod
     def _report_all_faults(cls, data: Any, validate: Callable[[Any], Self]) -> Self:
         """Each model words its own faults, since only it knows what an unknown key could have been."""
-        try:
-            return validate(data)
-        except ValidationError as error:
-            details = error.errors()
         given = {str(key): value for key, value in data.items()} if isinstance(data, dict) else {}
+        stated = [key for key, value in given.items() if value is not None]
+        lacking = [key for key in cls._required_keys(stated) if key not in stated and isinstance(data, dict)]
+        details = [ErrorDetails(type="missing", loc=(key,), msg="", input=data) for key in lacking]
+        try:
+            made = validate(data)
+            if not details:
+                return made
+        except ValidationError as error:
+            # A check of the whole would only trip over what is missing.
+            details += [
+                each for each in error.errors() if not lacking or each["loc"][:1] not in [(), *zip(lacking)]
+            ]
         unknown = [str(each["loc"][0]) for each in details if each["type"] in _UNKNOWN]
         # A misspelt key is not also a missing one.
         meant = {(nearest(_usual_word(key), cls.model_fields),) for key in unknown}

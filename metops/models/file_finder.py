@@ -16,6 +16,13 @@ class FileFinder:
     folder: Path | None = None  # the study file's, if there is one
     overridden: Sequence[Key] = ()
 
+    def under(self, *key: object) -> "FileFinder":
+        """For a part of the study that knows only its own keys."""
+        own = [
+            changed[len(key) :] for changed in self.overridden if changed[: len(key)] == key[: len(changed)]
+        ]
+        return FileFinder(self.folder, own)
+
     def find(self, name: str, key: Key) -> str:
         """A file or pattern, relative to the study or, if it was given by an override, first to the caller."""
         folders = [self.folder or Path()]

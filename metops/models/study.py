@@ -2,21 +2,30 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
+from dataclasses import dataclass, replace
+from typing import ClassVar, Generic, Protocol, Self, TypeVar
 
 import xarray as xr
 from pydantic import PrivateAttr, model_validator
 
 from metops.core.arguments import with_checked_arguments
 from metops.core.errors import InputError, KeyedError, changing_faults
-from metops.core.fields import Parsed, described
+from metops.core.fields import described
 from metops.core.model import Model
 from metops.core.progress import Progress, silent
 from metops.core.result import Result
 from metops.core.text import pooled
+from metops.models.place_records import PlaceRecords, StudyRecords
+from metops.models.places import PlaceSettings
 from metops.models.task_files import TaskSheets
-from metops.models.weather_source import GivenRecord, WeatherCache, WeatherSource, load_weather
+from metops.models.weather_source import (
+    GivenRecord,
+    WeatherCache,
+    WeatherKey,
+    WeatherSource,
+    load_weather,
+    missing_weather,
+)
 from metops.records.read import RecordLike
 from metops.weather.limits import Limit
 from metops.weather.settings import WeatherSettings
@@ -26,10 +35,6 @@ ResultType = TypeVar("ResultType", bound=Result)
 
 # No kind takes these at its top level, nor anything that they could be a slip for.
 _WEATHER_KEYS = ("files", "at", "scale", "columns", "sheet", "date_order", "decimal", "encoding")
-
-
-def missing_weather() -> KeyedError:
-    return KeyedError("'weather' is missing.", "Add a line such as 'weather: site.csv'.")
 
 
 def belongs_to_weather(key: str) -> KeyedError:
@@ -46,15 +51,18 @@ class StudyRun:
     cache: WeatherCache
     scheduler: str | None
     progress: Progress
+    places: PlaceRecords | None = None  # if the study has sites or routes
 
-    def record(self, limits: Iterable[Limit]) -> xr.Dataset:
+    def record(self, limits: Iterable[Limit]) -> xr.Dataset | StudyRecords:
         """`limits` are those that a generator is to reproduce best."""
+        if self.places:
+            return self.places.records(limits)
         if self.weather is None:
             raise missing_weather()
         return load_weather(self.weather, self.cache, limits)
 
-    def record_if_any(self, limits: Iterable[Limit]) -> xr.Dataset | None:
-        return None if self.weather is None else self.record(limits)
+    def record_if_any(self, limits: Iterable[Limit]) -> xr.Dataset | StudyRecords | None:
+        return self.record(limits) if self.weather or (self.places and self.places.has_weather) else None
 
 
 class StudyOrigin(Protocol):
@@ -82,7 +90,7 @@ class Study(Model, Generic[ResultType]):
     kind: ClassVar[str]
     needs_weather: ClassVar[bool] = False
 
-    weather: Parsed[WeatherSource | RecordLike | dict[str, Any] | None, WeatherSource | None] = described(
+    weather: WeatherKey = described(
         "The record: its files, alone or with options for reading them, or a generator of synthetic weather.",
         default=None,
         exclude=True,
@@ -146,6 +154,9 @@ class Study(Model, Generic[ResultType]):
         origin = self._origin or self._sheets
         try:
             with changing_faults(self._as_written):
+                if isinstance(study, PlaceSettings) and (study.sites or study.routes):
+                    places = PlaceRecords(study, run.weather, run.cache)
+                    study, run = study._located(places.geography), replace(run, places=places)
                 result = study._simulate(run)
                 weather: Weather | None = getattr(result, "weather", None)
                 if weather and weather.has_storm_gaps and isinstance(study, WeatherSettings):

@@ -1,20 +1,25 @@
-"""The weather as a study meets it: with its vessels' variables, and the statement of its forecast rules."""
+"""The weather as a study meets it: with its sites, its vessels' variables, and the statement of its forecast rules."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 
+from metops.core.errors import KeyedError
 from metops.core.files import fingerprint
 from metops.core.nesting import every
+from metops.core.text import listed
 from metops.core.types import Key
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.alpha_tables import AlphaFile
 from metops.forecasts.trend import Trend
-from metops.records.read import RecordLike
-from metops.sequencing.tasks import Task
+from metops.models.place_records import StudyRecords
+from metops.models.places import PlaceSettings
+from metops.records.read import RecordLike, read_record
+from metops.sequencing.tasks import Linked, Repeat, Task, Work, children, walk
 from metops.vessels.fleet import VesselSettings
 from metops.vessels.weather import VesselVariables
 from metops.weather.caveats import PERFECT_FORESIGHT
 from metops.weather.limits import Limit
+from metops.weather.sites import SiteSource
 from metops.weather.study_weather import Weather
 
 
@@ -23,9 +28,14 @@ def prepare_weather(
     limits: Mapping[Key, Limit],
     settings: VesselSettings,
     seed: int = 0,
-    sites: Mapping[str, RecordLike] | None = None,
+    sites: Mapping[str, RecordLike | SiteSource] | None = None,
 ) -> Weather:
-    """The limits may use derived variables, whose scatter `seed` draws, and be bound to any of `sites`."""
+    """The limits may use derived variables, whose scatter `seed` draws, and be at the study's sites or at `sites`."""
+    if has_places := isinstance(settings, PlaceSettings) and bool(settings.sites or settings.routes):
+        assert isinstance(settings, PlaceSettings)
+        if not isinstance(record, StudyRecords):
+            record = StudyRecords(own := read_record(record), {None: own})
+        sites = _sites_of(settings, record, limits)
     vessels = partial(VesselVariables, fleet=settings.fleet, limits=limits, seed=seed)
     weather = Weather(record, limits, settings, sites, [vessels])
     tables = dict.fromkeys(table.path for table in every(settings, AlphaFile))
@@ -36,4 +46,69 @@ def prepare_weather(
         weather.assumptions["foresight"] = "\n".join(dict.fromkeys(rules))
     elif weather.values and every(settings, Task):
         weather.assumptions["foresight"] = PERFECT_FORESIGHT
+    if has_places:
+        assert isinstance(settings, PlaceSettings)
+        _state_places(settings, weather)
     return weather
+
+
+def _sites_of(
+    study: PlaceSettings, records: StudyRecords, limits: Mapping[Key, Limit]
+) -> dict[str, SiteSource]:
+    """Those at which there are limits."""
+    locales, found = study.geography.sites, {}
+    for key, limit in limits.items():
+        locale = locales[limit.site]
+        if limit.variables and locale.source not in records.by_source:
+            raise _no_own_weather(
+                locale.route or limit.site, key[: key.index(limit.site)] if limit.site in key else key
+            )
+        if limit.site is not None and limit.site not in found:
+            record = records.by_source.get(locale.source, records.record)
+            position = locale.position or (None if locale.source else study.position)
+            found[limit.site] = SiteSource(record, position, locale.tide, locale.route, locale.course)
+    return found
+
+
+def _no_own_weather(place: str | None, key: Key) -> KeyedError:
+    if place is None:
+        remedy = "Give the task or its block a 'site', or give the study a 'weather'."
+        return KeyedError(
+            "this limit is at no site, and the study has no weather of its own.", remedy, key=key
+        )
+    remedy = f"Give '{place}' a 'weather', or give the study one."
+    return KeyedError(
+        f"this limit is at '{place}', which has no weather, and nor has the study.", remedy, key=key
+    )
+
+
+def _state_places(study: PlaceSettings, weather: Weather) -> None:
+    weather.add_inputs(study.geography.inputs)
+    stated = [
+        "The sites share one clock. Time is known where every variable that the study uses is known at its site."
+    ]
+    locales = study.geography.sites
+    borrowing = [site for site in weather.sites_in_use if site.name and locales[site.name].source is None]
+    if names := dict.fromkeys(f"'{site.route or site.name}'" for site in borrowing):
+        stated.append(f"The study's own weather stands for that of {listed(names)}.")
+    weather.assumptions["sites"] = " ".join(stated)
+    if study.routes:
+        weather.assumptions["voyages"] = (
+            "A route is cut into legs wherever its nearest sea cell or site changes, and a vessel meets a leg's "
+            "weather while it is on that leg. Speeds are over the ground: no current adds to them."
+        )
+    weather.site.warnings += _unused_places(study)
+
+
+def _unused_places(study: PlaceSettings) -> Iterator[str]:
+    """A task that was meant to be there meets other weather without a sign."""
+    work = every(study, Work)
+    for block in [each for each in work if isinstance(each, Linked | Repeat)]:
+        work += [entry for _, entry in walk(children(block)[1], ()) if isinstance(entry, Work)]
+    routes = {each.route for each in work if isinstance(each, Task)}
+    sites = {each.site for each in work}
+    sites |= {site for name, route in study.routes.items() if name in routes for site in route.sites}
+    for name in (name for name in study.sites if name not in sites):
+        yield f"No task is at the site '{name}'. Give a task or a block 'site: {name}'."
+    for name in (name for name in study.routes if name not in routes):
+        yield f"No task sails the route '{name}'. Give one 'route: {name}' and a 'speed'."

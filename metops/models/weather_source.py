@@ -1,13 +1,14 @@
 """The `weather` of a study: files, or a generator."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeAlias
 
 import xarray as xr
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
+from metops.core.clock import ticks
 from metops.core.errors import InputError, KeyedError, collecting_faults, error_path, suggest
 from metops.core.fields import Parsed, as_list, described
 from metops.core.model import Number
@@ -27,6 +28,10 @@ _FileNames = Annotated[tuple[_FileName, ...], BeforeValidator(as_list), Field(mi
 
 # What has been read, generated or mapped. The alternatives of a comparison share one, so each is made once.
 WeatherCache = dict[str, Any]
+
+
+def missing_weather() -> KeyedError:
+    return KeyedError("'weather' is missing.", "Add a line such as 'weather: site.csv'.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +106,30 @@ class WeatherSource(ReadOptions, Generator):
     def given(self, keys: Iterable[str]) -> dict[str, Any]:
         return {key: getattr(self, key) for key in keys if key in self.model_fields_set}
 
+    def read(self, cache: WeatherCache) -> xr.Dataset:
+        """Its files as they are."""
+        options = self.given(ReadOptions.model_fields)
+        identity = repr((self.files, options))
+        if identity not in cache:
+            cache[identity] = read_record(self.readable, **options)
+        return cache[identity]
+
+    def generator_options(self) -> dict[str, Any]:
+        options = self.given(Generator.model_fields)
+        if self.files:
+            options.pop("step", None)  # it was for reading them
+        return options
+
+    def ungenerated(self) -> Self:
+        """As one of several records, which are generated together or not at all."""
+        if self.is_generated and (self.method not in (None, "analogue") or not self.files):
+            raise KeyedError(
+                "the study has several records, and this generator would make each site's storms by itself.",
+                "Use 'method: analogue' on files, which draws the same blocks for every site.",
+                key=("weather", "method") if self.method else ("weather",),
+            )
+        return self.model_construct(**self.given(["files", "scale", *ReadOptions.model_fields]))
+
     @model_validator(mode="after")
     def _keys_suit_the_source(self) -> Self:
         if not (self.files or self.table or self.weibull):
@@ -118,22 +147,30 @@ class WeatherSource(ReadOptions, Generator):
         return self
 
 
+WeatherKey: TypeAlias = Parsed[WeatherSource | RecordLike | dict[str, Any] | None, WeatherSource | None]
+
+
 def load_weather(source: WeatherSource, cache: WeatherCache, limits: Iterable[Limit] = ()) -> xr.Dataset:
     """The record of any kind of study. A generator puts class edges on the Hs thresholds among `limits`."""
     if isinstance(source.readable, xr.Dataset) and source.model_fields_set == {"files"}:
         return source.readable  # it is checked when it is used, and once is enough
-    record = _read(source, cache) if source.files else None
+    record = source.read(cache) if source.files else None
     if record is None or source.is_generated:
         record = _generated(record, source, cache, limits)
-    return _scaled(record, source.scale) if source.scale else record
+    return scaled(record, source.scale)
 
 
-def _read(source: WeatherSource, cache: WeatherCache) -> xr.Dataset:
-    options = source.given(ReadOptions.model_fields)
-    identity = repr((source.files, options))
-    if identity not in cache:
-        cache[identity] = read_record(source.readable, **options)
-    return cache[identity]
+def generated_together(
+    records: dict[Hashable, xr.Dataset], lead: Hashable, source: WeatherSource
+) -> dict[Hashable, xr.Dataset]:
+    """The `source` of the `lead` record has the analogue generator, and the others take its blocks."""
+    from metops.synthesis.companions import Companions, ready_to_lead
+
+    others = {key: record for key, record in records.items() if key != lead}
+    with error_path("weather"):
+        original = ready_to_lead(records[lead], others.values(), ticks(source.max_gap))
+    companions = Companions(records[lead], _generated(original, source, {}, ()))
+    return {key: companions.following(records[key]) if key in others else companions.lead for key in records}
 
 
 def _generated(
@@ -141,9 +178,7 @@ def _generated(
 ) -> xr.Dataset:
     from metops.synthesis.run import synthesize
 
-    options = source.given(Generator.model_fields)
-    if source.files:
-        options.pop("step", None)  # it was for reading them
+    options = source.generator_options()
     # The limits are no part of this, so that alternatives meet the same weather: that made for the first.
     identity = repr((id(record), options))
     if identity not in cache:
@@ -169,7 +204,9 @@ def _hs_levels(limits: Iterable[Limit], source: WeatherSource) -> list[float]:
     return inside[:: len(inside) // MOST_LEVELS + 1]
 
 
-def _scaled(record: xr.Dataset, factors: dict[str, float]) -> xr.Dataset:
+def scaled(record: xr.Dataset, factors: dict[str, float]) -> xr.Dataset:
+    if not factors:
+        return record
     reading = Reading.of(record)
     for name, factor in factors.items():
         key = ("weather", "scale", name)
@@ -178,7 +215,7 @@ def _scaled(record: xr.Dataset, factors: dict[str, float]) -> xr.Dataset:
             raise KeyedError(f"the record has no '{name}' to scale.", remedy, key=key)
         record = record.assign({name: record[name].copy(data=record[name].values * factor)})
         try:
-            as_record(record)
+            as_record(record[[name]])
         except InputError as error:
             remedy = "Give a factor, such as 1.1 for a tenth more."
             raise KeyedError(f"with this factor, {error.problem}", remedy, key=key) from None

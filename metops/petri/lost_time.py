@@ -19,9 +19,11 @@ from metops.sequencing.causes import stopped_by_weather
 from metops.sequencing.events import Marks
 from metops.sequencing.listing import ListedTask
 from metops.sequencing.schedule import compile_schedule
-from metops.sequencing.steps import Step, build_steps
-from metops.sequencing.tasks import Entry, Linked, Milestone, Task, children
-from metops.sequencing.work_rate import WorkClock
+from metops.sequencing.step_builder import build_steps
+from metops.sequencing.steps import Step
+from metops.sequencing.tasks import Entry, Milestone, Repeat, Task, children
+from metops.sequencing.voyages import Voyage
+from metops.sequencing.work_rate import rate_at
 from metops.weather.calendar_limits import on_calendar
 from metops.weather.study_weather import Weather
 
@@ -48,10 +50,13 @@ def without_weather(entries: Sequence[Entry]) -> tuple[Entry, ...]:
 def twin_steps(entries: Sequence[Entry], weather: Weather) -> list[Step]:
     """One for each activity. Each pass takes its task's mean time, so that the room which it needs is known."""
     schedule = compile_schedule(without_weather(entries))
-    means = [schedule.duration_of(task) // len(own) for task, own in enumerate(schedule.passes_of)]
-    activities = [each._replace(duration=means[each.task], distribution=None) for each in schedule.activities]
+    activities = [
+        each._replace(duration=schedule.usual_duration(each), distribution=None)
+        for each in schedule.activities
+    ]
     tasks = [
-        _with_a_fixed_contingency(listed, mean) for listed, mean in zip(schedule.tasks, means, strict=True)
+        _with_a_fixed_contingency(listed, activities[passes[0]].duration)
+        for listed, passes in zip(schedule.tasks, schedule.passes_of, strict=True)
     ]
     return build_steps(replace(schedule, tasks=tasks, activities=activities), weather)
 
@@ -64,18 +69,23 @@ def _with_a_fixed_contingency(listed: ListedTask, work: int) -> ListedTask:
 def _without_weather(entry: Entry) -> Entry:
     if isinstance(entry, Milestone):
         return entry
+    changes: dict[str, Any] = (
+        {"shelter": None} if isinstance(entry, Repeat) else {"shelter": None, "forecast": None}
+    )
     if isinstance(entry, Task):
-        changes = {
+        changes |= {
             "limits": on_calendar(entry.limits),
             "start_limits": on_calendar(entry.start_limits),
             "reduced_rate": tuple(slow for slow in entry.reduced_rate if on_calendar(slow.when) == slow.when),
-            "forecast": None,
         }
-        return entry._with_unchecked(changes)
-    key, members = children(entry)
-    if isinstance(entry, Linked):
-        return entry._with_unchecked({key: without_weather(members), "forecast": None})
-    return entry._with_unchecked({key: without_weather(members)})
+    else:
+        key, members = children(entry)
+        changes[key] = without_weather(members)
+    if isinstance(entry, Voyage):
+        changes["legs"] = tuple(
+            leg._replace(task=_without_weather(leg.task), speed_inputs=()) for leg in entry.legs
+        )
+    return entry._with_unchecked(changes)
 
 
 def pack_shares(steps: Sequence[Step], twins: Mapping[Step, Step]) -> WeatherShares:
@@ -102,7 +112,7 @@ def _weather_shares(step: Step, twin: Step) -> tuple[Ticks, Floats]:
     allowed = weathers_turn.contains(times)
     # Where the work is known only at run time, it can also wait in an opening that is too short for it.
     waiting = allowed & ~(step.openings.contains(times) & (step.calm_ends is None))
-    slowed = _rate_at(twin.clock, times) - _rate_at(step.clock, times)
+    slowed = rate_at(twin.clock, times) - rate_at(step.clock, times)
     resumed = np.where(restarts.contains(times), _stopped_by_weather(step, twin, times), slowed)
     # Work that is begun on a wrong forecast is lost whole.
     stopped = np.where(step.full_sessions.contains(times), 1 if step.loses_work else resumed, allowed)
@@ -110,10 +120,6 @@ def _weather_shares(step: Step, twin: Step) -> tuple[Ticks, Floats]:
         stopping = step.stop_delays.contains(times)
         stopped[stopping] = twin.sessions.contains(step.stop_delays.end_of(times[stopping]))
     return cuts[1:], np.column_stack([waiting, slowed, stopped, resumed])
-
-
-def _rate_at(clock: WorkClock, times: Ticks) -> Floats:
-    return clock.rate[np.searchsorted(clock.time, times, "right") - 1]
 
 
 def _stopped_by_weather(step: Step, twin: Step, times: Ticks) -> np.ndarray:

@@ -12,7 +12,8 @@ from metops.petri.program import NetSources
 from metops.sequencing.obstacles import never_begins
 from metops.sequencing.plan import Plan, pack
 from metops.sequencing.schedule import Activity, compile_schedule
-from metops.sequencing.steps import ALWAYS, Step, build_steps
+from metops.sequencing.step_builder import build_steps
+from metops.sequencing.steps import ALWAYS, Step
 from metops.weather.limits import Limit
 from metops.weather.study_weather import Weather
 

@@ -21,10 +21,12 @@ from metops.sequencing.causes import (
 )
 from metops.sequencing.event_weights import PartWeights
 from metops.sequencing.events import Events
+from metops.sequencing.exposure import Exposure
 from metops.sequencing.losses import LossBasis, Losses
 from metops.sequencing.schedule import Schedule
 from metops.sequencing.steps import Step
 from metops.sequencing.stops import between_stops, failed_attempts, restart_time, stop_count
+from metops.weather.study_weather import Weather
 
 
 class Rates(NamedTuple):
@@ -39,12 +41,13 @@ class Account:
 
     def __init__(self, runs: int) -> None:
         self.elapsed, self.failed_starts, self.lost_work = np.zeros((3, runs), np.int64)
-        self.cost = np.zeros(runs)
+        self.cost, self.worst_sea = np.zeros((2, runs))
         self.reached, self.censored = np.zeros((2, runs), bool)
 
     def add(self, other: "Account") -> None:
         for name in ("elapsed", "failed_starts", "lost_work", "cost", "reached", "censored"):
             np.add(getattr(self, name), getattr(other, name), out=getattr(self, name))
+        np.maximum(self.worst_sea, other.worst_sea, out=self.worst_sea)
 
 
 class Accountant:
@@ -58,12 +61,13 @@ class Accountant:
         self,
         schedule: Schedule,
         steps: Sequence[Step],
+        weather: Weather,
         rates: Sequence[Rates],
         holds: Sequence[Cause] = (),
         before_beginning: Sequence[int] = (),
     ) -> None:
         self.schedule, self.steps, self.rates = schedule, steps, rates
-        self._before_beginning = before_beginning
+        self._before_beginning, self.exposure = before_beginning, Exposure(schedule, weather)
         self.holds = [*(Cause(each.name, each.name) for each in schedule.interruptions), *holds]
         numbers = {step: number for number, step in enumerate(dict.fromkeys(steps))}
         self._step_numbers = np.array([numbers[step] for step in steps], np.uint16)
@@ -116,9 +120,16 @@ class Accountant:
                 losses.time[step.task, cause] += np.sum(time * weights.under_way)
             losses.failed_starts[step.task] += np.sum(failed_starts * weights.under_way)
             losses.stops[step.task] += np.sum(stops * weights.under_way)
-        if self.schedule.tasks[step.task].task.reduced_rate:
+        if step.clock.is_slowed:
             slow = elapsed - waiting - delay - stops * step.stop_delay - lost_work - events.work
             losses.time[step.task, SLOW_WORK] += np.sum(slow * weights.under_way, where=events.finished)
+        if step.closures:
+            left = events.ready + self.time_not_begun(events)
+            trips = np.searchsorted(step.closures.start, events.end) - np.searchsorted(
+                step.closures.start, left
+            )
+            losses.shelter_trips[step.task] += np.sum(trips * weights.waiting)
+        self.exposure.enter(events, account.worst_sea)
         self._enter_waiting(step, events, weights, losses, basis)
 
     def time_not_begun(self, events: Events) -> Ticks | int:

@@ -9,6 +9,7 @@ from metops.core.types import Floats, Ticks
 from metops.forecasts.trend import Foreseen
 from metops.sequencing.steps import NO_TIME, Blocker, Step
 from metops.weather.limits import Limit
+from metops.weather.shelter import InShelter
 
 WEATHER, CALENDAR, OTHER = "weather", "calendar", "other"
 
@@ -21,6 +22,7 @@ class Cause(NamedTuple):
 
 _ROUNDING = 1e-9  # of a difference of sums, which must not pass for a cause
 TOO_SHORT = Cause("calm too short", "calm too short", WEATHER)
+SHELTER = Cause("shelter", "shelter", WEATHER)
 RESTART_DELAY = Cause("restart delay", "restart delay")
 STOPPING = Cause("stopping", "stopping")
 SLOW_WORK = Cause("slow working", "slow working")
@@ -41,6 +43,8 @@ def variable_of(limit: Limit) -> str:
 
 
 def cause_of(blocker: Blocker, waiting_task: int, task_names: list[str]) -> Cause:
+    if isinstance(blocker.limit, InShelter):
+        return SHELTER
     name, group = str(blocker.limit), variable_of(blocker.limit)
     if isinstance(blocker.limit, Foreseen):
         group = "forecast"
@@ -53,6 +57,8 @@ def cause_of(blocker: Blocker, waiting_task: int, task_names: list[str]) -> Caus
 
 def _rank(blocker: Blocker) -> int:
     """Only the lowest rank that applies is a cause. Contracts pay for weather downtime, so the calendar is first."""
+    if isinstance(blocker.limit, InShelter):  # the vessel is not even on site
+        return -1
     if blocker.lacks_room:
         return 4
     if blocker.limit.variables:

@@ -8,9 +8,12 @@ from metops.core.errors import KeyedError, error_path
 from metops.core.types import Key
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.rules import Forecast
+from metops.forecasts.trend import Trend
 from metops.sequencing.learning import Learning
 from metops.sequencing.tasks import Entry, Linked, Milestone, Repeat, Task
-from metops.weather.limits import Limit, VariableLimit
+from metops.sequencing.voyages import Voyage
+from metops.weather.limits import Limit
+from metops.weather.shelter import Shelter
 
 
 class ListedTask(NamedTuple):
@@ -21,15 +24,27 @@ class ListedTask(NamedTuple):
     repeats: int
     group: Linked | None
     learning: Learning | None = None  # its own, or else that of the nearest block around it
+    shelters: tuple[tuple[Key, Shelter], ...] = ()  # all that it is in the scope of, each under its key
 
     @property
     def linked(self) -> bool:
         return self.group is not None
 
     @property
+    def legs(self) -> "list[ListedTask]":
+        """Each leg of a voyage as a task of its own. Any other task is its only leg."""
+        if not isinstance(self.task, Voyage):
+            return [self]
+        return [self._replace(task=leg.task) for leg in self.task.legs]
+
+    @property
     def is_exposed(self) -> bool:
         """Whether the weather can stop it."""
-        return any(isinstance(limit, VariableLimit) for limit in self.task.limits)
+        return any(limit.variables for limit in self.task.limits)
+
+    @property
+    def never_stops(self) -> bool:
+        return self.task.mode != "interruptible" and not isinstance(self.forecast, Trend)
 
     @property
     def forecast(self) -> Forecast:
@@ -38,6 +53,8 @@ class ListedTask(NamedTuple):
     @property
     def span(self) -> int:
         """The duration of the work that one decision to begin covers."""
+        if isinstance(self.task, Voyage) and not self.group:
+            return self.task.longest_passage
         members = listed_tasks(self.group.linked if self.group else [self.task])
         return sum(member.repeats * member.task.mean_duration for member in members)
 
@@ -67,20 +84,21 @@ def listed_tasks(
     repeats: int = 1,
     group: Linked | None = None,
     learning: Learning | None = None,
+    shelters: tuple[tuple[Key, Shelter], ...] = (),
 ) -> Iterator[ListedTask]:
     for index, entry in enumerate(entries):
         if isinstance(entry, Milestone):
             continue
-        own_learning = entry.learning or learning
+        here, own_learning = (*key, index), entry.learning or learning
+        own_shelters = (*shelters, ((*here, "shelter"), entry.shelter)) if entry.shelter else shelters
         if isinstance(entry, Task):
-            yield ListedTask((*key, index), entry, repeats, group, own_learning)
+            yield ListedTask(here, entry, repeats, group, None if entry.route else own_learning, own_shelters)
         elif isinstance(entry, Repeat):
-            yield from listed_tasks(
-                entry.tasks, (*key, index, "tasks"), repeats * entry.repeat, group, own_learning
-            )
+            times = repeats * entry.repeat
+            yield from listed_tasks(entry.tasks, (*here, "tasks"), times, group, own_learning, own_shelters)
         else:
             yield from listed_tasks(
-                entry.linked, (*key, index, "linked"), repeats, group or entry, own_learning
+                entry.linked, (*here, "linked"), repeats, group or entry, own_learning, own_shelters
             )
 
 
@@ -94,4 +112,6 @@ def keyed_limits(tasks: Sequence[ListedTask]) -> dict[Key, Limit]:
     for listed in tasks:
         lowered = [limit for limit in listed.limits if limit not in listed.task.limits]
         found |= {(*listed.key, "forecast", index): limit for index, limit in enumerate(lowered)}
+        for key, shelter in listed.shelters:
+            found |= {(*key, "limits", index): limit for index, limit in enumerate(shelter.limits)}
     return found

@@ -29,6 +29,7 @@ class Losses:
         self.time: dict[tuple[int, Cause], float] = defaultdict(float)
         self.failed_starts: dict[int, float] = defaultdict(float)
         self.stops: dict[int, float] = defaultdict(float)
+        self.shelter_trips: dict[int, float] = defaultdict(float)
         self.waiting: dict[tuple[int, Cause], float] = defaultdict(
             float
         )  # by the month of a dated plan, from 0
@@ -64,12 +65,12 @@ class Losses:
 
     def counts(self, mean_lost_hours: float, task: int | None = None) -> dict[str, float]:
         """Means for a run. Censored runs are cut short, so the rate seen in lost time is applied to its mean."""
-        failed, stops = (
+        failed, stops, trips = (
             sum(counts.values()) if task is None else counts.get(task, 0)
-            for counts in (self.failed_starts, self.stops)
+            for counts in (self.failed_starts, self.stops, self.shelter_trips)
         )
-        seen = {"failed_starts": failed, "lost_work_hours": 0.0, "stops": stops}
-        if not failed + stops:
+        seen = {"failed_starts": failed, "lost_work_hours": 0.0, "stops": stops, "shelter_trips": trips}
+        if not failed + stops + trips:
             return dict.fromkeys(seen, 0.0)
         own = [(cause, time) for (index, cause), time in self.time.items() if task in (None, index)]
         scale = mean_lost_hours * HOUR / (sum(time for _, time in own) or np.nan)

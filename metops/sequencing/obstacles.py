@@ -23,10 +23,15 @@ def _obstacle(schedule: Schedule, step: Step, weather: Weather) -> str:
         member, subject = schedule.tasks[index], "can never begin"
         if index != step.task:
             subject = f"is linked to '{schedule.task_names[index]}', which {subject}"
-        needed = step.look_ahead if len(members) == 1 else member.task.mean_duration
-        for limits, length in ((member.limits, needed), ((*member.limits, *member.task.start_limits), 1)):
-            if not weather.calms(limits).with_room_for(length):
-                return f"{subject}: {why_no_window(weather, limits, length)}"
+        for number, leg in enumerate(member.legs, 1):
+            needed = step.look_ahead if len(members) == len(member.legs) == 1 else leg.task.mean_duration
+            where = f"on leg {number}, " if len(member.legs) > 1 else ""
+            own = leg.limits_for(member.span)
+            if leg.task.mode == "interruptible" and where:
+                needed = 1
+            for limits, length in ((own, needed), ((*own, *leg.task.start_limits), 1)):
+                if not weather.calms(limits).with_room_for(length):
+                    return f"{subject}: {where}{why_no_window(weather, limits, length)}"
     group = " with the tasks linked to it" if len(members) > 1 else ""
     reason = listed(dict.fromkeys(blocker.limit for blocker in step.blocked) or ["it is too long"])
     return f"can never begin: no time in the record suits it{group} ({reason})"

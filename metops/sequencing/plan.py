@@ -18,7 +18,8 @@ from metops.sequencing.work_rate import WorkClock, room_between, work_between
 _STEP_FIELDS = "first_opening last_opening first_session last_session first_rate last_rate"
 STEP = np.dtype(
     [(name, np.int64) for name in _STEP_FIELDS.split()]
-    + [(name, np.int64) for name in ("min_window", "restart_delay", "stop_delay", "loses_work", "checks_fit")]
+    + [(name, np.int64) for name in ("min_window", "restart_delay", "stop_delay")]
+    + [(name, np.int64) for name in ("loses_work", "continues", "checks_fit")]
     + [("contingency", np.float64)]
 )
 # A time that is fixed or drawn, as `draw_work` takes it.
@@ -84,6 +85,7 @@ def pack(activities: Sequence[Activity], steps: Sequence[Step]) -> Plan:
             step.restart_delay,
             step.stop_delay,
             step.loses_work,
+            step.continues,
             step.calm_ends is not None,
             step.contingency,
         )

@@ -14,10 +14,14 @@ from metops.sequencing.interruptions import Interruption
 from metops.sequencing.learning import learning_factor
 from metops.sequencing.listing import ListedTask, listed_tasks
 from metops.sequencing.tasks import MOST_TASKS, Entry, Linked, Milestone, Repeat, Task, children
+from metops.sequencing.voyages import Voyage
+from metops.weather.shelter import Shelter
+
+_MOST_LEGS = 50_000  # counting every repeat, and any other task as one
 
 
 class Activity(NamedTuple):
-    """One pass of one task."""
+    """One pass of one task, or of one leg of a voyage."""
 
     task: int  # its place among the tasks as written, whose limits name their site and vessel
     pass_number: int  # from 1, running on through all the blocks around it
@@ -29,6 +33,7 @@ class Activity(NamedTuple):
     begins: tuple[Key, ...]  # the entries that begin with it, outermost first
     ends: tuple[Key, ...]  # those that end with it, and the milestones that follow it
     interruptions: tuple[Interruption, ...]  # those of its sequence
+    leg: int = 0  # of a voyage
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +60,15 @@ class Schedule:
     def duration_of(self, task: int) -> int:
         """Over all its passes."""
         return sum(self.activities[number].duration for number in self.passes_of[task])
+
+    def usual_duration(self, activity: Activity) -> int:
+        """The mean over the passes of its task. A leg's is the same in each."""
+        listed = self.tasks[activity.task]
+        return activity.duration if listed.task.route else self._mean_durations[activity.task]
+
+    @cached_property
+    def _mean_durations(self) -> list[int]:
+        return [self.duration_of(task) // len(own) for task, own in enumerate(self.passes_of)]
 
     @property
     def duration(self) -> int:
@@ -83,22 +97,30 @@ def compile_schedule(
     key: Key = ("tasks",),
     streams: str = "",
     interruptions: Sequence[Interruption] = (),
+    shelters: tuple[tuple[Key, Shelter], ...] = (),
 ) -> Schedule:
     """`entries` come from `bind_tasks`.
 
     `streams` names the random numbers. A run then draws the same time for a pass of a task whatever the
     other tasks are, so alternatives share their draws.
     """
-    tasks = list(listed_tasks(entries, key))
+    tasks = list(listed_tasks(entries, key, shelters=shelters))
     if (total := sum(listed.repeats for listed in tasks)) > MOST_TASKS:
         raise KeyedError(
             f"with its repeats, the sequence has {total:,} tasks; the limit is {MOST_TASKS:,}.",
             "Join short tasks, or run the campaign in parts.",
             key=key,
         )
+    if (total := sum(listed.repeats * len(listed.legs) for listed in tasks)) > _MOST_LEGS:
+        raise KeyedError(
+            f"with its repeats, the sequence has {total:,} tasks and legs of voyages; the limit is {_MOST_LEGS:,}.",
+            "Use a coarser grid or a chain of sites for the route, or run the campaign in parts.",
+            key=key,
+        )
     by_key = {
-        listed.key: (index, listed.task.mean_duration, listed.task.distribution)
+        (listed.key, number): (index, leg.task.mean_duration, leg.task.distribution)
         for index, listed in enumerate(tasks)
+        for number, leg in enumerate(listed.legs)
     }
     halts = tuple(
         each._replace(stream=stream_named(f"{streams} {each.name} {each.follows_work}"))
@@ -106,14 +128,17 @@ def compile_schedule(
     )
     opening_milestones, in_order = _in_order(entries, key)
     activities, passes = [], Counter[int]()
-    for place, linked, begins, ends in in_order:
-        task, stated, distribution = by_key[place]
-        passes[task] += 1
+    for place, linked, begins, ends, leg in in_order:
+        task, stated, distribution = by_key[place, leg]
+        if not leg:
+            passes[task] += 1
         factor = learning_factor(tasks[task].learning, passes[task])
         duration = stated if factor == 1 else max(round(stated * factor), 1)
         stream = stream_named(f"{streams} {task} {passes[task]}") if streams and distribution else 0
         activities.append(
-            Activity(task, passes[task], duration, distribution, factor, stream, linked, begins, ends, halts)
+            Activity(
+                task, passes[task], duration, distribution, factor, stream, linked, begins, ends, halts, leg
+            )
         )
     return Schedule(entries, key, tasks, activities, opening_milestones, halts)
 
@@ -123,6 +148,22 @@ class _Pass(NamedTuple):
     linked: int
     begins: tuple[Key, ...]
     ends: tuple[Key, ...]
+    leg: int = 0
+
+
+def _legs_in_order(voyage: Voyage, key: Key) -> list[_Pass]:
+    last = len(voyage.legs) - 1
+    return [
+        _Pass(
+            key,
+            len(passage) if leg == passage[0] else 0,
+            () if leg else (key,),
+            (key,) if leg == last else (),
+            leg,
+        )
+        for passage in voyage.passages
+        for leg in passage
+    ]
 
 
 def _in_order(entries: Sequence[Entry], key: Key) -> tuple[tuple[Key, ...], list[_Pass]]:
@@ -140,6 +181,8 @@ def _in_order(entries: Sequence[Entry], key: Key) -> tuple[tuple[Key, ...], list
         here = (*key, index)
         if isinstance(entry, Milestone):
             reach(here)
+        elif isinstance(entry, Voyage):
+            found += _legs_in_order(entry, here)
         elif isinstance(entry, Task):
             found.append(_Pass(here, 1, (here,), (here,)))
         else:

@@ -19,7 +19,7 @@ from metops.sequencing.durations import draw_work
 from metops.sequencing.events import Log, Marks, write_event
 from metops.sequencing.interruption_clocks import Clocks, take_interruptions
 from metops.sequencing.plan import Plan, Room
-from metops.sequencing.work_rate import WorkClock, start_for, time_at, work_at
+from metops.sequencing.work_rate import WorkClock, end_for, start_for, work_at
 
 Guesses = NDArray[np.int64]  # from `fresh_guesses`
 
@@ -29,9 +29,7 @@ Guesses = NDArray[np.int64]  # from `fresh_guesses`
 
 @inlined
 def _unbroken_end(clock: WorkClock, step: Any, begin: int, work: int) -> int:
-    return time_at(
-        clock, step.first_rate, step.last_rate, work_at(clock, step.first_rate, step.last_rate, begin) + work
-    )
+    return end_for(clock, step.first_rate, step.last_rate, work, begin)
 
 
 @inlined
@@ -96,19 +94,26 @@ def perform(plan: Plan, room: Room | None, activity: int, ready: int, work: Tick
         return NEVER, NEVER, NEVER, NEVER
     end = _unbroken_end(clock, step, begin, work[activity])
     first, last = step.first_session, step.last_session
-    if first == last:
+    if first == last and not step.continues:
         return begin, end, end, end
-    guesses[row, 1] = stopped_in = seek(plan.session_end, begin, guesses[row, 1], first, last)
-    stop, left = plan.session_end[stopped_in], work[activity]
+    if step.continues:  # it goes on from the leg before, for as long as its own calm lasts
+        guesses[row, 0] = calm = seek(
+            plan.opening_end, begin, guesses[row, 0], step.first_opening, step.last_opening
+        )
+        stop = plan.opening_end[calm] if plan.opening_start[calm] <= begin else begin
+    else:
+        guesses[row, 1] = seek(plan.session_end, begin, guesses[row, 1], first, last)
+        stop = plan.session_end[guesses[row, 1]]
     if end <= stop:
         return begin, end, end, end
+    following, left = seek(plan.session_end, stop, guesses[row, 1], first, last), work[activity]
     if not step.loses_work:
         left -= work_at(clock, step.first_rate, step.last_rate, stop - step.stop_delay) - work_at(
             clock, step.first_rate, step.last_rate, begin
         )
-    target = plan.work_before[stopped_in + 1] + max(left, 1)
+    target = plan.work_before[following] + max(left, 1)
     # An earlier calm, too short to be worth a start, can hide the answer when little work is left.
-    session = max(seek(plan.most_reached, target - 1, guesses[row, 2], first, last), stopped_in + 1)
+    session = max(seek(plan.most_reached, target - 1, guesses[row, 2], first, last), following)
     while plan.work_reached[session] < target:
         session += 1
     guesses[row, 2] = session

@@ -1,7 +1,7 @@
 """The task tree: tasks, linked groups and repeated blocks, as users describe them."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import timedelta
 from os import PathLike
 from typing import Annotated, Any, Literal, Self, TypeAlias
@@ -26,19 +26,38 @@ from metops.forecasts.rules import ForecastKey
 from metops.forecasts.trend import Trend
 from metops.sequencing.dependencies import DEPENDENCY_KEYS, Dependencies
 from metops.sequencing.learning import LearningKey
+from metops.sequencing.speed import SpeedKey
 from metops.sequencing.work_rate import SLOWEST_RATE
 from metops.weather.headings import HeadingText
 from metops.weather.limit_syntax import LimitText
 from metops.weather.limits import Limit
+from metops.weather.shelter import Shelter
 
 MOST_TASKS = 10_000  # counting every repeat
 
 
-_WEATHER_OPTIONS = {"limits", "start_limits", "reduced_rate", "forecast", "heading", "contingency"}
+_WEATHER_OPTIONS = {
+    "limits",
+    "start_limits",
+    "reduced_rate",
+    "forecast",
+    "heading",
+    "contingency",
+    "route",
+    "shelter",
+}
 _OPTIONS_BY_MODE = {
     "single_pass": _WEATHER_OPTIONS,
     "interruptible": _WEATHER_OPTIONS | {"restart_delay", "min_window", "stop_delay"},
     "wait": {"cov"},
+}
+# The keys that a voyage cannot have, and what to do instead.
+_NOT_ON_A_VOYAGE = {
+    "duration": "Take it out: the route and the speed give the time.",
+    "site": "Take it out: a voyage meets the weather of its route.",
+    "learning": "Take it out: a vessel sails no faster for having sailed before.",
+    "min_window": "Take it out, or make the voyage single_pass and mark waypoints as havens.",
+    "stop_delay": "Add the time to 'restart_delay' instead.",
 }
 
 
@@ -88,6 +107,14 @@ class Work(Dependencies):
         "first passes instead. A task's own takes the place of its block's [-].",
         default=None,
     )
+    site: str | None = described(
+        "Where it is done: one of the study's sites. By default it is that of the block around it, or else the "
+        "study's own weather.",
+        default=None,
+    )
+    shelter: OrKeys[Shelter | None] = described(
+        "The storms that the vessel runs from during this work, and how long that takes.", default=None
+    )
 
 
 class Task(Work):
@@ -102,8 +129,18 @@ class Task(Work):
     """
 
     duration: OrKeys[FixedOrRandom] = described(
-        "The time at full speed in perfect weather. Each pass draws its own from a distribution "
-        "[duration or distribution]."
+        "The time at full speed in perfect weather. Each pass draws its own from a distribution. Every task but a "
+        "voyage needs one [duration or distribution].",
+        default=None,
+    )
+    route: str | None = described("Makes the task a voyage along one of the study's routes.", default=None)
+    speed: SpeedKey = described(
+        "A voyage's speed: 5 kn, a table against Hs such as table(hs 0:10 4:6) kn, one of those for each angle to "
+        "the waves (head, beam, following, '30 off bow'), or {bowditch: 12 kn, floor: 4 kn} [speed].",
+        default=None,
+    )
+    reverse: bool = described(
+        "Whether a voyage sails its route from the end to the beginning.", default=False
     )
     mode: Literal["single_pass", "interruptible", "wait"] = described(
         "A single_pass task needs one unbroken calm. An interruptible one stops when its limits fail, and keeps "
@@ -158,6 +195,25 @@ class Task(Work):
         default=None,
     )
 
+    @classmethod
+    def _required_keys(cls, given: Collection[str]) -> tuple[str, ...]:
+        return (
+            ("route", "speed")
+            if {"route", "speed"} & set(given) and "duration" not in given
+            else ("duration",)
+        )
+
+    @model_validator(mode="after")
+    def _keys_suit_a_voyage(self) -> Self:
+        if self.route is None:
+            for key in (key for key in ("speed", "reverse") if getattr(self, key)):
+                remedy = "Give the task a 'route' in place of its 'duration', or take this out."
+                raise KeyedError(f"'{key}' has no effect without a route.", remedy, key=(key,))
+        else:
+            for key in (key for key in _NOT_ON_A_VOYAGE if getattr(self, key)):
+                raise KeyedError(f"a voyage cannot have '{key}'.", _NOT_ON_A_VOYAGE[key], key=(key,))
+        return self
+
     @model_validator(mode="after")
     def _options_suit_the_mode(self) -> Self:
         for option in sorted(set().union(*_OPTIONS_BY_MODE.values()) - _OPTIONS_BY_MODE[self.mode]):
@@ -173,8 +229,8 @@ class Task(Work):
 
     @property
     def mean_duration(self) -> int:
-        """In ticks, before any learning."""
-        return mean_ticks(self.duration)
+        """In ticks, before any learning. A voyage's is known only once it is bound to its route."""
+        return 0 if self.duration is None else mean_ticks(self.duration)
 
     def reserve(self, work: int) -> int:
         """The contingency of a pass that has so much work, in ticks."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from metops.core.types import Floats, Ticks
 SLOWEST_RATE = 0.01
 # Both clocks round towards an earlier finish, so that an exact fit counts; this absorbs float error first.
 _SLACK = 1e-3
+_NEARBY = 16  # entries, which are quicker to step through than to search
 
 
 class WorkClock(NamedTuple):
@@ -22,6 +24,10 @@ class WorkClock(NamedTuple):
     time: Ticks
     work: Ticks
     rate: Floats
+
+    @property
+    def is_slowed(self) -> bool:
+        return self.time.size > 2
 
 
 FULL_SPEED = WorkClock(np.array([-NEVER, NEVER]), np.array([-NEVER, NEVER]), np.ones(2))
@@ -36,9 +42,59 @@ def work_clock_of(slowed: Sequence[tuple[Intervals, float]]) -> WorkClock:
     rate = np.ones(time.size)
     for stretches, reduced in slowed:
         np.minimum(rate, reduced, out=rate, where=stretches.contains(time) & (time < NEVER))
-    lengths = np.diff(time)
-    done = np.where(rate[:-1] == 1, lengths, np.ceil(lengths * rate[:-1] - _SLACK).astype(np.int64))
-    return WorkClock(time, np.append(-NEVER, np.cumsum(done) - NEVER), rate)
+    return _clock_at(time, rate)
+
+
+def _clock_at(time: Ticks, rate: Floats) -> WorkClock:
+    work = np.empty_like(time)
+    _add_up_work(time, rate, work)
+    return WorkClock(time, work, rate)
+
+
+@kernel
+def _add_up_work(time: Ticks, rate: Floats, work: Ticks) -> None:
+    work[0] = time[0]
+    for i in range(time.size - 1):
+        work[i + 1] = work[i] + _work_in(time[i + 1] - time[i], rate[i])
+
+
+@lru_cache(maxsize=1)  # the legs of a route share one
+def _sample_edges(start: int, step: int, samples: int) -> Ticks:
+    return np.concatenate([[-NEVER], np.arange(start, start + (samples + 1) * step, step), [NEVER]])
+
+
+def sampled_clock(rates: Floats, start: int, step: int) -> WorkClock:
+    """From a rate for each sample of a record."""
+    return _clock_at(_sample_edges(start, step, rates.size), np.concatenate([[1.0], rates, [1.0, 1.0]]))
+
+
+def rate_at(clock: WorkClock, times: Ticks) -> Floats:
+    return clock.rate[np.searchsorted(clock.time, times, "right") - 1]
+
+
+def slower_of(one: WorkClock, other: WorkClock) -> WorkClock:
+    if one is FULL_SPEED or other is FULL_SPEED:
+        return other if one is FULL_SPEED else one
+    time = np.union1d(one.time, other.time)
+    return _clock_at(time, np.minimum(rate_at(one, time), rate_at(other, time)))
+
+
+@inlined
+def _work_in(passed: int, rate: float) -> int:
+    return passed if rate == 1 else math.ceil(passed * rate - _SLACK)
+
+
+@inlined
+def _time_for(work: int, rate: float) -> int:
+    return work if rate == 1 else math.floor(work / rate + _SLACK)
+
+
+@inlined
+def _entry_at(times: Ticks, first: int, last: int, time: int) -> int:
+    """The entry that holds at a time. Where they are evenly spaced, as samples are, the first guess is right."""
+    share = (time - times[first + 1] + 0.5) / (times[last - 1] - times[first + 1] + 1e-9)
+    guess = first + 1 + signed(min(max(share, 0.0), 1.0) * (last - first - 2))
+    return seek(times, time, guess, first + 1, last) - 1
 
 
 @inlined
@@ -46,9 +102,8 @@ def work_at(clock: WorkClock, first: int, last: int, time: int) -> int:
     """The work clock's reading, where entries `first` to `last` of `clock` are this task's."""
     if last == first + 1:
         return time
-    i = seek(clock.time, time, first + 1, first + 1, last) - 1
-    passed = time - clock.time[i]
-    return clock.work[i] + (passed if clock.rate[i] == 1 else math.ceil(passed * clock.rate[i] - _SLACK))
+    i = _entry_at(clock.time, first, last, time)
+    return clock.work[i] + _work_in(time - clock.time[i], clock.rate[i])
 
 
 @inlined
@@ -56,8 +111,21 @@ def time_at(clock: WorkClock, first: int, last: int, work: int) -> int:
     if last == first + 1:
         return work
     i = seek(clock.work, work, first + 1, first + 1, last) - 1
-    done = work - clock.work[i]
-    return clock.time[i] + (done if clock.rate[i] == 1 else math.floor(done / clock.rate[i] + _SLACK))
+    return clock.time[i] + _time_for(work - clock.work[i], clock.rate[i])
+
+
+@inlined
+def end_for(clock: WorkClock, first: int, last: int, work: int, start: int) -> int:
+    """When unbroken work is done."""
+    if last == first + 1:
+        return start + work
+    i = _entry_at(clock.time, first, last, start)
+    work += clock.work[i] + _work_in(start - clock.time[i], clock.rate[i])
+    if clock.work[min(i + _NEARBY, last)] <= work:
+        i = seek(clock.work, work, i, i, last) - 1
+    while clock.work[i + 1] <= work:
+        i += 1
+    return clock.time[i] + _time_for(work - clock.work[i], clock.rate[i])
 
 
 @inlined
@@ -65,15 +133,14 @@ def start_for(clock: WorkClock, first: int, last: int, work: int, end: int) -> i
     """The first instant from which unbroken work is done no sooner than `end`."""
     if last == first + 1:
         return end - work
-    # Bisection on the sequencer's own arithmetic, so that the two cannot disagree by a tick.
-    too_early, late_enough = end - math.ceil((work + 2) / SLOWEST_RATE) - 2, end - work + 2
-    while late_enough - too_early > 1:
-        middle = (too_early + late_enough) >> 1
-        if time_at(clock, first, last, work_at(clock, first, last, middle) + work) >= end:
-            late_enough = middle
-        else:
-            too_early = middle
-    return late_enough
+    # Only rounding keeps this from being the answer. The search uses the sequencer's own arithmetic, so that the
+    # two cannot disagree by a tick.
+    start = time_at(clock, first, last, work_at(clock, first, last, end) - work)
+    is_late_enough = end_for(clock, first, last, work, start) >= end
+    stride = -1 if is_late_enough else 1
+    while (end_for(clock, first, last, work, start + stride) >= end) == is_late_enough:
+        start += stride
+    return start if is_late_enough else start + 1
 
 
 @kernel
@@ -94,27 +161,33 @@ def _starts_for(clock: WorkClock, work: int, ends: Ticks) -> Ticks:
     return starts
 
 
+@kernel
+def _ends_for(clock: WorkClock, work: int, starts: Ticks) -> Ticks:
+    ends = np.empty_like(starts)
+    for i, start in enumerate(starts):
+        ends[i] = end_for(clock, signed(0), clock.time.size - 1, work, start)
+    return ends
+
+
 # The functions below leave the kernels out at full speed, so that most studies never compile them.
 
 
-def _is_steady(clock: WorkClock) -> bool:
-    return clock.time.size == 2
-
-
 def work_between(clock: WorkClock, start: Ticks, end: Ticks) -> Ticks:
-    return (
-        end - start if _is_steady(clock) else _read_clock(clock, end, True) - _read_clock(clock, start, True)
-    )
+    return _read_clock(clock, end, True) - _read_clock(clock, start, True) if clock.is_slowed else end - start
 
 
 def room_between(clock: WorkClock, start: Ticks, end: Ticks) -> Ticks:
     """The most unbroken work that is done by `end`. The work clock rounds up, so it can read a tick more."""
-    overshoots = not _is_steady(clock) and _read_clock(clock, _read_clock(clock, end, True), False) > end
+    overshoots = clock.is_slowed and _read_clock(clock, _read_clock(clock, end, True), False) > end
     return work_between(clock, start, end) - overshoots
 
 
+def unbroken_ends(clock: WorkClock, work: int, starts: Ticks) -> Ticks:
+    return _ends_for(clock, work, starts) if clock.is_slowed else starts + work
+
+
 def _first_starts(clock: WorkClock, work: int, ends: Ticks) -> Ticks:
-    return ends - work if _is_steady(clock) else _starts_for(clock, work, ends)
+    return _starts_for(clock, work, ends) if clock.is_slowed else ends - work
 
 
 def starts_that_end_in(clock: WorkClock, work: int, ends: Intervals) -> Intervals:

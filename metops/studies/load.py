@@ -23,8 +23,9 @@ from metops.core.result import FORMAT_VERSION, Result
 from metops.core.types import Key
 from metops.core.yaml_text import plain_copy
 from metops.models.file_finder import FileFinder
-from metops.models.study import Study, belongs_to_weather, missing_weather
+from metops.models.study import Study, belongs_to_weather
 from metops.models.task_files import TaskSheets, keys_with_sheets, read_sheets, sheets_in
+from metops.models.weather_source import missing_weather
 from metops.studies.overrides import chooses_a_sheet, goes_into_tasks, override
 from metops.studies.registry import KINDS, study_class
 from metops.studies.source import StudyFile, read_study_file
@@ -136,6 +137,9 @@ class StudyVariant:
         # A weather that is misspelt or badly indented has a fault of its own.
         strays = [str(key) for key in keys if key not in kind.model_fields]
         has_weather = keys.get("weather") is not None or "files" in strays or nearest("weather", strays)
+        has_weather = (
+            has_weather or keys.get("sites") or keys.get("routes")
+        )  # which are checked when it is run
         with collecting_faults() as check:
             with check():
                 if self.file.path and "max_gap" in keys:

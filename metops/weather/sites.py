@@ -95,7 +95,7 @@ class SiteWeather(Locality):
     def _load(self, name: str, needed_by: str) -> Derived:
         if name not in self._columns:
             files = [file["path"] for file in self.reading.inputs]
-            source = files[0] if len(files) == 1 else self.label("the record")
+            source = files[0] if len(files) == 1 else self.shared_label("the record")
             error = lacking(name, needed_by, source, self._columns, f"add {name} to the record")
             for provider in self.providers:
                 error.remedy = provider.remedy(name, error.remedy)

@@ -64,7 +64,9 @@ class Weather:
         first_uses = {limit: key for key, limit in reversed(list(limits.items()))}
         with collecting_faults() as check:
             for limit in self.limits:
-                with check(*first_uses[limit]):
+                # The legs of a voyage have keys that differ from their site on, so a fault is told once.
+                key, is_a_leg = first_uses[limit], limit.site in self.sites and self.site_of(limit).route
+                with check(*(key[: key.index(limit.site)] if is_a_leg and limit.site in key else key)):
                     for variable in limit.variables:
                         self.site_of(limit).series(variable, f"the limit '{limit}'")
                     self.where_met(limit)

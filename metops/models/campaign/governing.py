@@ -1,6 +1,7 @@
 """Which of a task's limits governs it: the one that costs the runs the most time."""
 
 from collections import defaultdict
+from itertools import chain
 
 import pandas as pd
 
@@ -8,6 +9,7 @@ from metops.forecasts.trend import Foreseen
 from metops.models.campaign.replications import OperationRuns
 from metops.sequencing.causes import cause_of, variable_of
 from metops.weather.limits import Limit
+from metops.weather.shelter import InShelter
 
 _COLUMNS = {
     "task": object,
@@ -28,11 +30,15 @@ def limit_shares(runs: OperationRuns, lost_by_cause: pd.DataFrame) -> pd.DataFra
     rows, known = [], weather.known.total or float("nan")
     for index, (task, name) in enumerate(zip(runs.schedule.tasks, runs.schedule.task_names, strict=True)):
         limits = list(dict.fromkeys(task.limits))
-        workable = weather.calms(limits).total
+        # A voyage's limit fails whenever it does on any leg.
+        on_legs = zip(task.limits, *(leg.limits_for(task.span) for leg in task.legs), strict=True)
+        everywhere = {limit: same for limit, *same in on_legs}
+        workable = weather.calms(chain(*everywhere.values())).total
         governing = max(limits, key=lambda limit: lost[index, limit], default=None)
         for limit in limits:
-            fails = 1 - weather.calms([limit]).total / known
-            fails_alone = (weather.calms(set(limits) - {limit}).total - workable) / known
+            fails = 1 - weather.calms(everywhere[limit]).total / known
+            others = (everywhere[other] for other in limits if other != limit)
+            fails_alone = (weather.calms(chain(*others)).total - workable) / known
             share = lost[index, limit]
             figures = fails, fails_alone, share * mean_lost_hours, limit == governing and share > 0
             rows.append((name, index, str(limit), variable_of(limit), *figures))
@@ -46,7 +52,8 @@ def _lost_by_limit(runs: OperationRuns, lost_by_cause: pd.DataFrame) -> dict[tup
     seen = set()
     for step in dict.fromkeys(runs.steps):
         for blocker in step.blocked:
-            if blocker.lacks_room:  # its limit's other blocker has the same cause
+            # For lack of room, the limit's other blocker has the same cause. Shelter is no limit of a task.
+            if blocker.lacks_room or isinstance(blocker.limit, InShelter):
                 continue
             cause = cause_of(blocker, step.task, runs.schedule.task_names)
             limit = blocker.limit.limit if isinstance(blocker.limit, Foreseen) else blocker.limit

@@ -26,13 +26,14 @@ from metops.models.campaign.starts import (
     Starts,
     Yearly,
 )
+from metops.models.places import PlaceSettings
 from metops.sequencing.accounting import Rates
 from metops.sequencing.interruptions import Break, BreakdownKey, Interruption, interruptions_of
 from metops.sequencing.listing import listed_tasks
 from metops.sequencing.tasks import EntriesOrSheet, Task
 from metops.stats.samples import StatisticsSettings
-from metops.vessels.fleet import VesselSettings
 from metops.vessels.vessel import Vessel
+from metops.weather.shelter import Shelter
 
 
 class PricedWork(Model):
@@ -53,6 +54,9 @@ class PricedWork(Model):
     standby_rate: Money | None = described(
         "The cost of waiting, looked up as the day rate is, and equal to it if none is given [currency per day].",
         default=None,
+    )
+    shelter: OrKeys[Shelter | None] = described(
+        "The storms that the vessel runs from during all its tasks, and how long that takes.", default=None
     )
     fixed_cost: Money = described("Added once to the cost of each run [currency].", default=0)
     breaks: ListOf[Break] = described("Regular halts between tasks, such as crew changes.", default=())
@@ -90,7 +94,7 @@ class TitleBlock(Model):
     author: str = described("Who prepared it.", default="")
 
 
-class RunSettings(VesselSettings, StatisticsSettings):
+class RunSettings(PlaceSettings, StatisticsSettings):
     """How sequences of tasks are tried out in a record, and which rates they pay."""
 
     starts: Parsed[str | timedelta | date, Starts] = described(

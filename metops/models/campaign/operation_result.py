@@ -22,6 +22,7 @@ from metops.sequencing.accounting import Account
 from metops.sequencing.listing import ListedTask
 from metops.sequencing.losses import Losses
 from metops.sequencing.outline import Moment, OutlineEntry, outline_of
+from metops.sequencing.schedule import Schedule
 from metops.sequencing.steps import Step
 from metops.sequencing.timeline import timeline_of
 from metops.stats.samples import Sample, as_series, shifted, stats_dict
@@ -48,6 +49,10 @@ class OperationResult(DatedResult):
         The hours from a run's start until each milestone, each pass of a named block, and each task.
     finish_date, by_start_date, best_start, latest_starts, waiting_by_month
         With a planned date: results on the plan's calendar, and those of other start dates.
+    voyages : list
+        For each task with a route, its `legs` and its figures `by_month`.
+    shelter_trips, worst_sea_waited
+        The mean number of trips to shelter, and statistics of the highest Hs [m] waited in without one.
 
     Examples
     --------
@@ -256,6 +261,21 @@ class OperationResult(DatedResult):
         """How many times in a run, on average, an interruptible task was stopped."""
         return self._losses.counts(self.lost_hours["mean"])["stops"]
 
+    @property
+    def shelter_trips(self) -> float:
+        """How many times in a run, on average, the vessel leaves for shelter."""
+        return self._losses.counts(self.lost_hours["mean"])["shelter_trips"]
+
+    @cached_property
+    def worst_sea_waited(self) -> pd.Series | None:
+        """Over the runs, the highest Hs [m] in which the vessel waits with no shelter. None if it never has to."""
+        stats = self._worst_sea(self._runs.accountant, self._elapsed, self._runs.totals[0].worst_sea)
+        return as_series(stats) if stats else None
+
+    @property
+    def _schedules(self) -> dict[str | None, Schedule]:
+        return {None: self._runs.schedule}
+
     def timeline(self, start: Any, replication: int = 1) -> pd.DataFrame:
         """What the first run that starts at or after `start` (UTC) was doing at each moment."""
         return self._timeline_of(self._run_from(start, replication))
@@ -325,6 +345,7 @@ class OperationResult(DatedResult):
             "tasks": self._task_findings,
             "lost_by_cause": self.lost_by_cause.to_dict("records"),
             **self._losses.counts(self.lost_hours["mean"]),
+            "worst_sea_waited": None if self.worst_sea_waited is None else stats_dict(self.worst_sea_waited),
             "limits": self.limits.to_dict("records"),
             "limiting_hs": [found.to_dict() for found in self.limiting_hs],
         }

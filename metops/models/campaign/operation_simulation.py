@@ -5,6 +5,11 @@ from metops.core.text import listed
 from metops.models.campaign.foresight import foresight_statement, foresight_warnings
 from metops.models.campaign.inputs import OperationInput
 from metops.models.campaign.operation_result import OperationResult
+from metops.models.campaign.place_statements import (
+    state_exposure,
+    place_conventions,
+    speed_warnings,
+)
 from metops.models.campaign.plan_statements import contingency_warnings, plan_conventions, seed_warnings
 from metops.models.campaign.replications import OperationRuns, SequenceInWeather
 from metops.models.campaign.run_starts import RunStarts
@@ -12,20 +17,23 @@ from metops.models.campaign.starts import BackToBack
 from metops.models.weather import prepare_weather
 from metops.persistence.checks import run_warnings
 from metops.records.read import RecordLike
-from metops.sequencing.binding import bind_tasks
+from metops.sequencing.binding import Surroundings, bind_shelters, bind_tasks
 from metops.sequencing.causes import ATTRIBUTION
 from metops.sequencing.listing import keyed_limits, shortest_exposed
 from metops.sequencing.obstacles import never_begins
 from metops.sequencing.schedule import compile_schedule, streams_of
 
+_RUNS_EXAMINED = 300  # for the statement on exposure, which even the quickest result has to wait for
 _CONVENTIONS = {
     "lost_time": "Lost time is elapsed time less the duration. " + ATTRIBUTION,
 }
 
 
 def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
-    entries = bind_tasks(operation.tasks, operation.fleet, forecast=operation.forecast)
-    schedule = compile_schedule(entries, streams=streams_of(0, 0), interruptions=operation.interruptions)
+    around = Surroundings(operation.fleet, operation.geography, forecast=operation.forecast)
+    entries = bind_tasks(operation.tasks, around)
+    shelters = bind_shelters({("shelter",): operation.shelter}, operation.tasks, around)
+    schedule = compile_schedule(entries, ("tasks",), streams_of(0, 0), operation.interruptions, shelters)
     weather = prepare_weather(record, keyed_limits(schedule.tasks), operation, operation.seed)
     rates = [operation.rates(each.task, operation) for each in schedule.tasks]
     sequence, rule = SequenceInWeather(schedule, weather, rates, operation.seed), operation.starts
@@ -60,7 +68,10 @@ def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
     elif weather.known and runs.ends.censored.all():
         result.warnings.append(_why_no_run_finishes(runs))
     result.warnings += run_warnings(weather, result._elapsed, shortest_exposed(schedule.tasks))
-    result.warnings += seed_warnings(result)
+    result.warnings += [*seed_warnings(result), *speed_warnings(schedule.tasks, weather)]
+    result.conventions |= place_conventions(schedule.tasks)
+    if runs.accountant.exposure.highest_sea:
+        state_exposure(result, {"the vessel": runs.worst_seas(_RUNS_EXAMINED)})
     return result
 
 

@@ -29,6 +29,7 @@ class Outcome:
         self.finished = np.zeros((runs, sequences), bool)  # whether it did all its work
         self.worked = np.zeros((runs, sequences), np.int64)  # found only if it can be cut short
         self.cost = np.zeros((runs, sequences))
+        self.worst_sea = np.zeros((runs, sequences))  # the highest Hs that it waited in
         self.hired = np.zeros((runs, priced), np.int64)  # until the last use ends, or as far as was seen
         self.ended = np.zeros(runs, bool)  # whether the project's end was seen
         self.paid_until = np.zeros(runs, np.int64)  # until nothing more is paid for, or as far as was seen
@@ -89,6 +90,7 @@ class BatchAccountant:
             if self.ending and basis:
                 np.add.at(outcome.worked[:, index], part.run, accountant.work_done(part))
         outcome.elapsed[:, index], outcome.cost[:, index] = account.elapsed, account.cost
+        outcome.worst_sea[:, index] = account.worst_sea
         if self.copies[index].after:
             np.add.at(outcome.not_begun[:, index], events.run, accountant.time_not_begun(events))
 

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, model_validator
 
 from metops.core.clock import LONGEST_DURATION
 from metops.core.errors import KeyedError, error_path, reading_short_form
-from metops.core.fields import ByName, ListOf, described
+from metops.core.fields import ByName, ListOf, OrKeys, described
 from metops.core.model import Model, Money, Number, Whole
 from metops.core.types import Key
 from metops.forecasts.rules import ForecastKey
@@ -15,6 +15,7 @@ from metops.models.task_files import TakesSheets
 from metops.sequencing.dependencies import LARGEST_AMOUNT, Amount, Amounts, Awaited, Count
 from metops.sequencing.listing import listed_tasks
 from metops.sequencing.tasks import MOST_TASKS, DependentEntriesOrSheet
+from metops.weather.shelter import Shelter
 
 MOST_SEQUENCES = 100
 
@@ -126,6 +127,9 @@ class ParallelInput(RunSettings):
     forecast: ForecastKey = described(
         "How crews decide to begin, where no task or sequence says: perfect (the default), trend or alpha.",
         default=None,
+    )
+    shelter: OrKeys[Shelter | None] = described(
+        "The storms that every sequence's vessel runs from, and how long that takes.", default=None
     )
 
     @property

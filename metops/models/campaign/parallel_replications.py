@@ -20,7 +20,8 @@ from metops.sequencing.accounting import Accountant
 from metops.sequencing.durations import total_work
 from metops.sequencing.losses import LossBasis
 from metops.sequencing.outline import Moment, moments_of
-from metops.sequencing.steps import ALWAYS, Step, build_steps
+from metops.sequencing.step_builder import build_steps
+from metops.sequencing.steps import ALWAYS, Step
 from metops.weather.study_weather import Weather
 
 MOST_ACTIVITIES = 2_000_000_000  # over all runs
@@ -39,6 +40,7 @@ class ParallelRuns:
             Accountant(
                 copy.schedule,
                 steps[copy.written],
+                weather,
                 [study.rates(each.task, copy.sequence) for each in copy.schedule.tasks],
                 [wait.cause for wait in copy.waits],
                 before_beginning=[copy.hold_of(wait) for wait in copy.after],

@@ -22,6 +22,7 @@ from metops.models.campaign.start_dates import DatedResult
 from metops.sequencing.causes import Cause
 from metops.sequencing.dependencies import PARTS
 from metops.sequencing.outline import Moment, OutlineEntry
+from metops.sequencing.schedule import Schedule
 from metops.sequencing.timeline import timeline_of
 from metops.stats.samples import Sample
 from metops.weather.study_weather import Weather
@@ -46,6 +47,8 @@ class ParallelResult(DatedResult):
         also has the share of runs in which each is `critical`.
     finish_date, by_start_date, best_start, latest_starts, waiting_by_month
         With a planned date: results on the plan's calendar, and those of other start dates.
+    voyages : list
+        For each task with a route, its `legs` and its figures `by_month`.
 
     Examples
     --------
@@ -125,7 +128,12 @@ class ParallelResult(DatedResult):
                 "active_fraction": 1 - lost["mean"] / (elapsed["mean"] - not_begun or np.nan),
                 "finishes_last": self._share_of_finished(is_last[:, index]),
                 "cut_short": self._share_of_finished(is_cut_short),
-                "stops": outcome.losses[index].counts(lost["mean"])["stops"],
+                **{
+                    key: outcome.losses[index].counts(lost["mean"])[key] for key in ("stops", "shelter_trips")
+                },
+                "worst_sea_waited": self._worst_sea(
+                    self._runs.accountants[index], sample, outcome.worst_sea[:, index]
+                ),
             }
             if self.study.is_costed:
                 cost = self._cost_sample(copy.sequence.fixed_cost + outcome.cost[:, index], sample)
@@ -193,6 +201,10 @@ class ParallelResult(DatedResult):
             changes = zip((own["time"] - self._starts[run]) / HOUR, own["value"] / PARTS, strict=True)
             columns[name] = pd.Series({0.0: store.initial} | dict(changes), dtype=float)
         return pd.DataFrame(columns).sort_index().ffill().rename_axis("after_hours")
+
+    @property
+    def _schedules(self) -> dict[str | None, Schedule]:
+        return {copy.title: copy.schedule for copy in self._runs.copies}
 
     # The plan
 

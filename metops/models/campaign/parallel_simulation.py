@@ -11,6 +11,7 @@ from metops.models.campaign.parallel_accounting import Outcome
 from metops.models.campaign.parallel_inputs import ParallelInput
 from metops.models.campaign.parallel_replications import ParallelRuns
 from metops.models.campaign.parallel_result import ParallelResult
+from metops.models.campaign.place_statements import state_exposure, place_conventions, speed_warnings
 from metops.models.campaign.plan_statements import contingency_warnings, plan_conventions, seed_warnings
 from metops.models.campaign.planner import plan_project
 from metops.models.campaign.requirements import NotBefore, Project
@@ -79,7 +80,9 @@ def simulate(
         ],
     )
     result.warnings += run_warnings(weather, result._elapsed, shortest_exposed(tasks))
-    result.warnings += [*seed_warnings(result), *_milestones_cut_off(result)]
+    result.warnings += [*seed_warnings(result), *_milestones_cut_off(result), *speed_warnings(tasks, weather)]
+    result.conventions |= place_conventions(tasks)
+    state_exposure(result, {f"'{copy.name}'": outcome.worst_sea[:, i] for i, copy in enumerate(runs.copies)})
     return result
 
 

@@ -23,20 +23,27 @@ from metops.models.campaign.requirements import (
     WorkItem,
     supplies,
 )
-from metops.sequencing.binding import bind_tasks
+from metops.sequencing.binding import Surroundings, bind_shelters, bind_tasks
 from metops.sequencing.dependencies import PARTS, Dependencies
 from metops.sequencing.schedule import Schedule, compile_schedule, streams_of
 from metops.sequencing.tasks import Milestone, Repeat, walk
+from metops.weather.shelter import Shelter
 
 
 def plan_project(study: ParallelInput) -> Project:
-    bound, copies, first = {}, dict[str, SequenceCopy](), 0
+    bound, shelters, copies, first = {}, {}, dict[str, SequenceCopy](), 0
     with collecting_faults() as check:
         for index, sequence in enumerate(study.sequences):
             with check("sequences", index):
-                bound[index] = bind_tasks(
-                    sequence.tasks, study.fleet, sequence.vessel, sequence.forecast or study.forecast
+                around = Surroundings(
+                    study.fleet, study.geography, sequence.vessel, sequence.forecast or study.forecast
                 )
+                bound[index] = bind_tasks(sequence.tasks, around)
+                given: dict[Key, Shelter | None] = {
+                    ("shelter",): study.shelter,
+                    ("sequences", index, "shelter"): sequence.shelter,
+                }
+                shelters[index] = bind_shelters(given, sequence.tasks, around)
         planner = _Planner(study)
     for index, (title, sequence) in enumerate(zip(study.titles, study.sequences, strict=True)):
         key = ("sequences", index)
@@ -45,7 +52,11 @@ def plan_project(study: ParallelInput) -> Project:
                 remedy = "Rename one, or write it once with a 'count'."
                 raise KeyedError(f"two sequences are named '{name}'.", remedy, key=key)
             schedule = compile_schedule(
-                bound[index], (*key, "tasks"), streams_of(index, copy), sequence.interruptions
+                bound[index],
+                (*key, "tasks"),
+                streams_of(index, copy),
+                sequence.interruptions,
+                shelters[index],
             )
             copies[name] = SequenceCopy(
                 name,
@@ -198,9 +209,10 @@ class _Planner:
             begins, ends = group[0].begins, group[-1].ends
             if position + len(group) == len(schedule.activities):
                 ends = (whole, *ends)
-            if (begins, ends) not in self._known:
-                self._known[begins, ends] = self._requirements(begins, ends, len(group))
-            found += [self._known[begins, ends]] * len(group)
+            identity = schedule.tasks[group[0].task].key, begins, ends, len(group)
+            if identity not in self._known:
+                self._known[identity] = self._requirements(*identity)
+            found += [self._known[identity]] * len(group)
         return found
 
     def _pools(self, keys: Iterable[Key], *, at_end: bool = False) -> Counter[Pool]:
@@ -213,9 +225,13 @@ class _Planner:
                     found[Pool("stock" if is_stock else "room", name)] += round(amount * PARTS)
         return Counter({pool: amount for pool, amount in found.items() if pool in self.supplies})
 
-    def _requirements(self, begins: tuple[Key, ...], ends: tuple[Key, ...], size: int) -> Requirements:
-        key = next(key for key in begins if not isinstance(self.items[key].given, Repeat))
-        under_way = [begins[0][:length] for length in range(2, len(begins[0]), 2)]
+    def _requirements(
+        self, task: Key, begins: tuple[Key, ...], ends: tuple[Key, ...], size: int
+    ) -> Requirements:
+        """Nothing `begins` where a voyage goes on from a haven, and it then keeps what it has."""
+        key = next((key for key in begins if not isinstance(self.items[key].given, Repeat)), task)
+        around = [task[:length] for length in range(2, len(task) + 1, 2)]
+        under_way = [each for each in around if each not in begins and len(each) <= len(key)]
         return Requirements(
             key=key,
             size=size,

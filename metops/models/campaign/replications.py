@@ -20,7 +20,7 @@ from metops.sequencing.outline import Moment
 from metops.sequencing.plan import fresh_guesses, pack
 from metops.sequencing.schedule import Schedule
 from metops.sequencing.sequencer import RunStates, Workspace, advance, back_to_back
-from metops.sequencing.steps import build_steps
+from metops.sequencing.step_builder import build_steps
 from metops.weather.study_weather import Weather
 
 _RUNS_AT_ONCE = 20_000  # so that they stay in the processor's cache
@@ -33,7 +33,7 @@ class SequenceInWeather:
 
     def __init__(self, schedule: Schedule, weather: Weather, rates: Sequence[Rates], seed: int) -> None:
         self.schedule, self.weather, self.steps = schedule, weather, build_steps(schedule, weather)
-        self.accountant, self.seed = Accountant(schedule, self.steps, rates), seed
+        self.accountant, self.seed = Accountant(schedule, self.steps, weather, rates), seed
         self.plan = pack(schedule.activities, self.steps)
         self._seed_key = seed_key(seed) if schedule.is_random else None
         self._workspace = Workspace(
@@ -176,6 +176,14 @@ class OperationRuns:
             for part in self.accountant.in_parts(events):
                 self.accountant.enter(part, whole)
         return whole.cost
+
+    def worst_seas(self, most: int) -> Floats:
+        """The highest Hs that each of some evenly spread runs waits in, found quickly."""
+        starts = self.starts[np.linspace(0, self.starts.size - 1, min(most, self.starts.size)).astype(int)]
+        runs, worst = self.sequence.states_at(starts), np.zeros(starts.size)
+        for events in self.sequence.events(self._activities, runs, self.weather.known.end_of(starts)):
+            self.accountant.exposure.enter(events, worst)
+        return worst
 
     def task_accounts(self, tasks: range) -> Iterable[Account]:
         return self._kept[tasks.start : tasks.stop] or self._enter(tasks)

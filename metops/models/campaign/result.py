@@ -17,6 +17,9 @@ from metops.core.types import Floats, Mask, Ticks
 from metops.models.campaign.inputs import RunSettings
 from metops.models.campaign.run_starts import RunStarts
 from metops.models.campaign.starts import GivenDeadline
+from metops.models.campaign.voyage_figures import VoyageFigures
+from metops.sequencing.accounting import Accountant
+from metops.sequencing.schedule import Schedule
 from metops.stats.samples import Sample, as_series, stats_dict
 from metops.stats.survival import Stats, Survival, percentile_key
 from metops.weather.study_weather import Weather
@@ -213,6 +216,25 @@ class ElapsedResult(Result):
             columns["finish_date"] = _after(self.study.planned_start, hours)
         return pd.DataFrame(columns, pd.Index(self._starts.astype("datetime64[ms]"), name="start"))
 
+    @property
+    @abstractmethod
+    def _schedules(self) -> dict[str | None, Schedule]:
+        """Of each sequence as written, by its name."""
+
+    @cached_property
+    def voyages(self) -> list[VoyageFigures]:
+        """For each task with a route, its `legs` and its figures `by_month`."""
+        return [
+            VoyageFigures(name, sequence, listed, self.weather, self.study)
+            for sequence, schedule in self._schedules.items()
+            for name, listed in zip(schedule.task_names, schedule.tasks, strict=True)
+            if listed.task.route and self.weather.known
+        ]
+
+    @staticmethod
+    def _worst_sea(accountant: Accountant, times: Sample, worst: Floats) -> Stats | None:
+        return times.of_other(worst).overall(confidence=False) if accountant.exposure.highest_sea else None
+
     def _headline_with(self, own: dict[str, float]) -> dict[str, float]:
         times = {f"elapsed_hours.{name}": self.elapsed_hours[name] for name in ("mean", "p10", "p50", "p90")}
         costs = ("mean", "p90") if self.study.is_costed else ()
@@ -243,6 +265,7 @@ class ElapsedResult(Result):
                 for limit, chances in self.within.items()
             ],
             "replications": self.replications,
+            "voyages": [voyage.to_dict() for voyage in self.voyages],
         }
         if self.study.is_costed:
             found |= {"cost": stats_dict(self.cost), "cost_by_month": self.cost_by_month.to_dict("index")}

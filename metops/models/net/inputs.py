@@ -11,13 +11,13 @@ from metops.core.errors import KeyedError, collecting_faults
 from metops.core.fields import ByName, OrKeys, OrText, Parsed, as_list, described
 from metops.core.model import Duration, Model, PositiveDuration, Whole
 from metops.core.types import Key
+from metops.models.places import PlaceSettings
 from metops.petri.experiment import NEW_YEAR, StartDate
 from metops.petri.expression_syntax import ExpressionField, Written
 from metops.petri.expressions import Expression, count, integral
 from metops.petri.histories import MonteCarloSettings
 from metops.petri.net import Net
-from metops.sequencing.binding import bind_tasks
-from metops.vessels.fleet import VesselSettings
+from metops.sequencing.binding import Surroundings, bind_tasks
 
 _Names = Annotated[tuple[str, ...], BeforeValidator(as_list), Field(min_length=1)]
 
@@ -85,7 +85,7 @@ class Trace(Model):
     )
 
 
-class PetriNetInput(Net, MonteCarloSettings, VesselSettings):
+class PetriNetInput(Net, MonteCarloSettings, PlaceSettings):
     name: str = described("The title of the report.", default="")
     horizon: OrText[PositiveDuration] = described("The length of each history [duration].")
     start: OrText[StartDate] = described(
@@ -114,10 +114,10 @@ class PetriNetInput(Net, MonteCarloSettings, VesselSettings):
 
     def with_vessels_bound(self) -> Self:
         """A copy in which each task's limits name its vessel's variables."""
-        transitions = dict(self.transitions)
+        transitions, around = dict(self.transitions), Surroundings(self.fleet, self.geography)
         with collecting_faults() as check:
             for name, delay in self.task_delays().items():
                 with check("transitions", name, "delay"):
-                    bound = delay._with_unchecked({"tasks": bind_tasks(delay.tasks, self.fleet)})
+                    bound = delay._with_unchecked({"tasks": bind_tasks(delay.tasks, around)})
                     transitions[name] = transitions[name]._with_unchecked({"delay": bound})
         return self._with_unchecked({"transitions": transitions})

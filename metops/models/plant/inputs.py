@@ -11,6 +11,7 @@ from metops.core.fields import OrKeys, OrText, described
 from metops.core.model import Duration, Money, PositiveDuration, Share, Whole
 from metops.core.types import Key
 from metops.models.offloading.inputs import ExportSystem
+from metops.models.places import PlaceSettings
 from metops.models.plant.equipment import (
     Equipment,
     EquipmentUnit,
@@ -22,13 +23,12 @@ from metops.models.plant.process import Manifold, Product, Separator, Stage, Tan
 from metops.models.plant.values import ByTitle
 from metops.petri.experiment import NEW_YEAR, StartDate
 from metops.petri.histories import MonteCarloSettings
-from metops.vessels.fleet import VesselSettings
 
 MOST_YEARS = 100  # that are reported one by one
 _MOST_NAMES_LISTED = 30
 
 
-class PlantInput(MonteCarloSettings, VesselSettings):
+class PlantInput(MonteCarloSettings, PlaceSettings):
     name: str = described("The title of the report.", default="")
     horizon: OrText[PositiveDuration] = described("The length of each history [duration].")
     start: OrText[StartDate] = described(

@@ -49,7 +49,7 @@ class PlantModel:
 
     def __init__(self, plant: PlantInput, *, perfect_weather: bool = False) -> None:
         self.plant = plant
-        self.builder = NetBuilder(plant.fleet, perfect_weather=perfect_weather)
+        self.builder = NetBuilder(plant, perfect_weather=perfect_weather)
         try:
             self.layout = Layout(plant)
             states = States(self.layout, self.builder)

@@ -9,16 +9,16 @@ from typing import Any
 from metops.core.distributions import Distribution
 from metops.core.errors import KeyedError
 from metops.core.types import Key
+from metops.models.places import PlaceSettings
 from metops.models.plant.loss_attribution import LossCause
 from metops.models.plant.values import MaintenanceTasks
 from metops.petri.delays import DelayDistribution, SplitDelay, TaskDelay
 from metops.petri.expressions import Expression, Name, names_in
 from metops.petri.lost_time import without_weather
 from metops.petri.parts import NetParts
-from metops.sequencing.binding import bind_tasks
+from metops.sequencing.binding import Surroundings, bind_tasks
 from metops.sequencing.listing import keyed_limits, listed_tasks
 from metops.sequencing.tasks import Entry
-from metops.vessels.fleet import Fleet
 from metops.weather.calendar_limits import on_calendar
 from metops.weather.limits import Limit
 
@@ -59,11 +59,11 @@ def _lost_time(name: str, tasks: tuple[Entry, ...], **keys: Any) -> TaskDelay:
 class NetBuilder(NetParts):
     """With `perfect_weather`, tasks keep only their limits on the calendar."""
 
-    def __init__(self, fleet: Fleet, *, perfect_weather: bool = False) -> None:
+    def __init__(self, study: PlaceSettings, *, perfect_weather: bool = False) -> None:
         super().__init__()
         self.limits: dict[Key, Limit] = {}
         self.origins: dict[str, Key] = {}  # of the transitions that the study gives a time for
-        self._fleet, self._perfect_weather = fleet, perfect_weather
+        self._around, self._perfect_weather = Surroundings(study.fleet, study.geography), perfect_weather
         self._bound: dict[tuple[Key, str | None], tuple[Entry, ...]] = {}
 
     @property
@@ -81,7 +81,7 @@ class NetBuilder(NetParts):
 
     def tasks(self, time: MaintenanceTasks, key: Key, vessel: str | None) -> tuple[Entry, ...]:
         if (key, vessel) not in self._bound:
-            entries = bind_tasks(time.tasks, self._fleet, vessel, key=(*key, "tasks"))
+            entries = bind_tasks(time.tasks, self._around._replace(vessel=vessel), (*key, "tasks"))
             entries = self._bound[key, vessel] = (
                 without_weather(entries) if self._perfect_weather else entries
             )

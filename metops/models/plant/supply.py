@@ -107,7 +107,7 @@ class WellSupply:
 
 def failure_free_supply(plant: PlantInput, profiles: Profiles) -> dict[str, Floats]:
     """Each product's rate in each step with every well open, by the very formulas that the histories use."""
-    builder = NetBuilder(plant.fleet)
+    builder = NetBuilder(plant)
     flows = WellSupply(plant, profiles, builder, dict.fromkeys(plant.wells, expression_of(1))).flows
     net = compile_net(builder.net(), {("products", product): flow for product, flow in flows.items()})
     batch = Experiment.over(net, int(profiles.edges[-1]), profiles.edges[:-1], seed=0).run(0, 1)

@@ -12,6 +12,7 @@ from metops.models.plant.inputs import PlantInput
 from metops.models.plant.layout import Block, Layout
 from metops.models.plant.values import OTHERWISE, MaintenanceTasks
 from metops.sequencing.listing import ListedTask, listed_tasks
+from metops.sequencing.speed import speed_text
 
 
 def structure(layout: Layout) -> dict[str, str]:
@@ -124,6 +125,8 @@ def _value(value: Any) -> str:
 
 
 def _task(each: ListedTask) -> str:
-    text = _value(each.task.duration)
+    task = each.task
+    text = f"the route '{task.route}' at {speed_text(task.speed)}" if task.speed else _value(task.duration)
+    text += f" in '{task.site}'" if task.site else ""
     text += f" at {listed(each.task.limits)}" if each.task.limits else ""
     return f"{each.repeats} × {text}" if each.repeats > 1 else text

@@ -1,0 +1,126 @@
+"""A task with a route becomes a chain of ordinary tasks, one for each leg."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from metops.core.clock import LONGEST_DURATION, SECOND
+from metops.core.errors import KeyedError
+from metops.core.fields import described
+from metops.core.types import Key, Mask
+from metops.sequencing.speed import Speed, calm_speed, is_steady, speeds_in
+from metops.sequencing.tasks import Task
+from metops.sequencing.work_rate import FULL_SPEED, WorkClock, sampled_clock
+from metops.weather.geography import Leg
+from metops.weather.headings import WAVE_HEADING
+from metops.weather.limits import Limit, Units, Values, VariableLimit
+from metops.weather.study_weather import Weather
+from metops.weather.variables import Variable
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpeedInput(VariableLimit):
+    """No condition, but a variable that a speed depends on. The study must know it, as it does a limit's."""
+
+    def mask(self, values: Values, units: Units) -> Mask:
+        return ~np.isnan(values[str(self.variable)])
+
+    def __str__(self) -> str:
+        return "speed"
+
+
+def inputs_of(speed: Speed) -> tuple[Limit, ...]:
+    names = ["hs", WAVE_HEADING] if isinstance(speed, dict) else [] if is_steady(speed) else ["hs"]
+    return tuple(SpeedInput(variable=Variable(name)) for name in names)
+
+
+class VoyageLeg(NamedTuple):
+    task: Task  # with the leg's duration in calm water, and its limits at the leg's site
+    leg: Leg
+    speed_inputs: tuple[Limit, ...]
+
+    def clock(self, weather: Weather) -> WorkClock:
+        """That of its loss of speed."""
+        if not self.speed_inputs or (speed := self.task.speed) is None:
+            return FULL_SPEED
+        site = weather.sites[self.leg.site]
+        hs, *headings = (site.values[str(each.variables[0])] for each in self.speed_inputs)
+        rates = speeds_in(speed, hs, next(iter(headings), None)) / calm_speed(speed)
+        return sampled_clock(np.fmin(rates, 1, out=rates), site.start, site.step)
+
+
+class Voyage(Task):
+    """For builders: a task with a route, once its legs are known. Its own limits are those of its first leg."""
+
+    legs: tuple[Any, ...] = described("Each is a `VoyageLeg`.")
+
+    @property
+    def mean_duration(self) -> int:
+        return sum(each.task.mean_duration for each in self.legs)
+
+    @property
+    def passages(self) -> list[range]:
+        """The numbers of the legs from each departure to the next haven."""
+        return _passages([each.leg for each in self.legs], self.mode)
+
+    @property
+    def longest_passage(self) -> int:
+        return max(sum(self.legs[leg].task.mean_duration for leg in legs) for legs in self.passages)
+
+    def keyed_limits(self) -> Iterator[tuple[Key, Limit]]:
+        """The site of a leg tells its keys from those of the others."""
+        for task, leg, speed_inputs in self.legs:
+            of_leg = (leg.site,) if leg.start else ()
+            yield from (((*key, *of_leg), limit) for key, limit in task.keyed_limits())
+            yield from ((("speed", *of_leg, index), limit) for index, limit in enumerate(speed_inputs))
+
+
+def _passages(legs: Sequence[Leg], mode: str) -> list[range]:
+    """A vessel that can hold its position anywhere has no use for havens."""
+    ends = [number for number, leg in enumerate(legs[:-1], 1) if leg.to_haven and mode == "single_pass"]
+    return [*map(range, [0, *ends], [*ends, len(legs)])]
+
+
+def _timed(legs: Sequence[Leg], speed: float) -> list[tuple[Leg, int]]:
+    """Arrivals are rounded to the clock, and not each leg, so that no error builds up."""
+    timed: list[tuple[Leg, int]] = []
+    reached = 0
+    for leg, metres in zip(legs, accumulate(leg.metres for leg in legs), strict=True):
+        arrival = round(metres / speed * SECOND)
+        if arrival > reached:
+            timed.append((leg, arrival - reached))
+        elif timed and leg.to_haven:
+            timed[-1] = timed[-1][0]._replace(to_haven=True), timed[-1][1]
+        reached = arrival
+    if not 0 < reached <= LONGEST_DURATION:
+        problem = "at this speed the voyage takes no time, or over 100,000 years."
+        raise KeyedError(problem, "Check the units of the speed and the distance.", key=("speed",))
+    return timed
+
+
+def voyage_of(
+    task: Task,
+    route: Sequence[Leg],
+    bind_task: Callable[[str | None], Task],
+    bind_limits: Callable[[Sequence[Limit], str | None], tuple[Limit, ...]],
+) -> Voyage:
+    """The two functions give the task, and other limits of its vessel, as they are at a site."""
+    assert task.speed is not None
+    timed, legs = _timed(route, calm_speed(task.speed)), []
+    for passage in _passages([leg for leg, _ in timed], task.mode):
+        reserve = timedelta(milliseconds=task.reserve(sum(timed[number][1] for number in passage)))
+        for number in passage:
+            leg, duration = timed[number]
+            changes: dict[str, Any] = {"duration": timedelta(milliseconds=duration), "contingency": reserve}
+            if task.mode == "single_pass" and number != passage[-1]:
+                changes["contingency"] = timedelta(0)
+            if task.mode == "single_pass" and number != passage[0]:
+                changes["start_limits"] = ()
+            own = bind_task(leg.site)._with_unchecked(changes)
+            legs.append(VoyageLeg(own, leg, bind_limits(inputs_of(task.speed), leg.site)))
+    first = bind_task(legs[0].leg.site)
+    return Voyage.model_construct(first.model_fields_set | {"legs"}, **dict(first), legs=tuple(legs))
