@@ -29,6 +29,7 @@ CAVEATS = {
     "scaled_weather": "Scaled weather",
     "estimated_raos": "Estimated RAOs",
     "foresight": "Foresight",
+    "exposure": "No shelter",
     "method_limits": "The method",
     "confidence": "Confidence",
     "standard_error": "Standard errors",

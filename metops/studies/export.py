@@ -12,6 +12,7 @@ from metops.core.nesting import every, with_each
 from metops.core.types import Key
 from metops.models.campaign.study import Operation, Parallel
 from metops.models.study import Study
+from metops.models.weather_source import WeatherSource
 from metops.sequencing.tasks import Entry
 from metops.studies.load import StudyLike, StudyVariant, read_source
 from metops.studies.source import read_study_file
@@ -92,9 +93,9 @@ def _task_lists(study: Study[Any], only: str | None) -> dict[str, Sequence[Entry
 
 
 def _inputs(study: Study[Any]) -> list[str]:
-    weather = study.weather.readable if study.weather else []
+    weather = [source.readable for source in every(study, WeatherSource)]
     sheets = [sheet.fingerprint["path"] for sheet in study._sheets.by_key.values()]
-    patterns = [name for name in weather if isinstance(name, str)] if isinstance(weather, list) else []
+    patterns = [name for names in weather if isinstance(names, list) for name in names]
     records = [*patterns, *(name for pattern in patterns for name in glob.glob(pattern))]  # noqa: PTH207
     return [*sheets, *records, *(named.file for named in every(study, NamedFile))]
 

@@ -35,10 +35,9 @@ _TOP_KEYS = {
     **dict.fromkeys(("curve_points", "trace", "indicators", "percentiles", "within", "periods"), _SETTING),
     **dict.fromkeys(("starts", "replications", "title_block", "stock_levels", "max_gap"), _SETTING),
     **dict.fromkeys(("start", "first_year", "year_start"), _DATE),
-    "position": _BEARING,
 }
 _ANY_KEYS = {
-    **dict.fromkeys(("heading", "direction", "head_sea", "starboard_sea"), _BEARING),
+    **dict.fromkeys(("heading", "direction", "head_sea", "starboard_sea", "position", "waypoints"), _BEARING),
     **dict.fromkeys(("name", "priority", "actions", "after"), _ORDER),
 }
 _BY_OWN_NAME = {
@@ -51,12 +50,19 @@ _BY_OWN_NAME = {
     "units",
     "types",
     "teams",
+    "sites",
+    "routes",
 }
 # Digits in their text are part of a name.
 _LABELS = {
     "name",
     "milestone",
     "ends_with",
+    "site",
+    "sites",
+    "route",
+    "waypoints",
+    "weather",
     "currency",
     "unit",
     "source",
@@ -149,7 +155,7 @@ def _is_pair(key: Key) -> bool:
 
 def is_label(key: Key, value: Any) -> bool:
     words = [part for part in key if isinstance(part, str)]
-    return isinstance(value, str) and bool(words) and (words[-1] in _LABELS or words == ["weather"])
+    return isinstance(value, str) and bool(words) and words[-1] in _LABELS
 
 
 def _inputs_in(entry: Entry) -> Iterator[Input]:
@@ -178,6 +184,8 @@ def _is_an_expression(value: Any) -> bool:
 
 
 def _reason_of_key(key: Key) -> str:
+    if key[0] in ("sites", "routes") and key[2:3] == ("weather",):
+        key = key[2:]
     if key[0] == "weather":
         return "" if key[1:2] == ("scale",) else _WEATHER
     if key[0] in _TOP_KEYS:

@@ -51,6 +51,7 @@ _ROLES = {
     "min_window": r"min(imum)? (weather )?window",
     "learning": r"learning( rate| curve)?",
     "day_rate": r"day ?rate",
+    "speed": r"((vessel|transit|sailing|tow|towing) )?speed",
     "note": r"(notes?|comments?|remarks?|bemerkung(en)?|opmerking(en)?|kommentar|merknad(er)?)\b.*",
     "total": rf"(total|cumulative|cum|accumulated|running total){_TIME}",
 }
@@ -115,7 +116,12 @@ def column_of(heading: str) -> TaskColumn:
         return _limit_column(column, text) or column
     takes_time = role in (*DURATIONS, "total") or is_time(role)
     takes_share = role in ("contingency", "learning", "cov")
-    suits = (takes_time and time_unit(unit)) or (takes_share and unit == "%") or column.by_default
+    suits = (
+        (takes_time and time_unit(unit))
+        or (takes_share and unit == "%")
+        or column.by_default
+        or role == "speed"
+    )
     return replace(column, role=role) if suits or not unit or role == "note" else column
 
 

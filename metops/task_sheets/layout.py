@@ -121,6 +121,8 @@ def _duration_text(time: timedelta) -> str:
 def _value(key: str, value: Any, for_text: bool) -> Value:
     if isinstance(value, timedelta):
         return _time(value)
+    if value is True:
+        return "yes"
     if type(value) in (int, float):
         if is_time(key):  # a share of a time
             is_exact = float(per_cent := f"{100 * value:.12g}") / 100 == value

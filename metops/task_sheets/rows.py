@@ -245,6 +245,11 @@ def _read_cell(table: TaskTable, entry: TaskRow, column: TaskColumn, where: str)
             add_limits(column.key, [limit_in(cell, column)])
         case "limits" | "start_limits":
             add_limits(role, limits_in(cell, column))
+        case "reverse":
+            if cell.yes_or_no():
+                give(role, True)
+        case "speed" if column.unit and not cell.is_structured and (found := cell.amount(cell.text)):
+            give(role, f"{found[0]:.15g} {found[1] or column.unit}")
         case "law":
             give(role, word_of(cell))
         case "min" | "likely" | "max":
@@ -308,7 +313,7 @@ def _join_durations(table: TaskTable, entry: TaskRow) -> None:
 
 
 def _inferred_kind(entry: TaskRow) -> str:
-    duration = entry.keys.get("duration")
+    duration = entry.keys.get("duration", entry.keys.get("route"))  # a voyage has no other
     is_bare = entry.keys.keys() <= {"duration"}
     marked = re.fullmatch(r"(?:milestone\b|◆)\W*(.+)|(.+?)\W*\(milestone\)", entry.name, re.IGNORECASE)
     if not entry.name:

@@ -36,6 +36,10 @@ DURATIONS = [
     {"law": "lognormal", "mean": "8h", "cov": 0.3}, {"law": "exponential", "rate": "0.1/h"},
     {"law": "empirical", "values": ["1h", "3h"], "weights": [1, 2]},
 ]  # fmt: skip
+SPEEDS = [
+    "5 kn", "1.125 m/s", "table(hs 0:10 2.5:8) kn", {"bowditch": "12 kn", "floor": "4 kn"},
+    {"head": "table(hs 0:10 4:5) kn", "30 off bow": "9 kn"},
+]  # fmt: skip
 FORECASTS = [
     "perfect", "alpha", metops.Alpha(table="4-2", contingency="6h"), {"rule": "alpha", "table": "alpha.csv"},
     {"rule": "alpha", "table": {"source": "Own: rev. 1", "hs": [1], "rows": {"12h": [0.8]}}},
@@ -50,6 +54,9 @@ def options_for(entry, pick, in_group):
         amounts = [pick(NAMES), [pick(NAMES), "deck"], {pick(NAMES): 2}]
         options |= {key: pick(amounts) for key in ("needs", "takes", "adds")}
         options["after"] = pick([pick(NAMES), ["20 of Piles", "30% of Piles"], ["2027-05-01", "Lift"]])
+    options["site"] = pick(NAMES)
+    if entry.get("mode") != "wait":
+        options["shelter"] = pick([{"limits": some}, {"limits": "hs <= 4", "transit": "10h"}])
     if "tasks" in entry:
         return options | {"repeat": pick([1, 2, 3])}
     if not in_group and entry.get("mode") != "wait":
@@ -70,7 +77,12 @@ def options_for(entry, pick, in_group):
 def with_every_key(entries, chance, in_group=False):
     for entry in entries:
         options = options_for(entry, chance.choice, in_group)
-        entry |= {key: value for key, value in options.items() if chance.random() < 0.4}
+        entry |= {key: value for key, value in options.items() if chance.random() < 0.5}
+        if entry.get("mode", "wait") != "wait" and chance.random() < 0.2:
+            for key in ("duration", "site", "learning", "min_window", "stop_delay"):
+                entry.pop(key, None)
+            entry |= {"route": chance.choice(NAMES), "speed": chance.choice(SPEEDS)}
+            entry |= chance.choice([{}, {"reverse": True}])
         with_every_key(entry.get("linked", entry.get("tasks", [])), chance, in_group or "linked" in entry)
     if entries and not in_group and chance.random() < 0.5:
         entries.insert(chance.randrange(len(entries) + 1), {"milestone": chance.choice(NAMES)})
@@ -99,6 +111,21 @@ def test_the_random_trees_have_every_key():
     for model in (Task, Linked, Repeat):
         given = {key for entry in entries if isinstance(entry, model) for key in entry.model_fields_set}
         assert given == set(model.model_fields)
+
+
+def test_a_planner_s_row_for_a_voyage():
+    rows = [
+        "Activity,Duration (h),Site,Route,Speed (kn),Reverse",
+        "Load,20,port,,,",
+        "Tow,,,out,5,no",
+        "Home,,,out,9,yes",
+    ]
+    Path("tasks.csv").write_text("\n".join(rows))
+    assert metops.TaskSequence(tasks="tasks.csv").tasks == (
+        Task(name="Load", duration="20h", site="port"),
+        Task(name="Tow", route="out", speed="5 kn"),
+        Task(name="Home", route="out", speed="9 kn", reverse=True),
+    )
 
 
 def test_names_stay_text():

@@ -155,7 +155,8 @@ def test_where_a_limit_acts_on_rounded_values(limit, acts_as, whole):
 )
 def test_a_record_whose_end_cuts_off_one_season_s_starts_says_so(years, words, whole):
     work = {"duration": "50d", "mode": "interruptible", "limits": "hs <= 1.2"}
-    result = metops.Operation(tasks=[work], starts="24h").run(whole.sel(time=slice(*years)))
+    study = metops.Operation(tasks=[work], starts="24h", shelter={"limits": "hs <= 4"})
+    result = study.run(whole.sel(time=slice(*years)))
     assert said(result, words) if words else result.warnings == []
 
 

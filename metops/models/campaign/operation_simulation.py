@@ -6,9 +6,9 @@ from metops.models.campaign.foresight import foresight_statement, foresight_warn
 from metops.models.campaign.inputs import OperationInput
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.place_statements import (
-    state_exposure,
     place_conventions,
     speed_warnings,
+    state_exposure,
 )
 from metops.models.campaign.plan_statements import contingency_warnings, plan_conventions, seed_warnings
 from metops.models.campaign.replications import OperationRuns, SequenceInWeather

@@ -11,7 +11,7 @@ from metops.models.campaign.parallel_accounting import Outcome
 from metops.models.campaign.parallel_inputs import ParallelInput
 from metops.models.campaign.parallel_replications import ParallelRuns
 from metops.models.campaign.parallel_result import ParallelResult
-from metops.models.campaign.place_statements import state_exposure, place_conventions, speed_warnings
+from metops.models.campaign.place_statements import place_conventions, speed_warnings, state_exposure
 from metops.models.campaign.plan_statements import contingency_warnings, plan_conventions, seed_warnings
 from metops.models.campaign.planner import plan_project
 from metops.models.campaign.requirements import NotBefore, Project

@@ -120,7 +120,7 @@ def test_every_site_takes_the_same_analogue_blocks():
 def test_other_generators_refuse_several_records():
     calm = record(hs=persistent_hs(8760))
     keys = {"weather": {"files": calm, "method": "markov"}, "sites": {"port": {"weather": calm}}}
-    with pytest.raises(metops.InputError, match="weather.method: the study has several records"):
+    with pytest.raises(metops.InputError, match=r"weather\.method: the study has several records"):
         run(None, [LIFT | {"site": "port"}], **keys)
 
 
