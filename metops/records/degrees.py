@@ -10,7 +10,8 @@ _BOUNDS = {"latitude": (-90, 90), "longitude": (-180, 360)}
 _EXAMPLES = {"latitude": "38.708 or 38°42.5'N", "longitude": "-9.422 or 009°25.3'W"}
 _NUMBER = r"\d+(?:\.\d*)?|\.\d+"
 _WRITTEN = re.compile(
-    rf"(?P<before>[NSEW]?) ?(?P<sign>[-+]?) ?(?P<numbers>(?:{_NUMBER})(?:[ :-](?:{_NUMBER})){{0,2}}) ?(?P<after>[NSEW]?)"
+    r"(?P<before>[NSEW]?) ?(?P<sign>[-+]?) ?"
+    rf"(?P<numbers>(?:{_NUMBER})(?:[ :-](?:{_NUMBER})){{0,2}}) ?(?P<after>[NSEW]?)"
 )
 _MARK = r"[°º˚'′’‘´`\"″”“]"
 _PACKED = re.compile(r"(\d{2,3})(\d\d(?:\.\d*)?)")  # 3842.5N, as NMEA and navigational warnings have it

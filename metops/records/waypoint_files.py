@@ -98,7 +98,7 @@ class _Gpx:
     def waypoints_in(self, text: str) -> list[Waypoint]:
         self._lines_above = text[: text.index("<")].count("\n")
         try:
-            self._parser.Parse(text.lstrip(), True)  # noqa: FBT003
+            self._parser.Parse(text.lstrip(), True)
         except expat.ExpatError as error:
             raise InputError(
                 f"this GPX file is damaged or cut short ({expat.ErrorString(error.code)}).",
