@@ -20,6 +20,7 @@ NAMES = [
     "waits",
     "windows",
     "campaigns",
+    "voyages",
     "synthesis",
     "vessels",
     "grouping",
