@@ -26,6 +26,7 @@ from metops.records.axis import (
     most_samples,
     steady_intervals,
 )
+from metops.records.lazy import is_unread
 from metops.records.merge import MergedSeries, merged, with_common_names
 from metops.records.options import ReadOptions, option
 from metops.records.part import RecordPart
@@ -122,7 +123,7 @@ def _is_record(data: xr.Dataset) -> bool:
         array, known = data.variables[name], VARIABLES.get(name)
         if array.dims != ("time",) or array.dtype != np.float64 or not (known or was_read):
             return False
-        if known:
+        if known and not is_unread(array):  # its values are screened as they are read
             low, high = extremes(array.values)
             described = "standard_name" in array.attrs  # it may say that a direction is the other way
             if array.attrs.get("units") != known.unit or described or low < 0 or high > known.highest:

@@ -23,3 +23,11 @@ def lazy_variable(load: Callable[[], Floats], size: int, unit: str | None) -> xr
     """A record's variable of `size` samples. `load` is called when its values are first wanted."""
     data = MemoryCachedArray(LazilyIndexedArray(_Deferred(load, size)))
     return xr.Variable("time", data, {"units": unit} if unit else {})
+
+
+def is_unread(variable: xr.Variable) -> bool:
+    """Whether it is a lazy variable whose values have not been wanted yet."""
+    data: Any = variable._data
+    while isinstance(data, MemoryCachedArray | LazilyIndexedArray):
+        data = data.array
+    return isinstance(data, _Deferred)

@@ -103,8 +103,9 @@ def screened(part: RecordPart, options: ReadOptions) -> RecordPart:
 
 
 def _some(values: Floats) -> Floats:
-    spread = values[:: values.size // _SAMPLE + 1]
-    return spread[np.isfinite(spread)]
+    spread = np.ascontiguousarray(values[:: values.size // _SAMPLE + 1])
+    finite = np.isfinite(spread)
+    return spread if finite.all() else spread[finite]
 
 
 def _has_a_possible_unit(name: str, values: Floats, part: RecordPart) -> bool:
@@ -112,7 +113,8 @@ def _has_a_possible_unit(name: str, values: Floats, part: RecordPart) -> bool:
     too_high = some[some > variable.highest]
     # Faults repeat a few values; a wrong unit gives many different ones.
     many = np.unique(too_high).size >= 5 and too_high.size > 0.02 * some.size
-    if not (many or too_high.size > 0.5 * some.size or (name == "hs" and some.size and np.median(some) > 18)):
+    mountainous = name == "hs" and (some > 18).any() and np.median(some) > 18
+    if not (many or too_high.size > 0.5 * some.size or mountainous):
         return True
     problem = (
         f"{name} is typically {np.median(some):.4g} and reaches {some.max():.4g}, "

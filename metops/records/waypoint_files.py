@@ -30,6 +30,8 @@ TOLERANCE_NMI = 0.5
 _MOST_WAYPOINTS = 500
 _LARGEST_FILE = 100_000_000  # bytes
 _FORMATS = "Give one GPX file, CSV file or workbook of waypoints."
+# Editors leave a declaration of UTF-8 or UTF-16 as it is when they save in another encoding.
+_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b\ufeff\x1a\0]")
 
 
@@ -61,8 +63,9 @@ def _in_file(path: Path) -> list[Waypoint]:
     if path.stat().st_size > _LARGEST_FILE:
         raise InputError("this is too large to be a route.", _FORMATS, where=str(path))
     content = path.read_bytes()
+    declared = _DECLARED_ENCODING.match(content)
     try:
-        encoding = encoding_of(content, None, str(path))
+        encoding = encoding_of(content, declared[1].decode() if declared else None, str(path))
     except InputError as error:
         raise InputError(error.problem, _FORMATS, where=str(path)) from None
     text = _INVISIBLE.sub("", content.decode(encoding, "replace"))

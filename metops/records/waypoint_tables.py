@@ -32,6 +32,7 @@ _CONTINUATION = re.compile(
     r"|(lat|lon|long|latitude|longitude) (dir|direction)"
 )
 _BOTH = re.compile(r"([NS][^EW]+)([EW].+)|([^NS]+[NS])[\s,;/]*(.+)|([^,;/]+)[,;/]([^,;/]+)", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average)( distance| run| time)?")
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _MOST_TITLE_ROWS = 100
 _SAME_DEGREES = 0.02  # a position that is given twice may be rounded to a minute
@@ -206,7 +207,9 @@ def _waypoints(layout: _Layout, rows: Rows, source: str, word: str) -> list[Wayp
     rows = [
         (line, cells) for line, cells in rows if cells[:width] != layout.headings and not _is_remark(cells)
     ]
-    # Above the first position there may be units, and below the last a total or a signature.
+    if rows and _TOTAL.fullmatch(plain(next(filter(None, rows[-1][1])))):
+        rows.pop()
+    # Above the first position there may be units, and below the last a signature.
     placed = [
         index for index, (_, cells) in enumerate(rows) if any(map(_starts_as_degrees, layout.texts(cells)))
     ]
@@ -234,10 +237,9 @@ def _waypoints(layout: _Layout, rows: Rows, source: str, word: str) -> list[Wayp
 def _lacks_its_position(layout: _Layout, cells: list[str]) -> bool:
     """Whether a first or last row is meant as a waypoint, which must not be lost without a word."""
     name = plain(_cell(cells, layout.name))
-    is_total = re.match(r"(grand )?(total|sum|mean|average)", name)
     has_more = sum(map(bool, cells)) > 1
     is_units = all(re.search(r"(?i)deg|°|dd|^[-\[(]", text) for text in layout.texts(cells))
-    return bool(name) and has_more and not (is_total or is_units)
+    return bool(name) and has_more and not (_TOTAL.fullmatch(name) or is_units)
 
 
 def _is_remark(cells: list[str]) -> bool:
