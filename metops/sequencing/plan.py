@@ -15,7 +15,7 @@ from metops.sequencing.steps import Step
 from metops.sequencing.work_rate import WorkClock, room_between, work_between
 
 # A pair of `first` and `last` says which entries of the plan's other arrays are this step's or activity's.
-_STEP_FIELDS = "first_opening last_opening first_session last_session first_rate last_rate"
+_STEP_FIELDS = "first_opening last_opening first_session last_session first_reading last_reading first_time"
 STEP = np.dtype(
     [(name, np.int64) for name in _STEP_FIELDS.split()]
     + [(name, np.int64) for name in ("min_window", "restart_delay", "stop_delay")]
@@ -58,7 +58,7 @@ class Plan(NamedTuple):
     work_before: Ticks
     work_reached: Ticks
     most_reached: Ticks  # the running maximum of `work_reached`, which can be searched
-    clock: WorkClock
+    clock: WorkClock  # those of all the steps
     tables: Floats  # of empirical laws
     # Most plans need neither of these, and their kernels are compiled without them. The others have both.
     room: Room | None
@@ -71,11 +71,16 @@ def pack(activities: Sequence[Activity], steps: Sequence[Step]) -> Plan:
     openings = [step.openings for step in rows]
     sessions = [step.sessions for step in rows]
     totals = [_session_totals(step) for step in rows]
+    times = {
+        id(step.clock.time): step.clock.time for step in rows
+    }  # the clocks of a route's legs share theirs
+    first_times = dict(zip(times, _index_ranges([each.size for each in times.values()])[:, 0], strict=True))
     ranges = np.column_stack(
         [
             _index_ranges([len(stretches) + 1 for stretches in openings]),
             _index_ranges([len(stretches) + 1 for stretches in sessions]),
-            _index_ranges([step.clock.time.size for step in rows]),
+            _index_ranges([step.clock.work.size for step in rows]),
+            [first_times[id(step.clock.time)] for step in rows],
         ]
     )
     step_records = [
@@ -104,7 +109,7 @@ def pack(activities: Sequence[Activity], steps: Sequence[Step]) -> Plan:
         np.concatenate([before for before, _ in totals]),
         np.concatenate([reached for _, reached in totals]),
         np.concatenate([np.maximum.accumulate(reached) for _, reached in totals]),
-        WorkClock(*map(np.concatenate, zip(*(step.clock for step in rows), strict=True))),
+        WorkClock(np.concatenate([*times.values()]), np.concatenate([step.clock.work for step in rows])),
         np.array(tables, np.float64),
         None if is_plain else _room(list(rows)),
         None if is_plain else interruptions,

@@ -28,8 +28,16 @@ Guesses = NDArray[np.int64]  # from `fresh_guesses`
 
 
 @inlined
-def _unbroken_end(clock: WorkClock, step: Any, begin: int, work: int) -> int:
-    return end_for(clock, step.first_rate, step.last_rate, work, begin)
+def _clock_of(clocks: WorkClock, step: Any) -> WorkClock:
+    size = step.last_reading + 1 - step.first_reading
+    return WorkClock(clocks.time[step.first_time :][:size], clocks.work[step.first_reading :][:size])
+
+
+@inlined
+def _unbroken_end(clocks: WorkClock, step: Any, begin: int, work: int) -> int:
+    if step.last_reading == step.first_reading + 1:  # at full speed
+        return begin + work
+    return end_for(_clock_of(clocks, step), work, begin)
 
 
 @inlined
@@ -72,7 +80,7 @@ def _first_fit(plan: Plan, room: Room, activity: int, ready: int, work: Ticks, g
         while member:
             member -= 1
             step = plan.steps[plan.activities[activity + member].step]
-            fit = start_for(plan.clock, step.first_rate, step.last_rate, work[activity + member], fit)
+            fit = start_for(_clock_of(plan.clock, step), work[activity + member], fit)
         begin = time = fit
     return begin
 
@@ -108,9 +116,8 @@ def perform(plan: Plan, room: Room | None, activity: int, ready: int, work: Tick
         return begin, end, end, end
     following, left = seek(plan.session_end, stop, guesses[row, 1], first, last), work[activity]
     if not step.loses_work:
-        left -= work_at(clock, step.first_rate, step.last_rate, stop - step.stop_delay) - work_at(
-            clock, step.first_rate, step.last_rate, begin
-        )
+        own = _clock_of(clock, step)
+        left -= work_at(own, stop - step.stop_delay) - work_at(own, begin)
     target = plan.work_before[following] + max(left, 1)
     # An earlier calm, too short to be worth a start, can hide the answer when little work is left.
     session = max(seek(plan.most_reached, target - 1, guesses[row, 2], first, last), following)

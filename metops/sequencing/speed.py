@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator
 
+from metops.core.compiled import inlined, kernel
 from metops.core.errors import InputError, KeyedError, error_path
 from metops.core.fields import Parsed
 from metops.core.types import Floats
@@ -154,18 +155,52 @@ def highest_tabled_sea(speed: Speed) -> float:
     return min((curve.points[-1][0] for curve in _curves(speed) if len(curve.points) > 1), default=np.inf)
 
 
-def speeds_in(speed: Speed, hs: Floats, wave_heading: Floats | None) -> Floats:
-    """In m/s. Only a speed that depends on the angle needs `wave_heading`, where 180 is a head sea."""
-    if not isinstance(speed, dict):
-        return speed.at(hs)
-    assert wave_heading is not None
-    off_the_bow = np.abs(wave_heading - 180)
-    if "bowditch" in speed:
-        sector = (off_the_bow > 45 + TOLERANCE).view(np.uint8) + (off_the_bow >= 135 - TOLERANCE)
-        loss = (_BOWDITCH * KNOT / _FOOT**2).take(sector) * hs**2
-        return np.maximum(speed["bowditch"].speeds[0] - loss, speed["floor"].speeds[0])
-    keys = sorted(speed, key=_off_the_bow)
-    angles, found = [*map(_off_the_bow, keys)], np.zeros_like(hs)
-    for key, is_own in zip(keys, np.eye(len(keys)), strict=True):
-        found += np.interp(off_the_bow, angles, is_own) * speed[key].at(hs)
-    return found
+def rates_in(speed: Speed, hs: Floats, wave_heading: Floats | None) -> Floats:
+    """As shares of its highest. Only a speed that depends on the angle needs `wave_heading`: 180 is a head sea."""
+    calm, rates = calm_speed(speed), np.empty(hs.size)
+    if isinstance(speed, dict) and "bowditch" in speed:
+        losses = _BOWDITCH * KNOT / _FOOT**2 / calm
+        _bowditch(losses, speed["floor"].speeds[0] / calm, hs, wave_heading, rates)
+        return rates
+    by_angle = (
+        {_off_the_bow(key): curve for key, curve in speed.items()} if isinstance(speed, dict) else {0: speed}
+    )
+    heights = np.unique([height for curve in by_angle.values() for height, _ in curve.points])
+    angles = np.array(sorted(by_angle), float)
+    table = np.array([by_angle[angle].at(heights) / calm for angle in angles])
+    _interpolate(angles, heights, table, hs, hs if wave_heading is None else wave_heading, rates)
+    return rates
+
+
+@kernel
+def _bowditch(losses: Floats, floor: float, hs: Floats, wave_heading: Any, rates: Floats) -> None:
+    head, beam, following = losses
+    for i in range(hs.size):
+        off_the_bow = abs(wave_heading[i] - 180)
+        loss = (
+            head if off_the_bow <= 45 + TOLERANCE else following if off_the_bow >= 135 - TOLERANCE else beam
+        )
+        rates[i] = max(1 - loss * hs[i] ** 2, floor)
+
+
+@inlined
+def _between(points: Floats, value: float) -> tuple[int, int, float]:
+    """The points on either side of a value, and how far it is from the one to the other."""
+    low = 0
+    while low + 2 < points.size and points[low + 1] <= value:
+        low += 1
+    high = min(low + 1, points.size - 1)
+    share = (value - points[low]) / (points[high] - points[low]) if high > low else 0.0
+    return low, high, min(share, 1.0) if share > 0 else 0.0
+
+
+@kernel
+def _interpolate(
+    angles: Floats, heights: Floats, table: Floats, hs: Floats, wave_heading: Floats, rates: Floats
+) -> None:
+    for i in range(hs.size):
+        fore, aft, turned = _between(angles, abs(wave_heading[i] - 180))
+        low, high, risen = _between(heights, hs[i])
+        ahead = table[fore, low] + risen * (table[fore, high] - table[fore, low])
+        astern = table[aft, low] + risen * (table[aft, high] - table[aft, low])
+        rates[i] = ahead + turned * (astern - ahead)

@@ -12,7 +12,7 @@ from metops.core.clock import LONGEST_DURATION, SECOND
 from metops.core.errors import KeyedError
 from metops.core.fields import described
 from metops.core.types import Key, Mask
-from metops.sequencing.speed import Speed, calm_speed, is_steady, speeds_in
+from metops.sequencing.speed import Speed, calm_speed, is_steady, rates_in
 from metops.sequencing.tasks import Task
 from metops.sequencing.work_rate import FULL_SPEED, WorkClock, sampled_clock
 from metops.weather.geography import Leg
@@ -49,8 +49,7 @@ class VoyageLeg(NamedTuple):
             return FULL_SPEED
         site = weather.sites[self.leg.site]
         hs, *headings = (site.values[str(each.variables[0])] for each in self.speed_inputs)
-        rates = speeds_in(speed, hs, next(iter(headings), None)) / calm_speed(speed)
-        return sampled_clock(np.fmin(rates, 1, out=rates), site.start, site.step)
+        return sampled_clock(rates_in(speed, hs, next(iter(headings), None)), site.start, site.step)
 
 
 class Voyage(Task):

@@ -19,18 +19,22 @@ _NEARBY = 16  # entries, which are quicker to step through than to search
 
 
 class WorkClock(NamedTuple):
-    """From `time[i]` on, when the work clock reads `work[i]`, it runs at `rate[i]`."""
+    """At `time[i]` the work clock reads `work[i]`, and it runs evenly in between."""
 
     time: Ticks
     work: Ticks
-    rate: Floats
 
     @property
     def is_slowed(self) -> bool:
         return self.time.size > 2
 
+    @property
+    def rate(self) -> Floats:
+        """From each `time` on."""
+        return np.append(np.diff(self.work) / np.diff(self.time), 1)
 
-FULL_SPEED = WorkClock(np.array([-NEVER, NEVER]), np.array([-NEVER, NEVER]), np.ones(2))
+
+FULL_SPEED = WorkClock(np.array([-NEVER, NEVER]), np.array([-NEVER, NEVER]))
 
 
 def work_clock_of(slowed: Sequence[tuple[Intervals, float]]) -> WorkClock:
@@ -42,20 +46,23 @@ def work_clock_of(slowed: Sequence[tuple[Intervals, float]]) -> WorkClock:
     rate = np.ones(time.size)
     for stretches, reduced in slowed:
         np.minimum(rate, reduced, out=rate, where=stretches.contains(time) & (time < NEVER))
-    return _clock_at(time, rate)
+    return _clock_with(time, rate[1:-2])
 
 
-def _clock_at(time: Ticks, rate: Floats) -> WorkClock:
+def _clock_with(time: Ticks, rates: Floats) -> WorkClock:
+    """`rates` are for all but the first and the last stretch, which have no end and go at full speed."""
     work = np.empty_like(time)
-    _add_up_work(time, rate, work)
-    return WorkClock(time, work, rate)
+    _add_up_work(time, rates, work)
+    return WorkClock(time, work)
 
 
 @kernel
-def _add_up_work(time: Ticks, rate: Floats, work: Ticks) -> None:
-    work[0] = time[0]
-    for i in range(time.size - 1):
-        work[i + 1] = work[i] + _work_in(time[i + 1] - time[i], rate[i])
+def _add_up_work(time: Ticks, rates: Floats, work: Ticks) -> None:
+    work[0], work[1] = time[0], time[1]
+    for i in range(1, time.size - 1):
+        passed = time[i + 1] - time[i]
+        is_slowed = i <= rates.size and rates[i - 1] < 1  # and not where the rate is unknown
+        work[i + 1] = work[i] + (math.ceil(passed * rates[i - 1] - _SLACK) if is_slowed else passed)
 
 
 @lru_cache(maxsize=1)  # the legs of a route share one
@@ -65,7 +72,7 @@ def _sample_edges(start: int, step: int, samples: int) -> Ticks:
 
 def sampled_clock(rates: Floats, start: int, step: int) -> WorkClock:
     """From a rate for each sample of a record."""
-    return _clock_at(_sample_edges(start, step, rates.size), np.concatenate([[1.0], rates, [1.0, 1.0]]))
+    return _clock_with(_sample_edges(start, step, rates.size), rates)
 
 
 def rate_at(clock: WorkClock, times: Ticks) -> Floats:
@@ -73,91 +80,95 @@ def rate_at(clock: WorkClock, times: Ticks) -> Floats:
 
 
 def slower_of(one: WorkClock, other: WorkClock) -> WorkClock:
-    if one is FULL_SPEED or other is FULL_SPEED:
-        return other if one is FULL_SPEED else one
+    if not (one.is_slowed and other.is_slowed):
+        return one if one.is_slowed else other
     time = np.union1d(one.time, other.time)
-    return _clock_at(time, np.minimum(rate_at(one, time), rate_at(other, time)))
+    return _clock_with(time, np.minimum(rate_at(one, time), rate_at(other, time))[1:-2])
 
 
 @inlined
-def _work_in(passed: int, rate: float) -> int:
-    return passed if rate == 1 else math.ceil(passed * rate - _SLACK)
+def _work_in(clock: WorkClock, i: int, time: int) -> int:
+    """The reading at a time within entry i."""
+    passed, work, length = (
+        time - clock.time[i],
+        clock.work[i + 1] - clock.work[i],
+        clock.time[i + 1] - clock.time[i],
+    )
+    return clock.work[i] + (passed if work == length else math.ceil(passed * (work / length) - _SLACK))
 
 
 @inlined
-def _time_for(work: int, rate: float) -> int:
-    return work if rate == 1 else math.floor(work / rate + _SLACK)
+def _time_in(clock: WorkClock, i: int, reading: int) -> int:
+    done, work, length = (
+        reading - clock.work[i],
+        clock.work[i + 1] - clock.work[i],
+        clock.time[i + 1] - clock.time[i],
+    )
+    return clock.time[i] + (done if work == length else math.floor(done * (length / work) + _SLACK))
 
 
 @inlined
-def _entry_at(times: Ticks, first: int, last: int, time: int) -> int:
+def _entry_at(times: Ticks, time: int) -> int:
     """The entry that holds at a time. Where they are evenly spaced, as samples are, the first guess is right."""
-    share = (time - times[first + 1] + 0.5) / (times[last - 1] - times[first + 1] + 1e-9)
-    guess = first + 1 + signed(min(max(share, 0.0), 1.0) * (last - first - 2))
-    return seek(times, time, guess, first + 1, last) - 1
+    last = times.size - 1
+    per_tick = (last - 2) / (times[last - 1] - times[1] + 1e-9)
+    guess = signed(min(max((time - times[1] + 0.5) * per_tick + 1, 1.0), last - 1.0))
+    return seek(times, time, guess, signed(1), last) - 1
 
 
 @inlined
-def work_at(clock: WorkClock, first: int, last: int, time: int) -> int:
-    """The work clock's reading, where entries `first` to `last` of `clock` are this task's."""
-    if last == first + 1:
-        return time
-    i = _entry_at(clock.time, first, last, time)
-    return clock.work[i] + _work_in(time - clock.time[i], clock.rate[i])
+def _entry_reading(readings: Ticks, reading: int, near: int) -> int:
+    last = readings.size - 1
+    if not readings[max(near - _NEARBY, 0)] <= reading < readings[min(near + _NEARBY, last)]:
+        return seek(readings, reading, signed(1), signed(1), last) - 1
+    while readings[near] > reading:
+        near -= 1
+    while readings[near + 1] <= reading:
+        near += 1
+    return near
 
 
 @inlined
-def time_at(clock: WorkClock, first: int, last: int, work: int) -> int:
-    if last == first + 1:
-        return work
-    i = seek(clock.work, work, first + 1, first + 1, last) - 1
-    return clock.time[i] + _time_for(work - clock.work[i], clock.rate[i])
+def work_at(clock: WorkClock, time: int) -> int:
+    return time if clock.time.size == 2 else _work_in(clock, _entry_at(clock.time, time), time)
 
 
 @inlined
-def end_for(clock: WorkClock, first: int, last: int, work: int, start: int) -> int:
-    """When unbroken work is done."""
-    if last == first + 1:
+def end_for(clock: WorkClock, work: int, start: int) -> int:
+    """When unbroken work is done. Negative work leads back in time."""
+    if clock.time.size == 2:
         return start + work
-    i = _entry_at(clock.time, first, last, start)
-    work += clock.work[i] + _work_in(start - clock.time[i], clock.rate[i])
-    if clock.work[min(i + _NEARBY, last)] <= work:
-        i = seek(clock.work, work, i, i, last) - 1
-    while clock.work[i + 1] <= work:
-        i += 1
-    return clock.time[i] + _time_for(work - clock.work[i], clock.rate[i])
+    entry = _entry_at(clock.time, start)
+    reading = _work_in(clock, entry, start) + work
+    return _time_in(clock, _entry_reading(clock.work, reading, entry), reading)
 
 
 @inlined
-def start_for(clock: WorkClock, first: int, last: int, work: int, end: int) -> int:
+def start_for(clock: WorkClock, work: int, end: int) -> int:
     """The first instant from which unbroken work is done no sooner than `end`."""
-    if last == first + 1:
-        return end - work
-    # Only rounding keeps this from being the answer. The search uses the sequencer's own arithmetic, so that the
-    # two cannot disagree by a tick.
-    start = time_at(clock, first, last, work_at(clock, first, last, end) - work)
-    is_late_enough = end_for(clock, first, last, work, start) >= end
+    start = end_for(clock, -work, end)
+    # Only rounding keeps that from being the answer. The sequencer's own arithmetic settles it, so that the two
+    # cannot disagree by a tick.
+    is_late_enough = end_for(clock, work, start) >= end
     stride = -1 if is_late_enough else 1
-    while (end_for(clock, first, last, work, start + stride) >= end) == is_late_enough:
+    while (end_for(clock, work, start + stride) >= end) == is_late_enough:
         start += stride
     return start if is_late_enough else start + 1
 
 
 @kernel
-def _read_clock(clock: WorkClock, readings: Ticks, to_work: bool) -> Ticks:
-    converted, first, last = np.empty_like(readings), signed(0), clock.time.size - 1
-    for i, reading in enumerate(readings):
-        converted[i] = (
-            work_at(clock, first, last, reading) if to_work else time_at(clock, first, last, reading)
-        )
-    return converted
+def _readings(clock: WorkClock, times: Ticks) -> Ticks:
+    readings = np.empty_like(times)
+    for i, time in enumerate(times):
+        readings[i] = work_at(clock, time)
+    return readings
 
 
 @kernel
 def _starts_for(clock: WorkClock, work: int, ends: Ticks) -> Ticks:
     starts = np.empty_like(ends)
     for i, end in enumerate(ends):
-        starts[i] = start_for(clock, signed(0), clock.time.size - 1, work, end)
+        starts[i] = start_for(clock, work, end)
     return starts
 
 
@@ -165,7 +176,7 @@ def _starts_for(clock: WorkClock, work: int, ends: Ticks) -> Ticks:
 def _ends_for(clock: WorkClock, work: int, starts: Ticks) -> Ticks:
     ends = np.empty_like(starts)
     for i, start in enumerate(starts):
-        ends[i] = end_for(clock, signed(0), clock.time.size - 1, work, start)
+        ends[i] = end_for(clock, work, start)
     return ends
 
 
@@ -173,13 +184,12 @@ def _ends_for(clock: WorkClock, work: int, starts: Ticks) -> Ticks:
 
 
 def work_between(clock: WorkClock, start: Ticks, end: Ticks) -> Ticks:
-    return _read_clock(clock, end, True) - _read_clock(clock, start, True) if clock.is_slowed else end - start
+    return _readings(clock, end) - _readings(clock, start) if clock.is_slowed else end - start
 
 
 def room_between(clock: WorkClock, start: Ticks, end: Ticks) -> Ticks:
     """The most unbroken work that is done by `end`. The work clock rounds up, so it can read a tick more."""
-    overshoots = clock.is_slowed and _read_clock(clock, _read_clock(clock, end, True), False) > end
-    return work_between(clock, start, end) - overshoots
+    return work_between(clock, start, end) - (unbroken_ends(clock, 0, end) > end)
 
 
 def unbroken_ends(clock: WorkClock, work: int, starts: Ticks) -> Ticks:
