@@ -111,6 +111,12 @@ class Model(BaseModel, metaclass=_RaisesInputError):
         raise combined(in_order_of(given, faults))
 
 
+class NamedFile(Model):
+    """A file that a study names, and which is looked for beside the study's own."""
+
+    file: Annotated[str, Field(min_length=1)] = described("The file's path, relative to the study file.")
+
+
 def given_keys(value: Any) -> Any:
     """A model as a dict of the keys that it was given, one level deep. Anything else is left as it is."""
     if not isinstance(value, Model):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from metops.core.clock import parse_duration
 from metops.core.errors import InputError
-from metops.vessels.formats.text import SEPARATORS, cells_of, is_comment, lines_of, number, on_line
+from metops.records.tables.small_text import SEPARATORS, cells_of, is_comment, lines_of, number, on_line
 
 _FORM = "Begin the table with a row such as 'planned (h),hs 1,hs 2,hs 4,wind', then '12,0.65,0.76,0.79,0.8'."
 _SOURCE = re.compile(r'[#"\s]*source[\s"]*[:=,;\t|](.*)', re.IGNORECASE)

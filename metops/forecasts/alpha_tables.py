@@ -12,9 +12,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from metops.core.errors import InputError, KeyedError, changing_faults, key_of, suggest
 from metops.core.fields import Parsed, described
 from metops.core.files import expanded
-from metops.core.model import Model, Number, PositiveDuration
+from metops.core.model import Model, NamedFile, Number, PositiveDuration
 from metops.forecasts.alpha_file import read_alpha_file
-from metops.vessels.formats.options import NamedFile
 
 Factor = Annotated[Number, Field(gt=0, le=1)]
 _DesignHs = Annotated[Number, Field(ge=0, le=20)]

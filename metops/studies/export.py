@@ -8,6 +8,7 @@ from typing import Any
 
 from metops.core.errors import InputError, suggest
 from metops.core.files import expanded, replacing
+from metops.core.model import NamedFile
 from metops.core.nesting import every, with_each
 from metops.core.types import Key
 from metops.models.campaign.study import Operation, Parallel
@@ -16,7 +17,6 @@ from metops.sequencing.tasks import Entry
 from metops.studies.load import StudyLike, StudyVariant, read_source
 from metops.studies.source import read_study_file
 from metops.task_sheets.write import sheet_names, write_sheets
-from metops.vessels.formats.options import NamedFile
 
 
 def export_tasks(

@@ -18,6 +18,7 @@ from metops.core.errors import (
     nearest,
     suggest,
 )
+from metops.core.model import NamedFile
 from metops.core.nesting import with_each
 from metops.core.result import FORMAT_VERSION, Result
 from metops.core.types import Key
@@ -28,7 +29,6 @@ from metops.models.task_files import TaskSheets, keys_with_sheets, read_sheets, 
 from metops.studies.overrides import chooses_a_sheet, goes_into_tasks, override
 from metops.studies.registry import KINDS, study_class
 from metops.studies.source import StudyFile, read_study_file
-from metops.vessels.formats.options import NamedFile
 
 StudyLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study
 

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field
 
 from metops.core.errors import InputError
 from metops.core.fields import described
-from metops.core.model import Model, Number
+from metops.core.model import NamedFile, Number
 from metops.core.units import find_unit
 from metops.vessels.spectra import GRAVITY
 
@@ -41,12 +41,6 @@ def _known_rotation_unit(text: str) -> str:
     if amplitude_unit(text, "angle") is None:
         raise InputError(f"'{text}' is not a unit of roll and pitch RAOs.", f"Use {ROTATION_UNITS}.")
     return text
-
-
-class NamedFile(Model):
-    """A file that a study names, and which is looked for beside the study's own."""
-
-    file: Annotated[str, Field(min_length=1)] = described("The file's path, relative to the study file.")
 
 
 class RaoFile(NamedFile):

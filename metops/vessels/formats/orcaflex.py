@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from metops.core.errors import InputError, suggest
 from metops.core.text import listed
+from metops.records.tables.small_text import number, number_in, on_line, words_of
 from metops.vessels.formats.options import AmplitudeUnit, RaoFile, rotation_unit
 from metops.vessels.formats.points import Points
-from metops.vessels.formats.text import number, number_in, on_line, words_of
 from metops.vessels.rao import Rao
 
 OPTIONS = {"head_sea", "starboard_sea", "rotation_unit", "draught"}

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from metops.core.errors import InputError
 from metops.core.files import expanded, fingerprint
+from metops.records.tables.small_text import lines_of
 from metops.vessels.formats import orcaflex, table, wamit
 from metops.vessels.formats.options import RaoFile
-from metops.vessels.formats.text import lines_of
 from metops.vessels.rao import Rao
 
 _READERS = {"csv": table, "wamit": wamit, "orcaflex": orcaflex}

@@ -6,9 +6,17 @@ from typing import NamedTuple
 
 from metops.core.errors import InputError
 from metops.core.units import find_unit
+from metops.records.tables.small_text import (
+    SEPARATORS,
+    cells_of,
+    is_comment,
+    is_error,
+    number,
+    number_in,
+    on_line,
+)
 from metops.vessels.formats.options import AmplitudeUnit, RaoFile, amplitude_unit, rotation_unit
 from metops.vessels.formats.points import Points
-from metops.vessels.formats.text import SEPARATORS, cells_of, is_comment, is_error, number, number_in, on_line
 from metops.vessels.rao import MOTIONS, Rao
 
 OPTIONS = {"head_sea", "starboard_sea", "rotation_unit", "frequency_unit"}

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from metops.core.errors import InputError
+from metops.records.tables.small_text import number, number_in, on_line, words_of
 from metops.vessels.formats.options import AmplitudeUnit, RaoFile
 from metops.vessels.formats.points import Points
-from metops.vessels.formats.text import number, number_in, on_line, words_of
 from metops.vessels.rao import Rao
 
 OPTIONS = {"head_sea", "starboard_sea", "frequency_unit", "ulen"}
