@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metops.core.clock import format_duration, ticks
+from metops.core.clock import HOUR, format_duration
 from metops.core.errors import InputError
 from metops.core.text import counted, percent_text
 from metops.core.types import Floats
 from metops.vessels.response import SeaStates, in_a_turn
 from metops.vessels.sea import USUAL_COV, Sea
 from metops.vessels.spectra import gamma_of, peak_period
-from metops.weather.headings import Heading
+from metops.weather.headings import Heading, parse_heading
 from metops.weather.sites import SiteWeather
+from metops.weather.tide_curves import CURRENT, TideCurve
 from metops.weather.variables import Variable
 
 _PURPOSE = "the vessel's response"
@@ -93,6 +94,13 @@ class Conditions:
     def _knows_wave_direction(self) -> bool:
         return self.sea.direction is not None or self._site.has("wave_dir")
 
+    @property
+    def _knows_other_directions(self) -> bool:
+        site = self._site
+        if site.has("wind_dir") or site.has("current_dir") or (site.tide and site.tide.direction is not None):
+            return True
+        return self._stream is not None and self._stream.direction is not None
+
     @cached_property
     def _wave_direction(self) -> Floats | float:
         if isinstance(direction := self.sea.direction, float):
@@ -104,7 +112,7 @@ class Conditions:
 
     def bearings(self, heading: Heading, *, of_all_loads: bool = False) -> Bearings:
         """`of_all_loads` asks for compass bearings if those of the wind or the current are known too."""
-        has, tide = self._site.has, self.sea.tide
+        has = self._site.has
         if heading.reference in ("north", "course"):
             if not self._knows_wave_direction:
                 subject = (
@@ -123,8 +131,7 @@ class Conditions:
                 "Heading into the wind needs both wind_dir and wave_dir. The record lacks one, so the vessel is "
                 "taken to lie head to the waves, which understates its roll."
             )
-        others = has("wind_dir") or has("current_dir") or (tide is not None and tide.direction is not None)
-        if of_all_loads and others and self._knows_wave_direction:
+        if of_all_loads and self._knows_wave_direction and self._knows_other_directions:
             return Bearings(self._wave_direction - heading.angle, self._wave_direction, True)
         return Bearings(-heading.angle, 0.0, False)
 
@@ -146,36 +153,49 @@ class Conditions:
         return speed * (-_towards(self._series("wind_dir")) if own else self.waves(bearings))
 
     def current(self, bearings: Bearings) -> np.ndarray:
-        """The velocity of the water."""
-        if self._site.has("current"):
-            own = bearings.compass and self._site.has("current_dir")
+        """The velocity of the water at each sample."""
+        site = self._site
+        if site.has(CURRENT) and not site.has_tide(CURRENT):
+            own = bearings.compass and site.has("current_dir")
             direction = "towards its current_dir" if own else "with the waves"
-            unused = " The study's tide is not added." if self.sea.tide else ""
+            unused = " The study's tide is not added." if site.tide and site.tide.speed else ""
             self.stated["current"] = f"The current is the record's, and runs {direction}.{unused}"
-            speed = self._series("current")
+            speed = self._series(CURRENT)
             return speed * (_towards(self._series("current_dir")) if own else self.waves(bearings))
-        share = self.sea.wind_driven_current
-        tide, words = self._tide(bearings)
-        taken = f"{percent_text(share, '.1%')} of the wind, {words}"
-        self.stated["current"] = f"The record has no current. It is taken as {taken}."
-        return tide + (share * self.wind(bearings) if share else 0)
-
-    def _tide(self, bearings: Bearings) -> tuple[np.ndarray, str]:
-        site, tide = self._site, self.sea.tide
-        if tide is None:
-            return np.zeros(site.size), "with no tide"
-        period = ticks(tide.period)
-        if site.step * _SAMPLES_PER_TIDE > period:
+        drift = self._drift(bearings)
+        if (stream := self._stream) is None:
+            return drift + np.zeros(site.size)
+        self.stated["tide_in_station_keeping"] = "Station keeping meets the tidal stream only at the samples."
+        period = 2 * np.pi / stream.speeds[np.abs(stream.amplitudes[0]).argmax()]
+        if site.step * _SAMPLES_PER_TIDE > round(period):
             self.warnings.append(
                 f"A sample every {format_duration(site.step)} is too coarse to follow a tide of "
-                f"{format_duration(period)}, so some of its peaks are missed. Use an hourly record."
+                f"{period / HOUR:.4g}h in station keeping, so some of its peaks are missed. Use an hourly record."
             )
-        speed = tide.speed * np.sin(2 * np.pi * (np.arange(site.size) * site.step % period) / period)
-        if bearings.compass and tide.direction is not None:
-            axis, along = _towards(tide.direction), f"to and from {tide.direction:g}°"
-        else:
-            axis, along = self.waves(bearings), "with and against the waves"
-        return speed * axis, (
-            f"plus a sinusoidal tide of {tide.speed:.3g} m/s and {format_duration(period)} that runs {along} "
-            "and is slack at the first sample"
-        )
+        return drift + stream.sampled(site.start, site.step, site.size) * self._stream_axis(bearings)
+
+    def drift_along_stream(self) -> np.ndarray | None:
+        """The wind's part of the current at each sample, with the stream's direction as 1."""
+        if not self.sea.wind_driven_current:
+            return None
+        bearings = self.bearings(parse_heading("head"), of_all_loads=True)
+        return self._drift(bearings) * np.conj(self._stream_axis(bearings))
+
+    @cached_property
+    def _stream(self) -> TideCurve | None:
+        return self._site.tide_curve(CURRENT, _PURPOSE) if self._site.has_tide(CURRENT) else None
+
+    def _stream_bearing(self, bearings: Bearings) -> float | None:
+        return self._stream.direction if self._stream and bearings.compass else None
+
+    def _stream_axis(self, bearings: Bearings) -> np.ndarray:
+        bearing = self._stream_bearing(bearings)
+        return self.waves(bearings) if bearing is None else _towards(bearing)
+
+    def _drift(self, bearings: Bearings) -> np.ndarray:
+        share, bearing = self.sea.wind_driven_current, self._stream_bearing(bearings)
+        along = "with and against the waves" if bearing is None else f"to and from {bearing:.4g}°"
+        tide = f"plus the tidal stream, which runs {along}" if self._stream else "with no tide"
+        subject = "The current" if self._site.has(CURRENT) else "The record has no current. It"
+        self.stated["current"] = f"{subject} is taken as {percent_text(share, '.1%')} of the wind, {tide}."
+        return share * self.wind(bearings) if share else np.zeros(1)

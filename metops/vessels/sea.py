@@ -76,9 +76,10 @@ class Sea(Model):
         "The time over which a most probable maximum, such as roll_max, is taken [duration].",
         default=timedelta(hours=3),
     )
-    tide: OrKeys[Tide | None] = described("The tidal stream, if the record has no current.", default=None)
+    tide: OrKeys[Tide | None] = described("Another place for the study's own `tide`.", default=None)
     wind_driven_current: Annotated[Number, Field(ge=0, le=0.1)] = described(
-        "The current over the wind speed, if the record has no current [-].", default=0.02
+        "The current over the wind speed. It is added to the tidal stream, but not to a record's current [-].",
+        default=0.02,
     )
 
     @property

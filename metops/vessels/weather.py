@@ -16,10 +16,11 @@ from metops.vessels.fleet import THE_VESSEL, Fleet
 from metops.vessels.motions import missing_heading, motion, range_warnings, stillness_warnings
 from metops.vessels.rao import MOTIONS, Rao
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING
-from metops.weather.headings import WAVE_HEADING, Heading, parse_heading
+from metops.weather.headings import WAVE_HEADING, Heading
 from metops.weather.limits import Limit
 from metops.weather.sites import Derived, Provider, SiteWeather
 from metops.weather.study_weather import Weather
+from metops.weather.tide_curves import CURRENT
 from metops.weather.variables import Variable
 
 
@@ -33,6 +34,8 @@ class VesselVariables(Provider):
     def __init__(self, site: SiteWeather, fleet: Fleet, limits: Mapping[Key, Limit], seed: int) -> None:
         super().__init__(site)
         self.fleet, self._seed = fleet, seed
+        if site.name is None:  # `sea` may hold the main site's tide
+            site.tide = site.tide or fleet.sea.tide
         self.conditions = Conditions(site, fleet.sea, "wind" in fleet.curves)
         self.raos: dict[str, Rao] = {}
         # RAOs are read first of all, so that a faulty file is reported at its vessel and not at a limit.
@@ -80,16 +83,20 @@ class VesselVariables(Provider):
             return Derived(angles, "deg", f"The vessel lies {heading.description}; 180 is a head sea.")
         if not variable.lead_time and (owned := self.fleet.with_owner(variable)).vessel is not None:
             return self._of_vessel(owned.vessel, owned, spelling)
+        if self.site.tide and self.site.tide.harmonics_of(spelling):
+            return self._from_tide(spelling)
         if self.site.has(spelling):
             if spelling in self.fleet.curves:
                 self.site.descriptions[spelling] = "The record has it, so the study's curve is not used."
             return None
         if spelling in self.fleet.curves:
             return self._from_curve(self.fleet.curves[spelling], spelling, spelling)
-        if spelling == "current" and self.fleet.sea.tide:
-            bearings = self.conditions.bearings(parse_heading("head"), of_all_loads=True)
-            return Derived(np.abs(self.conditions.current(bearings)), "m/s")
-        return None
+        return self._from_tide(spelling)
+
+    def _from_tide(self, name: str) -> Derived | None:
+        if name == CURRENT and self.site.has_tide(CURRENT):
+            self.site.drift = self.conditions.drift_along_stream()
+        return self.site.from_tide(name)
 
     def _from_curve(self, curve: HsCurve, name: str, spelling: str) -> Derived:
         hs = self.site.series(Variable("hs"), f"the curve of {name}")

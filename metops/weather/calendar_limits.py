@@ -20,6 +20,7 @@ from metops.core.periods import MONTHS, month_of, month_starts, parse_month
 from metops.core.types import Ticks
 from metops.weather.limits import Limit
 from metops.weather.sun import CIVIL_TWILIGHT_ELEVATION, SUNRISE_ELEVATION, sun_above
+from metops.weather.tide_curves import TideCurve
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _LONGEST_MONTHS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
@@ -32,6 +33,12 @@ class Locality:
 
     position: tuple[float, float] | None = None
     timezone: str = "UTC"
+
+    def tide_curve(self, quantity: str, needed_by: str) -> TideCurve:
+        raise InputError(
+            f"{needed_by} needs the tide's level, and none is given for this place.",
+            "Give the site a 'tide', as in tide: {level: constants.csv}. A map has no tide.",
+        )
 
     def to_utc(self, local: Ticks) -> Ticks:
         """A local time that occurs twice is the first; one that the clocks skip is the moment they jump."""
