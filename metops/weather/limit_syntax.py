@@ -22,6 +22,7 @@ from metops.weather.calendar_limits import (
     parse_weekday,
 )
 from metops.weather.limits import Band, Limit, TableLimit, Threshold, VariableLimit
+from metops.weather.tide_limits import TIDE_FORMS
 from metops.weather.variables import Variable
 
 _LONGEST_TEXT = 2000
@@ -88,6 +89,7 @@ def _recurring(subject: str, side: str, first: str, last: str) -> Limit:
 
 _FORMS: dict[str, Callable[..., Limit]] = {
     r"daylight( with twilight)?": lambda twilight: Daylight(bool(twilight)),
+    **TIDE_FORMS,
     rf"(time|weekday|date){_SIDE}(.+?) ?\.\. ?(.+)": _recurring,
     rf"{_NAME}{_OPERATOR}{_NUMBER}{_UNIT}": _threshold,
     rf"{_NUMBER}{_BELOW}{_NAME}{_BELOW}{_NUMBER}{_UNIT}": _between,
