@@ -161,6 +161,12 @@ class VesselSettings(WeatherSettings):
                 raise KeyedError(f"'{name}' could name two vessels.", remedy, key=("vessels", name))
         return self
 
+    @model_validator(mode="after")
+    def _tide_is_given_once(self) -> Self:
+        if self.tide and self.sea.tide:
+            raise KeyedError("the study has a 'tide' too.", "Put all its keys there.", key=("sea", "tide"))
+        return self
+
     @property
     def fleet(self) -> Fleet:
         return Fleet(self.vessel, self.vessels, self.curves, self.sea)
