@@ -37,6 +37,9 @@ def windows(
         str | None, typer.Option(metavar="LAT,LON", help="The site, if the file omits it.")
     ] = None,
     local_timezone: LocalTimezone = "UTC",
+    tide: Annotated[
+        str, typer.Option(metavar="FILE|KEYS", help='Harmonic constants, or "{level: {record: gauge.csv}}".')
+    ] = "",
     percentiles: Annotated[str, typer.Option(metavar="75,95", help="More, besides 10, 50 and 90.")] = "",
     confidence: Annotated[bool, typer.Option(help="Give confidence intervals.")] = True,
     seed: Annotated[int, typer.Option(help="Has no effect, since nothing here is random.")] = 0,
@@ -46,6 +49,7 @@ def windows(
     """Workability, calms, storms and the wait for a weather window."""
     from metops.persistence.windows import WindowQuestion, answer
     from metops.records.read import read_record
+    from metops.studies.source import parse_yaml
 
     question = WindowQuestion.from_input(
         {
@@ -58,6 +62,7 @@ def windows(
             "year_start": year_start,
             "position": position,
             "local_timezone": local_timezone,
+            "tide": parse_yaml(tide, "--tide")[0] if tide.startswith("{") else tide or None,
             "percentiles": _items(percentiles),
             "confidence": confidence,
             "seed": seed,

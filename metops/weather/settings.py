@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Annotated, Literal, Self, TypedDict
+from typing import Annotated, Any, Literal, Self, TypedDict
 
 from pydantic import PlainValidator, PrivateAttr
 
@@ -61,4 +61,5 @@ class ClockKeywords(TypedDict, total=False):
 
 
 class WeatherKeywords(ClockKeywords, total=False):
+    tide: Tide | dict[str, Any] | str | None
     position: Sequence[float] | str | None
