@@ -26,6 +26,7 @@ NAMES = [
     "weibull",
     "synthesis",
     "vessels",
+    "tides",
     "workover",
     "buchan",
     "three_units",
