@@ -178,7 +178,10 @@ class Conditions:
         """The wind's part of the current at each sample, with the stream's direction as 1."""
         if not self.sea.wind_driven_current:
             return None
-        bearings = self.bearings(parse_heading("head"), of_all_loads=True)
+        if self._site.has("wind_dir") and self._stream and self._stream.direction is not None:
+            bearings = Bearings(0.0, 0.0, True)  # the waves' direction plays no part
+        else:
+            bearings = self.bearings(parse_heading("head"), of_all_loads=True)
         return self._drift(bearings) * np.conj(self._stream_axis(bearings))
 
     @cached_property

@@ -9,6 +9,7 @@ from metops.core.model import parse_timezone
 from metops.core.text import counted, listed, percent_text
 from metops.core.units import conversion
 from metops.weather.tide_constituents import (
+    NAMES_OF_THE_MEAN,
     ONLY_FOREMAN_HAS,
     Constituent,
     constituent_of,
@@ -18,7 +19,6 @@ from metops.weather.tide_constituents import (
 from metops.weather.tide_curves import TideCurve
 from metops.weather.tide_tables import Constant, ConstantsTable
 
-_NAMES_OF_THE_MEAN = ("Z0", "A0", "ZO", "S0")
 _SPEED_TOLERANCE = 0.006  # degrees an hour; it allows for speeds that are printed with two decimals
 _NOTABLE_SHARE = 0.01  # of the sum of the amplitudes
 
@@ -84,7 +84,7 @@ def _without_the_mean(table: ConstantsTable) -> tuple[list[Constant], complex]:
         if len(constant.numbers) != len(table.constants[0].numbers):
             remedy = "Give each [amplitude, phase], or each the four numbers of a stream that turns."
             raise InputError(f"{constant.name:.20} has another count of numbers than the first.", remedy)
-        if usual_name(constant.name) in _NAMES_OF_THE_MEAN:
+        if usual_name(constant.name) in NAMES_OF_THE_MEAN:
             first, *north = constant.numbers[::2] * np.cos(np.radians(constant.numbers[1::2]))
             mean = complex(north[0], -first) if north else complex(first)
         else:

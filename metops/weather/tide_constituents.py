@@ -30,6 +30,7 @@ _SCHUREMAN: dict[str, Constituent] = {
     "OQ2": (("O1", 1), ("Q1", 1)),
 }
 ONLY_FOREMAN_HAS = frozenset({"ALP1", "BET1"})
+NAMES_OF_THE_MEAN = frozenset({"Z0", "A0", "ZO", "S0"})
 # Sources differ on these by a quarter or a half of a cycle, and their names do not show which is meant.
 _AMBIGUOUS = frozenset({"M1", "M5", "M7", "3KM5", "KJ2", "S3"})
 _NOT_AS_SPELT: dict[str, Constituent] = {

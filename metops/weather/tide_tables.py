@@ -22,7 +22,7 @@ from metops.records.tables.small_text import (
     on_line,
     words_of,
 )
-from metops.weather.tide_constituents import constituent_of
+from metops.weather.tide_constituents import NAMES_OF_THE_MEAN, constituent_of, usual_name
 
 _FORM = "Begin the table with a row such as 'name,amplitude (m),phase (UTC)', then 'M2,0.67,18.2'."
 _NAME = r"(constituent )?names?|(tidal )?constituents?|const|con|components?|symbol|wave|tide"
@@ -171,6 +171,8 @@ def _row(cells: list[str], columns: _ConstantColumns, width: int) -> Iterator[Co
         raise InputError("this row has more values than there are headings.", remedy)
     if not name:
         raise InputError("this row names no constituent.", "Put the name in, or take the row out.")
+    if usual_name(name) in NAMES_OF_THE_MEAN:  # it needs no phase
+        written[1::2] = ["0" if number_in(cell) is None else cell for cell in written[1::2]]
     numbers = (
         number(cell.rstrip("°"), f"{'phase' if place % 2 else 'amplitude'} of {name:.20}")
         for place, cell in enumerate(written)

@@ -82,10 +82,10 @@ def published_constants(samples: Samples) -> Section:
         for level in gates:
             minutes = _gate_errors(curve, *table, level)
             gates[level] = [minutes.mean(), minutes.max()]
-    yield Check("Level: RMS / largest error (m)", errors, at_most=[0.02, 0.05], decimals=3)
+    yield Check("Level: RMS / largest error (m)", errors, at_most=VLISSINGEN["at_most"]["level"], decimals=3)
     for level, found in gates.items():
         case = f"`tide >= {level:g}` opens: mean / largest error (min)"
-        yield Check(case, found, at_most=[2, 10], decimals=1)
+        yield Check(case, found, at_most=VLISSINGEN["at_most"]["gate"], decimals=1)
 
 
 def vlissingen_fit(samples: Samples) -> Section:

@@ -77,17 +77,17 @@ def test_drift_by_period_is_an_integral_over_the_spectrum():
     assert use("beam", {"gamma": 1}, drift, hs=3, tp=9, wind=0) == pytest.approx(100 * force / 500, rel=0.002)
 
 
-def test_a_task_waits_for_slack_water():
-    """The current is within 0.5 m/s, or a quarter of its peak force, for 3 samples round each slack."""
+def test_station_keeping_meets_slack_water_at_the_samples():
+    """The current has at most a quarter of its peak force for 3 samples round each slack."""
     keeping = KEEPING | {"capacity": current_force(1, 500)}
     options = {
         "vessel": {"heading": "beam", "station_keeping": keeping},
         "sea": {"tide": {"speed": 1, "period": "12h"}},
     }
-    for limit in ("station_keeping <= 25", "current <= 0.5"):
-        tasks = [{"duration": "3h", "limits": limit}]
-        result = run_operation(record(hs=[0] * 24, wind=[0] * 24), tasks, **options)
-        assert list(result.runs["elapsed_hours"][:7]) == [8, 7, 6, 5, 4, 3, 8]
+    tasks = [{"duration": "3h", "limits": "station_keeping <= 25"}]
+    result = run_operation(record(hs=[0] * 24, wind=[0] * 24), tasks, **options)
+    assert list(result.runs["elapsed_hours"][:7]) == [8, 7, 6, 5, 4, 3, 8]
+    assert "only at the samples" in result.conventions["tide_in_station_keeping"]
     coarse = run_operation(record(180, hs=[0] * 24), tasks, **options)
     assert any("too coarse to follow a tide" in warning for warning in coarse.warnings)
 

@@ -127,7 +127,7 @@ def test_a_turning_stream_and_the_winds_drift_add_as_vectors_by_the_minute(seed)
     speed = np.hypot(by_utide(east, times) + drift[0, sample], by_utide(north, times) + drift[1, sample])
     level = round(float(np.median(speed)), 2)
 
-    weather = record(180, hs=[1] * 16, wind=wind, wind_dir=wind_dir, wave_dir=[10] * 16)
+    weather = record(180, hs=[1] * 16, wind=wind, wind_dir=wind_dir)
     tide = {"stream": {"constants": {name: east[name] + north[name] for name in east}}}
     result = metops.run_operation(
         weather, [{"duration": "10min", "limits": f"current <= {level}"}], tide=tide
