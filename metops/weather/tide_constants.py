@@ -17,7 +17,7 @@ from metops.weather.tide_constituents import (
     usual_name,
 )
 from metops.weather.tide_curves import TideCurve
-from metops.weather.tide_tables import Constant, ConstantsTable
+from metops.weather.tide_tables import ConstantsTable, TideConstant
 
 _SPEED_TOLERANCE = 0.006  # degrees an hour; it allows for speeds that are printed with two decimals
 _NOTABLE_SHARE = 0.01  # of the sum of the amplitudes
@@ -28,7 +28,7 @@ def curve_of_constants(table: ConstantsTable, unit: str, origin: str) -> TideCur
     factor, hours = conversion(table.unit or unit, unit)[0], _hours_ahead(table.timezone or "UTC")
     constants, mean = _without_the_mean(table)
     foreman = any(usual_name(each.name) in ONLY_FOREMAN_HAS for each in constants)
-    known: dict[Constituent, Constant] = {}
+    known: dict[Constituent, TideConstant] = {}
     left_out = []
     for constant in constants:
         if min(constant.numbers[::2]) < 0 or max(map(abs, constant.numbers[1::2])) > 720:
@@ -78,7 +78,7 @@ def _hours_ahead(timezone: str) -> float:
     return offset.total_seconds() / 3600
 
 
-def _without_the_mean(table: ConstantsTable) -> tuple[list[Constant], complex]:
+def _without_the_mean(table: ConstantsTable) -> tuple[list[TideConstant], complex]:
     constants, mean = [], complex(table.mean or 0)
     for constant in table.constants:
         if len(constant.numbers) != len(table.constants[0].numbers):
@@ -92,7 +92,7 @@ def _without_the_mean(table: ConstantsTable) -> tuple[list[Constant], complex]:
     return constants, mean if mean.imag else mean.real
 
 
-def _identified(constant: Constant, foreman: bool) -> Constituent | None:
+def _identified(constant: TideConstant, foreman: bool) -> Constituent | None:
     """A speed that the source gives settles between the conventions, and exposes a name that means another thing."""
     for convention in (foreman, not foreman):
         found = constituent_of(constant.name, foreman=convention)
@@ -101,5 +101,5 @@ def _identified(constant: Constant, foreman: bool) -> Constituent | None:
     return None
 
 
-def _size(constant: Constant) -> float:
+def _size(constant: TideConstant) -> float:
     return float(np.linalg.norm(constant.numbers[::2]))

@@ -4,6 +4,7 @@ The astronomy and the nodal corrections are UTide's.
 """
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import product
@@ -62,7 +63,7 @@ _TERM = rf"([2-9]?)(?:({_LETTER})|\(((?:{_LETTER}){{2,3}})\))"
 
 
 def usual_name(name: str) -> str:
-    squeezed = re.sub(r"[\s_]", "", name).upper()
+    squeezed = re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", name)).upper()
     return _USUAL_NAMES.get(squeezed, squeezed)
 
 

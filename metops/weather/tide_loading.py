@@ -17,7 +17,7 @@ from metops.records.read import read_record
 from metops.weather.tide_constants import curve_of_constants
 from metops.weather.tide_curves import CURRENT, TIDE, UNITS, TideCurve
 from metops.weather.tide_fitting import fitted_curve, level_column
-from metops.weather.tide_tables import Constant, ConstantsTable, read_constants
+from metops.weather.tide_tables import ConstantsTable, TideConstant, read_constants
 from metops.weather.tides import GaugeRecord, Harmonics, Tide
 
 _LARGEST_AMPLITUDE = 7  # m or m/s; M2 is below 6 m at the head of the Bay of Fundy
@@ -98,7 +98,7 @@ def _from_record(harmonics: Harmonics, gauge: GaugeRecord, quantity: str) -> Tid
 
 def _from_constants(harmonics: Harmonics, unit: str) -> TideCurve:
     if not isinstance(harmonics.constants, NamedFile):
-        constants = [Constant(name, numbers) for name, numbers in harmonics.constants.items()]
+        constants = [TideConstant(name, numbers) for name, numbers in harmonics.constants.items()]
         table = ConstantsTable(constants, harmonics.unit, harmonics.timezone)
         return curve_of_constants(table, unit, "in the study")
     path = expanded(harmonics.constants.file)

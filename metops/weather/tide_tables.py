@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -34,7 +35,7 @@ _EAST, _NORTH = r"\b(east\w*|u)\b", r"\b(north\w*|v)\b"
 _UTC = r"\b(utc|gmt|ut)\b"
 
 
-class Constant(NamedTuple):
+class TideConstant(NamedTuple):
     name: str
     numbers: tuple[float, ...]  # the amplitude and the phase, or those towards the east and then the north
     speed: float | None = None  # degrees an hour
@@ -42,7 +43,7 @@ class Constant(NamedTuple):
 
 @dataclass
 class ConstantsTable:
-    constants: list[Constant] = field(default_factory=list)
+    constants: list[TideConstant] = field(default_factory=list)
     unit: str | None = None
     timezone: str | None = None  # "local" if it is not UTC, and the file does not say what it is
     mean: float | None = None
@@ -121,7 +122,7 @@ def _from_components(lines: list[str]) -> ConstantsTable:
                     table.timezone = "local" if rest else f"UTC{hours:+}"
                 case ["COMP", _, speed, amplitude, phase, name]:
                     numbers = number(amplitude, "amplitude"), number(phase, "phase")
-                    table.constants.append(Constant(name, numbers, number(speed, "speed")))
+                    table.constants.append(TideConstant(name, numbers, number(speed, "speed")))
                 case ["COMP", *_]:
                     remedy = "It should hold a number, the speed, the amplitude, the phase and the name."
                     raise InputError("this component does not have five fields.", remedy)
@@ -132,11 +133,12 @@ def _from_components(lines: list[str]) -> ConstantsTable:
 
 class _ConstantColumns(NamedTuple):
     name: int
-    numbers: list[int]  # in the order of `Constant.numbers`
+    numbers: list[int]  # in the order of `TideConstant.numbers`
     speed: int | None
 
 
 def _from_rows(rows: list[list[str]]) -> ConstantsTable | None:
+    rows = [[unicodedata.normalize("NFKC", cell) for cell in row] for row in rows]  # M₂, and full-width signs
     for top, headings in enumerate(rows[:200]):
         with on_line(top + 1):
             columns = _columns(headings)
@@ -161,10 +163,10 @@ def _cell(cells: list[str], place: int) -> str:
     return cells[place].strip() if place < len(cells) else ""
 
 
-def _row(cells: list[str], columns: _ConstantColumns, width: int) -> Iterator[Constant]:
+def _row(cells: list[str], columns: _ConstantColumns, width: int) -> Iterator[TideConstant]:
     name, written = _cell(cells, columns.name).lstrip("*'"), [_cell(cells, i) for i in columns.numbers]
     is_remark = all(number_in(cell) is None for cell in written) and not constituent_of(name)
-    if is_remark or is_comment(cells[0]):
+    if is_remark or is_comment(cells[0]) or name.lower() in ("total", "sum"):
         return
     if any(cell.strip() for cell in cells[width:]):
         remedy = "If the numbers have decimal commas, separate the columns with semicolons."
@@ -178,7 +180,7 @@ def _row(cells: list[str], columns: _ConstantColumns, width: int) -> Iterator[Co
         for place, cell in enumerate(written)
     )
     speed = None if columns.speed is None else number_in(_cell(cells, columns.speed))
-    yield Constant(name, tuple(numbers), speed)
+    yield TideConstant(name, tuple(numbers), speed)
 
 
 def _zone_in(heading: str) -> str | None:

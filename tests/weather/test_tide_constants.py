@@ -67,6 +67,7 @@ ROWS += [{"name": "S2", "amplitude": 0.5, "phase_local": 9, "phase_GMT": 80}]
 FILES = {
     "plain": "name,amplitude (m),phase (UTC)\nM2,1.5,30.5\nS2,0.5,80\n",
     "continental": "Port X\r\n\r\nConstituent;g (UTC+1);H [cm]\r\nm2;59,484;150\r\n\r\ns2;110;50\r\nSource: X\r\n",
+    "typeset": "name,amplitude（m）,phase (UTC)\nM₂,1.5,30.5°\nS₂,0.5,80°\nTotal,2,110.5\n",
     "units below": "Name Amplitude Phase\n- cm UTC\nM2 150 30.5\nS2 50 80\n",
     "numbered": "Constituent #\tName\tAmplitude (m)\tPhase GMT\tSpeed\tDescription\n"
     "1\tM2\t1.5\t30.5\t28.984104\tPrincipal lunar\n2\tS2\t0.5\t80\t30\tPrincipal solar\n",
