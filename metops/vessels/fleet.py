@@ -134,6 +134,12 @@ class VesselSettings(WeatherSettings):
     prices_vessels: ClassVar[bool] = False
 
     @model_validator(mode="after")
+    def _tide_is_given_once(self) -> Self:
+        if self.tide and self.sea.tide:
+            raise KeyedError("the study has a 'tide' too.", "Put all its keys there.", key=("sea", "tide"))
+        return self
+
+    @model_validator(mode="after")
     def _rates_are_used(self) -> Self:
         if self.prices_vessels:
             return self
@@ -159,12 +165,6 @@ class VesselSettings(WeatherSettings):
             if prefixes.count(prefix) > 1:
                 remedy = "Give each a name that differs in its letters or digits."
                 raise KeyedError(f"'{name}' could name two vessels.", remedy, key=("vessels", name))
-        return self
-
-    @model_validator(mode="after")
-    def _tide_is_given_once(self) -> Self:
-        if self.tide and self.sea.tide:
-            raise KeyedError("the study has a 'tide' too.", "Put all its keys there.", key=("sea", "tide"))
         return self
 
     @property
