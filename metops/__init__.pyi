@@ -118,5 +118,7 @@ from .vessels.station_keeping import FrontAndSide as FrontAndSide
 from .vessels.station_keeping import StationKeeping as StationKeeping
 from .vessels.station_keeping import WaveDrift as WaveDrift
 from .vessels.vessel import Vessel as Vessel
+from .weather.tides import GaugeRecord as GaugeRecord
+from .weather.tides import Harmonics as Harmonics
 
 __version__: str
