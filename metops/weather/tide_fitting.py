@@ -40,6 +40,8 @@ def fitted_curve(record: xr.Dataset, quantity: str, origin: str) -> TideCurve:
             )
     times = start + known * step
     length = _useful_length(times, step)
+    if not (variance := np.var(values[known])):
+        raise InputError("the values never change, so they hold no tide.", "Check which column is read.")
     names = _separable(length, step)
     curve = _solved(times, values[known], names)
 
@@ -51,7 +53,7 @@ def fitted_curve(record: xr.Dataset, quantity: str, origin: str) -> TideCurve:
             f"With {length / DAY:.0f} days of values, {origin} is too short to separate {listed(lacking)}.{remedy} "
             "Spring and neap tides may be wrong; use half a year or more, or published constants."
         )
-    if residual**2 > _POOR_FIT * (variance := np.var(values[known])):
+    if residual**2 > _POOR_FIT * variance:
         warnings.append(
             f"The tide explains only {percent_text(max(1 - residual**2 / variance, 0))} of the variance in "
             f"{origin}. Check its times, and allow for the rest with a margin in the limit."

@@ -68,7 +68,8 @@ def _harmonic(harmonics: Harmonics, quantity: str, direction: float | None, _ver
     mean = f"The mean stream is {abs(curve.mean):.2f} m/s."
     if quantity == TIDE:
         mean = f"The mean level is {curve.mean:.3f} m above the datum of the limits."
-    return replace(curve, statement=f"{curve.statement} {mean} Surge is not included.")
+    scope = "Each run meets the tide of its weather's own dates. Surge is not included."
+    return replace(curve, statement=f"{curve.statement} {mean} {scope}")
 
 
 def _check_plausible(curve: TideCurve, quantity: str) -> None:

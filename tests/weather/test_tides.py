@@ -245,6 +245,12 @@ def test_codes_for_missing_levels_are_not_fitted(tmp_path):
     )
 
 
+def test_a_column_that_never_changes_is_not_fitted(tmp_path):
+    path = write_csv(tmp_path / "gauge.csv", record(level=[7] * 99))
+    with pytest.raises(InputError, match="never change"):
+        where_met("tide >= 3", {"level": {"record": path}})
+
+
 def test_a_stream_is_fitted_to_a_current_meter(tmp_path):
     east, north = {"M2": [1, 30], "O1": [0.1, 0]}, {"M2": [0.5, 80], "O1": [0.2, 200]}
 
