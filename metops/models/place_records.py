@@ -53,7 +53,7 @@ class PlaceRecords:
             for name, route in study.routes.items():
                 with check("routes", name):
                     self._add_route(name, route)
-        self.geography = Geography(self._locales, self._legs, tuple(self._inputs))
+        self.geography = Geography(self._locales, self._legs, tuple(self._inputs), study.geography.wind_drift)
 
     @property
     def has_weather(self) -> bool:

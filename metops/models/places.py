@@ -168,7 +168,8 @@ class PlaceSettings(VesselSettings):
     @property
     def geography(self) -> Geography:
         """Until it is run, a study knows only its main site."""
-        return self._geography or Geography({None: Locale(tide=self.main_tide)})
+        main: dict[str | None, Locale] = {None: Locale(tide=self.main_tide)}
+        return self._geography or Geography(main, wind_drift=bool(self.sea.wind_driven_current))
 
     def _located(self, geography: Geography) -> Self:
         """A copy that knows its legs, and holds no record."""

@@ -37,6 +37,7 @@ class Geography:
     sites: Mapping[str | None, Locale] = field(default_factory=lambda: {None: Locale()})
     routes: Mapping[tuple[str, bool], tuple[Leg, ...]] = field(default_factory=dict)  # by name and `reverse`
     inputs: tuple[Fingerprint, ...] = ()
+    wind_drift: bool = True  # whether the wind adds to the tidal stream
 
     def check_site(self, site: str | None) -> None:
         names = [name for name, locale in self.sites.items() if name is not None and not locale.route]
@@ -50,7 +51,7 @@ class Geography:
 
     def bind(self, limits: Iterable[Limit], site: str | None) -> tuple[Limit, ...]:
         """The limits, to be met at a site with its own tide."""
-        return bind_tide(bind_site(limits, site), self.sites[site].tide)
+        return bind_tide(bind_site(limits, site), self.sites[site].tide, wind_drift=self.wind_drift)
 
 
 def _not_among(subject: str, name: str, names: list[str]) -> InputError:

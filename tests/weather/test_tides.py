@@ -164,6 +164,22 @@ def test_only_limits_on_the_pure_tide_go_on_the_calendar():
     assert known_ahead(None) == known_ahead(Tide(speed=1), wind_drift=False) == []
 
 
+@pytest.mark.parametrize("forecast", ["perfect", "trend", "alpha"])
+def test_a_ports_gate_is_the_calendars_and_no_forecast_moves_it(forecast):
+    """The level passes 1 m from 01:00 to 05:00, and the stream is within 1 m/s from 02:00 to 04:00."""
+    tide = {"level": SOLAR, "stream": {"constants": {"S2": [2, 0]}}}
+    task = {
+        "site": "port",
+        "duration": "110min",
+        "limits": ["tide >= 1", "current <= 1"],
+        "forecast": forecast,
+    }
+    keys = {"sites": {"port": {"tide": tide}}, "sea": {"wind_driven_current": 0}}
+    result = metops.run_operation(record(180, hs=[1] * 80), [task], **keys)
+    assert result.runs["elapsed_hours"][:2].tolist() == pytest.approx([2 + 11 / 6, 11 + 11 / 6], abs=0.02)
+    assert {row["category"] for row in result.to_dict()["lost_by_cause"] if row["hours"]} == {"calendar"}
+
+
 def test_a_site_has_only_its_own_tide():
     weather, tide = record(hs=[1] * 24), Tide(level=SOLAR)
     at_port = bind_site([parse_limit("tide >= 1")], "port")
