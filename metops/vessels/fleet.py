@@ -134,6 +134,12 @@ class VesselSettings(WeatherSettings):
     prices_vessels: ClassVar[bool] = False
 
     @model_validator(mode="after")
+    def _tide_is_given_once(self) -> Self:
+        if self.tide and self.sea.tide:
+            raise KeyedError("the study has a 'tide' too.", "Put all its keys there.", key=("sea", "tide"))
+        return self
+
+    @model_validator(mode="after")
     def _rates_are_used(self) -> Self:
         if self.prices_vessels:
             return self
