@@ -12,12 +12,12 @@ from metops.core.clock import NEVER
 from metops.core.distributions import Law
 from metops.core.draws import stream_named
 from metops.core.errors import InputError, KeyedError, error_path
+from metops.core.expression_syntax import Written, read_expression
+from metops.core.expressions import FALSE, TRUE, Call, Constant, Expression, Name, expression_of
 from metops.core.types import Key, Records
 from metops.petri import program as tables
 from metops.petri.arithmetic import Op
 from metops.petri.delays import ActivityDelay, DelayDistribution, SplitDelay, TaskDelay
-from metops.petri.expression_syntax import Written, read_expression
-from metops.petri.expressions import FALSE, TRUE, Call, Constant, Expression, Name, expression_of
 from metops.petri.formulas import CodeBlock, Formulas
 from metops.petri.lost_time import WeatherShares
 from metops.petri.net import SECTIONS, Net, Transition

@@ -9,11 +9,11 @@ from pydantic.json_schema import SkipJsonSchema
 
 from metops.core.distributions import Distribution, DistributionFamily
 from metops.core.errors import reading_short_form
+from metops.core.expression_syntax import HoursField, NewName, RateField, Written
+from metops.core.expressions import ZERO, Expression
 from metops.core.fields import described
 from metops.core.model import Model
 from metops.core.text import counted
-from metops.petri.expression_syntax import HoursField, NewName, RateField, Written
-from metops.petri.expressions import ZERO, Expression
 from metops.petri.program import Timing
 from metops.sequencing.listing import listed_tasks
 from metops.sequencing.tasks import Entries

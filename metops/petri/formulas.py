@@ -10,9 +10,9 @@ from functools import reduce
 import numpy as np
 
 from metops.core.errors import InputError, KeyedError
+from metops.core.expressions import Call, Constant, Expression, Name
 from metops.core.types import Key
 from metops.petri.arithmetic import Op, apply
-from metops.petri.expressions import Call, Constant, Expression, Name
 from metops.petri.program import NodeKind
 
 # A long sum or minimum is kept as a tree of short ones, so that a change costs the logarithm of its length.

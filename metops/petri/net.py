@@ -9,12 +9,12 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.errors import KeyedError
+from metops.core.expression_syntax import ExpressionField, NewName, Written
+from metops.core.expressions import Name
 from metops.core.fields import ListOf, Parsed, as_list, described
 from metops.core.model import Model, Number, Whole
 from metops.core.types import Key
 from metops.petri.delays import Delay, TaskDelay, WrittenDelay
-from metops.petri.expression_syntax import ExpressionField, NewName, Written
-from metops.petri.expressions import Name
 from metops.sequencing.listing import keyed_limits, listed_tasks
 from metops.weather.limit_syntax import Limits, LimitText
 from metops.weather.limits import Limit

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from metops.petri.expressions import Name, Term, expression_of
+from metops.core.expressions import Name, Term, expression_of
 from metops.petri.net import SECTIONS, Net
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from metops import InputError, PetriNet, Transition, run_petri
-from metops.petri.expression_syntax import FUNCTIONS
+from metops.core.expression_syntax import FUNCTIONS
 
 BASE = {"places": {"a": 1, "b": 0}, "indicators": {"a": {"average": "a"}}, "horizon": "10h", "histories": 2}
 

@@ -9,11 +9,11 @@ import pytest
 
 from metops.core.clock import HOUR
 from metops.core.distributions import Distribution
+from metops.core.expression_syntax import parse_expression
+from metops.core.expressions import Name, all_of, any_of, choose, count, maximum, minimum, pick, total
 from metops.petri.compiler import compile_net
 from metops.petri.delays import DelayDistribution
 from metops.petri.experiment import EndlessLoop, Experiment
-from metops.petri.expression_syntax import parse_expression
-from metops.petri.expressions import Name, all_of, any_of, choose, count, maximum, minimum, pick, total
 from metops.petri.net import Net
 
 VALUES = {"a": 0.0, "b": 1.0, "unit.c": 2.5}

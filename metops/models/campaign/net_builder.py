@@ -8,6 +8,7 @@ still there; if not, it goes round again. Every wait and all work is written to 
 from collections.abc import Iterable, Mapping, Sequence
 
 from metops.core.clock import HOUR
+from metops.core.expressions import FALSE, TIME, Expression, Name, Term, all_of, pick
 from metops.models.campaign.parallel_inputs import ParallelInput
 from metops.models.campaign.requirements import (
     After,
@@ -22,7 +23,6 @@ from metops.models.campaign.requirements import (
 )
 from metops.petri.compiler import CompiledNet, compile_net
 from metops.petri.delays import ActivityDelay
-from metops.petri.expressions import FALSE, TIME, Expression, Name, Term, all_of, pick
 from metops.petri.parts import NetParts
 from metops.petri.program import Timing
 from metops.sequencing.schedule import Activity

@@ -8,12 +8,12 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from metops.core.clock import format_duration, ticks
 from metops.core.errors import KeyedError, collecting_faults
+from metops.core.expression_syntax import ExpressionField, Written
+from metops.core.expressions import Expression, count, integral
 from metops.core.fields import ByName, OrKeys, OrText, Parsed, as_list, described
 from metops.core.model import Duration, Model, PositiveDuration, Whole
 from metops.core.types import Key
 from metops.petri.experiment import NEW_YEAR, StartDate
-from metops.petri.expression_syntax import ExpressionField, Written
-from metops.petri.expressions import Expression, count, integral
 from metops.petri.histories import MonteCarloSettings
 from metops.petri.net import Net
 from metops.sequencing.binding import bind_tasks

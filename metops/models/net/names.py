@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from metops.core.errors import MOST_FAULTS_SHOWN, KeyedError, combined, nearest
+from metops.core.expressions import TIME, Call, Name
 from metops.core.types import Key
 from metops.models.net.inputs import PetriNetInput
 from metops.petri.delays import DelayDistribution
-from metops.petri.expressions import TIME, Call, Name
 from metops.petri.net import SECTIONS
 
 _TIME_UNITS = ("s", "min", "h", "d", "w", "y")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from metops.core.clock import HOUR, YEAR
+from metops.core.expressions import Expression, integral
 from metops.core.periods import Periods, ratio
 from metops.core.types import Floats, Key, Records, Ticks
 from metops.models.offloading.field import OffloadingField
@@ -17,7 +18,6 @@ from metops.models.offloading.net_builder import (
     ON_WEATHER,
     ROUND_TRIP,
 )
-from metops.petri.expressions import Expression, integral
 from metops.stats.confidence import share_interval
 
 

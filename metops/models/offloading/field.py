@@ -7,13 +7,13 @@ import numpy as np
 
 from metops.core.clock import HOUR, NEVER, ticks
 from metops.core.errors import KeyedError
+from metops.core.expressions import Expression
 from metops.core.intervals import Intervals
 from metops.core.types import Key, Ticks
 from metops.models.offloading.inputs import OffloadingInput
 from metops.models.offloading.net_builder import ExportNet
 from metops.petri.compiler import CompiledNet, compile_net
 from metops.petri.experiment import Batch, Experiment
-from metops.petri.expressions import Expression
 from metops.petri.parts import NetParts
 from metops.weather.study_weather import Weather
 

@@ -11,8 +11,7 @@ flow, and in return no oil is lost to clipping.
 import math
 from typing import Any, NamedTuple
 
-from metops.models.offloading.inputs import ExportEquipment, ExportSystem, Exposed, Tanker
-from metops.petri.expressions import (
+from metops.core.expressions import (
     FALSE,
     TIME,
     TRUE,
@@ -27,6 +26,7 @@ from metops.petri.expressions import (
     minimum,
     names_in,
 )
+from metops.models.offloading.inputs import ExportEquipment, ExportSystem, Exposed, Tanker
 from metops.petri.parts import NetParts
 from metops.weather.calendar_limits import on_calendar
 from metops.weather.limits import Limit

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from metops.core.clock import HOUR
+from metops.core.expressions import Expression
 from metops.core.intervals import Intervals
 from metops.core.types import Key
 from metops.models.offloading.field import OffloadingField
 from metops.models.offloading.inputs import PRODUCTION, STORAGE
-from metops.petri.expressions import Expression
 
 PRODUCING = "producing"
 

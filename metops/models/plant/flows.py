@@ -6,6 +6,7 @@ import numpy as np
 
 from metops.core.clock import HOUR
 from metops.core.errors import KeyedError, error_path
+from metops.core.expressions import Expression, Name, Term, choose, maximum, minimum, total
 from metops.core.types import Floats, Key
 from metops.models.offloading import net_builder as offloading
 from metops.models.offloading.inputs import ExportSystem
@@ -19,7 +20,6 @@ from metops.models.plant.states import PLANT_UP, States
 from metops.models.plant.streams import Mixture
 from metops.models.plant.supply import WellSupply, failure_free_supply
 from metops.models.plant.values import MOST_JOBS
-from metops.petri.expressions import Expression, Name, Term, choose, maximum, minimum, total
 from metops.weather.calendar_limits import on_calendar
 
 GAS, EXPORT_GAS, OUTPUT = "gas", "export_gas", "output"

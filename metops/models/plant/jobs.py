@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from metops.core.distributions import Distribution
+from metops.core.expressions import TRUE, Expression, Name, Term, all_of, any_of, first_of, names_in, total
 from metops.core.types import Key
 from metops.models.plant.equipment import MaintenanceTeam
 from metops.models.plant.inputs import PlantInput, unknown
@@ -15,7 +16,6 @@ from metops.models.plant.specification import Placed
 from metops.models.plant.states import busy
 from metops.models.plant.values import MaintenanceTasks
 from metops.petri.delays import TaskDelay
-from metops.petri.expressions import TRUE, Expression, Name, Term, all_of, any_of, first_of, names_in, total
 
 ACCOUNTS = {LossCause.REPAIR: Name("cost.repairs"), LossCause.PREVENTIVE: Name("cost.preventive")}
 # Of what a job can be waiting for at once, the first counts as the cause.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from metops.petri.expressions import Expression, Term
+from metops.core.expressions import Expression, Term
 
 
 class LossCause(IntEnum):

@@ -7,18 +7,7 @@ from typing import Any
 
 from metops.core.clock import COMMON_YEAR, HOUR, hours, ticks
 from metops.core.errors import KeyedError
-from metops.models.plant.equipment import FailureMode, MaintenanceCampaign
-from metops.models.plant.inputs import unknown
-from metops.models.plant.jobs import Job, Variant, Workshop
-from metops.models.plant.layout import Block
-from metops.models.plant.loss_attribution import LossCause
-from metops.models.plant.net_builder import Turn, identifier
-from metops.models.plant.specification import GOOD, Placed, check_repair
-from metops.models.plant.states import States, busy, campaign_name, cause_of, name_of
-from metops.models.plant.values import MOST_JOBS, MaintenanceTasks
-from metops.petri.delays import DelayDistribution
-from metops.petri.experiment import day_offset
-from metops.petri.expressions import (
+from metops.core.expressions import (
     TIME,
     TRUE,
     ZERO,
@@ -31,6 +20,17 @@ from metops.petri.expressions import (
     first_of,
     total,
 )
+from metops.models.plant.equipment import FailureMode, MaintenanceCampaign
+from metops.models.plant.inputs import unknown
+from metops.models.plant.jobs import Job, Variant, Workshop
+from metops.models.plant.layout import Block
+from metops.models.plant.loss_attribution import LossCause
+from metops.models.plant.net_builder import Turn, identifier
+from metops.models.plant.specification import GOOD, Placed, check_repair
+from metops.models.plant.states import States, busy, campaign_name, cause_of, name_of
+from metops.models.plant.values import MOST_JOBS, MaintenanceTasks
+from metops.petri.delays import DelayDistribution
+from metops.petri.experiment import day_offset
 
 
 @dataclass

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metops.core.clock import COMMON_YEAR, HOUR, ticks
+from metops.core.expressions import Expression, count, integral
 from metops.core.types import Floats, Key, Ticks
 from metops.models.plant.flows import EXPORT_GAS, GAS, Flows
 from metops.models.plant.inputs import MOST_YEARS, PlantInput
@@ -17,7 +18,6 @@ from metops.models.plant.states import PLANT_UP
 from metops.models.plant.tracking import Tracking
 from metops.petri.compiler import CompiledNet
 from metops.petri.experiment import Batch
-from metops.petri.expressions import Expression, count, integral
 
 COSTS = ("repairs", "preventive", "teams", "spares", "operating", "fixed")
 KEPT = ("availability", "production_availability", "produced", "yearly", "cost", "npv")

@@ -8,11 +8,11 @@ from typing import Any
 
 from metops.core.distributions import Distribution
 from metops.core.errors import KeyedError
+from metops.core.expressions import Expression, Name, names_in
 from metops.core.types import Key
 from metops.models.plant.loss_attribution import LossCause
 from metops.models.plant.values import MaintenanceTasks
 from metops.petri.delays import DelayDistribution, SplitDelay, TaskDelay
-from metops.petri.expressions import Expression, Name, names_in
 from metops.petri.lost_time import without_weather
 from metops.petri.parts import NetParts
 from metops.sequencing.binding import bind_tasks

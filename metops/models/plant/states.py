@@ -6,14 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from metops.core.errors import KeyedError
-from metops.core.types import Key
-from metops.models.plant.inputs import unknown
-from metops.models.plant.layout import PLANT, TWIN, UNIT, Block, Layout
-from metops.models.plant.loss_attribution import Culprit, Link, LossNode
-from metops.models.plant.net_builder import NetBuilder, identifier
-from metops.models.plant.process import SLACK
-from metops.models.plant.values import OTHERWISE, clauses
-from metops.petri.expressions import (
+from metops.core.expressions import (
     TRUE,
     ZERO,
     Expression,
@@ -26,6 +19,13 @@ from metops.petri.expressions import (
     pick,
     total,
 )
+from metops.core.types import Key
+from metops.models.plant.inputs import unknown
+from metops.models.plant.layout import PLANT, TWIN, UNIT, Block, Layout
+from metops.models.plant.loss_attribution import Culprit, Link, LossNode
+from metops.models.plant.net_builder import NetBuilder, identifier
+from metops.models.plant.process import SLACK
+from metops.models.plant.values import OTHERWISE, clauses
 
 PLANT_UP = Name("plant.up")
 _MOST_COPIES = 20_000

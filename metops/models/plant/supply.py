@@ -6,15 +6,7 @@ import numpy as np
 
 from metops.core.clock import HOUR
 from metops.core.errors import KeyedError
-from metops.core.types import Floats
-from metops.models.plant.inputs import PlantInput, unknown
-from metops.models.plant.net_builder import NetBuilder, identifier
-from metops.models.plant.process import Manifold
-from metops.models.plant.profiles import Profiles
-from metops.models.plant.streams import Streams
-from metops.petri.compiler import compile_net
-from metops.petri.experiment import Experiment
-from metops.petri.expressions import (
+from metops.core.expressions import (
     Expression,
     choose,
     expression_of,
@@ -23,6 +15,14 @@ from metops.petri.expressions import (
     pick,
     total,
 )
+from metops.core.types import Floats
+from metops.models.plant.inputs import PlantInput, unknown
+from metops.models.plant.net_builder import NetBuilder, identifier
+from metops.models.plant.process import Manifold
+from metops.models.plant.profiles import Profiles
+from metops.models.plant.streams import Streams
+from metops.petri.compiler import compile_net
+from metops.petri.experiment import Experiment
 
 
 class WellSupply:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from metops.core.clock import COMMON_YEAR, ticks
+from metops.core.expressions import Expression, Term, expression_of
 from metops.core.types import Ticks
 from metops.models.plant import replay
 from metops.models.plant.flows import Flows
@@ -13,7 +14,6 @@ from metops.models.plant.replay import NONE, Tree
 from metops.models.plant.states import States
 from metops.petri.compiler import CompiledNet, as_records
 from metops.petri.experiment import MONTH_STARTS, day_offset
-from metops.petri.expressions import Expression, Term, expression_of
 
 
 def calendar_months(plant: PlantInput) -> tuple[Ticks, Ticks]:

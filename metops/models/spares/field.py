@@ -9,6 +9,7 @@ import xarray as xr
 
 from metops.core.clock import COMMON_YEAR, HOUR, days
 from metops.core.errors import KeyedError
+from metops.core.expressions import any_of
 from metops.core.intervals import Intervals
 from metops.core.periods import MONTHS
 from metops.core.progress import silent
@@ -21,7 +22,6 @@ from metops.models.plant.states import cause_of, name_of
 from metops.models.spares.closure import Closure
 from metops.models.spares.inputs import MOST_STOCK, SparesInput, VesselContract
 from metops.models.weather import prepare_weather
-from metops.petri.expressions import any_of
 from metops.weather.limit_syntax import parse_limit
 from metops.weather.limits import Limit
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from metops.core.expressions import TRUE
 from metops.core.text import listed
 from metops.core.types import Floats
-from metops.petri.expressions import TRUE
 from metops.petri.net import Net
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, INK, MUTED, PALE_BLUE, RED, WIDTH, short

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from metops.core.clock import COMMON_YEAR, HOUR, format_duration, ticks
+from metops.core.expressions import TRUE
 from metops.core.text import counted, estimate_text
 from metops.models.net.inputs import Trace
 from metops.models.net.simulation import PetriResult
-from metops.petri.expressions import TRUE
 from metops.petri.histories import STANDARD_ERROR
 from metops.petri.net import Transition
 from metops.reports.coverage import coverage_section

@@ -5,11 +5,11 @@ from pytest import approx
 import metops
 from metops import InputError, run_offloading
 from metops.core.clock import HOUR
+from metops.core.expressions import TIME, first_of, integral
 from metops.models.offloading.inputs import ExportSystem
 from metops.models.offloading.net_builder import NO_TANKER, TRANSFER_RATE, ExportNet
 from metops.petri.compiler import compile_net
 from metops.petri.experiment import Experiment
-from metops.petri.expressions import TIME, first_of, integral
 from metops.petri.parts import NetParts
 from tests.making import persistent_hs, record, spells, write_csv
 

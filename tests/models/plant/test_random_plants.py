@@ -7,6 +7,7 @@ from pytest import approx
 
 from metops import run_plant
 from metops.core.clock import HOUR
+from metops.core.expressions import integral
 from metops.models.plant.flows import Flows
 from metops.models.plant.layout import Layout
 from metops.models.plant.maintenance import Maintenance
@@ -14,7 +15,6 @@ from metops.models.plant.net_builder import NetBuilder
 from metops.models.plant.states import States
 from metops.petri.compiler import compile_net
 from metops.petri.experiment import Experiment
-from metops.petri.expressions import integral
 
 
 def random_plant(random):

@@ -13,7 +13,7 @@ from pydantic import AfterValidator, PlainSerializer, PlainValidator, WithJsonSc
 
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.errors import InputError, suggest
-from metops.petri.expressions import Constant, Expression, Name, call, minimum
+from metops.core.expressions import Constant, Expression, Name, call, minimum
 
 LONGEST_EXPRESSION = 200_000  # characters
 DEEPEST_EXPRESSION = 150
