@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from metops.cli.output import Json, Out, present
-from metops.cli.reading import Files, with_read_options
+from metops.cli.reading import Files, pairs, with_read_options
 
 Limits = Annotated[
     list[str],
@@ -31,6 +31,10 @@ def windows(
     table: Annotated[bool, typer.Option("--table", help="Add the tables of limit against duration.")] = False,
     levels: Annotated[str, typer.Option(metavar="1,1.5,2", help="The limits of those tables.")] = "",
     durations: Annotated[str, typer.Option(metavar="12h,24h", help="The durations of those tables.")] = "",
+    derived: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=EXPRESSION", help='A variable for limits, such as "steepness=hs/tp**2".'),
+    ] = None,
     max_gap: MaxGap = "3h",
     year_start: YearStart = None,
     position: Annotated[
@@ -54,6 +58,7 @@ def windows(
             "table": table or out is not None,
             "levels": _items(levels),
             "durations": _items(durations),
+            "derived": pairs("--derived", derived),
             "max_gap": max_gap,
             "year_start": year_start,
             "position": position,

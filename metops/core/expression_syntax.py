@@ -18,8 +18,8 @@ from metops.core.expressions import Constant, Expression, Name, call, minimum
 LONGEST_EXPRESSION = 200_000  # characters
 DEEPEST_EXPRESSION = 150
 
-# The fewest and the most arguments.
-FUNCTIONS: dict[str, tuple[int, int | None]] = {
+_Functions: TypeAlias = dict[str, tuple[int, int | None]]  # the fewest and the most arguments of each
+FUNCTIONS: _Functions = {
     **dict.fromkeys(("min", "max", "sum"), (1, None)),
     **dict.fromkeys(("abs", "exp", "log", "sqrt", "floor", "ceil", "integral", "count"), (1, 1)),
     "pick": (2, None),
@@ -31,18 +31,21 @@ _OPERATORS: dict[type[ast.AST], str] = {
     **{ast.And: "and", ast.Or: "or", ast.UAdd: "+", ast.USub: "-"},
 }
 _DURATION_PART = r"\d+(?:\.\d*)? ?(?:s|min|h|d|w|y)"
-_DURATION = re.compile(rf"(?<![\w.]){_DURATION_PART}(?: ?{_DURATION_PART})*\b(?!\s*\()")
+DURATION = re.compile(rf"(?<![\w.]){_DURATION_PART}(?: ?{_DURATION_PART})*\b(?!\s*\()")
 _REMEDY = f"Use names, numbers, + - * / ** %, comparisons, and, or, not, 'A if B else C', and {', '.join(FUNCTIONS)}."
 
 
 @lru_cache(maxsize=100_000)
-def parse_expression(text: str) -> Expression:
-    """Dotted names are single names and durations are numbers of hours."""
+def parse_expression(text: str, further: tuple[str, ...] = ()) -> Expression:
+    """Dotted names are single names and durations are numbers of hours.
+
+    `further` names functions of one argument that the caller can evaluate too.
+    """
     if len(text) > LONGEST_EXPRESSION:
         raise InputError(
             f"an expression can have at most {LONGEST_EXPRESSION:,} characters.", "Split it into formulas."
         )
-    in_hours = _DURATION.sub(lambda duration: repr(ticks(duration[0]) / HOUR), " ".join(text.split()))
+    in_hours = DURATION.sub(lambda duration: repr(ticks(duration[0]) / HOUR), " ".join(text.split()))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error")
@@ -50,12 +53,12 @@ def parse_expression(text: str) -> Expression:
     except (SyntaxError, ValueError, RecursionError, MemoryError, Warning):
         equals = "To compare, write == and not =. " if re.search(r"[^=<>!]=[^=]", text) else ""
         raise InputError(f"'{text:.120}' is not an expression.", equals + _REMEDY) from None
-    return replace(_converted(tree, text, 0), text=text)
+    return replace(_converted(tree, text, 0, FUNCTIONS | dict.fromkeys(further, (1, 1))), text=text)
 
 
-def _converted(node: ast.expr, text: str, depth: int) -> Expression:
+def _converted(node: ast.expr, text: str, depth: int, functions: _Functions) -> Expression:
     def converted(*nodes: ast.expr) -> list[Expression]:
-        return [_converted(each, text, depth + 1) for each in nodes]
+        return [_converted(each, text, depth + 1, functions) for each in nodes]
 
     if depth > DEEPEST_EXPRESSION:
         remedy = "Split it into formulas, or use sum(a, b, c)."
@@ -80,7 +83,7 @@ def _converted(node: ast.expr, text: str, depth: int) -> Expression:
             return minimum(call(_OPERATORS[type(op)], *sides[i : i + 2]) for i, op in enumerate(ops))
         case ast.Call(function, arguments, keywords=[]):
             name = _dotted_name(function) or _excerpt(function, text)
-            _check_call(name, len(arguments))
+            _check_call(name, len(arguments), functions)
             return call(name, *converted(*arguments))
     raise InputError(f"'{_excerpt(node, text)}' is not allowed in an expression.", _REMEDY)
 
@@ -100,10 +103,10 @@ def _dotted_name(node: ast.expr) -> str:
     return ".".join([node.id, *words]) if isinstance(node, ast.Name) else ""
 
 
-def _check_call(name: str, arguments: int) -> None:
-    if name not in FUNCTIONS:
-        raise InputError(f"'{name}' is not a function that expressions can use.", suggest(name, FUNCTIONS))
-    fewest, most = FUNCTIONS[name]
+def _check_call(name: str, arguments: int, functions: _Functions) -> None:
+    if name not in functions:
+        raise InputError(f"'{name}' is not a function that expressions can use.", suggest(name, functions))
+    fewest, most = functions[name]
     if not fewest <= arguments <= (most or arguments):
         remedy = f"It takes {most or f'{fewest} or more'}."
         raise InputError(f"{name} is given {arguments} arguments.", remedy)
@@ -124,7 +127,7 @@ def read_expression(value: object) -> Expression:
 
 def _read_hours(value: object) -> Expression:
     hours = read_expression(value)
-    unitless = isinstance(value, str | int | float) and not _DURATION.search(hours.text)
+    unitless = isinstance(value, str | int | float) and not DURATION.search(hours.text)
     if unitless and isinstance(hours, Constant) and hours.value not in (0, float("inf")):
         remedy = f"Write {hours}h for hours; min, d and y work too."
         raise InputError(f"the duration '{hours}' has no unit.", remedy)

@@ -1,4 +1,4 @@
-"""The expressions of a net, as trees that builders make with operators and users' text is parsed into.
+"""Expressions as trees, which the builders of nets make with operators and users' text is parsed into.
 
     up, spares = Name("up"), Name("spares")
     choose(~up & (spares > 0), 2 * spares, 0)  # "2 * spares if not up and spares > 0 else 0"

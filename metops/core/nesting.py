@@ -1,6 +1,7 @@
 """Finding and replacing the parts of a study's settings, wherever its kind keeps them."""
 
 from collections.abc import Callable
+from dataclasses import fields, replace
 from datetime import timedelta
 from numbers import Real
 from typing import Any, TypeVar
@@ -12,10 +13,16 @@ from metops.core.types import Key
 Part = TypeVar("Part")
 
 
+class Compound:
+    """A frozen dataclass that is written as one text, such as a limit, and can have parts inside it."""
+
+
 def with_each(value: Any, kind: type[Part], change: Callable[[Part, Key], Part], key: Key = ()) -> Any:
     """A copy in which `change(part, key)` has replaced each part of that kind. What is unchanged is shared."""
     if isinstance(value, kind):
         return change(value, key)
+    if isinstance(value, Compound):
+        return _with_each_inside(value, kind, lambda part, _: change(part, key))
     if not isinstance(value, Model | dict) and type(value) is not tuple:
         return value
     parts: dict[Any, Any] = dict(enumerate(value)) if isinstance(value, tuple) else given_keys(value)
@@ -29,6 +36,12 @@ def with_each(value: Any, kind: type[Part], change: Callable[[Part, Key], Part],
     if isinstance(value, Model):
         return value._with_unchecked(changed)
     return tuple((parts | changed).values()) if isinstance(value, tuple) else parts | changed
+
+
+def _with_each_inside(value: Any, kind: type[Part], change: Callable[[Part, Key], Part]) -> Any:
+    parts = {field.name: getattr(value, field.name) for field in fields(value)}
+    changed = with_each(parts, kind, change)
+    return value if changed is parts else replace(value, **changed)
 
 
 def as_written(value: Any) -> Any:

@@ -23,14 +23,15 @@ from metops.forecasts.alpha_tables import (
     TableChoice,
     standard_table,
 )
-from metops.records.vocabulary import is_direction
+from metops.records.vocabulary import VARIABLES, is_direction
 from metops.vessels.vessel import MOTION_VARIABLES
 from metops.weather.limits import Band, Limit, TableLimit, Threshold, Units, Values, VariableLimit
+from metops.weather.matrix_limit import MatrixLimit
 from metops.weather.variables import Variable
+from metops.weather.wind_profile import WindMeasure
 
 LONGEST_REFERENCE_PERIOD = 96 * HOUR  # from here on, an operation is not normally weather restricted
 _MOTION_ENDINGS = tuple(f"_{name}" for name in MOTION_VARIABLES)
-_UNITS = {"hs": "m", "wind": "m/s"}
 
 Row = TypeVar("Row")
 
@@ -40,22 +41,47 @@ def _is_upper_limit(limit: Limit) -> TypeGuard[Threshold | Band | TableLimit]:
     if not isinstance(limit, Threshold | Band | TableLimit):
         return False
     is_upper = limit.inside if isinstance(limit, Band) else limit.operator.startswith("<")
-    name = limit.variable.name
-    return is_upper and name not in ("tp", "tz", "te") and not is_direction(name)
+    return is_upper and limit.variable.grows_with_weather and not is_direction(limit.variable.name)
 
 
 def _kind_of(variable: Variable) -> Literal["motion", "hs", "wind"] | None:
     """Which alpha factor a variable takes, if any. A record's own `crane_heave` is a motion too."""
+    if variable.inputs and variable.name not in VARIABLES:
+        return _kind_of_derived(variable)
     if f"_{variable.name}".endswith(_MOTION_ENDINGS) and not variable.lead_time:
         return "motion"
     if variable.name == "hs" and not variable.lead_time:
         return "hs"
-    return "wind" if variable.name.partition("_")[0] == "wind" and variable.vessel is None else None
+    is_wind = variable.name.partition("_")[0] == "wind" or WindMeasure.parse(variable.name)
+    return "wind" if is_wind and variable.vessel is None else None
+
+
+def _kind_of_derived(variable: Variable) -> Literal["motion", "wind"] | None:
+    """One that grows in step with the waves is like a motion, whatever its unit."""
+    kinds = {_kind_of(each) for each in variable.inputs if each.grows_with_weather}
+    if not variable.is_proportional or variable.lead_time:
+        return None
+    if kinds <= {"hs", "motion"}:
+        return "motion"
+    return "wind" if kinds == {"wind"} else None
+
+
+def _design_wind(limit: VariableLimit, level: float) -> float:
+    """As a 1 h mean at 10 m in m/s, like the 10-year wind. A derived wind's is not known, and counts as low."""
+    if limit.variable.inputs and limit.variable.name not in VARIABLES:
+        return 0
+    speed = limit.in_record_units(level, {str(limit.variable): "m/s"})
+    measure = WindMeasure.parse(limit.variable.name)
+    return float(measure.to_usual(speed)) if measure and measure.is_modelled else speed
 
 
 def escapes_alpha(limit: Limit) -> bool:
-    """An upper limit for which the tables have no factor, such as one on the current."""
-    return _is_upper_limit(limit) and _kind_of(limit.variable) is None
+    """Whether a condition guards against rough weather and yet is not lowered, as one on the current is not."""
+    if _is_upper_limit(limit):
+        return _kind_of(limit.variable) is None
+    # A derived margin such as `2 - hs` is kept above a level.
+    guarded = limit.variables if isinstance(limit, Threshold | Band | TableLimit) else ()
+    return any(each.inputs and each.grows_with_weather for each in guarded)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,22 +169,34 @@ class Alpha(Model):
 
     def lowered(self, limit: Limit, planned: int) -> Limit:
         """The limit that the forecast has to meet. Only upper limits on Hs, wind and motions are lowered."""
+        return limit.with_conditions(lambda condition: self._lowered(condition, planned))
+
+    def _wave_factors(self, planned: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """Some design heights, and the factor for each."""
+        return ((0.0,), (self.factor,)) if self.factor else (self._table.hs, _row(self._table.rows, planned))
+
+    def _lowered(self, limit: Limit, planned: int) -> Limit:
+        if isinstance(limit, MatrixLimit):
+            return replace(limit, alpha=self._wave_factors(planned))
         if not _is_upper_limit(limit) or (kind := _kind_of(limit.variable)) is None:
             return limit
         if kind == "motion":
-            table = self._table
-            heights, row = ((0.0,), (self.factor,)) if self.factor else (table.hs, _row(table.rows, planned))
+            heights, row = self._wave_factors(planned)
             return ReducedMotion(variable=limit.variable, limit=limit, heights=heights, factors=row)
 
         def lower(level: float) -> float:
-            design = limit.in_record_units(level, {str(limit.variable): _UNITS[kind]})
-            look_up = self.wave_factor if kind == "hs" else self.wind_factor
-            return round(level * look_up(design, planned), 9)
+            if kind == "wind":
+                factor = self.wind_factor(_design_wind(limit, level), planned)
+            else:
+                factor = self.wave_factor(limit.in_record_units(level, {str(limit.variable): "m"}), planned)
+            return round(level * factor, 9)
 
         if isinstance(limit, Threshold):
             return replace(limit, level=lower(limit.level))
         if isinstance(limit, Band):
-            return replace(limit, low=min(limit.low, lower(limit.high)), high=lower(limit.high))
+            # A component of the wind can be limited both ways.
+            low = lower(limit.low) if limit.low < 0 and limit.variable.inputs else limit.low
+            return replace(limit, low=min(low, lower(limit.high)), high=lower(limit.high))
         return replace(limit, points=tuple((position, lower(level)) for position, level in limit.points))
 
     def wave_factor(self, design_hs: float, planned: int) -> float:

@@ -18,6 +18,7 @@ from metops.core.periods import ALL_YEAR, Periods
 from metops.core.result import Result
 from metops.core.text import listed, pooled
 from metops.persistence.checks import run_warnings
+from metops.persistence.day_access import DAY_RULE, DayAccess, daily_limits
 from metops.persistence.spells import KINDS, Spells
 from metops.persistence.window_table import alternatives, window_table
 from metops.records.read import RecordLike
@@ -134,6 +135,14 @@ class WindowsResult(Result):
         """Workability, counts of spells and the longest closure, by `all`, `month`, `season` or `year`."""
         return self._spells.measures(self._periods(by))
 
+    @cached_property
+    def _days(self) -> DayAccess:
+        return DayAccess.of(self._spells, self.question.limits)
+
+    def access_by_day(self, by: str = ALL_YEAR) -> pd.DataFrame:
+        """The `days` that count, the `days_with_window` in the shift and their `fraction`, by any period."""
+        return self._days.measures(self._periods(by))
+
     def spell_hours(self, kind: str, by: str = ALL_YEAR) -> pd.DataFrame:
         """Statistics of the length of `calms`, `storms`, `windows` or `inaccessible` spells."""
         return self._spells.lengths(kind).by(self._periods(by), confidence=False)
@@ -199,6 +208,10 @@ class WindowsResult(Result):
                 ALL_YEAR: self._persistence_findings(ALL_YEAR)[ALL_YEAR],
                 **{f"by_{by}": self._persistence_findings(by) for by in ("month", "season", "year")},
             },
+            "access_by_day": {
+                ALL_YEAR: self.access_by_day().to_dict("index")[ALL_YEAR],
+                "by_month": self.access_by_day("month").to_dict("index"),
+            },
             **({"table": _table_findings(self.table)} if self.has_table else {}),
             "record": self.weather.summary(),
         }
@@ -235,8 +248,9 @@ def find_windows(
         The least length of a window, such as `24h`. An exact fit counts.
     **options
         The other keys of `WindowQuestion`. `max_gap`, `year_start`, `position` and `local_timezone` say how
-        the record is used; `percentiles`, `confidence` and `seed` shape the statistics; `levels` and
-        `durations` set the axes of the result's `table`, and `table=True` puts it in reports with the usual axes.
+        the record is used; `derived` adds variables by expression; `percentiles`, `confidence` and `seed` shape
+        the statistics; `levels` and `durations` set the axes of the result's `table`, and `table=True` puts it
+        in reports with the usual axes.
 
     Returns
     -------
@@ -271,6 +285,8 @@ def answer(record: RecordLike, question: WindowQuestion) -> WindowsResult:
         seed=question.seed,
         warnings=pooled(warnings + run_warnings(weather, waiting, spells.duration)),
     )
+    if daily_limits(question.limits):
+        result.conventions["access_by_day"] = DAY_RULE
     if weather.has_storm_gaps:
         result._set_beside_storms(answer(weather.record, question._with_gaps_as_storms()))
     return result

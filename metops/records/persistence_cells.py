@@ -1,8 +1,6 @@
 """The cells of a persistence table, from a text file or a workbook."""
 
-import csv
 import re
-from collections.abc import Iterator
 from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
@@ -10,18 +8,12 @@ from typing import NamedTuple
 from metops.core.errors import InputError
 from metops.core.text import listed
 from metops.records.persistence_headings import FORM, is_header, with_unit
+from metops.records.small_tables import HEAD_BYTES, CellLine, content_of, sheets_of, text_splittings
 from metops.records.sources import WORKBOOK_SIGNATURES
-from metops.records.tables.decoding import encoding_of
 
 _MOST_BYTES = 10_000_000  # a table of twelve months and eighty levels takes a twentieth of this
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/?[AV]$|#+$)")  # but not a spreadsheet's #REF! or #N/A
 _UNIT = re.compile(r"[^\d]{0,12}")
-_HEAD_BYTES = 2**16
-
-
-class CellLine(NamedTuple):
-    place: str
-    cells: list[str]
 
 
 class Cells(NamedTuple):
@@ -32,12 +24,12 @@ class Cells(NamedTuple):
 
 
 def read_cells(path: Path) -> Cells:
-    content = _content(path, _MOST_BYTES + 1)
+    content = content_of(path, _MOST_BYTES + 1)
     if len(content) > _MOST_BYTES:
         remedy = "If it is a record, give it as the source itself."
         raise InputError("this file is too large for a persistence table.", remedy, where=str(path))
     if content.startswith(WORKBOOK_SIGNATURES):
-        sheets = {name: cells for name, lines in _sheets(path) if (cells := _around_header(lines, "\t"))}
+        sheets = {name: cells for name, lines in sheets_of(path) if (cells := _around_header(lines, "\t"))}
         if len(sheets) > 1:
             raise InputError(
                 f"the sheets {listed(map(repr, sheets))} each hold a table.",
@@ -55,49 +47,16 @@ def read_cells(path: Path) -> Cells:
 def is_persistence_table(path: Path) -> bool:
     """Whether a text file begins like one. What cannot be read is left for the reader of records to explain."""
     try:
-        return path.is_file() and _of_text(_content(path, _HEAD_BYTES), path) is not None
+        return path.is_file() and _of_text(content_of(path, HEAD_BYTES), path) is not None
     except InputError:
         return False
 
 
-def _content(path: Path, size: int) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(size)
-    except OSError as error:
-        raise InputError(
-            f"cannot read this file ({error.strerror}).", "Check its name and folder.", where=str(path)
-        ) from None
-
-
 def _of_text(content: bytes, path: Path) -> Cells | None:
-    text = content.decode(encoding_of(content[:_HEAD_BYTES], None, str(path)), "replace")
-    texts = re.split(r"\r*\n|\r", text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a"))
-    for separator in ",;\t| ":
-        lines = [CellLine(f"{path}, line {n}", _split(line, separator)) for n, line in enumerate(texts, 1)]
+    for separator, lines in text_splittings(content, path):
         if found := _around_header(lines, separator):
             return found
     return None
-
-
-def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":  # a heading may hold single spaces if wider ones part the columns
-        is_wide = re.search(r"[a-z)]\s{2,}[a-z]", line, re.I)
-        cells = re.split(r"\s{2,}" if is_wide else r"\s+(?![(\[%])", line.strip())
-    else:
-        cells = next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])
-    return [cell.strip() for cell in cells]
-
-
-def _sheets(path: Path) -> Iterator[tuple[str, list[CellLine]]]:
-    from metops.records.tables.workbook import load_sheets
-
-    for name, rows in load_sheets(path, None)[0].items():
-        lines = []
-        for number, row in enumerate(rows, 1):
-            cells = [f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip() for cell in row]
-            lines.append(CellLine(f"{path} [{name}], row {number}", cells))
-        yield name, lines
 
 
 def _around_header(lines: list[CellLine], separator: str) -> Cells | None:

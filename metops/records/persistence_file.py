@@ -14,9 +14,10 @@ from metops.core.errors import InputError
 from metops.core.files import fingerprint, replacing
 from metops.core.types import Floats
 from metops.core.units import conversion
-from metops.records.persistence_cells import CellLine, Cells, read_cells
+from metops.records.persistence_cells import Cells, read_cells
 from metops.records.persistence_headings import FORM, Column, columns_of
 from metops.records.persistence_table import Bands, PersistenceTable, Rows
+from metops.records.small_tables import CellLine
 from metops.records.tables.numbers import decimal_mark, looks_like_number, to_numbers
 from metops.records.vocabulary import VARIABLES
 

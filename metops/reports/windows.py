@@ -5,6 +5,7 @@ import pandas as pd
 
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.text import listed, percent_text
+from metops.persistence.day_access import daily_limits
 from metops.persistence.spells import KINDS
 from metops.persistence.windows import WindowsResult
 from metops.reports.coverage import coverage_section, no_closure_sentence, record_line
@@ -40,6 +41,11 @@ _MEASURES = {
     "closure_years": ("Closure years", ",.0f"),
     "closure_years_with_gaps": ("With gaps", ",.0f"),
 }
+_DAYS = {
+    "fraction": ("Days with access", ".1%"),
+    "days_with_window": ("With a window", ",.0f"),
+    "days": ("Days counted", ",.0f"),
+}
 _TABLES = {
     "accessible_fraction": ("Time in windows", ".1%"),
     "mean_waiting_hours": ("Mean wait in hours", ",.1f"),
@@ -66,6 +72,10 @@ def document(result: WindowsResult) -> Document:
     if not np.isnan(closure):
         figures.append(HOURS.figure("Longest closure", closure, "in an average year"))
     sections = [_waiting(result), _workability(result), _spells(result)]
+    if _has_day_access(result):
+        share = result.access_by_day()["fraction"].iloc[0]
+        figures.insert(2, KeyFigure("Days with access", share, ".1%", "with a window in working hours"))
+        sections.insert(1, _access_by_day(result))
     if result.has_table:
         sections.append(_limit_against_duration(result))
     sections.append(coverage_section(result.weather))
@@ -80,6 +90,9 @@ def _answer(result: WindowsResult) -> str:
         f"The limits hold {percent_text(result.workable_fraction, '.1%')} of the time, and windows cover "
         f"{percent_text(result.accessible_fraction, '.1%')} of the time."
     ]
+    if _has_day_access(result):
+        share = percent_text(result.access_by_day()["fraction"].iloc[0], ".1%")
+        sentences.append(f"There is a window within working hours on {share} of the days.")
     if not np.isnan(waiting["mean"]):
         sentences.append(
             f"The mean wait for one is {hours_and_days(waiting['mean'])}; P50 is {hours_text(waiting['p50'])} "
@@ -108,6 +121,28 @@ def _waiting(result: WindowsResult) -> Section:
     if not np.isnan(result.waiting_hours["mean"]):
         blocks.insert(0, monthly_chart(result.by_month, "Waiting time"))
     return Section("Waiting for a window", blocks)
+
+
+def _has_day_access(result: WindowsResult) -> bool:
+    """Round-the-clock work is not planned by the day."""
+    return bool(daily_limits(result.question.limits) and result.access_by_day()["fraction"].notna().all())
+
+
+def _access_by_day(result: WindowsResult) -> Section:
+    months = result.access_by_day("month")
+
+    def draw(figure: Figure) -> None:
+        axes = figure.subplots()
+        axes.bar(MONTH_LABELS, months["fraction"].fillna(0), color=BLUE)
+        axes.set(ylim=(0, 1), ylabel="share of the days")
+        axes.grid(axis="x", visible=False)
+        percent_axis(axes.yaxis)
+
+    rows = pd.concat([months[months["days"] > 0], result.access_by_day()]).rename_axis("month")
+    frame = with_readable_periods(rows, result.weather)
+    note = "Days with unknown weather in working hours are left out, as are those that a weekday or a season bars."
+    table = headed_table("Access by day", frame, "Month", _DAYS, note=note, terminal=True)
+    return Section("Access by day", [Chart("Days with a window within working hours.", draw, 2.6), table])
 
 
 def _knows_every_month(result: WindowsResult) -> bool:

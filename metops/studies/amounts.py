@@ -16,6 +16,7 @@ from metops.records.vocabulary import VARIABLES, is_direction
 from metops.weather.calendar_limits import Shift
 from metops.weather.limit_syntax import parse_limit
 from metops.weather.limits import Band, Limit, TableLimit, Threshold
+from metops.weather.matrix_limit import MatrixLimit
 
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
 NUMBER_IN_TEXT = re.compile(rf"(?<![\w.])({_NUMBER})", re.IGNORECASE)
@@ -69,7 +70,7 @@ def limit_in(value: Any) -> Limit | None:
 
 
 def amounts_in(value: Any) -> list[Amount]:
-    """None for a name or an expression; two for a range, and otherwise one."""
+    """None for a name or an expression; two for a range, those of each condition for an `or`, and otherwise one."""
     if is_number(value):
         return [Amount(float(value), "", _rounded)]
     if isinstance(value, list) and value and all(map(is_number, value)):
@@ -98,6 +99,12 @@ def _of_text(text: str) -> list[Amount]:
 
 
 def _of_limit(limit: Limit) -> list[Amount]:
+    if len(limit.conditions) > 1:
+        return [amount for number in range(len(limit.conditions)) for amount in _of_condition(limit, number)]
+    if isinstance(limit, MatrixLimit):
+        write = partial(_matrix_times, limit)
+        subject, anchors = f"hs {limit.operator} table", (_matrix_times(limit, 1),)
+        return [Amount(limit.source.scale, "", write, subject, "scale", anchors=anchors)]
     if isinstance(limit, Shift):
         length = (limit.closes - limit.opens) % DAY or DAY
         write, anchors = partial(_shift_of_length, limit, length), _anchors(limit.opens, length, DAY)
@@ -131,6 +138,32 @@ def _of_limit(limit: Limit) -> list[Amount]:
             high, write=lambda new: str(replace(limit, high=new)), part="upper end", anchors=((low, unit),)
         ),
     ]
+
+
+def _of_condition(limit: Limit, number: int) -> list[Amount]:
+    """Those of one of the conditions that a limit joins."""
+    own = limit.conditions[number]
+    if isinstance(own, Threshold) and is_direction(own.variable.name):  # a bearing has no share
+        return []
+
+    def rewritten(amount: Amount, new: float) -> str:
+        changed = parse_limit(amount.write(new))
+        return str(limit.with_conditions(lambda condition: changed if condition is own else condition))
+
+    others = tuple(str(each) for each in limit.conditions if each is not own)
+    return [
+        replace(
+            amount,
+            write=partial(rewritten, amount),
+            part=f"{amount.part or amount.variable} of condition {number + 1}",
+            anchors=tuple((others, anchor) for anchor in amount.anchors),
+        )
+        for amount in _of_limit(own)
+    ]
+
+
+def _matrix_times(limit: MatrixLimit, scale: float) -> str:
+    return str(replace(limit, source=limit.source._with_unchecked({"scale": _rounded(scale)})))
 
 
 def _side(limit: Band | Shift) -> str:

@@ -9,12 +9,13 @@ from metops.records.synonyms import parse
 from metops.records.vocabulary import VARIABLES
 from metops.task_sheets.cells import Cell
 from metops.task_sheets.columns import TaskColumn
-from metops.weather.limit_syntax import parse_limit
+from metops.weather.combined_limits import conditions_of
+from metops.weather.limit_syntax import AND, OR, parse_limit, split_outside_brackets
 from metops.weather.limits import VariableLimit
 
 _OPERATOR = re.compile(r"(<=|>=|<|>|max\.?|min\.?)? ?(.*)", re.IGNORECASE | re.DOTALL)
 _RANGE = re.compile(r"([\d.,]*\d) ?(?:\.\.|-|–|to) ?(\d.*)")
-_BETWEEN_LIMITS = re.compile(r"(?:[;\n]| and |,\s*(?=[^\W\d]))(?![^(]*\))", re.IGNORECASE)
+_BETWEEN_LIMITS = r"(?:;|\n(?!\s*or\b)|,\s*(?=[^\W\d])(?!or\b))"
 
 
 def is_speed(variable: str) -> bool:
@@ -67,13 +68,19 @@ def limits_in(cell: Cell, column: TaskColumn) -> list[str]:
     if cell.is_structured:
         texts = [str(each) for each in as_list(cell.structure() or [])]  # type: ignore[attr-defined]
     else:
-        parts = filter(str.strip, _BETWEEN_LIMITS.split(cell.text))
+        lines = split_outside_brackets(cell.text, _BETWEEN_LIMITS)
+        parts = [part for line in lines for part in _all_of(" ".join(line.split())) if part]
         texts = [re.sub(r"(?<=\d),(?=\d\d?\b(?![:,]))", ".", part.strip()) for part in parts]
-    for limit in map(parse_limit, texts):
+    for limit in conditions_of(map(parse_limit, texts)):
         has_unit = not isinstance(limit, VariableLimit) or limit.unit or column.by_default
         if not has_unit and is_speed(name := limit.variables[0].name):
             raise _no_unit(name, f"Write '{limit} kn' or '{limit} m/s'.")
     return texts
+
+
+def _all_of(text: str) -> list[str]:
+    """Beside an `or`, an `and` could be read in two ways, which the parser of limits will say."""
+    return [text] if len(split_outside_brackets(text, OR)) > 1 else split_outside_brackets(text, AND)
 
 
 def _no_unit(variable: str, remedy: str) -> InputError:

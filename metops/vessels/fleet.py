@@ -1,7 +1,7 @@
 """A study's vessels, and which of them a variable belongs to."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
@@ -12,8 +12,9 @@ from metops.core.types import Key
 from metops.vessels.curves import HsCurve
 from metops.vessels.sea import Sea
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING, Curves, Vessel
+from metops.weather.derived import Derivation, inputs_of
 from metops.weather.headings import WAVE_HEADING, Heading
-from metops.weather.limits import Limit, VariableLimit
+from metops.weather.limits import Limit, Threshold, VariableLimit
 from metops.weather.settings import WeatherSettings
 from metops.weather.variables import Variable, vessel_prefix
 
@@ -32,6 +33,7 @@ class Fleet:
     vessels: dict[str, Vessel]
     curves: dict[str, HsCurve]
     sea: Sea
+    derived: Mapping[str, Derivation] = field(default_factory=dict)
 
     def no_such_vessel(self, name: str) -> InputError:
         remedy = suggest(name, self.vessels) if self.vessels else "Describe it under 'vessels'."
@@ -86,6 +88,19 @@ class Fleet:
         vessel = self.by_name[variable.vessel]
         return variable.vessel if vessel.rao and variable.name not in vessel.curves else None
 
+    def with_limits_on_inputs(self, limits: Mapping[Key, Limit]) -> dict[Key, Limit]:
+        """With a stand-in for each variable that a derived one uses, so that the RAOs it needs are read too."""
+        found = dict(limits)
+        for key, limit in limits.items():
+            waiting = list(limit.variables) if self.derived else []
+            while waiting:
+                for each in inputs_of(waiting.pop(), self.derived):
+                    if (*key, str(each)) not in found:
+                        used = replace(each, site=limit.site)
+                        found[*key, str(each)] = Threshold(variable=used, operator=">=", level=0)
+                        waiting.append(each)
+        return found
+
     def bind_vessel(
         self, limits: Iterable[Limit], vessel: str | None = None, heading: Heading | None = None
     ) -> tuple[Limit, ...]:
@@ -97,7 +112,19 @@ class Fleet:
             raise self.no_such_vessel(vessel)
         owner = None if vessel == self.default_vessel else vessel
 
+        def with_inputs(variable: Variable) -> Variable:
+            derivation, written = self.derived[variable.name], inputs_of(variable, self.derived)
+            inputs = tuple(map(bound, written))
+            growing = {
+                name for name, each in zip(derivation.names, inputs, strict=True) if each.grows_with_weather
+            }
+            if list(map(str, inputs)) != list(map(str, written)):  # its values are this task's own
+                variable = replace(variable, vessel=owner, heading=heading)
+            return replace(variable, inputs=inputs, is_proportional=derivation.is_proportional_to(growing))
+
         def bound(variable: Variable) -> Variable:
+            if variable.name in self.derived:
+                return variable if variable.inputs else with_inputs(variable)
             if (
                 variable.vessel is None
                 and variable.heading is None
@@ -161,6 +188,15 @@ class VesselSettings(WeatherSettings):
                 raise KeyedError(f"'{name}' could name two vessels.", remedy, key=("vessels", name))
         return self
 
+    @model_validator(mode="after")
+    def _derived_names_are_free(self) -> Self:
+        fleet = self.fleet
+        for name in self.derived:
+            if name in (*self.curves, *fleet.vessel_variables) or fleet.with_owner(Variable(name)).vessel:
+                problem = f"'{name}' is also the name of a curve or of a vessel's variable."
+                raise KeyedError(problem, "Give it another.", key=("derived", name))
+        return self
+
     @property
     def fleet(self) -> Fleet:
-        return Fleet(self.vessel, self.vessels, self.curves, self.sea)
+        return Fleet(self.vessel, self.vessels, self.curves, self.sea, self.derived)

@@ -11,7 +11,7 @@ from metops.core.types import Floats
 from metops.vessels.motions import motion
 from metops.vessels.spectra import share_of_peak_period
 from metops.vessels.weather import VesselVariables, rao_providers
-from metops.weather.headings import Heading
+from metops.weather.headings import WAVE_HEADING, Heading
 from metops.weather.limits import Limit, VariableLimit
 from metops.weather.study_weather import Weather
 from metops.weather.variables import Variable
@@ -74,8 +74,11 @@ class _SeaStateGrid:
         self._vessel, self._rao = vessel, provider.raos[vessel]
         self._motions: dict[str, Floats] = {}
         headings = [provider.heading_of(vessel, variable) for variable in self.motions_in(weather.limits)]
-        worked = {heading.wave_heading(self._rao.is_one_sided) for heading in headings}
-        usual = np.arange(0.0, 181 if self._rao.is_one_sided else 360, _HEADING_STEP)
+        # A limit on the waves' heading may tell port from starboard, though the RAOs do not.
+        names = {variable.name for limit in weather.limits for variable in limit.variables}
+        is_one_sided = self._rao.is_one_sided and WAVE_HEADING not in names
+        worked = {heading.wave_heading(is_one_sided) for heading in headings}
+        usual = np.arange(0.0, 181 if is_one_sided else 360, _HEADING_STEP)
         self._headings = np.union1d(usual, [angle for angle in worked if angle is not None])
 
     def _is_motion(self, variable: Variable) -> bool:
@@ -86,9 +89,14 @@ class _SeaStateGrid:
 
     def can_judge(self, limit: Limit) -> bool:
         others = [variable for variable in limit.variables if str(variable) not in ("hs", "tp", "tz", "te")]
-        return all(self._is_motion(variable) and not variable.lead_time for variable in others)
+        return all(
+            (self._is_motion(variable) or variable.name == WAVE_HEADING) and not variable.lead_time
+            for variable in others
+        )
 
     def _values(self, variable: Variable) -> Floats:
+        if variable.name == WAVE_HEADING:
+            return self._headings
         seas = self._conditions.seas_of(*np.meshgrid(_HEIGHTS, PEAK_PERIODS, indexing="ij"))
         name = self._fleet.with_owner(variable).name
         if not self._is_motion(variable):

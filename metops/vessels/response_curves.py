@@ -10,6 +10,7 @@ from metops.core.types import Floats
 from metops.vessels.limiting import HIGHEST_HS
 from metops.vessels.motions import motion
 from metops.vessels.weather import VesselVariables, rao_providers
+from metops.weather.combined_limits import conditions_of
 from metops.weather.limits import Band, Limit, Threshold, Units
 from metops.weather.study_weather import Weather
 from metops.weather.variables import Variable
@@ -36,7 +37,7 @@ def response_curves(weather: Weather, vessel: str, factors: Sequence[float]) -> 
     provider = rao_providers(weather)[vessel]
     site, fleet = provider.site, provider.fleet
     limits: dict[Variable, list[Limit]] = {}
-    for limit in weather.limits:
+    for limit in conditions_of(weather.limits):
         for variable in limit.variables:
             if variable.site == site.name and not variable.lead_time and fleet.rao_owner(variable) == vessel:
                 limits.setdefault(variable, []).append(limit)

@@ -9,6 +9,7 @@ from metops.core.intervals import Intervals
 from metops.core.text import counted, listed
 from metops.records.record import Reading
 from metops.records.synthetic import source_in
+from metops.weather.combined_limits import conditions_of
 from metops.weather.limits import Limit, Threshold
 from metops.weather.sites import SiteWeather
 
@@ -80,7 +81,8 @@ def rounding_caveats(sites: Iterable[SiteWeather], limits: Sequence[Limit]) -> d
 
 def _shifted_limits(site: SiteWeather, limits: Iterable[Limit]) -> Iterator[str]:
     """On rounded values, a limit acts halfway between the last that passes it and the first that fails."""
-    thresholds = [limit for limit in limits if isinstance(limit, Threshold) and limit.site == site.name]
+    here = conditions_of(limit for limit in limits if limit.site == site.name)
+    thresholds = [limit for limit in here if isinstance(limit, Threshold)]
     for name in dict.fromkeys(str(limit.variable) for limit in thresholds):
         if (levels := _rounded_levels(site, name)).size < _FEWEST_LEVELS:
             continue

@@ -7,6 +7,7 @@ import numpy as np
 
 from metops.core.text import percent_text
 from metops.core.units import find_unit
+from metops.weather.combined_limits import conditions_of
 from metops.weather.limits import Band, Limit, TableLimit, Threshold, Units, Values
 
 _HARDLY_EVER, _OFTEN = 0.005, 0.02  # shares of the time in which a limit fails
@@ -14,6 +15,10 @@ _HARDLY_EVER, _OFTEN = 0.005, 0.02  # shares of the time in which a limit fails
 
 def with_unit(limit: Limit, units: Units) -> Limit:
     """The same limit, with its variable's unit written out."""
+    return limit.with_conditions(lambda condition: _with_own_unit(condition, units))
+
+
+def _with_own_unit(limit: Limit, units: Units) -> Limit:
     if isinstance(limit, Threshold | Band | TableLimit) and not limit.unit:
         return replace(limit, unit=units.get(str(limit.variable), ""))
     return limit
@@ -22,7 +27,7 @@ def with_unit(limit: Limit, units: Units) -> Limit:
 def unconverted_warnings(limits: Iterable[Limit], units: Units) -> list[str]:
     """Beside a wind that became m/s, a column of gusts stays in knots."""
     found = []
-    for limit in limits:
+    for limit in conditions_of(limits):
         explicit = with_unit(limit, units)
         unit = find_unit(getattr(explicit, "unit", "")) if explicit != limit else None
         if unit and (unit.factor, unit.offset) != (1, 0):
@@ -36,7 +41,7 @@ def unconverted_warnings(limits: Iterable[Limit], units: Units) -> list[str]:
 def knots_warnings(limits: Iterable[Limit], values: Values, units: Units) -> list[str]:
     """Of the upper limits on a speed, only the highest: a forecast rule adds lower copies of it."""
     speeds: dict[str, Threshold] = {}
-    for limit in limits:
+    for limit in conditions_of(limits):
         if not isinstance(limit, Threshold) or limit.unit:
             continue
         if limit.operator.startswith("<") and units.get(name := str(limit.variable)) == "m/s":

@@ -37,8 +37,17 @@ class Limit(ABC):
     @abstractmethod
     def at_site(self, site: str) -> Self: ...
 
+    @property
+    def conditions(self) -> tuple["Limit", ...]:
+        """Those that it joins with `or` and `and`, or else itself."""
+        return (self,)
 
-def _passes(values: NDArray[np.floating], operator: str, limit: Any) -> Mask:
+    def with_conditions(self, change: Callable[["Limit"], "Limit"]) -> "Limit":
+        """The same limit, with `change` applied to each of its `conditions`."""
+        return change(self)
+
+
+def passes(values: NDArray[np.floating], operator: str, limit: Any) -> Mask:
     margin = np.float64(TOLERANCE) * np.maximum(1.0, np.abs(limit))
     match operator:
         case "<=":
@@ -91,7 +100,8 @@ class VariableLimit(Limit):
         if str(self.variable) not in units:
             raise InputError(
                 f"'{self}' has a unit, but the record does not say what unit '{self.variable}' is in.",
-                "Leave the unit out and give the limit in the record's own.",
+                "Leave the unit out and give the limit in the record's own. A derived variable takes its unit "
+                "after its expression, as in 1.2 * wind [m/s].",
             )
         factor, offset = conversion(self.unit, units[str(self.variable)])
         return limit * factor + offset
@@ -106,7 +116,7 @@ class Threshold(VariableLimit):
     level: float
 
     def mask(self, values: Values, units: Units) -> Mask:
-        return _passes(values[str(self.variable)], self.operator, self.in_record_units(self.level, units))
+        return passes(values[str(self.variable)], self.operator, self.in_record_units(self.level, units))
 
     def __str__(self) -> str:
         return self._with_unit(f"{self.variable} {self.operator} {self.level:.10g}")
@@ -136,8 +146,8 @@ class Band(VariableLimit):
             # Cut the circle opposite the sector, so that both its edges keep their tolerance.
             cut = (low + high) / 2 - 180
             series = cut + (series.astype(float) - cut) % 360
-        within = _passes(series, self.operators[0].replace("<", ">"), low)
-        within &= _passes(series, self.operators[1], high)
+        within = passes(series, self.operators[0].replace("<", ">"), low)
+        within &= passes(series, self.operators[1], high)
         return within if self.inside else ~within & ~np.isnan(series)
 
     def __str__(self) -> str:
@@ -171,7 +181,7 @@ class TableLimit(VariableLimit):
         over = values[str(self.over)]
         if is_direction(self.over.name):
             return ~np.isnan(over)
-        return _passes(over, ">=", self.points[0][0]) & _passes(over, "<=", self.points[-1][0])
+        return passes(over, ">=", self.points[0][0]) & passes(over, "<=", self.points[-1][0])
 
     def levels(self, values: Values, units: Units) -> NDArray[np.floating]:
         """The limit at each sample."""
@@ -181,7 +191,7 @@ class TableLimit(VariableLimit):
         return np.interp(values[str(self.over)], positions, levels, period=period)
 
     def mask(self, values: Values, units: Units) -> Mask:
-        within = _passes(values[str(self.variable)], self.operator, self.levels(values, units))
+        within = passes(values[str(self.variable)], self.operator, self.levels(values, units))
         return within & self.covers(values)
 
     def __str__(self) -> str:
@@ -196,5 +206,6 @@ def bind_site(limits: Iterable[Limit], site: str | None) -> tuple[Limit, ...]:
 
 def hs_thresholds(limits: Iterable[Limit]) -> list[float]:
     """The levels of the simple limits on Hs, in metres."""
-    thresholds = [limit for limit in limits if isinstance(limit, Threshold) and str(limit.variable) == "hs"]
+    conditions = (condition for limit in limits for condition in limit.conditions)
+    thresholds = [each for each in conditions if isinstance(each, Threshold) and str(each.variable) == "hs"]
     return [limit.in_record_units(limit.level, {"hs": "m"}) for limit in thresholds]

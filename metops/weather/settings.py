@@ -1,6 +1,6 @@
 """The keys that say how a study uses its record."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import Annotated, Literal, Self, TypedDict
 
@@ -10,6 +10,7 @@ from metops.core.clock import format_duration, ticks
 from metops.core.fields import OrKeys, OrText, Parsed, described
 from metops.core.model import Duration, Model, Position, TimeZone
 from metops.core.periods import parse_month
+from metops.weather.derived import Derivations
 from metops.weather.tides import Tide
 
 DEFAULT_MAX_GAP = timedelta(hours=3)
@@ -44,6 +45,11 @@ class WeatherSettings(ClockSettings):
         default=None,
     )
     tide: OrKeys[Tide | None] = described("The tide at the site.", default=None)
+    derived: Parsed[Mapping[str, str | float], Derivations] = described(
+        "Further variables for limits, by name. Each is an expression of other variables, perhaps followed by "
+        "its unit: {hook_wind: '1.2 * wind [m/s]'}.",
+        default={},
+    )
     _gaps_are_storms: bool = PrivateAttr(default=False, init=False)
 
     def _with_gaps_as_storms(self) -> Self:
@@ -62,3 +68,4 @@ class ClockKeywords(TypedDict, total=False):
 
 class WeatherKeywords(ClockKeywords, total=False):
     position: Sequence[float] | str | None
+    derived: Mapping[str, str | float]

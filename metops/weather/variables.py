@@ -1,11 +1,12 @@
 """What a limit is put on."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import NamedTuple
 
 from metops.core.clock import ticks
+from metops.records.vocabulary import VARIABLES, is_direction
 from metops.weather.headings import Heading
 
 USUAL_HISTORY = timedelta(hours=3)
@@ -30,6 +31,10 @@ class Variable:
     vessel: str | None = None  # for a vessel's quantity, the study's default vessel if None
     heading: Heading | None = None  # the vessel's own, if None
     lead_time: LeadTime | None = None
+    # `Fleet` fills these in for a derived variable: what it is made of, bound to the same vessel and heading,
+    # and whether it grows in step with those that are not periods or directions.
+    inputs: tuple["Variable", ...] = field(default=(), compare=False)
+    is_proportional: bool = field(default=False, compare=False)
 
     @classmethod
     def parse(cls, text: str) -> "Variable":
@@ -38,6 +43,13 @@ class Variable:
             name, spelling, ahead, history = match.groups()
             return cls(name, lead_time=LeadTime(ticks(ahead), ticks(history or USUAL_HISTORY), spelling))
         return cls(text)
+
+    @property
+    def grows_with_weather(self) -> bool:
+        """As periods and directions do not."""
+        if self.inputs and self.name not in VARIABLES:
+            return any(each.grows_with_weather for each in self.inputs)
+        return self.name not in ("tp", "tz", "te") and not is_direction(self.name)
 
     def __str__(self) -> str:
         prefix = "" if self.vessel is None else vessel_prefix(self.vessel)

@@ -1,6 +1,6 @@
 """`map_windows`: the window question, answered for every sea cell of a grid."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any, Unpack
@@ -30,10 +30,13 @@ from metops.records.gridded.grid import Grid
 from metops.records.options import ReadOptions
 from metops.records.sources import Files, SourceFiles, head_of, opened_sources
 from metops.weather.calendar_limits import on_calendar
+from metops.weather.headings import WAVE_HEADING
 from metops.weather.limit_units import unconverted_warnings
-from metops.weather.limits import VariableLimit
+from metops.weather.limits import Limit, VariableLimit
+from metops.weather.matrix_limit import NO_HEADING_REMEDY, matrix_inputs, matrix_statements, matrix_warnings
 from metops.weather.settings import ClockKeywords
 from metops.weather.sites import lacking
+from metops.weather.wind_profile import WindRecipe, WithWinds, wind_columns
 
 
 class MapKeywords(ClockKeywords, total=False):
@@ -105,13 +108,16 @@ def map_windows(
         question=question,
         dataset=as_dataset(measured, screen.grid.places),
         record=_summary(screen, list(map(sources.renamed, notes))),
-        inputs=[found | {"path": str(path)} for found, path in inputs],
-        conventions=conventions(question, screen.grid),
+        inputs=[found | {"path": str(path)} for found, path in inputs] + matrix_inputs(question.limits),
+        conventions=conventions(question, screen.grid)
+        | matrix_statements(question.limits)
+        | _wind_statements(screen),
     )
     in_reading = dict.fromkeys(sources.renamed(text) for bundle in bundles for text in bundle.warnings)
     result.warnings = [
         *pooled(in_reading),
         *unconverted_warnings(question.limits, screen.units),
+        *matrix_warnings(question.limits),
         *step_warnings(screen.grid.step, ticks(question.duration)),
         *warnings_about(result, suspect),
         *season_warnings(screen.grid),
@@ -148,10 +154,13 @@ def _screen(bundles: list[Bundle], question: MapQuestion) -> Screen:
     present = {name.lower(): column for bundle in bundles for name, column in bundle.variables.items()}
     units = {name: column.unit for name, column in present.items() if column.unit}
     limits = []
-    for index, limit in enumerate(question.limits):
+    for index, written in enumerate(question.limits):
         with error_path("limits", index):
+            limit = _with_winds(written, present)
             names = list(map(str, limit.variables))
             for name in names:
+                if name == WAVE_HEADING and name not in present:
+                    raise InputError(f"the limit '{limit}' needs a heading.", NO_HEADING_REMEDY)
                 if name not in present:
                     raise lacking(name, f"the limit '{limit}'", "the grid", present, f"add files with {name}")
                 _refuse_mixed_units(bundles, name)
@@ -162,6 +171,21 @@ def _screen(bundles: list[Bundle], question: MapQuestion) -> Screen:
         raise InputError("none of the limits is on the weather.", "Add one, such as hs <= 2.")
     grid = Grid(bundles, [str(variable) for limit in limits for variable in limit.variables], question.area)
     return Screen(grid, tuple(limits), units, ticks(question.max_gap) // grid.step)
+
+
+def _with_winds(limit: Limit, present: Collection[str]) -> Limit:
+    absent = [name for name in map(str, limit.variables) if name not in present]
+    recipes = tuple(
+        (name, recipe) for name in absent if (recipe := WindRecipe.of(name, wind_columns(present)))
+    )
+    if recipes and isinstance(limit, VariableLimit):
+        return WithWinds(variable=limit.variable, limit=limit, recipes=recipes)
+    return limit
+
+
+def _wind_statements(screen: Screen) -> dict[str, str]:
+    recipes = (each for limit in screen.limits if isinstance(limit, WithWinds) for each in limit.recipes)
+    return {name: recipe.statement(screen.units) for name, recipe in recipes}
 
 
 def _refuse_mixed_units(bundles: list[Bundle], variable: str) -> None:

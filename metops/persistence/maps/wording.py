@@ -14,6 +14,7 @@ from metops.records.record import Reading
 from metops.stats.seasons import MonthCover
 from metops.weather.calendar_limits import Recurring
 from metops.weather.caveats import record_caveats
+from metops.weather.combined_limits import conditions_of
 
 _NOTABLE_GAPS = 0.005
 _MOST_SUSPECT = 0.25
@@ -40,7 +41,7 @@ def conventions(question: MapQuestion, grid: Grid) -> dict[str, str]:
             "Waiting runs from each known sample until the limits will hold for the whole duration, which it "
             "leaves out. Means and percentiles are Kaplan-Meier estimates; a start belongs to its own month."
         )
-    if any(isinstance(limit, Recurring) for limit in question.limits):
+    if any(isinstance(limit, Recurring) for limit in conditions_of(question.limits)):
         stated["timezone"] = f"Shifts, weekdays and dates are in {question.local_timezone}."
     return stated | record_caveats(Reading(), grid.size * grid.step, grid.step)
 

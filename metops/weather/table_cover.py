@@ -1,0 +1,43 @@
+"""How much of the weather lies outside the tables that limits have."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from metops.core.intervals import Intervals
+from metops.core.text import counted, percent_text
+from metops.weather.limits import Limit, TableLimit
+from metops.weather.matrix_limit import MatrixLimit
+from metops.weather.sites import SiteWeather
+
+
+def table_warnings(limits: Sequence[Limit], sites: Iterable[SiteWeather], known: Intervals) -> list[str]:
+    """The legs of a route are counted together."""
+    outside, samples = Counter[tuple[str, str, bool]](), Counter[tuple[str, str, bool]]()
+    for site in sites:
+        if tables := _tables(limit for limit in limits if limit.site == site.name):
+            is_known = known.contains(site.sample_times())
+        for table, is_alone in tables:
+            axes = table.axes if isinstance(table, MatrixLimit) else (table.over,)
+            key = site.shared_label(" or ".join(map(str, axes))), str(table), is_alone
+            outside[key] += int((is_known & ~table.covers(site.values)).sum())
+            samples[key] += int(is_known.sum())
+    found = []
+    for (subject, text, is_alone), count in (+outside).items():
+        share = percent_text(count / samples[subject, text, is_alone], ".1%")
+        effect = "They count as not workable" if is_alone else "That condition fails there"
+        found.append(
+            f"In {counted(count, 'sample')} ({share}), {subject} lies outside the table of '{text}'. "
+            f"{effect}; extend the table to allow them."
+        )
+    return found
+
+
+def _tables(limits: Iterable[Limit]) -> list[tuple[TableLimit | MatrixLimit, bool]]:
+    """Each with whether it is a whole limit. A matrix that the alpha rule has lowered covers the same samples."""
+    found = (
+        (each, each is limit)
+        for limit in limits
+        for each in limit.conditions
+        if isinstance(each, TableLimit) or (isinstance(each, MatrixLimit) and not each.alpha)
+    )
+    return list(dict.fromkeys(found))
