@@ -103,8 +103,9 @@ def _of_limit(limit: Limit) -> list[Amount]:
         return [amount for number in range(len(limit.conditions)) for amount in _of_condition(limit, number)]
     if isinstance(limit, MatrixLimit):
         write = partial(_matrix_times, limit)
-        subject, anchors = f"hs {limit.operator} table", (_matrix_times(limit, 1),)
-        return [Amount(limit.source.scale, "", write, subject, "scale", anchors=anchors)]
+        return [
+            Amount(limit.source.scale, "", write, f"hs {limit.operator} table", "scale", anchors=(write(1),))
+        ]
     if isinstance(limit, Shift):
         length = (limit.closes - limit.opens) % DAY or DAY
         write, anchors = partial(_shift_of_length, limit, length), _anchors(limit.opens, length, DAY)

@@ -89,10 +89,9 @@ class _SeaStateGrid:
 
     def can_judge(self, limit: Limit) -> bool:
         others = [variable for variable in limit.variables if str(variable) not in ("hs", "tp", "tz", "te")]
-        return all(
-            (self._is_motion(variable) or variable.name == WAVE_HEADING) and not variable.lead_time
-            for variable in others
-        )
+        if any(variable.lead_time or variable.inputs for variable in limit.variables):
+            return False
+        return all(self._is_motion(variable) or variable.name == WAVE_HEADING for variable in others)
 
     def _values(self, variable: Variable) -> Floats:
         if variable.name == WAVE_HEADING:

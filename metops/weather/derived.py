@@ -1,7 +1,7 @@
 """Variables that a study defines by an expression, such as `hook_wind: 1.2 * wind [m/s]`."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from graphlib import CycleError, TopologicalSorter
@@ -76,6 +76,13 @@ def _parts(expression: Expression) -> Iterator[Expression]:
             yield from _parts(operand)
 
 
+def _unknown_with(operands: Iterable[Any], result: Any) -> Any:
+    unknown: Any = False
+    for operand in operands:
+        unknown = unknown | np.isnan(operand)
+    return np.where(unknown, np.nan, result)
+
+
 def _evaluated(expression: Expression, values: Values) -> Any:
     if isinstance(expression, Constant):
         return np.float64(expression.value)
@@ -87,7 +94,7 @@ def _evaluated(expression: Expression, values: Values) -> Any:
         result, needed = np.where(operands[0] != 0, operands[1], operands[2]), operands[:1]
     else:
         result, needed = _OPERATIONS[expression.op](*operands), operands
-    return np.where(reduce(np.logical_or, map(np.isnan, needed)), np.nan, result)
+    return _unknown_with(needed, result)
 
 
 def _degree(expression: Expression, growing: set[str]) -> float:
@@ -133,7 +140,7 @@ class Derivation:
         """NaN where any of `values` is, and where the arithmetic has no result."""
         with np.errstate(all="ignore"):
             result = _evaluated(self.expression, values)
-        return np.where(reduce(np.logical_or, map(np.isnan, values.values()), np.False_), np.nan, result)
+        return _unknown_with(values.values(), result)
 
     def is_proportional_to(self, names: set[str]) -> bool:
         """Whether it doubles when all those variables do."""

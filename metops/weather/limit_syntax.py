@@ -38,7 +38,7 @@ _REMEDY = (
 
 _NAME = r"([^\W\d]\w*)"
 _NUMBER = r"([+-]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?)"
-_UNIT = r" ?((?:[a-z°%][\w/°*^-]*(?: s-1)?)?)"
+_UNIT = r" ?(?!(?:or|and)\b)((?:[a-z°%][\w/°*^-]*(?: s-1)?)?)"
 _OPERATOR = r" ?(<=|>=|<|>|=) ?"
 _BELOW = r" ?(<=|<) ?"
 _SIDE = r" (in|outside|not in) "

@@ -14,7 +14,7 @@ from metops.core.types import Floats
 from metops.records.headings import unit_of
 from metops.records.small_tables import CellLine, content_of, sheets_of, text_splittings
 from metops.records.sources import WORKBOOK_SIGNATURES
-from metops.weather.matrix_axes import NUMBER, Axis, Label, heading_axis, label_of, number_of, period_axis
+from metops.weather.matrix_axes import NUMBER, Axis, Label, heading_axis, number_of, period_axis
 from metops.weather.matrix_layout import HEADING_WORDS, PERIOD_WORDS, MatrixBlock, MatrixCell, MatrixSheet
 
 _MOST_BYTES = 5_000_000
@@ -216,12 +216,12 @@ def _noted_headings(block: MatrixBlock, path: Path) -> dict[str, int]:
             middle = label.low + (label.high - label.low) % 360 / 2
             found["head_sea"].add((round(middle / 180) * 180 + 180 - label.sea) % 360)
     for text in block.captions:
-        if not label_of(text) or len(text) > 20:
-            for option, angle in _notes_in(text):
-                found[option].add(angle)
+        for option, angle in _notes_in(text):
+            found[option].add(angle)
     for option, angles in found.items():
         if len(angles) > 1:
-            problem = f"it gives both {listed(f'{angle:g}°' for angle in sorted(angles))} as a {option.replace('_', ' ')}."
+            both = listed(f"{angle:g}°" for angle in sorted(angles))
+            problem = f"it gives both {both} as a {option.replace('_', ' ')}."
             raise InputError(problem, "Keep one note, such as '180 = head sea'.", where=str(path))
     return {option: int(angles.pop()) for option, angles in found.items() if angles}
 
@@ -230,10 +230,8 @@ def _notes_in(text: str) -> list[tuple[str, int]]:
     """A note has the angle first or the words first throughout, whichever it begins with."""
     notes: dict[bool, list[tuple[int, str, int]]] = {True: [], False: []}
     for words, (option, turn) in _NOTED.items():
-        for angle_first, pattern in (
-            (True, rf"{_DEGREES}{_MEANS}(?:{words})\b"),
-            (False, rf"\b(?:{words})\b{_MEANS}{_DEGREES}"),
-        ):
+        patterns = {True: rf"{_DEGREES}{_MEANS}(?:{words})\b", False: rf"\b(?:{words})\b{_MEANS}{_DEGREES}"}
+        for angle_first, pattern in patterns.items():
             for match in re.finditer(pattern, text[:500], re.IGNORECASE):
                 if (angle := (int(match[1]) + turn) % 360) in _POSSIBLE[option]:
                     notes[angle_first].append((match.start(), option, angle))

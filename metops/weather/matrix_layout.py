@@ -1,7 +1,7 @@
 """Where a matrix of allowable Hs stands among the titles and notes of a sheet or a text file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -14,6 +14,10 @@ PERIOD_WORDS = re.compile(r"(?<![a-z])t[ _]?([pze]|m02)(?![a-z])|(peak)|(zero)|p
 HEADING_WORDS = re.compile(r"heading|hdg|direction|\bdir\b|angle", re.IGNORECASE)
 _HS_WORDS = re.compile(r"(?<![a-z])h[ _]?(s|m0|sig)(?![a-z])|height|limit|allow", re.IGNORECASE)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[a-z]{3}\.?|[a-z]{3}[- ]\d\d", re.IGNORECASE)
+# What a row or a column at the edge can be, other than a part of the table.
+_ASIDE = re.compile(
+    r"min|max|all|total|worst|mean|omni|govern|remark|note|comment|ref|wind|current", re.IGNORECASE
+)
 _MOST_ROWS, _MOST_COLUMNS = 2000, 400
 
 
@@ -34,6 +38,10 @@ class MatrixBlock(NamedTuple):
 
 def _column_name(index: int) -> str:
     return (_column_name(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def _names_a_side(text: str) -> bool:
+    return bool(PERIOD_WORDS.search(text) or HEADING_WORDS.search(text))
 
 
 def _is_value(text: str) -> bool:
@@ -82,24 +90,50 @@ class MatrixSheet:
         lines = (" ".join(cell.text for cell in row if cell.text) for row in others)
         return [text for text in (*near, *lines, *beside) if text]
 
-    def _body(self, top: int, left: int, right: int) -> list[int]:
-        """The rows under a row of headings, and under one of units."""
+    def _body(self, top: int, left: int, columns: Sequence[int]) -> list[int]:
+        """The rows under a row of headings, and perhaps one of units. `left` has labels, and `columns` limits."""
 
         def has_values(row: int) -> bool:
-            return any(_is_value(self._text(row, column)) for column in range(left + 1, right))
+            return any(_is_value(self._text(row, column)) for column in columns)
+
+        def is_in_table(row: int) -> bool:
+            label = self._label(row, left)
+            is_note = (
+                label and label.sea is not None and not any(each.text for each in self._rows[row][left + 1 :])
+            )
+            return bool(label) and not (
+                is_note and not self._label(row + 1, left)
+            )  # such as `180 = head sea`
 
         first = top + 1 if self._label(top + 1, left) or has_values(top + 1) else top + 2
-        body = list(takewhile(lambda row: self._label(row, left), range(first, len(self._rows))))
+        body = list(takewhile(is_in_table, range(first, len(self._rows))))
         after = first + len(body)
-        # A row whose label cannot be read must not pass for the end of the table.
-        text = self._text(after, left)
-        is_summary = re.match(r"min|max|all|worst|mean|#", text, re.IGNORECASE) and not self._label(
-            after + 1, left
-        )
-        is_named = PERIOD_WORDS.search(text) or HEADING_WORDS.search(text)  # the top of another matrix
-        if has_values(after) and not is_summary and (_DATE.fullmatch(text) or (body and not is_named)):
+        # A row whose label cannot be read must not pass for an end of the table.
+        text, goes_on = self._text(after, left), self._label(after + 1, left)
+        is_summary = _ASIDE.match(text) and not goes_on
+        is_another = _names_a_side(text) or _HS_WORDS.search(text)
+        if has_values(after) and (
+            _DATE.fullmatch(text) or ((body or goes_on) and not (is_summary or is_another))
+        ):
             raise _not_a_label(self._rows[after][left])
         return body
+
+    def _with_second_row(self, top: int, left: int, labels: list[Label]) -> list[Label] | None:
+        """Headings that are in words in one row and in degrees in the other."""
+        below = [label for column in range(len(labels)) if (label := self._label(top + 1, left + 1 + column))]
+        if self._label(top + 1, left) or len(below) < len(labels):
+            return None
+        for words, degrees in ((labels, below), (below, labels)):
+            if all(label.is_in_words for label in words) and not any(label.is_in_words for label in degrees):
+                return [label._replace(sea=word.sea) for word, label in zip(words, degrees, strict=True)]
+        return None
+
+    def _check_left_edge(self, top: int, body: list[int], left: int) -> None:
+        """Nor must a first column of limits, whose heading cannot be read, pass for the labels of the rows."""
+        if left and not _names_a_side(self._text(top, left)):
+            before = [self._label(row, left - 1) for row in body]
+            if all(label and not label.is_in_words for label in before):
+                raise _not_a_label(self._rows[top][left])
 
     def _matrix(self, top: int, left: int) -> tuple[MatrixBlock, int, int] | None:
         across = list(takewhile(bool, (self._label(top, column) for column in range(left + 1, self._width))))
@@ -113,8 +147,11 @@ class MatrixSheet:
             return MatrixBlock(labels, [], cells, captions, True), top + 2, right
         if len(labels) == 1 and not PERIOD_WORDS.search(self._text(top, left)):  # such as `Revision, 3`
             return None
-        if not (body := self._body(top, left, right)):
+        in_two_rows = self._with_second_row(top, left, labels)
+        if not (body := self._body(top + bool(in_two_rows), left, range(left + 1, right))):
             return None
+        labels = in_two_rows or labels
+        self._check_left_edge(top, body, left)
         self._check_right_edge(top, body, right)
         down = [label for row in body if (label := self._label(row, left))]
         cells = [self._rows[row][left + 1 : right] for row in body]
@@ -129,28 +166,30 @@ class MatrixSheet:
             raise InputError(
                 f"'{values[0].text:.40}' stands under no heading.", remedy, where=values[0].place
             )
-        is_another = PERIOD_WORDS.search(heading) or HEADING_WORDS.search(heading)
-        if values and not is_another and (re.search(r"\d", heading) or self._label(top, right + 1)):
+        is_aside = _ASIDE.match(heading) and not self._label(top, right + 1)
+        if values and not (is_aside or _names_a_side(heading)):
             raise _not_a_label(self._rows[top][right])
 
     def _in_columns(self, top: int, left: int) -> tuple[MatrixBlock, int, int] | None:
-        """A column of periods, perhaps one of headings on either side of it, and then one of Hs."""
-        roles = "".join(_role(self._text(top, column)) for column in range(left, left + 3))
-        if not (found := re.match(r"p[h]|pdh|dph", roles)):
+        """A column of periods, one of Hs and perhaps one of headings, in any order."""
+        roles = "".join(_role(self._text(top, column)) for column in range(left, left + 4)).partition("-")[0]
+        if not {"p", "h"} <= set(roles):
             return None
-        right = left + len(found[0])
-        if _role(self._text(top, right)) == "h" and self._label(top + 1, left):
-            remedy = "Keep one, or head each with its heading in degrees."
-            raise InputError("there are several columns of Hs.", remedy, where=self._rows[top][right].place)
-        if not (body := self._body(top, left, right)):
+        right, of_periods, of_hs = left + len(roles), left + roles.index("p"), left + roles.index("h")
+        if not (body := self._body(top, of_periods, [of_hs])):
             return None
+        if len(set(roles)) < len(roles):
+            remedy = (
+                "Keep one of each. Columns of Hs for several headings take those, in degrees, at their top."
+            )
+            problem = "there is more than one column of Hs, of periods or of headings."
+            raise InputError(problem, remedy, where=self._rows[top][left].place)
         self._check_right_edge(top, body, right)
-        captions = self._captions(top, left, body, right)
-        periods = self._labels_in(body, left + found[0].index("p"))
-        values = [self._rows[row][right - 1] for row in body]
-        if "d" not in found[0]:
+        periods, captions = self._labels_in(body, of_periods), self._captions(top, left, body, right)
+        values = [self._rows[row][of_hs] for row in body]
+        if "d" not in roles:
             return MatrixBlock(periods, [], [[cell] for cell in values], captions, True), body[-1] + 1, right
-        headings = self._labels_in(body, left + found[0].index("d"))
+        headings = self._labels_in(body, left + roles.index("d"))
         return _pivoted(periods, headings, values, captions), body[-1] + 1, right
 
     def _labels_in(self, rows: list[int], column: int) -> list[Label]:
@@ -164,13 +203,10 @@ class MatrixSheet:
 
 def _role(heading: str) -> str:
     """Period, direction or Hs."""
-    if label_of(heading) or len(heading) > 60:
+    if label_of(heading) or len(heading) > 60 or re.search("wind|current", heading, re.IGNORECASE):
         return "-"
-    found = [
-        role
-        for role, words in (("p", PERIOD_WORDS), ("d", HEADING_WORDS), ("h", _HS_WORDS))
-        if words.search(heading)
-    ]
+    roles = {"p": PERIOD_WORDS, "d": HEADING_WORDS, "h": _HS_WORDS}
+    found = [role for role, words in roles.items() if words.search(heading)]
     return found[0] if len(found) == 1 else "-"
 
 
@@ -195,6 +231,6 @@ def _not_a_label(cell: MatrixCell) -> InputError:
     found = (
         f"'{cell.text:.40}' is not a period or a heading"
         if cell.text
-        else "this row has no period or heading"
+        else "a period or a heading is missing here"
     )
     return InputError(f"{found}.", remedy, where=cell.place)

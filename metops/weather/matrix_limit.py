@@ -138,9 +138,12 @@ class MatrixLimit(VariableLimit, Compound):
         first = axis.lowest - _ROUNDING
         return np.round(first + (angles - first) % 360, 4)
 
-    def covers(self, values: Values) -> Mask:
-        inside = self.matrix.periods.covers(values[str(self.axes[0])])
-        return inside & self.matrix.headings.covers(self._angles(values)) if self.matrix.headings else inside
+    def cover_by_axis(self, values: Values) -> dict[Variable, Mask]:
+        period, *heading = self.axes
+        inside = {period: self.matrix.periods.covers(values[str(period)])}
+        if self.matrix.headings:
+            inside[heading[0]] = self.matrix.headings.covers(self._angles(values))
+        return inside
 
     def levels(self, values: Values) -> Floats:
         """The allowable Hs at each sample in metres, which is 0 outside the matrix."""
@@ -150,7 +153,9 @@ class MatrixLimit(VariableLimit, Compound):
         levels = sum(heights[row, column] * down * across for row, down in rows for column, across in columns)
         if self.alpha:
             levels = levels * np.interp(levels, *self.alpha)
-        return np.where(self.covers(values), levels, 0)
+        for inside in self.cover_by_axis(values).values():
+            levels = np.where(inside, levels, 0)
+        return np.asarray(levels)
 
     def mask(self, values: Values, units: Units) -> Mask:
         levels = self.levels(values)

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Sequence
 
 from metops.core.intervals import Intervals
 from metops.core.text import counted, percent_text
+from metops.core.types import Mask
 from metops.weather.limits import Limit, TableLimit
 from metops.weather.matrix_limit import MatrixLimit
 from metops.weather.sites import SiteWeather
+from metops.weather.variables import Variable
 
 
 def table_warnings(limits: Sequence[Limit], sites: Iterable[SiteWeather], known: Intervals) -> list[str]:
@@ -17,10 +19,10 @@ def table_warnings(limits: Sequence[Limit], sites: Iterable[SiteWeather], known:
         if tables := _tables(limit for limit in limits if limit.site == site.name):
             is_known = known.contains(site.sample_times())
         for table, is_alone in tables:
-            axes = table.axes if isinstance(table, MatrixLimit) else (table.over,)
-            key = site.shared_label(" or ".join(map(str, axes))), str(table), is_alone
-            outside[key] += int((is_known & ~table.covers(site.values)).sum())
-            samples[key] += int(is_known.sum())
+            for axis, inside in _cover_by_axis(table, site).items():
+                key = site.shared_label(str(axis)), str(table), is_alone
+                outside[key] += int((is_known & ~inside).sum())
+                samples[key] += int(is_known.sum())
     found = []
     for (subject, text, is_alone), count in (+outside).items():
         share = percent_text(count / samples[subject, text, is_alone], ".1%")
@@ -30,6 +32,12 @@ def table_warnings(limits: Sequence[Limit], sites: Iterable[SiteWeather], known:
             f"{effect}; extend the table to allow them."
         )
     return found
+
+
+def _cover_by_axis(table: TableLimit | MatrixLimit, site: SiteWeather) -> dict[Variable, Mask]:
+    if isinstance(table, MatrixLimit):
+        return table.cover_by_axis(site.values)
+    return {table.over: table.covers(site.values)}
 
 
 def _tables(limits: Iterable[Limit]) -> list[tuple[TableLimit | MatrixLimit, bool]]:
