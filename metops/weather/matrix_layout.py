@@ -13,7 +13,7 @@ from metops.weather.matrix_axes import NUMBER, Label, label_of
 PERIOD_WORDS = re.compile(r"(?<![a-z])t[ _]?([pze]|m02)(?![a-z])|(peak)|(zero)|period", re.IGNORECASE)
 HEADING_WORDS = re.compile(r"heading|hdg|direction|\bdir\b|angle", re.IGNORECASE)
 _HS_WORDS = re.compile(r"(?<![a-z])h[ _]?(s|m0|sig)(?![a-z])|height|limit|allow", re.IGNORECASE)
-_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[a-z]{3}\.?|[a-z]{3}[- ]\d\d", re.IGNORECASE)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[-. ]+[a-z]{3}\.?|[a-z]{3}[- ]\d\d", re.IGNORECASE)
 # What a row or a column at the edge can be, other than a part of the table.
 _ASIDE = re.compile(
     r"min|max|all|total|worst|mean|omni|govern|remark|note|comment|ref|wind|current", re.IGNORECASE
@@ -112,9 +112,8 @@ class MatrixSheet:
         text, goes_on = self._text(after, left), self._label(after + 1, left)
         is_summary = _ASIDE.match(text) and not goes_on
         is_another = _names_a_side(text) or _HS_WORDS.search(text)
-        if has_values(after) and (
-            _DATE.fullmatch(text) or ((body or goes_on) and not (is_summary or is_another))
-        ):
+        is_damaged = (body or goes_on) and not (is_summary or is_another)
+        if has_values(after) and (is_damaged or _DATE.fullmatch(text)):
             raise _not_a_label(self._rows[after][left])
         return body
 

@@ -91,6 +91,11 @@ class Expressions(Provider):
 class WindProfile(Provider):
     """A column of the record that has the very name comes first."""
 
+    def remedy(self, name: str, usual: str) -> str:
+        if name.startswith(("wind_", "gust")) and not is_direction(name):
+            return f"{usual} Winds at height and gusts are spelt like wind_100m, gust_3s and wind_100m_10min."
+        return usual
+
     def derive(self, variable: Variable, needed_by: str) -> Derived | None:
         name, site = str(variable), self.site
         if WindMeasure.parse(name) is None or site.has(name):
