@@ -27,7 +27,7 @@ _SEAS = {
 _WIDEST_ROUNDING = 1.0  # between ranges that are written 4-5, 6-7
 
 
-class Label(NamedTuple):
+class MatrixLabel(NamedTuple):
     """A single value, or a range. One such as `<= 6` is open on a side, and its `low` and `high` are both 6."""
 
     low: float
@@ -46,36 +46,36 @@ def number_of(text: str) -> float:
     return float(text.replace(",", "."))
 
 
-def label_of(cell: str) -> Label | None:
+def label_of(cell: str) -> MatrixLabel | None:
     text = re.sub(r"[−–—‑]", "-", cell[:80].lower()).replace("≤", "<").replace("≥", ">")
     text = re.sub(r"(?<=[<>])=", "", text)
     for pattern, sea in _SEAS.items():
         if words := re.search(rf"\b(?:{pattern})\b(?: seas?)?", text):
             rest = (text[: words.start()] + text[words.end() :]).strip(" ()[]:=,-")
-            label = _numbers(rest) if rest else Label(sea, sea, is_in_words=True)
+            label = _numbers(rest) if rest else MatrixLabel(sea, sea, is_in_words=True)
             return label and label._replace(sea=sea)
     return _numbers(text)
 
 
-def _numbers(text: str) -> Label | None:
+def _numbers(text: str) -> MatrixLabel | None:
     text = _UNIT.sub("", text).replace(" ", "") if not re.search(r"\d +\d", text) else ""
     if match := re.fullmatch(rf"{_SIGNED}(?:-|to|\.\.+|<t[pze]<){_SIGNED}", text):
-        return Label(number_of(match[1]), number_of(match[2]))
+        return MatrixLabel(number_of(match[1]), number_of(match[2]))
     text = re.sub(rf"^{_SYMBOL}[=:]?", "", text)
     if match := re.fullmatch(rf"([<>]?)±?{_SIGNED}(\+?)", text):
-        return Label(number_of(match[2]), number_of(match[2]), ">" if match[3] else match[1])
+        return MatrixLabel(number_of(match[2]), number_of(match[2]), ">" if match[3] else match[1])
     if match := re.fullmatch(rf"{_SIGNED}(?:±|\+/-)({NUMBER})", text):
         middle, half = map(number_of, match.groups())
-        return Label(middle - half, middle + half)
+        return MatrixLabel(middle - half, middle + half)
     if match := re.fullmatch(rf"{_SIGNED}[/&]{_SIGNED}", text):  # the same angle to port and to starboard
         one, other = map(number_of, match.groups())
         angle = min(one % 360, other % 360)
-        return Label(angle, angle) if (one + other) % 360 == 0 else None
+        return MatrixLabel(angle, angle) if (one + other) % 360 == 0 else None
     return None
 
 
 @dataclass(frozen=True)
-class Axis:
+class MatrixAxis:
     """Single values, between which the limit is linear, or the edges of ranges, in which it is constant."""
 
     positions: tuple[float, ...]
@@ -99,7 +99,7 @@ class Axis:
         return [(order[below], 1 - (place - below)), (order[above], place - below)]
 
 
-def _axis(numbered: Sequence[tuple[int, Label]], subject: str) -> Axis:
+def _axis(numbered: Sequence[tuple[int, MatrixLabel]], subject: str) -> MatrixAxis:
     """The labels are in rising order."""
     order, labels = tuple(number for number, _ in numbered), [label for _, label in numbered]
     for position, label in enumerate(labels):
@@ -113,14 +113,14 @@ def _axis(numbered: Sequence[tuple[int, Label]], subject: str) -> Axis:
             if before.low == label.low:
                 remedy = "Keep one of the two, or write ranges such as 6-8."
                 raise InputError(f"the {subject} {label.low:g} comes twice.", remedy, where=label.place)
-        return Axis(tuple(label.low for label in labels), order, False, lowest, highest)
+        return MatrixAxis(tuple(label.low for label in labels), order, False, lowest, highest)
     if single := next((label for label in labels if label.low == label.high and not label.opens), None):
         problem = f"the {subject} {single} is a single value among ranges."
         raise InputError(problem, "Write all as ranges, or all as single values.", where=single.place)
-    return Axis((lowest, *_inner_edges(labels, subject), highest), order, True, lowest, highest)
+    return MatrixAxis((lowest, *_inner_edges(labels, subject), highest), order, True, lowest, highest)
 
 
-def _inner_edges(labels: Sequence[Label], subject: str) -> list[float]:
+def _inner_edges(labels: Sequence[MatrixLabel], subject: str) -> list[float]:
     """Ranges that are written to the nearest unit, as 4-5 and 6-7 are, meet halfway."""
     gaps = [round(after.low - before.high, 6) for before, after in pairwise(labels)]
     closed = [
@@ -135,11 +135,11 @@ def _inner_edges(labels: Sequence[Label], subject: str) -> list[float]:
     return [(before.high + after.low) / 2 for before, after in pairwise(labels)]
 
 
-def _rising(numbered: Any) -> list[tuple[int, Label]]:
+def _rising(numbered: Any) -> list[tuple[int, MatrixLabel]]:
     return sorted(numbered, key=lambda each: (each[1].low, each[1].high, each[1].opens != "<"))
 
 
-def period_axis(labels: Sequence[Label]) -> Axis:
+def period_axis(labels: Sequence[MatrixLabel]) -> MatrixAxis:
     for label in labels:
         if not 0 <= label.low <= label.high <= 100 or label.sea is not None:
             remedy = "Give periods in seconds, and the lower end of a range first."
@@ -147,7 +147,7 @@ def period_axis(labels: Sequence[Label]) -> Axis:
     return _axis(_rising(enumerate(labels)), "period")
 
 
-def _on_circle(label: Label) -> Label:
+def _on_circle(label: MatrixLabel) -> MatrixLabel:
     """With its middle from 0 to 360. A range runs upwards, through 0 if need be."""
     if label.opens or max(abs(label.low), abs(label.high)) > 540:
         remedy = "Give degrees from 0 to 360, as single values or as ranges such as 165-195."
@@ -160,7 +160,7 @@ def _on_circle(label: Label) -> Label:
     return label._replace(low=low - turns, high=low + abs(width) - turns)
 
 
-def heading_axis(labels: Sequence[Label]) -> tuple[Axis, bool]:
+def heading_axis(labels: Sequence[MatrixLabel]) -> tuple[MatrixAxis, bool]:
     """And whether it has one side alone, which the other mirrors."""
     numbered = _rising(enumerate(map(_on_circle, labels)))
     middles = [(label.low + label.high) / 2 for _, label in numbered]

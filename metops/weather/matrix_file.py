@@ -14,7 +14,7 @@ from metops.core.types import Floats
 from metops.records.headings import unit_of
 from metops.records.small_tables import CellLine, content_of, sheets_of, text_splittings
 from metops.records.sources import WORKBOOK_SIGNATURES
-from metops.weather.matrix_axes import NUMBER, Axis, Label, heading_axis, number_of, period_axis
+from metops.weather.matrix_axes import NUMBER, MatrixAxis, MatrixLabel, heading_axis, number_of, period_axis
 from metops.weather.matrix_layout import HEADING_WORDS, PERIOD_WORDS, MatrixBlock, MatrixCell, MatrixSheet
 
 _MOST_BYTES = 5_000_000
@@ -47,8 +47,8 @@ class HsMatrix:
     """What a file holds and says. Anything that it leaves unsaid is None."""
 
     hs: Floats  # a row for each period and a column for each heading, in the file's order and unit
-    periods: Axis
-    headings: Axis | None
+    periods: MatrixAxis
+    headings: MatrixAxis | None
     is_mirrored: bool
     period: str | None  # tp, tz or te
     unit: str | None
@@ -119,7 +119,7 @@ def _no_matrix(path: Path) -> InputError:
 
 
 def _has_periods_down(block: MatrixBlock, path: Path) -> bool:
-    def are_headings(labels: list[Label]) -> bool:
+    def are_headings(labels: list[MatrixLabel]) -> bool:
         return any(
             label.sea is not None or label.low < 0 or label.high == 0 or label.low > _LONGEST_PERIOD
             for label in labels
@@ -181,14 +181,14 @@ def _values(block: MatrixBlock) -> tuple[Floats, set[str]]:
     return hs, units
 
 
-def _hole(cell: MatrixCell, period: Label, heading: Label | None) -> InputError:
+def _hole(cell: MatrixCell, period: MatrixLabel, heading: MatrixLabel | None) -> InputError:
     at = f"the period {period} s" + (f" and the heading {heading}°" if heading else "")
     found = f"is '{cell.text:.40}', not a wave height" if cell.text else "is missing"
     remedy = "Fill in the allowable Hs, or put 0 or a dash where no work is allowed."
     return InputError(f"the limit for {at} {found}.", remedy, where=cell.place)
 
 
-def _without_repeated_heading(labels: list[Label], hs: Floats) -> tuple[list[Label], Floats]:
+def _without_repeated_heading(labels: list[MatrixLabel], hs: Floats) -> tuple[list[MatrixLabel], Floats]:
     """Reports often print both 0 and 360."""
     first: dict[tuple[float, float], int] = {}
     for column, label in enumerate(labels):

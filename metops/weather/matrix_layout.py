@@ -8,7 +8,7 @@ from typing import NamedTuple
 from metops.core.errors import InputError
 from metops.records.headings import tidied
 from metops.records.small_tables import CellLine
-from metops.weather.matrix_axes import NUMBER, Label, label_of
+from metops.weather.matrix_axes import NUMBER, MatrixLabel, label_of
 
 PERIOD_WORDS = re.compile(r"(?<![a-z])t[ _]?([pze]|m02)(?![a-z])|(peak)|(zero)|period", re.IGNORECASE)
 HEADING_WORDS = re.compile(r"heading|hdg|direction|\bdir\b|angle", re.IGNORECASE)
@@ -29,8 +29,8 @@ class MatrixCell(NamedTuple):
 class MatrixBlock(NamedTuple):
     """`across` is empty for a table against period alone, whose rows have one cell each."""
 
-    down: list[Label]
-    across: list[Label]
+    down: list[MatrixLabel]
+    across: list[MatrixLabel]
     cells: list[list[MatrixCell]]
     captions: list[str]  # the texts around it, the nearest first
     down_are_periods: bool | None = None  # where the layout settles it
@@ -66,7 +66,7 @@ class MatrixSheet:
     def _text(self, row: int, column: int) -> str:
         return self._rows[row][column].text if row < len(self._rows) and column < self._width else ""
 
-    def _label(self, row: int, column: int) -> Label | None:
+    def _label(self, row: int, column: int) -> MatrixLabel | None:
         label = label_of(text) if (text := self._text(row, column)) else None
         return label and label._replace(place=self._rows[row][column].place)
 
@@ -117,7 +117,7 @@ class MatrixSheet:
             raise _not_a_label(self._rows[after][left])
         return body
 
-    def _with_second_row(self, top: int, left: int, labels: list[Label]) -> list[Label] | None:
+    def _with_second_row(self, top: int, left: int, labels: list[MatrixLabel]) -> list[MatrixLabel] | None:
         """Headings that are in words in one row and in degrees in the other."""
         below = [label for column in range(len(labels)) if (label := self._label(top + 1, left + 1 + column))]
         if self._label(top + 1, left) or len(below) < len(labels):
@@ -191,7 +191,7 @@ class MatrixSheet:
         headings = self._labels_in(body, left + roles.index("d"))
         return _pivoted(periods, headings, values, captions), body[-1] + 1, right
 
-    def _labels_in(self, rows: list[int], column: int) -> list[Label]:
+    def _labels_in(self, rows: list[int], column: int) -> list[MatrixLabel]:
         labels = []
         for row in rows:
             if (label := self._label(row, column)) is None:
@@ -210,7 +210,7 @@ def _role(heading: str) -> str:
 
 
 def _pivoted(
-    periods: list[Label], headings: list[Label], values: list[MatrixCell], captions: list[str]
+    periods: list[MatrixLabel], headings: list[MatrixLabel], values: list[MatrixCell], captions: list[str]
 ) -> MatrixBlock:
     cells: dict[tuple[str, str], MatrixCell] = {}
     for period, heading, cell in zip(periods, headings, values, strict=True):
