@@ -1,6 +1,6 @@
 """The alpha factor: a weather-restricted operation begins on lower limits, held for longer than it takes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from os import PathLike
@@ -13,6 +13,7 @@ from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.errors import InputError, KeyedError
 from metops.core.fields import OrText, Parsed, described
 from metops.core.model import Duration, Model, Number, PositiveDuration
+from metops.core.text import listed
 from metops.core.types import Mask
 from metops.forecasts.alpha_tables import (
     EDITION,
@@ -25,6 +26,7 @@ from metops.forecasts.alpha_tables import (
 )
 from metops.records.vocabulary import VARIABLES, is_direction
 from metops.vessels.vessel import MOTION_VARIABLES
+from metops.weather.combined_limits import conditions_of
 from metops.weather.limits import Band, Limit, TableLimit, Threshold, Units, Values, VariableLimit
 from metops.weather.matrix_limit import MatrixLimit
 from metops.weather.variables import Variable
@@ -75,7 +77,16 @@ def _design_wind(limit: VariableLimit, level: float) -> float:
     return float(measure.to_usual(speed)) if measure and measure.is_modelled else speed
 
 
-def escapes_alpha(limit: Limit) -> bool:
+def unlowered_warnings(limits: Iterable[Limit], task: str) -> list[str]:
+    if not (kept := [f"'{each}'" for each in conditions_of(limits) if _escapes_alpha(each)]):
+        return []
+    return [
+        f"The alpha factor is for Hs, wind and motions, so it does not lower {listed(kept)} of {task}. "
+        "Allow for the forecast's error in the limit itself."
+    ]
+
+
+def _escapes_alpha(limit: Limit) -> bool:
     """Whether a condition guards against rough weather and yet is not lowered, as one on the current is not."""
     if _is_upper_limit(limit):
         return _kind_of(limit.variable) is None

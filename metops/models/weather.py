@@ -8,12 +8,13 @@ from metops.core.files import fingerprint
 from metops.core.nesting import every
 from metops.core.text import listed
 from metops.core.types import Key
-from metops.forecasts.alpha import Alpha
+from metops.forecasts.alpha import Alpha, unlowered_warnings
 from metops.forecasts.alpha_tables import AlphaFile
 from metops.forecasts.trend import Trend
 from metops.models.place_records import StudyRecords
 from metops.models.places import PlaceSettings
 from metops.records.read import RecordLike, read_record
+from metops.sequencing.listing import listed_tasks
 from metops.sequencing.tasks import Linked, Repeat, Task, Work, children, walk
 from metops.vessels.fleet import VesselSettings
 from metops.vessels.weather import VesselVariables
@@ -36,7 +37,8 @@ def prepare_weather(
         if not isinstance(record, StudyRecords):
             record = StudyRecords(own := read_record(record), {None: own})
         sites = _sites_of(settings, record, limits)
-    vessels = partial(VesselVariables, fleet=settings.fleet, limits=limits, seed=seed)
+    in_use = settings.fleet.with_limits_on_inputs(limits)
+    vessels = partial(VesselVariables, fleet=settings.fleet, limits=in_use, seed=seed)
     weather = Weather(record, limits, settings, sites, [vessels])
     tables = dict.fromkeys(table.path for table in every(settings, AlphaFile))
     weather.add_inputs(fingerprint(path) for path in tables if path.is_file())
@@ -46,10 +48,23 @@ def prepare_weather(
         weather.assumptions["foresight"] = "\n".join(dict.fromkeys(rules))
     elif weather.values and every(settings, Task):
         weather.assumptions["foresight"] = PERFECT_FORESIGHT
+    if (
+        rules and "forecast" not in type(settings).model_fields
+    ):  # a campaign numbers its tasks, and warns itself
+        weather.site.warnings += _alpha_warnings(settings)
     if has_places:
         assert isinstance(settings, PlaceSettings)
         _state_places(settings, weather)
     return weather
+
+
+def _alpha_warnings(study: VesselSettings) -> Iterator[str]:
+    for each in listed_tasks(
+        [work for work in every(study, Work) if isinstance(work, Task | Linked | Repeat)]
+    ):
+        if isinstance(each.forecast, Alpha):
+            name = f"'{each.task.name}'" if each.task.name else "a task"
+            yield from unlowered_warnings(study.fleet.bind_vessel(each.task.limits), name)
 
 
 def _sites_of(

@@ -26,7 +26,9 @@ _DATE = "It is a date or a day, which has no share. Use --vary."
 _BEARING = "It is a bearing or a position, which has no share. Use --vary."
 _TEMPERATURE = "It is a temperature on a scale whose zero is arbitrary. Use --vary."
 _ORDER = "It puts things in order or names them, and is no amount."
-_EXPRESSION = "It is inside an expression. To rank it, give it a name under 'variables' or 'formulas'."
+_EXPRESSION = (
+    "It is inside an expression. To rank it, give it a name under 'variables', 'formulas' or 'derived'."
+)
 _UNBOUNDED = "It is not finite, so no share can move it."
 
 # Keys at the top of a study. Deeper down, the same words can be the user's own names.

@@ -19,6 +19,7 @@ from metops.sequencing.tasks import Entry, Linked, Milestone, Repeat, Task, chil
 from metops.task_sheets.cells import Cell
 from metops.task_sheets.columns import BY_DEFAULT, FIELDS, column_of, is_time
 from metops.task_sheets.limits import is_speed, limit_in
+from metops.weather.combined_limits import conditions_of
 from metops.weather.limit_syntax import parse_limit
 from metops.weather.limits import Limit, Threshold, VariableLimit
 
@@ -219,7 +220,8 @@ def _limit_columns(tasks: list[Task], key: str) -> list[str]:
     commonest: dict[tuple[str, str], str] = {}
     for heading, _ in counts.most_common():
         commonest.setdefault((column_of(heading).variable, column_of(heading).operator), heading)
-    speeds = [each for _, each in limits if isinstance(each, VariableLimit) and is_speed(each.variable.name)]
+    conditions = conditions_of(limit for _, limit in limits)
+    speeds = [each for each in conditions if isinstance(each, VariableLimit) and is_speed(each.variable.name)]
     rest = f"Other {key.replace('_', ' ')}" + (
         "" if all(each.unit for each in speeds) else f" (m/s {BY_DEFAULT})"
     )

@@ -1,7 +1,7 @@
 """A study's weather: named sites on one clock."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -13,7 +13,7 @@ from metops.core.errors import InputError, KeyedError, collecting_faults, sugges
 from metops.core.files import Fingerprint
 from metops.core.intervals import Intervals
 from metops.core.periods import MONTHS, Calendar, default_year_start, ratio
-from metops.core.text import counted, format_position, listed, percent_text
+from metops.core.text import format_position, listed
 from metops.core.types import Key, Ticks
 from metops.records.read import RecordLike, read_record
 from metops.records.synthetic import has_seasons
@@ -22,11 +22,15 @@ from metops.stats.seasons import MonthCover
 from metops.stats.storm_gaps import gaps_begin_in_storms
 from metops.weather.calendar_limits import Daylight, Recurring
 from metops.weather.caveats import gap_caveats, record_caveats, rounding_caveats
+from metops.weather.combined_limits import conditions_of
 from metops.weather.lead_times import Extrapolation
 from metops.weather.limit_units import knots_warnings, unconverted_warnings, with_unit
-from metops.weather.limits import Limit, TableLimit
+from metops.weather.limits import Limit
+from metops.weather.matrix_limit import matrix_inputs, matrix_statements, matrix_warnings
+from metops.weather.providers import Expressions, WindProfile
 from metops.weather.settings import WeatherSettings
 from metops.weather.sites import Provider, SiteSource, SiteWeather
+from metops.weather.table_cover import table_warnings
 
 Entry = TypeVar("Entry")
 
@@ -54,7 +58,8 @@ class Weather:
         for name, given in [(None, own), *(sites or {}).items()]:
             source = given if isinstance(given, SiteSource) else SiteSource(read_record(given))
             site = SiteWeather(name, source, ticks(settings.max_gap), settings.local_timezone)
-            site.providers = [provider(site) for provider in (*providers, Extrapolation)]
+            others = [provider(site) for provider in (*providers, WindProfile, Extrapolation)]
+            site.providers = [Expressions(site, settings.derived), *others]
             self.sites[name] = site
 
         self.site = main = self.sites[None]
@@ -82,6 +87,7 @@ class Weather:
             self.interpolated.update({site.shared_label(name): n for name, n in site.interpolated.items()})
         self.inputs: list[Fingerprint] = []
         self.add_inputs(file for site in self.sites.values() for file in site.inputs)
+        self.add_inputs(matrix_inputs(self.limits))
         # What the derived variables rest on. A study may add to it, and `conventions` states it all.
         self.assumptions = self._of_all_places(lambda site: site.assumptions | site.descriptions)
 
@@ -220,21 +226,10 @@ class Weather:
             found.append(f"There is no time at which {names} are all known, so nothing was run.")
         for site in self.sites.values():
             limits = [limit for limit in self.limits if limit.site == site.name]
-            found += [text for limit in limits for text in self._table_warnings(limit, site)]
             found += unconverted_warnings(limits, site.units)
             found += knots_warnings(limits, site.values, site.units) + site.warnings
+        found += table_warnings(self.limits, self.sites.values(), self.known) + matrix_warnings(self.limits)
         return list(dict.fromkeys(found))
-
-    def _table_warnings(self, limit: Limit, site: SiteWeather) -> Iterator[str]:
-        if isinstance(limit, TableLimit):
-            known = self.known.contains(site.sample_times())
-            if outside := (known & ~limit.covers(site.values)).sum():
-                yield (
-                    f"In {counted(outside, 'sample')} ({percent_text(outside / known.sum(), '.1%')}), "
-                    f"{site.label(str(limit.over))} "
-                    f"lies outside the table of '{limit}'. They count as not workable; extend the table to "
-                    "allow them."
-                )
 
     def written(self, limits: Iterable[Limit]) -> list[str]:
         """The limits as reports echo them, each with its unit."""
@@ -248,15 +243,15 @@ class Weather:
             "round the end.",
             "years": f"Weather years begin on 1 {MONTHS[self.calendar.year_start - 1]}. Months and years are in UTC.",
         }
-        if any(isinstance(limit, Recurring) for limit in self.limits):
+        if any(isinstance(limit, Recurring) for limit in conditions_of(self.limits)):
             stated["timezone"] = f"Shifts, weekdays and dates are in {self.site.timezone}."
-        for limit in self.limits:
+        for limit in conditions_of(self.limits):
             if isinstance(limit, Daylight) and (site := self.site_of(limit)).position:
                 place = (
                     "the middle of each leg" if site.course is not None else format_position(*site.position)
                 )
                 stated[site.shared_label("daylight")] = f"Sunrise and sunset are computed for {place}."
-        return stated | self._caveats() | self.assumptions
+        return stated | self._caveats() | matrix_statements(self.limits) | self.assumptions
 
     def _caveats(self) -> dict[str, str]:
         if not self.values:  # the record gives only the dates

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from metops import InputError, find_windows, vessel_responses
+from metops import InputError, find_windows, run_study, vessel_responses
 from metops.weather.derived import parse_derivation
 from tests.making import record, write_csv
 from tests.vessels.test_estimates import SEMI
@@ -140,3 +140,27 @@ def test_the_command_line(tmp_path, cli):
     ).json
     assert found["workable_fraction"] == pytest.approx(share)
     assert found["conventions"]["s"] == "Derived as hs/tp**2, with hs in m and tp in s."
+
+
+def test_each_site_derives_its_own():
+    port = record(**random_seas(seed=1))
+    result = operate(
+        RECORD, "x <= 1", {"site": "port"}, derived={"x": "hs / 2"}, sites={"port": {"weather": port}}
+    )
+    assert (allowed_to_begin(result) == (port["hs"].values <= 2)).all()
+
+
+def test_the_tasks_of_a_net_have_them_and_are_warned_of_too():
+    task = {"name": "Mend", "duration": "2h", "limits": ["margin >= 0"], "forecast": "alpha"}
+    net = {
+        "kind": "petri",
+        "weather": record(hs=np.resize(SEAS["hs"], 8760)),
+        "year_start": "Jan",
+        "derived": {"margin": "3 - hs"},
+        "places": {"down": 1},
+        "transitions": {"mend": {"inputs": "down", "outputs": "down", "delay": {"tasks": [task]}}},
+        "indicators": {"mended": {"count": "mend"}},
+        "horizon": "10d",
+        "histories": 2,
+    }
+    assert any("does not lower 'margin >= 0' of 'Mend'" in text for text in run_study(net).warnings)

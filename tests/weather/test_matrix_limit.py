@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy.interpolate import RegularGridInterpolator
 
-from metops import InputError, find_windows, map_windows, rank_inputs, run_study
+from metops import InputError, find_windows, map_windows, rank_inputs, run_operation, run_study
 from metops.weather.limit_syntax import parse_limit
 from tests.grids import grid, seas
 from tests.making import record, write_csv
@@ -205,3 +205,12 @@ def test_a_map(table):
     found = maps.dataset["workable_fraction"].sortby("latitude", ascending=False).values
     assert found == pytest.approx(np.mean(hs <= REFERENCE((tp, 180 - direction)), axis=0))
     assert maps.inputs[-1]["path"].endswith("limits0.csv")
+
+
+def test_a_voyages_course_is_the_heading(table):
+    routes = {"east": {"waypoints": [[0, 0], [0, 0.1]]}}
+    tasks = [{"route": "east", "speed": "10 kn", "limits": [table(PLAIN)]}]
+    result = run_operation(RECORD, tasks, routes=routes, confidence=False)
+    (leg,) = result.listed_tasks[0].legs
+    holds = result.weather.calms(leg.limits).contains(result.weather.site.sample_times())
+    assert (holds == (SEAS["hs"] <= expected_levels(90))).all()

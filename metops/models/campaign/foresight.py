@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from metops.core.clock import format_duration
-from metops.core.text import first_few, listed
-from metops.forecasts.alpha import LONGEST_REFERENCE_PERIOD, Alpha, escapes_alpha
+from metops.core.text import first_few
+from metops.forecasts.alpha import LONGEST_REFERENCE_PERIOD, Alpha, unlowered_warnings
 from metops.forecasts.trend import Trend
 from metops.sequencing.listing import ListedTask
 from metops.weather.caveats import PERFECT_FORESIGHT
@@ -31,11 +31,7 @@ def foresight_statement(tasks: Sequence[ListedTask], step: int) -> str:
 def foresight_warnings(tasks: Sequence[ListedTask]) -> Iterator[str]:
     for number, task in enumerate(tasks, 1):
         if isinstance(task.forecast, Alpha):
-            if kept := [f"'{limit}'" for limit in task.task.limits if escapes_alpha(limit)]:
-                yield (
-                    f"The alpha factor is for Hs, wind and motions, so it does not lower {listed(kept)} of "
-                    f"{quoted_name(task, number)}. Allow for the forecast's error in the limit itself."
-                )
+            yield from unlowered_warnings(task.task.limits, quoted_name(task, number))
             _, reference = task.forecast.periods(task.span)
             if reference >= LONGEST_REFERENCE_PERIOD:
                 yield (
