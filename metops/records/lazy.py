@@ -10,6 +10,9 @@ from xarray.core.indexing import LazilyIndexedArray, MemoryCachedArray
 
 from metops.core.types import Floats
 
+# A key of a record's encoding, which xarray carries along but never writes. It holds what reads the variables.
+LATE_WARNINGS = "metops_late_warnings"
+
 
 class _Deferred(BackendArray):
     def __init__(self, load: Callable[[], Floats], size: int) -> None:
@@ -31,3 +34,9 @@ def is_unread(variable: xr.Variable) -> bool:
     while isinstance(data, MemoryCachedArray | LazilyIndexedArray):
         data = data.array
     return isinstance(data, _Deferred)
+
+
+def warnings_from_values(record: xr.Dataset) -> list[str]:
+    """What was doubtful in the lazy variables that have been read so far. The record's `Reading` came before them."""
+    reader = record.encoding.get(LATE_WARNINGS)
+    return list(reader.warnings.values()) if reader else []

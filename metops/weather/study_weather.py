@@ -15,6 +15,7 @@ from metops.core.intervals import Intervals
 from metops.core.periods import MONTHS, Calendar, default_year_start, ratio
 from metops.core.text import format_position, listed
 from metops.core.types import Key, Ticks
+from metops.records.lazy import warnings_from_values
 from metops.records.read import RecordLike, read_record
 from metops.records.synthetic import has_seasons
 from metops.stats.samples import RecordBasis
@@ -221,6 +222,7 @@ class Weather:
 
     def warnings(self) -> list[str]:
         found = [text for site in self.sites.values() for text in site.reading.warnings]
+        found += [text for site in self.sites.values() for text in warnings_from_values(site.record)]
         if not self.known:
             names = listed(self.variables)
             found.append(f"There is no time at which {names} are all known, so nothing was run.")

@@ -24,7 +24,7 @@ from metops.records.gridded.point import unused_zone
 from metops.records.gridded.route_cells import choose_cells
 from metops.records.gridded.route_values import RouteValues, spelling_in
 from metops.records.gridded.site import points_in
-from metops.records.lazy import lazy_variable
+from metops.records.lazy import LATE_WARNINGS, lazy_variable
 from metops.records.options import ReadOptions
 from metops.records.part import RecordPart
 from metops.records.record import Reading
@@ -32,7 +32,6 @@ from metops.records.routes import LatLon, Stretch, Waypoint
 from metops.records.sources import Files, SourceFiles, head_of, opened_sources
 from metops.records.vocabulary import VARIABLES
 
-_VALUES = "metops_route_values"  # a key of a record's encoding, which xarray carries along but never writes
 _GIVE_A_GRID = (
     "Give NetCDF or GRIB files of a grid that covers the route. For records of single sites, "
     "put each under 'sites' and list them in the route's own 'sites'."
@@ -74,18 +73,9 @@ def cells_on_route(
             for name, unit in units.items()
         }
         record = dataset_of(values.times, {}, {}, position, reading).assign(variables)
-        record.encoding[_VALUES] = values
+        record.encoding[LATE_WARNINGS] = values
         records.append(record)
     return chosen.stretches, records
-
-
-def warnings_from_values(record: xr.Dataset) -> list[str]:
-    """What was doubtful in the variables that have been read so far, in any cell of this record's route.
-
-    Its `Reading` was written before them. For any other record there is nothing.
-    """
-    values = record.encoding.get(_VALUES)
-    return list(values.warnings.values()) if values else []
 
 
 def _contents(sources: SourceFiles) -> Iterator[Contents]:

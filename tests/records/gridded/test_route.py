@@ -15,8 +15,9 @@ import xarray as xr
 import metops
 from metops.core.errors import KeyedError
 from metops.records.gridded import fields
-from metops.records.gridded.route import cells_on_route, warnings_from_values
+from metops.records.gridded.route import cells_on_route
 from metops.records.gridded.stored import NetcdfFile
+from metops.records.lazy import warnings_from_values
 from metops.records.options import ReadOptions
 from metops.records.record import Reading, position_of
 from metops.records.routes import Waypoint
@@ -206,6 +207,16 @@ def test_a_cell_that_starts_under_ice_is_at_sea():
     assert (
         "43°N 13°W: hs is missing at this point on 50.0% of the days" in warnings_from_values(records[0])[0]
     )
+
+
+def test_what_reading_the_values_finds_reaches_the_result_once():
+    dataset = waves(240)
+    dataset["swh"].values[:120, 5:8] = np.nan
+    routes = {"out": {"waypoints": [(42, -13), (44, -13)], "weather": dataset}}
+    result = metops.Operation(
+        routes=routes, tasks=[{"route": "out", "speed": "20 kn", "limits": "hs <= 20"}]
+    ).run()
+    assert sum("under sea ice" in warning for warning in result.warnings) == 1
 
 
 def test_a_waypoint_far_inland_is_refused_and_a_port_is_not():
