@@ -4,8 +4,10 @@ import json
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import netCDF4
 import numpy as np
@@ -22,13 +24,14 @@ from scripts.wombat import reference_record
 
 TITLE = "Voyages"
 METHOD = """
-The voyage is a single pass of 1,000 nautical miles in Hs <= 4 m, through 40 cells of a half-degree grid.
-Its speed falls from 12 kn with Hs and the angle of the waves, by Bowditch's rule, to a floor of 4 kn. It starts at
-every hour of 30 years, and so does the seven-task sequence of the section on windows. Each cell holds the North Sea
-record of [validation](validation.md), half an hour later for each row and column, with a made-up wave direction. The
-timed rows start from weather in memory, so the voyage's include finding its cells and taking them from the grid. The
-large grid is one NetCDF4 file of 70 by 70 cells, with Hs and direction in single precision and uncompressed chunks of
-a month by 10 by 10 cells. Its row is a whole process, run once, and includes the file's checksum.
+The voyage is a single pass of 1,000 nautical miles in Hs <= 4 m, through 40 cells of a half-degree grid. Its speed
+falls from 12 kn with Hs and the angle of the waves, by Bowditch's rule, to a floor of 4 kn. It starts at every hour
+of 30 years, and so does the seven-task sequence of the section on windows. Each cell holds the North Sea record of
+[validation](validation.md), half an hour later for each row and column, with a made-up wave direction. The sequence
+starts from a record in memory and the voyage from a record for each cell; the second row also finds those cells in a
+grid in memory, copies them and screens their values. The large grid is one NetCDF4 file of 70 by 70 cells, with Hs
+and direction in single precision and uncompressed chunks of a month by 10 by 10 cells. Its row is a whole process,
+run once, and includes the file's checksum.
 """
 
 HOURS, CELLS, MILES = 30 * 8766, 40, 1000
@@ -68,39 +71,38 @@ def _in_memory(record: xr.Dataset) -> Iterator[Finding]:
         },
         {"time": site["time"].values, **_axes(shape)},
     )
-    sequence, voyage = (
-        {"tasks": TASKS},
-        {"tasks": VOYAGE, "routes": {"out": {"waypoints": WAYPOINTS, "weather": grid}}},
-    )
-    _check_the_route(grid)
-    jobs = {
-        "elapsed times and statistics": (
-            lambda keys, *weather: metops.Operation(**keys, confidence=False).run(*weather).elapsed_hours,
-            20,
-        ),
-        "the whole result": (lambda keys, *weather: metops.Operation(**keys).run(*weather).to_dict(), None),
-    }
-    for words, (job, target) in jobs.items():
-        ours = cpu_seconds(lambda job=job: job(voyage), 3)
-        plain = cpu_seconds(lambda job=job: job(sequence, site), 10)
+    cells = _cells_of_the_route(grid)
+    sites = {name: {"weather": cell} for name, cell in cells.items()}
+    from_records = {"sites": sites, "routes": {"out": {"waypoints": WAYPOINTS, "sites": list(sites)}}}
+    from_the_grid = {"routes": {"out": {"waypoints": WAYPOINTS, "weather": grid}}}
+    np.testing.assert_array_equal(_elapsed(VOYAGE, from_records), _elapsed(VOYAGE, from_the_grid))
+    for words, job, places, target in (
+        ("From 40 records: elapsed times and statistics", _elapsed, from_records, 20),
+        ("The same, with taking the records from a grid", _elapsed, from_the_grid, None),
+        ("From 40 records: the whole result", _whole_result, from_records, None),
+    ):
+        ours = cpu_seconds(partial(job, VOYAGE, places), 3)
+        plain = cpu_seconds(partial(job, TASKS, {"weather": site}), 5)
         against = f"seven tasks: {seconds_text(plain)}"
-        yield Finding(
-            f"The voyage: {words}",
-            seconds_text(ours),
-            against,
-            ours / plain,
-            at_most=target,
-            unit="× as long",
-        )
+        yield Finding(words, seconds_text(ours), against, ours / plain, at_most=target, unit="× as long")
 
 
-def _check_the_route(grid: xr.Dataset) -> None:
+def _elapsed(tasks: Sequence[Any], places: dict[str, Any]) -> object:
+    return metops.Operation(tasks=tasks, confidence=False, **places).run().elapsed_hours
+
+
+def _whole_result(tasks: Sequence[Any], places: dict[str, Any]) -> object:
+    return metops.Operation(tasks=tasks, **places).run().to_dict()
+
+
+def _cells_of_the_route(grid: xr.Dataset) -> dict[str, xr.Dataset]:
     stretches, cells = cells_on_route(grid, ReadOptions(), list(map(Waypoint.from_input, WAYPOINTS)))
     miles = sum(stretch.metres for stretch in stretches) / 1852
     if (len(cells), round(miles)) != (CELLS, MILES):
         sys.exit(
             f"The route is {miles:,.1f} nmi through {len(cells)} cells, which is not what the method says."
         )
+    return {f"cell {number}": cell.load() for number, cell in enumerate(cells, 1)}
 
 
 def _write_grid(record: xr.Dataset, path: Path) -> None:

@@ -83,6 +83,7 @@ def test_what_is_not_a_latitude(text):
         gpx(f'<wpt lat="0" lon="0"/><rte/><rte><name>Tow</name>{points("rtept")}</rte>'),
         gpx(f"<trk><trkseg>{points('trkpt', '<sym>Anchor</sym>')}</trkseg></trk>", "1/0"),
         "\ufeff\n" + gpx(points("wpt")),
+        "name,lat,lon,haven\nLeixões,41.175,-8.725\nPeniche,39.35,-9.45,1\nSines,37.9,-9\nMean,39.475,-9.058",
         "name,lat,lon,haven\nLeixões,41.175,-8.725,no\nPeniche,39.35,-9.45,YES\nSines,37.9,-9\n",
         "Plan 7\n\nLongitude;Latitude;Name;Type\n-8,725;41,175;Leixões;\n;;;\n"
         "-9,45;39,35;Peniche;Haven\n-9;37,9;Sines;Buoy",
@@ -96,6 +97,11 @@ def test_what_is_not_a_latitude(text):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_forms_of_a_file(read, text, encoding):
     assert read(text, encoding) == PLAN
+
+
+def test_gpx_is_read_in_the_encoding_that_it_declares(read):
+    text = gpx(points("wpt")).replace("?>", ' encoding="windows-1251"?>').replace("Leixões", "Мыс")
+    assert read(text, "cp1251")[0][0] == "Мыс"
 
 
 def test_a_workbook_is_read_from_its_one_sheet_of_positions(tmp_path):

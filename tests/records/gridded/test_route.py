@@ -165,6 +165,25 @@ def test_only_the_chunks_of_the_route_are_read_and_each_once(tmp_path, reads, mo
     assert chunks == {(step, *tile): 1 for step in range(6) for tile in tiles}
 
 
+def test_a_study_reads_only_the_variables_that_it_uses(tmp_path, reads):
+    routes = {"out": {"waypoints": DIAGONAL, "weather": save_current(waves(100), tmp_path / "grid.nc")}}
+    metops.Operation(routes=routes, tasks=[{"route": "out", "speed": "20 kn", "limits": "hs <= 20"}]).run()
+    assert {name for name, _ in reads} == {"swh"}
+
+
+@pytest.mark.parametrize("is_mesh", [False, True])
+def test_skewed_grids_and_lists_of_nodes(is_mesh):
+    north, east = np.meshgrid(NORTH, EAST, indexing="ij")
+    place = {"latitude": north + 0.1 * (east + 13), "longitude": east - 0.1 * (north - 43)}
+    dataset = xr.Dataset(
+        {"hs": (("time", "y", "x"), waves()["swh"].values)},
+        {"time": hours(48), **{name: (("y", "x"), values) for name, values in place.items()}},
+    )
+    if is_mesh:
+        dataset = dataset.stack(node=("y", "x"), create_index=False)
+    assert Reading.of(assert_as_at_one_point(dataset, [(41, -15), (45, -11.3)])[0]).warnings == []
+
+
 def test_copies_share_the_values_and_pickles_read_them_again(tmp_path, reads):
     _, records = on_route(save_current(waves(), tmp_path / "grid.nc"))
     expected = records[0]["hs"].values
