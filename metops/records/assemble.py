@@ -1,8 +1,6 @@
 """Parts, or a user's own xarray or pandas object, become one record on a regular axis."""
 
-from collections import defaultdict
 from dataclasses import replace
-from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -25,15 +23,15 @@ from metops.records.axis import (
     is_regular,
     most_samples,
     steady_intervals,
+    too_coarse,
 )
 from metops.records.lazy import is_unread
-from metops.records.merge import MergedSeries, merged, with_common_names
+from metops.records.merge import MergedSeries, merged, on_axis, with_common_names
 from metops.records.options import ReadOptions, option
-from metops.records.part import RecordPart
+from metops.records.part import RecordPart, mark_synthetic, reading_of
 from metops.records.plausibility import extremes, screened, stuck_sensor
-from metops.records.record import Reading
+from metops.records.record import Reading, dataset_of
 from metops.records.sites import common_position
-from metops.records.synthetic import warnings_for
 from metops.records.vocabulary import VARIABLES
 
 Columns = tuple[NDArray[np.datetime64], dict[str, Floats]]
@@ -65,25 +63,6 @@ def assemble(parts: list[RecordPart], options: ReadOptions) -> xr.Dataset:
     return dataset_of(times, {name: values[name] for name in names}, units, position, reading)
 
 
-def reading_of(parts: list[RecordPart]) -> Reading:
-    reading = Reading(notes=_gathered(parts, "notes"), warnings=_gathered(parts, "warnings"))
-    _mark_synthetic(reading, parts)
-    return reading
-
-
-def too_coarse(times: NDArray[np.datetime64]) -> list[str]:
-    if times[1] - times[0] > np.timedelta64(DAY, "ms"):
-        return ["The samples are more than a day apart, which is too coarse for weather windows."]
-    return []
-
-
-def _mark_synthetic(reading: Reading, parts: list[RecordPart]) -> None:
-    if statement := next((part.synthetic for part in parts if part.synthetic), ""):
-        reading.synthetic = statement
-        reading.notes.append(statement)
-        reading.warnings += warnings_for(statement)
-
-
 def as_record(data: InMemory, options: ReadOptions = _NO_OPTIONS) -> xr.Dataset:
     """Check a user's own data and put it on a regular axis. A record is returned as it is."""
     if isinstance(data, xr.Dataset) and options == _NO_OPTIONS and _is_record(data):
@@ -96,7 +75,7 @@ def as_record(data: InMemory, options: ReadOptions = _NO_OPTIONS) -> xr.Dataset:
         part = screened(part, options)
         units = part.units | {name: variable.unit for name, variable in VARIABLES.items()}
         reading = Reading(notes=part.notes, warnings=part.warnings)
-        _mark_synthetic(reading, parts)
+        mark_synthetic(reading, parts)
         times = part.times.astype("datetime64[ms]", copy=False)
         record = dataset_of(times, part.values, units, part.position, reading)
     else:
@@ -131,25 +110,6 @@ def _is_record(data: xr.Dataset) -> bool:
     return is_regular(time.values)
 
 
-def dataset_of(
-    times: NDArray[np.datetime64],
-    values: dict[str, Floats],
-    units: dict[str, str],
-    position: tuple[float, float] | None,
-    reading: Reading,
-) -> xr.Dataset:
-    # Without fastpath xarray imports dask and SciPy to look at each array, which takes longer than the reading.
-    variables = {}
-    for name, array in values.items():
-        attributes = {"units": units[name]} if units.get(name) else {}
-        variables[name] = xr.Variable("time", np.asarray(array, float), attributes, fastpath=True)
-    place = {
-        name: xr.Variable((), np.array(degrees, float), fastpath=True)
-        for name, degrees in zip(("latitude", "longitude"), position or (), strict=False)
-    }
-    return reading.attach(xr.Dataset(variables, {"time": pd.DatetimeIndex(times, copy=False), **place}))
-
-
 def _with_known_times(part: RecordPart) -> RecordPart:
     known = ~np.isnat(part.times)
     if known.all():
@@ -157,19 +117,6 @@ def _with_known_times(part: RecordPart) -> RecordPart:
     warnings = [*part.warnings, f"Left out: {counted(int((~known).sum()), 'row')} without a time."]
     values = {name: array[known] for name, array in part.values.items()}
     return replace(part, times=part.times[known], values=values, warnings=warnings)
-
-
-def _gathered(parts: list[RecordPart], kind: str) -> list[str]:
-    """What holds for every file is said once; the rest names its files."""
-    sources = defaultdict(list)
-    for part in parts:
-        for text in getattr(part, kind):
-            sources[text].append(Path(part.source).name)
-    said = []
-    for text, names in sources.items():
-        few = listed(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files"
-        said.append(text if len(names) >= len(parts) else f"{few}: {text}")
-    return said
 
 
 def _names_to_keep(parts: list[RecordPart], reading: Reading, where: str) -> list[str]:
@@ -253,19 +200,6 @@ def _check_length(axis: Axis, rows: Ticks, reading: Reading) -> None:
         )
     if rows[widest + 1] - rows[widest] > max(0.5 * axis.size * axis.step, 30 * DAY, 2 * axis.step):
         reading.warnings.append(f"Most of the record is one gap: {jump}. Check those dates.")
-
-
-def on_axis(series: MergedSeries, axis: Axis) -> Floats:
-    """Each sample takes the nearest value within half a step. None is averaged, and none used twice."""
-    slots = axis.slots(series.times)
-    chosen = np.flatnonzero((slots >= 0) & (slots < axis.size))
-    if (slots[1:] == slots[:-1]).any():
-        distance = np.abs(series.times - axis.start - slots * axis.step)
-        chosen = chosen[np.lexsort((distance[chosen], slots[chosen]))]
-        chosen = chosen[np.diff(slots[chosen], prepend=-1) > 0]
-    values = np.full(axis.size, np.nan)
-    values[slots[chosen]] = series.values[chosen]
-    return values
 
 
 def _tell_of_thinning(

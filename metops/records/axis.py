@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from metops.core.clock import HOUR, MINUTE, SECOND
+from metops.core.clock import DAY, HOUR, MINUTE, SECOND
 from metops.core.types import Ticks
 
 NO_TIME = np.iinfo(np.int64).min  # NaT
@@ -164,3 +164,9 @@ def _phase(times: Ticks, step: int) -> int:
         return 0 if abs(turn) < 0.1 else round(turn * step / grain) * grain % step
     rounded = (exact + grain // 2) // grain * grain
     return rounded if abs(rounded - exact) < SECOND else exact  # times kept as fractions of a day
+
+
+def too_coarse(times: NDArray[np.datetime64]) -> list[str]:
+    if times[1] - times[0] > np.timedelta64(DAY, "ms"):
+        return ["The samples are more than a day apart, which is too coarse for weather windows."]
+    return []

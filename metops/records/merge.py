@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from metops.core.errors import InputError
 from metops.core.text import counted, listed
 from metops.core.types import Floats, Ticks
-from metops.records.axis import as_ticks, date_text
+from metops.records.axis import Axis, as_ticks, date_text
 from metops.records.headings import unit_of
 from metops.records.options import option
 from metops.records.part import RecordPart
@@ -87,3 +87,16 @@ def merged(name: str, parts: list[RecordPart], reading: Reading, *, leading: boo
         reading.warnings.append(f"{problem} Those times are taken as unknown.{zone}")
         high[conflicts] = np.nan
     return MergedSeries(times[first], high)
+
+
+def on_axis(series: MergedSeries, axis: Axis) -> Floats:
+    """Each sample takes the nearest value within half a step. None is averaged, and none used twice."""
+    slots = axis.slots(series.times)
+    chosen = np.flatnonzero((slots >= 0) & (slots < axis.size))
+    if (slots[1:] == slots[:-1]).any():
+        distance = np.abs(series.times - axis.start - slots * axis.step)
+        chosen = chosen[np.lexsort((distance[chosen], slots[chosen]))]
+        chosen = chosen[np.diff(slots[chosen], prepend=-1) > 0]
+    values = np.full(axis.size, np.nan)
+    values[slots[chosen]] = series.values[chosen]
+    return values

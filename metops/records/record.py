@@ -8,9 +8,13 @@ Scalar `latitude` and `longitude` coordinates give its position, if that is know
 import json
 from dataclasses import asdict, dataclass, field
 
+import numpy as np
+import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
 from metops.core.files import Fingerprint
+from metops.core.types import Floats
 from metops.records.axis import as_ticks
 
 _ATTRIBUTE = "metops_reading"
@@ -45,3 +49,22 @@ def position_of(record: xr.Dataset) -> tuple[float, float] | None:
     if {"latitude", "longitude"} <= set(record.coords):
         return float(record["latitude"]), float(record["longitude"])
     return None
+
+
+def dataset_of(
+    times: NDArray[np.datetime64],
+    values: dict[str, Floats],
+    units: dict[str, str],
+    position: tuple[float, float] | None,
+    reading: Reading,
+) -> xr.Dataset:
+    # Without fastpath xarray imports dask and SciPy to look at each array, which takes longer than the reading.
+    variables = {}
+    for name, array in values.items():
+        attributes = {"units": units[name]} if units.get(name) else {}
+        variables[name] = xr.Variable("time", np.asarray(array, float), attributes, fastpath=True)
+    place = {
+        name: xr.Variable((), np.array(degrees, float), fastpath=True)
+        for name, degrees in zip(("latitude", "longitude"), position or (), strict=False)
+    }
+    return reading.attach(xr.Dataset(variables, {"time": pd.DatetimeIndex(times, copy=False), **place}))

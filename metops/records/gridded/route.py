@@ -11,8 +11,7 @@ from metops.core.clock import ticks
 from metops.core.errors import InputError
 from metops.core.files import fingerprint
 from metops.core.text import counted, first_few, format_position, listed
-from metops.records.assemble import dataset_of, reading_of, too_coarse
-from metops.records.axis import NO_TIME
+from metops.records.axis import NO_TIME, too_coarse
 from metops.records.gridded.bundles import Bundle, bundles_of, contents_of, lead_of
 from metops.records.gridded.cf import dataset_contents
 from metops.records.gridded.excerpt import ABSENT
@@ -26,8 +25,8 @@ from metops.records.gridded.route_values import RouteValues, spelling_in
 from metops.records.gridded.site import points_in
 from metops.records.lazy import LATE_WARNINGS, lazy_variable
 from metops.records.options import ReadOptions
-from metops.records.part import RecordPart
-from metops.records.record import Reading
+from metops.records.part import RecordPart, reading_of
+from metops.records.record import Reading, dataset_of
 from metops.records.routes import LatLon, Stretch, Waypoint
 from metops.records.sources import Files, SourceFiles, head_of, opened_sources
 from metops.records.vocabulary import VARIABLES

@@ -9,13 +9,12 @@ import numpy as np
 from metops.core.errors import InputError
 from metops.core.text import format_position, without_numbers
 from metops.core.types import Floats
-from metops.records.assemble import on_axis
 from metops.records.axis import NO_TIME, Axis
 from metops.records.gridded.bundles import Bundle
 from metops.records.gridded.excerpt import ABSENT
 from metops.records.gridded.places import Indices
 from metops.records.gridded.point import sea_ice
-from metops.records.merge import merged, with_common_names
+from metops.records.merge import merged, on_axis, with_common_names
 from metops.records.options import ReadOptions
 from metops.records.part import RecordPart
 from metops.records.plausibility import screened, stuck_sensor
