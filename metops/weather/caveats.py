@@ -70,7 +70,10 @@ def gap_caveats(span: Intervals, known: Intervals) -> dict[str, str]:
 
 
 def rounding_caveats(sites: Iterable[SiteWeather], limits: Sequence[Limit]) -> dict[str, str]:
-    if not (shifts := [shift for site in sites for shift in _shifted_limits(site, limits)]):
+    places = {site.route or site.name: site for site in sites}  # one leg stands for its route
+    if not (
+        shifts := dict.fromkeys(shift for site in places.values() for shift in _shifted_limits(site, limits))
+    ):
         return {}
     least, most = SHORTFALL_BY_ROUNDING
     return {

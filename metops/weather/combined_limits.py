@@ -13,7 +13,9 @@ from metops.core.intervals import Intervals
 from metops.core.nesting import Compound
 from metops.core.types import Mask
 from metops.weather.calendar_limits import CalendarLimit, Locality
-from metops.weather.limits import Limit, Units, Values, VariableLimit
+from metops.weather.limits import Band, Limit, Threshold, Units, Values, VariableLimit
+from metops.weather.tide_curves import TIDE
+from metops.weather.tide_limits import TideGate
 from metops.weather.variables import Variable
 
 Joiner = Literal["and", "or"]
@@ -65,7 +67,17 @@ class JoinedOnCalendar(_Joined, CalendarLimit):
         return reduce(_JOIN[self.joiner], (part.holds(site, start, end) for part in self.parts))
 
 
+def _as_predicted(limit: Limit) -> Limit:
+    return (
+        TideGate.of(limit) if isinstance(limit, Threshold | Band) and str(limit.variable) == TIDE else limit
+    )
+
+
 def joined(joiner: Joiner, parts: Sequence[Limit]) -> Limit:
+    if any(
+        isinstance(part, CalendarLimit) for part in parts
+    ):  # beside those, `tide` can only be the prediction
+        parts = [part.with_conditions(_as_predicted) for part in parts]
     on_weather = [part for part in parts if isinstance(part, VariableLimit)]
     if not on_weather:
         return JoinedOnCalendar(joiner=joiner, parts=tuple(parts), site=parts[0].site)

@@ -221,6 +221,10 @@ class Weather:
 
     def warnings(self) -> list[str]:
         found = [text for site in self.sites.values() for text in site.reading.warnings]
+        if legs := [site for site in self.sites.values() if site.route]:
+            from metops.records.gridded.route import warnings_from_values
+
+            found += [text for leg in legs for text in warnings_from_values(leg.record)]
         if not self.known:
             names = listed(self.variables)
             found.append(f"There is no time at which {names} are all known, so nothing was run.")

@@ -173,11 +173,16 @@ def bind_tide(limits: Iterable[Limit], tide: Tide | None, *, wind_drift: bool = 
     With `wind_drift` the current depends on the weather too. So may a sinusoid, which gives way to a record's current.
     """
 
-    def bound(limit: Limit) -> Limit:
-        if tide is None or not isinstance(limit, Threshold | Band):
-            return limit
-        quantity = str(limit.variable)
-        is_pure = tide.harmonics_of(quantity) and not (quantity == CURRENT and wind_drift)
-        return TideGate.of(limit) if is_pure else limit
+    def is_pure(condition: Limit) -> bool:
+        if tide is None or not isinstance(condition, Threshold | Band):
+            return False
+        quantity = str(condition.variable)
+        return bool(tide.harmonics_of(quantity)) and not (quantity == CURRENT and wind_drift)
 
-    return tuple(map(bound, limits))
+    def gate(condition: Limit) -> Limit:
+        assert isinstance(condition, Threshold | Band)
+        return TideGate.of(condition)
+
+    return tuple(
+        limit.with_conditions(gate) if all(map(is_pure, limit.conditions)) else limit for limit in limits
+    )

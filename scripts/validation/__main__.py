@@ -21,6 +21,7 @@ NAMES = [
     "windows",
     "sequences",
     "orbit",
+    "places",
     "coverage",
     "imperfect_records",
     "weibull",

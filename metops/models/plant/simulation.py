@@ -56,11 +56,11 @@ def simulate(
         _measures=simulation.measures,
         _summary=summary,
         _in_perfect_weather=again if model.limits_of_jobs else None,
-        inputs=weather.inputs if weather else [],
+        inputs=clock.inputs if clock else [],
         conventions=conventions,
         seed=plant.seed,
         warnings=[
-            *(weather.warnings() if weather else []),
+            *(clock.warnings() if clock else []),
             *_idle_parts(model, record is not None),
             *_bottlenecks(model),
             *(years_warnings(simulation.experiment.years, weather) if weather else []),
