@@ -59,17 +59,11 @@ class PlaceRecords:
     def has_weather(self) -> bool:
         return bool(self._sources)
 
-    def _add_source(self, key: Key, source: WeatherSource) -> None:
-        if source.given(["max_gap"]):
-            remedy = "Give it under the study's own 'weather'. It then holds for every site."
-            raise KeyedError("a study has one 'max_gap'.", remedy, key=("weather", "max_gap"))
-        self._sources[key] = source
-
     def _add_site(self, name: str, site: Site) -> None:
         if source := site.weather:
             with error_path("weather"):
                 source = self._at_one_point(source, site.position)
-            self._add_source(("sites", name), source)
+            self._sources["sites", name] = source
         self._locales[name] = Locale(source and ("sites", name), site.position, site.tide)
 
     def _at_one_point(self, source: WeatherSource, position: LatLon | None) -> WeatherSource:
@@ -135,7 +129,7 @@ class PlaceRecords:
         if (identity := repr((source.files, options, waypoints))) not in self._cache:
             self._cache[identity] = cells_on_route(source.readable, ReadOptions(**options), waypoints)
         stretches, cells = self._cache[identity]
-        self._add_source(("routes", name), source)
+        self._sources["routes", name] = source
         for number, cell in enumerate(cells):
             self._records["routes", name, number] = scaled(cell, source.scale)
         return stretches, [Locale(("routes", name, number)) for number in range(len(cells))]
@@ -168,8 +162,13 @@ class PlaceRecords:
             key, generator = _only_generator(generators)
             lead = (*key, 0) if key[:1] == ("routes",) else key or None
             with error_path(*key):
-                records = generated_together(records, lead, generator)
-        return StudyRecords(next(iter(records.values())), records)
+                records = generated_together(records, lead, generator, self._study.max_gap)
+        first, main = next(iter(records.items()))
+        if positions := [
+            site.position for name, site in self._study.sites.items() if ("sites", name) == first
+        ]:
+            main = main.assign_coords(dict(zip(("latitude", "longitude"), positions[0] or (), strict=False)))
+        return StudyRecords(main, records)
 
 
 def _only_generator(generators: dict[Key, WeatherSource]) -> tuple[Key, WeatherSource]:

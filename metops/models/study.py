@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import ClassVar, Generic, Protocol, Self, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import xarray as xr
 from pydantic import PrivateAttr, model_validator
@@ -16,7 +16,7 @@ from metops.core.progress import Progress, silent
 from metops.core.result import Result
 from metops.core.text import pooled
 from metops.models.place_records import PlaceRecords, StudyRecords
-from metops.models.places import PlaceSettings
+from metops.models.places import PlaceSettings, Route, Site
 from metops.models.task_files import TaskSheets
 from metops.models.weather_source import (
     GivenRecord,
@@ -109,9 +109,22 @@ class Study(Model, Generic[ResultType]):
         """A kind that rewrites its input moves each fault back to the key that the user wrote."""
         return fault
 
+    def _max_gap_of_weather(self) -> dict[str, Any]:
+        """It holds for every site, under whichever's weather it is given."""
+        places: list[Site | Route] = (
+            [*self.sites.values(), *self.routes.values()] if isinstance(self, PlaceSettings) else []
+        )
+        sources = [self.weather, *(place.weather for place in places)]
+        given = {source.max_gap for source in sources if source and source.given(["max_gap"])}
+        if len(given) > 1:
+            raise KeyedError(
+                "the records differ in 'max_gap', and a study has one.", "Keep one of them.", key=("sites",)
+            )
+        return {"max_gap": given.pop()} if given else {}
+
     @model_validator(mode="after")
     def _max_gap_is_given_once(self) -> Self:
-        if "max_gap" in self.model_fields_set and self.weather and self.weather.given(["max_gap"]):
+        if self._max_gap_of_weather() and "max_gap" in self.model_fields_set:
             raise KeyedError("the weather has a 'max_gap' too.", "Keep one of the two.", key=("max_gap",))
         return self
 
@@ -148,8 +161,7 @@ class Study(Model, Generic[ResultType]):
 
     def _run(self, run: StudyRun) -> ResultType:
         # The result keeps this copy, and may send it to other processes, so it holds no record.
-        max_gap = self.weather.given(["max_gap"]) if self.weather else {}
-        study = self._with_unchecked({"weather": None, **max_gap})
+        study = self._with_unchecked({"weather": None, **self._max_gap_of_weather()})
         study._origin, study._sheets = None, TaskSheets()
         origin = self._origin or self._sheets
         try:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Annotated, Any, Self, TypeAlias
 
 import xarray as xr
@@ -161,14 +162,14 @@ def load_weather(source: WeatherSource, cache: WeatherCache, limits: Iterable[Li
 
 
 def generated_together(
-    records: dict[Hashable, xr.Dataset], lead: Hashable, source: WeatherSource
+    records: dict[Hashable, xr.Dataset], lead: Hashable, source: WeatherSource, max_gap: timedelta
 ) -> dict[Hashable, xr.Dataset]:
     """The `source` of the `lead` record has the analogue generator, and the others take its blocks."""
     from metops.synthesis.companions import Companions, ready_to_lead
 
     others = {key: record for key, record in records.items() if key != lead}
     with error_path("weather"):
-        original = ready_to_lead(records[lead], others.values(), ticks(source.max_gap))
+        original = ready_to_lead(records[lead], others.values(), ticks(max_gap))
     companions = Companions(records[lead], _generated(original, source, {}, ()))
     return {key: companions.following(records[key]) if key in others else companions.lead for key in records}
 

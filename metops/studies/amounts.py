@@ -13,6 +13,7 @@ from metops.core.clock import DAY, HOUR, MINUTE, hours, parse_rate
 from metops.core.errors import InputError
 from metops.core.units import conversion
 from metops.records.vocabulary import VARIABLES, is_direction
+from metops.sequencing.speed import SpeedCurve, parse_speed
 from metops.weather.calendar_limits import Shift
 from metops.weather.limit_syntax import parse_limit
 from metops.weather.limits import Band, Limit, TableLimit, Threshold
@@ -87,6 +88,10 @@ def _rounded(number: float) -> float:
 
 
 def _of_text(text: str) -> list[Amount]:
+    if text.startswith("table"):
+        with suppress(InputError):
+            if isinstance(curve := parse_speed(text), SpeedCurve):
+                return [_of_speeds(curve)]
     if fraction := _FRACTION.fullmatch(text):
         return amounts_in(int(fraction[1]) / int(fraction[2]))
     if len(re.findall(_NUMBER, text)) > 1:
@@ -96,6 +101,16 @@ def _of_text(text: str) -> list[Amount]:
         number, rest = match.groups()
         return [Amount(float(number), rest.strip(), lambda new: f"{new:.10g}{rest}")]
     return []
+
+
+def _of_speeds(curve: SpeedCurve) -> Amount:
+    """They move together."""
+    highest = max(speed for _, speed in curve.points)
+
+    def write(new: float) -> str:
+        return str(replace(curve, points=tuple((hs, speed * new / highest) for hs, speed in curve.points)))
+
+    return Amount(highest, curve.unit, write)
 
 
 def _of_limit(limit: Limit) -> list[Amount]:

@@ -40,6 +40,7 @@ _TOP_KEYS = {
 }
 _ANY_KEYS = {
     **dict.fromkeys(("heading", "direction", "head_sea", "starboard_sea", "position", "waypoints"), _BEARING),
+    "constants": "It is one of a tide's harmonic constants. Rank the limit on the tide instead.",
     **dict.fromkeys(("name", "priority", "actions", "after"), _ORDER),
 }
 _BY_OWN_NAME = {

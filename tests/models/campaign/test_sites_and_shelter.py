@@ -44,6 +44,13 @@ def test_runs_start_at_the_first_sites_samples_in_the_span_that_all_share():
     assert result.to_dict()["record"]["known_fraction"] == 1
 
 
+def test_without_its_own_weather_a_study_takes_its_gap_rule_and_hemisphere_from_a_site():
+    site = {"weather": {"files": record(hs=[1, np.nan, 1, 1, 1, 1]), "max_gap": 0}, "position": [-27, 153]}
+    result = run(None, [LIFT | {"site": "a"}], sites={"a": site})
+    assert result.runs["censored"].all()
+    assert "1 January" in result.conventions["years"]
+
+
 def test_a_site_in_a_grid_is_read_at_its_position(tmp_path):
     path = str(grids.save(grids.grid(swh=grids.numbered(9)), tmp_path / "grid.nc"))
     result = run(None, [LIFT | {"site": "a"}], sites={"a": {"weather": path, "position": [55.5, 3.0]}})

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import metops
+from metops.studies.amounts import amounts_in
 from tests import grids
 from tests.making import persistent_hs, record, spells
 
@@ -176,3 +177,8 @@ def test_bad_voyages_are_refused_once(task, message):
     with pytest.raises(metops.InputError, match=message) as caught:
         run(record(hs=np.ones(99)), task, {"waypoints": [[0, 0], [1, 0], [1, 1]]})
     assert len(caught.value.faults) == 1
+
+
+def test_rank_moves_a_table_of_speeds_as_one():
+    (amount,) = amounts_in("table(hs 0:10 2:8) kn")
+    assert amount.write(amount.number * 1.1) == "table(hs 0:11 2:8.8) kn"
