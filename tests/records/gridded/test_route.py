@@ -15,8 +15,9 @@ import xarray as xr
 import metops
 from metops.core.errors import KeyedError
 from metops.records.gridded import fields
-from metops.records.gridded.route import cells_on_route, warnings_from_values
+from metops.records.gridded.route import cells_on_route
 from metops.records.gridded.stored import NetcdfFile
+from metops.records.lazy import warnings_from_values
 from metops.records.options import ReadOptions
 from metops.records.record import Reading, position_of
 from metops.records.routes import Waypoint
@@ -164,6 +165,25 @@ def test_only_the_chunks_of_the_route_are_read_and_each_once(tmp_path, reads, mo
     assert chunks == {(step, *tile): 1 for step in range(6) for tile in tiles}
 
 
+def test_a_study_reads_only_the_variables_that_it_uses(tmp_path, reads):
+    routes = {"out": {"waypoints": DIAGONAL, "weather": save_current(waves(100), tmp_path / "grid.nc")}}
+    metops.Operation(routes=routes, tasks=[{"route": "out", "speed": "20 kn", "limits": "hs <= 20"}]).run()
+    assert {name for name, _ in reads} == {"swh"}
+
+
+@pytest.mark.parametrize("is_mesh", [False, True])
+def test_skewed_grids_and_lists_of_nodes(is_mesh):
+    north, east = np.meshgrid(NORTH, EAST, indexing="ij")
+    place = {"latitude": north + 0.1 * (east + 13), "longitude": east - 0.1 * (north - 43)}
+    dataset = xr.Dataset(
+        {"hs": (("time", "y", "x"), waves()["swh"].values)},
+        {"time": hours(48), **{name: (("y", "x"), values) for name, values in place.items()}},
+    )
+    if is_mesh:
+        dataset = dataset.stack(node=("y", "x"), create_index=False)
+    assert Reading.of(assert_as_at_one_point(dataset, [(41, -15), (45, -11.3)])[0]).warnings == []
+
+
 def test_copies_share_the_values_and_pickles_read_them_again(tmp_path, reads):
     _, records = on_route(save_current(waves(), tmp_path / "grid.nc"))
     expected = records[0]["hs"].values
@@ -206,6 +226,16 @@ def test_a_cell_that_starts_under_ice_is_at_sea():
     assert (
         "43°N 13°W: hs is missing at this point on 50.0% of the days" in warnings_from_values(records[0])[0]
     )
+
+
+def test_what_reading_the_values_finds_reaches_the_result_once():
+    dataset = waves(240)
+    dataset["swh"].values[:120, 5:8] = np.nan
+    routes = {"out": {"waypoints": [(42, -13), (44, -13)], "weather": dataset}}
+    result = metops.Operation(
+        routes=routes, tasks=[{"route": "out", "speed": "20 kn", "limits": "hs <= 20"}]
+    ).run()
+    assert sum("under sea ice" in warning for warning in result.warnings) == 1
 
 
 def test_a_waypoint_far_inland_is_refused_and_a_port_is_not():
