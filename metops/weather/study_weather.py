@@ -13,7 +13,7 @@ from metops.core.errors import InputError, KeyedError, collecting_faults, sugges
 from metops.core.files import Fingerprint
 from metops.core.intervals import Intervals
 from metops.core.periods import MONTHS, Calendar, default_year_start, ratio
-from metops.core.text import format_position, listed
+from metops.core.text import format_position, listed, without_numbers
 from metops.core.types import Key, Ticks
 from metops.records.lazy import warnings_from_values
 from metops.records.read import RecordLike, read_record
@@ -226,10 +226,16 @@ class Weather:
         if not self.known:
             names = listed(self.variables)
             found.append(f"There is no time at which {names} are all known, so nothing was run.")
+        on_routes: dict[tuple[str, str], str] = {}  # of each kind, that of the first leg
         for site in self.sites.values():
             limits = [limit for limit in self.limits if limit.site == site.name]
-            found += unconverted_warnings(limits, site.units)
-            found += knots_warnings(limits, site.values, site.units) + site.warnings
+            own = unconverted_warnings(limits, site.units)
+            for text in own + knots_warnings(limits, site.values, site.units) + site.warnings:
+                if site.route:
+                    on_routes.setdefault((site.route, without_numbers(text)), f"First on {site.name}: {text}")
+                else:
+                    found.append(text)
+        found += on_routes.values()
         found += table_warnings(self.limits, self.sites.values(), self.known) + matrix_warnings(self.limits)
         return list(dict.fromkeys(found))
 
