@@ -20,7 +20,6 @@ from metops.models.weather_source import (
     scaled,
 )
 from metops.records.options import ReadOptions
-from metops.records.read import read_record
 from metops.records.record import position_of
 from metops.records.routes import Stretch, Waypoint, stretches_along
 from metops.weather.geography import Geography, LatLon, Leg, Locale
@@ -155,7 +154,10 @@ class PlaceRecords:
             with error_path(*key) if key else nullcontext():
                 own = source if is_alone else source.ungenerated()
                 if key[:1] != ("routes",):
-                    records[key or None] = read_record(load_weather(own, self._cache, limits))
+                    is_as_read = not (own.is_generated or own.scale)
+                    records[key or None] = (
+                        own.read(self._cache) if is_as_read else load_weather(own, self._cache, limits)
+                    )
         records |= self._records
         generators = {key: source for key, source in self._sources.items() if source.is_generated}
         if generators and not is_alone:

@@ -109,7 +109,13 @@ def _bound_task(task: Task, around: Surroundings) -> Task:
         )
     with error_path("route"):
         legs = around.geography.legs_of(task.route, task.reverse)
-    return voyage_of(task, legs, partial(_at_site, task, around), partial(around.bind, heading=task.heading))
+    return voyage_of(
+        task,
+        legs,
+        partial(_at_site, task, around),
+        partial(around.bind, heading=task.heading),
+        around.fleet.sea,
+    )
 
 
 def _at_site(task: Task, around: Surroundings, site: str | None) -> Task:

@@ -118,7 +118,8 @@ def pack(activities: Sequence[Activity], steps: Sequence[Step]) -> Plan:
 
 def fresh_guesses(plan: Plan) -> NDArray[np.int64]:
     """For each step, where its last searches ended; they only make the next ones quicker."""
-    return np.column_stack([plan.steps[name] for name in ("first_opening", "first_session", "first_session")])
+    firsts = [plan.steps[name] for name in ("first_opening", "first_session", "first_session")]
+    return np.column_stack([*firsts, np.zeros((plan.steps.size, 2), np.int64)])  # and two in its work clock
 
 
 def _each_closed(times: list[Ticks]) -> Ticks:

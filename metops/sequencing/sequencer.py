@@ -34,10 +34,10 @@ def _clock_of(clocks: WorkClock, step: Any) -> WorkClock:
 
 
 @inlined
-def _unbroken_end(clocks: WorkClock, step: Any, begin: int, work: int) -> int:
+def _unbroken_end(clocks: WorkClock, step: Any, begin: int, work: int, near: Ticks) -> int:
     if step.last_reading == step.first_reading + 1:  # at full speed
         return begin + work
-    return end_for(_clock_of(clocks, step), work, begin)
+    return end_for(_clock_of(clocks, step), work, begin, near)
 
 
 @inlined
@@ -67,7 +67,7 @@ def _first_fit(plan: Plan, room: Room, activity: int, ready: int, work: Ticks, g
         )
         fit, calm_end = plan.opening_start[opening], room.calm_end[opening]
         if fit <= time:
-            end = _unbroken_end(plan.clock, step, time, work[activity + member])
+            end = _unbroken_end(plan.clock, step, time, work[activity + member], guesses[row, 3:])
             reserve = signed(step.contingency * work[activity + member] + 0.5)
             if end + reserve <= calm_end or 0 < step.min_window <= calm_end - time:
                 time, member = end, member + 1
@@ -79,8 +79,10 @@ def _first_fit(plan: Plan, room: Room, activity: int, ready: int, work: Ticks, g
         # No start can do that brings this member's turn sooner, so try again from the first that does not.
         while member:
             member -= 1
-            step = plan.steps[plan.activities[activity + member].step]
-            fit = start_for(_clock_of(plan.clock, step), work[activity + member], fit)
+            row = plan.activities[activity + member].step
+            fit = start_for(
+                _clock_of(plan.clock, plan.steps[row]), work[activity + member], fit, guesses[row, 3:]
+            )
         begin = time = fit
     return begin
 
@@ -92,7 +94,7 @@ def perform(plan: Plan, room: Room | None, activity: int, ready: int, work: Tick
     `room` is the plan's. As an argument of its own it lets Numba leave the search out when it is None.
     """
     row, clock, begin = plan.activities[activity].step, plan.clock, ready
-    step = plan.steps[row]
+    step, near = plan.steps[row], guesses[row, 3:]
     if ready < NEVER and plan.activities[activity].linked:
         opening = seek(plan.opening_end, ready, guesses[row, 0], step.first_opening, step.last_opening)
         guesses[row, 0], begin = opening, max(ready, plan.opening_start[opening])
@@ -100,7 +102,7 @@ def perform(plan: Plan, room: Room | None, activity: int, ready: int, work: Tick
             begin = _first_fit(plan, room, activity, begin, work, guesses)
     if begin >= NEVER:
         return NEVER, NEVER, NEVER, NEVER
-    end = _unbroken_end(clock, step, begin, work[activity])
+    end = _unbroken_end(clock, step, begin, work[activity], near)
     first, last = step.first_session, step.last_session
     if first == last and not step.continues:
         return begin, end, end, end
@@ -117,7 +119,7 @@ def perform(plan: Plan, room: Room | None, activity: int, ready: int, work: Tick
     following, left = seek(plan.session_end, stop, guesses[row, 1], first, last), work[activity]
     if not step.loses_work:
         own = _clock_of(clock, step)
-        left -= work_at(own, stop - step.stop_delay) - work_at(own, begin)
+        left -= work_at(own, stop - step.stop_delay, near) - work_at(own, begin, near)
     target = plan.work_before[following] + max(left, 1)
     # An earlier calm, too short to be worth a start, can hide the answer when little work is left.
     session = max(seek(plan.most_reached, target - 1, guesses[row, 2], first, last), following)
@@ -126,7 +128,9 @@ def perform(plan: Plan, room: Room | None, activity: int, ready: int, work: Tick
     guesses[row, 2] = session
     resume = end = plan.session_start[session]
     if resume < NEVER:
-        end = _unbroken_end(clock, step, resume + step.restart_delay, target - plan.work_before[session])
+        end = _unbroken_end(
+            clock, step, resume + step.restart_delay, target - plan.work_before[session], near
+        )
     return begin, stop, resume, min(end, plan.session_end[session])
 
 

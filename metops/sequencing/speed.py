@@ -155,12 +155,12 @@ def highest_tabled_sea(speed: Speed) -> float:
     return min((curve.points[-1][0] for curve in _curves(speed) if len(curve.points) > 1), default=np.inf)
 
 
-def rates_in(speed: Speed, hs: Floats, wave_heading: Floats | None) -> Floats:
-    """As shares of its highest. Only a speed that depends on the angle needs `wave_heading`: 180 is a head sea."""
+def rates_in(speed: Speed, hs: Floats, waves: Floats, head_sea: float) -> Floats:
+    """As shares of its highest. `waves` are directions from 0 to 360, which only a speed by angle reads."""
     calm, rates = calm_speed(speed), np.empty(hs.size)
     if isinstance(speed, dict) and "bowditch" in speed:
         losses = _BOWDITCH * KNOT / _FOOT**2 / calm
-        _bowditch(losses, speed["floor"].speeds[0] / calm, hs, wave_heading, rates)
+        _bowditch(losses, speed["floor"].speeds[0] / calm, hs, waves, head_sea, rates)
         return rates
     by_angle = (
         {_off_the_bow(key): curve for key, curve in speed.items()} if isinstance(speed, dict) else {0: speed}
@@ -168,15 +168,22 @@ def rates_in(speed: Speed, hs: Floats, wave_heading: Floats | None) -> Floats:
     heights = np.unique([height for curve in by_angle.values() for height, _ in curve.points])
     angles = np.array(sorted(by_angle), float)
     table = np.array([by_angle[angle].at(heights) / calm for angle in angles])
-    _interpolate(angles, heights, table, hs, hs if wave_heading is None else wave_heading, rates)
+    _interpolate(angles, heights, table, hs, waves, head_sea, rates)
     return rates
 
 
+@inlined
+def _angle_between(one: float, other: float) -> float:
+    return 180 - abs(abs(one - other) - 180)
+
+
 @kernel
-def _bowditch(losses: Floats, floor: float, hs: Floats, wave_heading: Any, rates: Floats) -> None:
+def _bowditch(
+    losses: Floats, floor: float, hs: Floats, waves: Floats, head_sea: float, rates: Floats
+) -> None:
     head, beam, following = losses
     for i in range(hs.size):
-        off_the_bow = abs(wave_heading[i] - 180)
+        off_the_bow = _angle_between(waves[i], head_sea)
         loss = (
             head if off_the_bow <= 45 + TOLERANCE else following if off_the_bow >= 135 - TOLERANCE else beam
         )
@@ -196,10 +203,10 @@ def _between(points: Floats, value: float) -> tuple[int, int, float]:
 
 @kernel
 def _interpolate(
-    angles: Floats, heights: Floats, table: Floats, hs: Floats, wave_heading: Floats, rates: Floats
+    angles: Floats, heights: Floats, table: Floats, hs: Floats, waves: Floats, head_sea: float, rates: Floats
 ) -> None:
     for i in range(hs.size):
-        fore, aft, turned = _between(angles, abs(wave_heading[i] - 180))
+        fore, aft, turned = _between(angles, _angle_between(waves[i], head_sea))
         low, high, risen = _between(heights, hs[i])
         ahead = table[fore, low] + risen * (table[fore, high] - table[fore, low])
         astern = table[aft, low] + risen * (table[aft, high] - table[aft, low])

@@ -1,41 +1,31 @@
 """A task with a route becomes a chain of ordinary tasks, one for each leg."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from datetime import timedelta
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from metops.core.clock import LONGEST_DURATION, SECOND
 from metops.core.errors import KeyedError
 from metops.core.fields import described
-from metops.core.types import Key, Mask
+from metops.core.types import Key
 from metops.sequencing.speed import Speed, calm_speed, is_steady, rates_in
 from metops.sequencing.tasks import Task
 from metops.sequencing.work_rate import FULL_SPEED, WorkClock, sampled_clock
+from metops.vessels.sea import Sea
 from metops.weather.geography import Leg
 from metops.weather.headings import WAVE_HEADING
-from metops.weather.limits import Limit, Units, Values, VariableLimit
+from metops.weather.limits import InUse, Limit
 from metops.weather.study_weather import Weather
 from metops.weather.variables import Variable
 
 
-@dataclass(frozen=True, kw_only=True)
-class SpeedInput(VariableLimit):
-    """No condition, but a variable that a speed depends on. The study must know it, as it does a limit's."""
-
-    def mask(self, values: Values, units: Units) -> Mask:
-        return ~np.isnan(values[str(self.variable)])
-
-    def __str__(self) -> str:
-        return "speed"
-
-
-def inputs_of(speed: Speed) -> tuple[Limit, ...]:
-    names = ["hs", WAVE_HEADING] if isinstance(speed, dict) else [] if is_steady(speed) else ["hs"]
-    return tuple(SpeedInput(variable=Variable(name)) for name in names)
+def _inputs_of(speed: Speed, by_course: bool) -> tuple[Limit, ...]:
+    """Where the record's directions can be set against the course, no leg needs a series of headings."""
+    names = [] if is_steady(speed) else ["hs"]
+    if isinstance(speed, dict):
+        names.append("wave_dir" if by_course else WAVE_HEADING)
+    return tuple(InUse(variable=Variable(name), by="speed") for name in names)
 
 
 class VoyageLeg(NamedTuple):
@@ -48,8 +38,10 @@ class VoyageLeg(NamedTuple):
         if not self.speed_inputs or (speed := self.task.speed) is None:
             return FULL_SPEED
         site = weather.sites[self.leg.site]
-        hs, *headings = (site.values[str(each.variables[0])] for each in self.speed_inputs)
-        return sampled_clock(rates_in(speed, hs, next(iter(headings), None)), site.start, site.step)
+        hs, waves = (self.speed_inputs[index].variables[0] for index in (0, -1))
+        head_sea = site.course if waves.name == "wave_dir" else 180
+        rates = rates_in(speed, site.values[str(hs)], site.values[str(waves)], float(head_sea or 0))
+        return sampled_clock(rates, site.start, site.step)
 
 
 class Voyage(Task):
@@ -106,10 +98,12 @@ def voyage_of(
     route: Sequence[Leg],
     bind_task: Callable[[str | None], Task],
     bind_limits: Callable[[Sequence[Limit], str | None], tuple[Limit, ...]],
+    sea: Sea,
 ) -> Voyage:
     """The two functions give the task, and other limits of its vessel, as they are at a site."""
     assert task.speed is not None
     timed, legs = _timed(route, calm_speed(task.speed)), []
+    inputs = _inputs_of(task.speed, bool(route[0].start) and task.heading is None and sea.direction is None)
     for passage in _passages([leg for leg, _ in timed], task.mode):
         reserve = timedelta(milliseconds=task.reserve(sum(timed[number][1] for number in passage)))
         for number in passage:
@@ -120,6 +114,6 @@ def voyage_of(
             if task.mode == "single_pass" and number != passage[0]:
                 changes["start_limits"] = ()
             own = bind_task(leg.site)._with_unchecked(changes)
-            legs.append(VoyageLeg(own, leg, bind_limits(inputs_of(task.speed), leg.site)))
+            legs.append(VoyageLeg(own, leg, bind_limits(inputs, leg.site)))
     first = bind_task(legs[0].leg.site)
     return Voyage.model_construct(first.model_fields_set | {"legs"}, **dict(first), legs=tuple(legs))

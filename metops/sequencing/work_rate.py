@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from metops.core.clock import NEVER
-from metops.core.compiled import inlined, kernel, signed
+from metops.core.compiled import inlined, kernel, signed, unsigned
 from metops.core.intervals import Intervals, seek
 from metops.core.types import Floats, Ticks
 
@@ -87,96 +87,95 @@ def slower_of(one: WorkClock, other: WorkClock) -> WorkClock:
 
 
 @inlined
-def _work_in(clock: WorkClock, i: int, time: int) -> int:
-    """The reading at a time within entry i."""
-    passed, work, length = (
-        time - clock.time[i],
-        clock.work[i + 1] - clock.work[i],
-        clock.time[i + 1] - clock.time[i],
-    )
-    return clock.work[i] + (passed if work == length else math.ceil(passed * (work / length) - _SLACK))
+def _work_in(clock: WorkClock, entry: int, time: int) -> int:
+    """The reading at a time within an entry."""
+    own, following = unsigned(entry), unsigned(entry + 1)
+    work, length = clock.work[following] - clock.work[own], clock.time[following] - clock.time[own]
+    passed = time - clock.time[own]
+    return clock.work[own] + (passed if work == length else math.ceil(passed * (work / length) - _SLACK))
 
 
 @inlined
-def _time_in(clock: WorkClock, i: int, reading: int) -> int:
-    done, work, length = (
-        reading - clock.work[i],
-        clock.work[i + 1] - clock.work[i],
-        clock.time[i + 1] - clock.time[i],
-    )
-    return clock.time[i] + (done if work == length else math.floor(done * (length / work) + _SLACK))
+def _time_in(clock: WorkClock, entry: int, reading: int) -> int:
+    own, following = unsigned(entry), unsigned(entry + 1)
+    work, length = clock.work[following] - clock.work[own], clock.time[following] - clock.time[own]
+    done = reading - clock.work[own]
+    return clock.time[own] + (done if work == length else signed(done * (length / work) + _SLACK))
 
 
 @inlined
-def _entry_at(times: Ticks, time: int) -> int:
-    """The entry that holds at a time. Where they are evenly spaced, as samples are, the first guess is right."""
-    last = times.size - 1
-    per_tick = (last - 2) / (times[last - 1] - times[1] + 1e-9)
-    guess = signed(min(max((time - times[1] + 0.5) * per_tick + 1, 1.0), last - 1.0))
-    return seek(times, time, guess, signed(1), last) - 1
-
-
-@inlined
-def _entry_reading(readings: Ticks, reading: int, near: int) -> int:
+def _entry_of(readings: Ticks, reading: int, near: int) -> int:
+    """The last entry that is no later than a reading. Most are `near` the one that was last asked for."""
     last = readings.size - 1
-    if not readings[max(near - _NEARBY, 0)] <= reading < readings[min(near + _NEARBY, last)]:
+    if (
+        not readings[unsigned(max(near - _NEARBY, 0))]
+        <= reading
+        < readings[unsigned(min(near + _NEARBY, last))]
+    ):
         return seek(readings, reading, signed(1), signed(1), last) - 1
-    while readings[near] > reading:
+    while readings[unsigned(near)] > reading:
         near -= 1
-    while readings[near + 1] <= reading:
+    while readings[unsigned(near + 1)] <= reading:
         near += 1
     return near
 
 
-@inlined
-def work_at(clock: WorkClock, time: int) -> int:
-    return time if clock.time.size == 2 else _work_in(clock, _entry_at(clock.time, time), time)
+# The helpers below keep in `near` the entries at which work last began and ended. Those only make them quicker.
 
 
 @inlined
-def end_for(clock: WorkClock, work: int, start: int) -> int:
+def work_at(clock: WorkClock, time: int, near: Ticks) -> int:
+    if clock.time.size == 2:
+        return time
+    near[0] = entry = _entry_of(clock.time, time, near[0])
+    return _work_in(clock, entry, time)
+
+
+@inlined
+def end_for(clock: WorkClock, work: int, start: int, near: Ticks) -> int:
     """When unbroken work is done. Negative work leads back in time."""
     if clock.time.size == 2:
         return start + work
-    entry = _entry_at(clock.time, start)
-    reading = _work_in(clock, entry, start) + work
-    return _time_in(clock, _entry_reading(clock.work, reading, entry), reading)
+    reading = work_at(clock, start, near) + work
+    near[1] = entry = _entry_of(clock.work, reading, near[1])
+    return _time_in(clock, entry, reading)
 
 
 @inlined
-def start_for(clock: WorkClock, work: int, end: int) -> int:
+def start_for(clock: WorkClock, work: int, end: int, near: Ticks) -> int:
     """The first instant from which unbroken work is done no sooner than `end`."""
-    start = end_for(clock, -work, end)
+    near[0] = near[1] = _entry_of(clock.time, end, near[1])
+    start = end_for(clock, -work, end, near)
     # Only rounding keeps that from being the answer. The sequencer's own arithmetic settles it, so that the two
     # cannot disagree by a tick.
-    is_late_enough = end_for(clock, work, start) >= end
+    is_late_enough = end_for(clock, work, start, near) >= end
     stride = -1 if is_late_enough else 1
-    while (end_for(clock, work, start + stride) >= end) == is_late_enough:
+    while (end_for(clock, work, start + stride, near) >= end) == is_late_enough:
         start += stride
     return start if is_late_enough else start + 1
 
 
 @kernel
 def _readings(clock: WorkClock, times: Ticks) -> Ticks:
-    readings = np.empty_like(times)
+    readings, near = np.empty_like(times), np.zeros(2, np.int64)
     for i, time in enumerate(times):
-        readings[i] = work_at(clock, time)
+        readings[i] = work_at(clock, time, near)
     return readings
 
 
 @kernel
 def _starts_for(clock: WorkClock, work: int, ends: Ticks) -> Ticks:
-    starts = np.empty_like(ends)
+    starts, near = np.empty_like(ends), np.zeros(2, np.int64)
     for i, end in enumerate(ends):
-        starts[i] = start_for(clock, work, end)
+        starts[i] = start_for(clock, work, end, near)
     return starts
 
 
 @kernel
 def _ends_for(clock: WorkClock, work: int, starts: Ticks) -> Ticks:
-    ends = np.empty_like(starts)
+    ends, near = np.empty_like(starts), np.zeros(2, np.int64)
     for i, start in enumerate(starts):
-        ends[i] = end_for(clock, work, start)
+        ends[i] = end_for(clock, work, start, near)
     return ends
 
 

@@ -39,7 +39,7 @@ class VesselVariables(Provider):
         self.conditions = Conditions(site, fleet.sea, "wind" in fleet.curves)
         self.raos: dict[str, Rao] = {}
         # RAOs are read first of all, so that a faulty file is reported at its vessel and not at a limit.
-        for key, limit in limits.items():
+        for key, limit in limits.items() if fleet.by_name else ():
             with error_path(*key):
                 owners = [fleet.rao_owner(each) for each in limit.variables if each.site == site.name]
             for name in owners:
@@ -71,6 +71,10 @@ class VesselVariables(Provider):
             return f"Give the study a 'vessel' with {needed}, or add {name} to the record."
         if offered := dict.fromkeys([*self.fleet.curves, *self.fleet.vessel_variables]):
             usual += f" The study's vessels and curves add {listed(offered)}."
+        if name == "wave_dir":
+            usual += (
+                " For a voyage, you can also state where the waves come from, as in sea: {direction: 270}."
+            )
         if name == "wind":
             usual += " To derive it from Hs, add curves: {wind: {factor: 6.4, exponent: 0.5}}."
         return usual

@@ -199,6 +199,19 @@ class TableLimit(VariableLimit):
         return self._with_unit(f"{self.variable} {self.operator} table({self.over} {points})")
 
 
+@dataclass(frozen=True, kw_only=True)
+class InUse(VariableLimit):
+    """No condition, but a variable that something else depends on. The study must know it, as it does a limit's."""
+
+    by: str
+
+    def mask(self, values: Values, units: Units) -> Mask:
+        return ~np.isnan(values[str(self.variable)])
+
+    def __str__(self) -> str:
+        return self.by
+
+
 def bind_site(limits: Iterable[Limit], site: str | None) -> tuple[Limit, ...]:
     """The limits, to be met at a named site. With no name they stay as they are."""
     return tuple(limit if site is None else limit.at_site(site) for limit in limits)

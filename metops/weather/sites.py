@@ -86,13 +86,17 @@ class SiteWeather(Locality):
         # The wind's part of the current at each sample, in the frame of the stream's curve.
         self.drift: np.ndarray | None = None
         self._tidal: dict[str, TideCurve] = {}  # the variables that are known between the samples
+        self._complete: set[str] = set()  # the record's variables that have no gap
         self._deriving: list[str] = []
         self._longest_gap = max_gap // self.step
         self._columns = {str(key).lower(): data for key, data in record.items() if data.dims == ("time",)}
 
     def has(self, name: str) -> bool:
         """Whether the record holds any value of a variable."""
-        return name in self._columns and not np.isnan(self.recorded(name)).all()
+        if name not in self._columns:
+            return False
+        values = self.recorded(name)
+        return not (np.isnan(values[0]) and np.isnan(values).all())
 
     def recorded(self, name: str) -> Floats:
         """A variable that the record has, with none of its gaps filled."""
@@ -169,15 +173,22 @@ class SiteWeather(Locality):
                 error.remedy = provider.remedy(name, error.remedy)
             raise error
         column, raw = self._columns[name], self.recorded(name)
-        values, self.interpolated[name] = fill_short_gaps(raw, self._longest_gap, circular=is_direction(name))
+        if np.isnan(raw.min()):
+            values, self.interpolated[name] = fill_short_gaps(
+                raw, self._longest_gap, circular=is_direction(name)
+            )
+        else:
+            values, self.interpolated[name] = raw, 0
+            self._complete.add(name)
         return Derived(values, VARIABLES[name].unit if name in VARIABLES else column.attrs.get("units"))
 
     def known(self) -> Intervals:
         """When every variable that is in use here is known."""
-        known = np.ones(self.size, bool)
-        for series in self.values.values():
-            known &= ~np.isnan(series)
-        return Intervals.from_mask(known, self.start, self.step)
+        known = Intervals.between(self.start, self.end)
+        for name, series in self.values.items():
+            if name not in self._complete:
+                known &= Intervals.from_mask(~np.isnan(series), self.start, self.step)
+        return known
 
     def sample_times(self) -> Ticks:
         return np.arange(self.start, self.end, self.step, dtype=np.int64)

@@ -26,7 +26,7 @@ from metops.weather.caveats import gap_caveats, record_caveats, rounding_caveats
 from metops.weather.combined_limits import conditions_of
 from metops.weather.lead_times import Extrapolation
 from metops.weather.limit_units import knots_warnings, unconverted_warnings, with_unit
-from metops.weather.limits import Limit
+from metops.weather.limits import InUse, Limit
 from metops.weather.matrix_limit import matrix_inputs, matrix_statements, matrix_warnings
 from metops.weather.providers import Expressions, WindProfile
 from metops.weather.settings import WeatherSettings
@@ -75,7 +75,8 @@ class Weather:
                 with check(*(key[: key.index(limit.site)] if is_a_leg and limit.site in key else key)):
                     for variable in limit.variables:
                         self.site_of(limit).series(variable, f"the limit '{limit}'")
-                    self.where_met(limit)
+                    if not isinstance(limit, InUse):
+                        self.where_met(limit)
         self.start, self.end = self._common_span()
         latitude = main.position[0] if main.position else None
         self.calendar = Calendar(self.start, self.end, settings.year_start or default_year_start(latitude))

@@ -163,7 +163,7 @@ def test_a_voyage_keeps_its_tug_while_it_waits_in_a_haven():
         ({"speed": {"head": "5 kn", "90": "6 kn"}}, "'90' is not an angle to the waves"),
         (
             {"speed": {"head": "5 kn", "beam": "6 kn"}},
-            "tasks.0.speed: a voyage's course needs the waves' direction",
+            "tasks.0.speed: .* needs 'wave_dir'",
         ),
         ({}, "'speed' is missing"),
         ({"speed": "5 kn", "duration": "3h"}, "a voyage cannot have 'duration'"),
