@@ -23,8 +23,10 @@ from metops.records.options import ReadOptions
 from metops.records.read import read_record
 from metops.records.record import position_of
 from metops.records.routes import Stretch, Waypoint, stretches_along
-from metops.weather.geography import Geography, LatLon, Leg, Locale
+from metops.weather.geography import Geography, LatLon, Leg, Locale, Track
 from metops.weather.limits import Limit
+
+_GRID = "metops_route_grid"  # a key of a record's encoding, which xarray never writes
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +43,11 @@ class PlaceRecords:
     def __init__(self, study: PlaceSettings, own: WeatherSource | None, cache: WeatherCache) -> None:
         self._study, self._own, self._cache = study, own, cache
         self._sources: dict[Key, WeatherSource] = {(): own} if own else {}
-        self._records: dict[Hashable, xr.Dataset] = {}
+        self._records: dict[Key, xr.Dataset] = {}
         self._locales: dict[str | None, Locale] = dict(study.geography.sites)
         self._legs: dict[tuple[str, bool], tuple[Leg, ...]] = {}
         self._inputs: list[Fingerprint] = []
+        self._tracks: dict[str, Track] = {}
         with collecting_faults() as check:
             for name, site in study.sites.items():
                 with check("sites", name):
@@ -53,7 +56,7 @@ class PlaceRecords:
             for name, route in study.routes.items():
                 with check("routes", name):
                     self._add_route(name, route)
-        self.geography = Geography(self._locales, self._legs, tuple(self._inputs))
+        self.geography = Geography(self._locales, self._legs, tuple(self._inputs), self._tracks)
 
     @property
     def has_weather(self) -> bool:
@@ -103,6 +106,7 @@ class PlaceRecords:
         needs_positions = len(route.sites) > 1
         positions = [self._position_of(site, i) for i, site in enumerate(route.sites) if needs_positions]
         waypoints = self._waypoints(route) or [Waypoint(position=position) for position in positions]
+        self._tracks[name] = Track(waypoints, dict(zip(route.sites, positions, strict=False)))
         if route.weather:
             stretches, locales = self._through_grid(name, route.weather, waypoints)
         else:
@@ -162,14 +166,22 @@ class PlaceRecords:
                 own = source if is_alone else source.ungenerated()
                 if key[:1] != ("routes",):
                     records[key or None] = read_record(load_weather(own, self._cache, limits))
-        records |= self._records
+        records.update(self._records.items())
         generators = {key: source for key, source in self._sources.items() if source.is_generated}
         if generators and not is_alone:
             key, generator = _only_generator(generators)
             lead = (*key, 0) if key[:1] == ("routes",) else key or None
             with error_path(*key):
                 records = generated_together(records, lead, generator)
+        for cell in self._records:
+            records[cell] = records[cell].copy()  # other studies may have the same cell from the cache
+            records[cell].encoding[_GRID] = self._sources[cell[:2]]
         return StudyRecords(next(iter(records.values())), records)
+
+
+def grid_of(record: xr.Dataset) -> WeatherSource | None:
+    """The weather of the route that this is a cell of, from which a report maps the sea round it."""
+    return record.encoding.get(_GRID)
 
 
 def _only_generator(generators: dict[Key, WeatherSource]) -> tuple[Key, WeatherSource]:

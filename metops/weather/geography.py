@@ -1,11 +1,12 @@
 """Where a study's sites are, and the legs of its routes. It holds no weather, so it is cheap to pass around."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from metops.core.errors import InputError, suggest
 from metops.core.files import Fingerprint
+from metops.records.routes import Waypoint
 from metops.weather.limits import Limit, bind_site
 from metops.weather.tides import Tide, bind_tide
 
@@ -32,11 +33,19 @@ class Leg(NamedTuple):
     end: LatLon | None = None
 
 
+class Track(NamedTuple):
+    """What a chart of a route shows besides its legs."""
+
+    waypoints: Sequence[Waypoint]
+    sites: Mapping[str, LatLon]  # if it has the weather of several
+
+
 @dataclass(frozen=True)
 class Geography:
     sites: Mapping[str | None, Locale] = field(default_factory=lambda: {None: Locale()})
     routes: Mapping[tuple[str, bool], tuple[Leg, ...]] = field(default_factory=dict)  # by name and `reverse`
     inputs: tuple[Fingerprint, ...] = ()
+    tracks: Mapping[str, Track] = field(default_factory=dict)  # of the routes that have positions
 
     def check_site(self, site: str | None) -> None:
         names = [name for name, locale in self.sites.items() if name is not None and not locale.route]
