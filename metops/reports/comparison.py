@@ -53,7 +53,7 @@ def _label_by_numbers(sections: list[Section], comparison: Comparison) -> None:
 
 def _subtitle(comparison: Comparison, of_first: str) -> str:
     """It names the weather, so the first case's must not stand for cases that have other weather."""
-    keys = [key for key in comparison.varied if key.partition(".")[0] == "weather"]
+    keys = [key for key in comparison.varied if key.partition(".")[0] in ("weather", "sites", "routes")]
     by_weather = {str([case.values[key] for key in keys]): case.result for case in comparison.cases}
     if keys and any(report_for(each).document(each).subtitle != of_first for each in by_weather.values()):
         return "The alternatives differ in their weather"

@@ -1,15 +1,24 @@
 """What a report says about its record."""
 
+from functools import reduce
+from operator import and_
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 
 from metops.core.clock import YEAR, format_duration
+from metops.core.intervals import Intervals
 from metops.core.periods import month_of, month_starts
-from metops.core.text import counted, format_position, listed, percent_text
+from metops.core.text import counted, first_few, format_position, listed, percent_text
+from metops.models.places import PlaceSettings
+from metops.records.record import position_of
 from metops.records.synthetic import source_in
-from metops.reports.document import Chart, Facts, Section
+from metops.reports.document import Chart, Facts, Section, Table
 from metops.reports.figures import BLUE
 from metops.reports.plotting import Figure
 from metops.reports.wording import MONTH_LABELS, hours_and_days
+from metops.weather.sites import SiteWeather
 from metops.weather.study_weather import Weather
 
 
@@ -22,13 +31,23 @@ def record_line(weather: Weather | None) -> str:
         return ""
     length = weather.end - weather.start
     span = f"{length / YEAR:,.1f} years" if length >= YEAR else f"only {hours_and_days(length / 3_600_000)}"
-    place = f" at {format_position(*weather.site.position)}" if weather.site.position else ""
+    place = _where(weather)
     dates = f"{date_text(weather.start)} to {date_text(weather.end - weather.step)}"
     known = weather.known.total / length
     gaps = f"; {percent_text(known)} of it is known" if known < 0.995 else ""
     if synthetic := weather.site.reading.synthetic:
         return f"Based on {span} of synthetic weather{place}, made from {source_in(synthetic)}{gaps}"
     return f"Based on {span} of weather{place}, {dates}{gaps}"
+
+
+def _where(weather: Weather) -> str:
+    in_use = weather.sites_in_use
+    routes, sites = {site.route for site in in_use if site.route}, [site for site in in_use if not site.route]
+    if not routes and len(sites) <= 1:
+        position = (sites[0] if sites else weather.site).position
+        return f" at {format_position(*position)}" if position else ""
+    counts = (("at", len(sites), "site"), ("on", len(routes), "route"))
+    return " " + listed([f"{word} {counted(count, noun)}" for word, count, noun in counts if count])
 
 
 def no_closure_sentence(start: int, end: int) -> str:
@@ -62,7 +81,46 @@ def coverage_section(weather: Weather | None) -> Section:
     if summary["notes"]:
         facts["How it was read"] = "\n".join(summary["notes"])
     charts = [_coverage_chart(weather)] if summary["gaps"] else []
-    return Section("The weather record", [*charts, Facts(facts)])
+    return Section("The weather record", [*_places_tables(weather), *charts, Facts(facts)])
+
+
+def _places_tables(weather: Weather) -> list[Table]:
+    """A row for each site whose weather is used, and for each record that a route takes its weather from."""
+    study = weather.settings
+    if not (isinstance(study, PlaceSettings) and any(site.name for site in weather.sites_in_use)):
+        return []
+    places: dict[str, list[SiteWeather]] = {}
+    for site in weather.sites_in_use:
+        label = (
+            "Main site" if site.name is None else f"Route {site.route}" if site.route else f"Site {site.name}"
+        )
+        match study.geography.sites[site.name].source:
+            case ("sites", name) if site.route:
+                label += f", from {name}"
+        places.setdefault(label, []).append(site)
+    frame = pd.DataFrame([_place_row(own) for own in places.values()], pd.Index(list(places), name="Place"))
+    note = (
+        "Dates are in UTC, and the position is that of the record. 'Known' is the share of a record's own span in "
+        "which all that the study uses of it is known, in every cell. The figures rest on the time that all share, "
+        "which is described below."
+    )
+    return [Table("The weather of each place", frame, {"Known": ".2%"}, note)]
+
+
+def _place_row(sites: list[SiteWeather]) -> dict[str, str | float]:
+    first, positions = sites[0], {position_of(site.record) for site in sites}
+    files = first_few([Path(file["path"]).name for file in first.reading.inputs]) or "in memory"
+    position = format_position(*at) if (at := position_of(first.record)) else "not stated"
+    known: Intervals = reduce(and_, (site.known() for site in sites))
+    return {
+        "Record": f"synthetic, from {files}" if first.reading.synthetic else files,
+        "Position": position if len(positions) == 1 else counted(len(positions), "cell"),
+        "Step": format_duration(first.step),
+        "From": date_text(first.start),
+        "To": date_text(first.end - first.step),
+        "Variables": ", ".join(dict.fromkeys(name for site in sites for name in site.values)),
+        "Known": known.total / (first.end - first.start),
+    }
 
 
 def _coverage_chart(weather: Weather) -> Chart:

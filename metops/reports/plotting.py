@@ -87,15 +87,26 @@ def stacked_chart(
 
 def leading_variable(weather: Weather) -> list[str]:
     """The one that a timeline shows, if the study uses any."""
-    return ["hs"] if "hs" in weather.values else list(weather.values)[:1]
+    names = variables_in_use(weather)
+    return ["hs"] if "hs" in names else names[:1]
+
+
+def variables_in_use(weather: Weather) -> list[str]:
+    """At any site."""
+    return list(dict.fromkeys(name for site in weather.sites.values() for name in site.values))
 
 
 def draw_weather(axes: Axes, weather: Weather, variable: str, trace: pd.Series) -> None:
     """Call it after drawing the limits, since it fixes the range of the axis."""
     axes.step(trace.index, trace, where="post", color=INK, linewidth=1, zorder=1.9)  # under the limits
-    unit = f" ({weather.units[variable]})" if variable in weather.units else ""
+    label_weather(axes, weather, variable, trace.min())
+
+
+def label_weather(axes: Axes, weather: Weather, variable: str, lowest: float) -> None:
+    units = (f" ({site.units[variable]})" for site in weather.sites.values() if variable in site.units)
+    unit = next(units, "")
     axes.set_ylabel(short("Hs" if variable == "hs" else variable, 14) + unit)
-    axes.set_ylim(bottom=min(0, trace.min()))
+    axes.set_ylim(bottom=min(0, lowest))
 
 
 def draw_states(

@@ -23,19 +23,21 @@ from metops.reports.figures import (
 )
 from metops.reports.plotting import Figure, legend_above, month_axis, row_axis, stacked_chart, whole_ticks
 from metops.reports.time_units import TimeUnit
-from metops.sequencing.causes import FAILED_START, RESTART_DELAY, SLOW_WORK, TOO_SHORT, WEATHER
+from metops.sequencing.causes import FAILED_START, RESTART_DELAY, SHELTER, SLOW_WORK, TOO_SHORT, WEATHER
 
 _MOST_POINTS = 1500  # of one curve; more cannot be seen
 _SHOWN_SHARE = 0.98
 _OTHER_LIMITS = "other limits"
 ALL_STARTS = "All starts"
 FAILED = "#7d1d3f"  # the colour of work that was lost
+SHELTERED = "#5c3d1e"
 # The causes that are not limits have the same colours in every report.
 _OTHER_CAUSES = {
     TOO_SHORT.group: GREY,
     RESTART_DELAY.group: "#44525f",
     SLOW_WORK.group: PALE_BLUE,
     FAILED_START.group: FAILED,
+    SHELTER.group: SHELTERED,
 }
 # From the largest cause to the smallest. The last shade is for all the rest.
 _WEATHER_SHADES = (ORANGE, RED, "#f2c94c", "#8c6d46", "#d47fb0", "#f5dfc0")

@@ -8,6 +8,7 @@ from metops.reports.campaign.progress import milestones_section, s_curve
 from metops.reports.campaign.schedule import schedule_section
 from metops.reports.campaign.start_date import best_start_sentence, start_date_section
 from metops.reports.campaign.times import CampaignResult, is_dated
+from metops.reports.campaign.voyages import voyage_sections
 from metops.reports.campaign.waiting import waiting_section, waiting_sentence
 from metops.reports.coverage import coverage_section, record_line
 from metops.reports.document import Document, Facts, KeyFigure, Section, Table
@@ -27,7 +28,7 @@ def campaign_document(
 ) -> Document:
     """The keywords are what the kind has to say for itself. `title` is for a study without a name."""
     times = [duration_section(result), completion_section(result)]
-    closing = [timelines, coverage_section(result.weather), work]
+    closing = [*voyage_sections(result), timelines, coverage_section(result.weather), work]
     figures = [*common.duration_figures(result), *figures]
     if is_dated(result):
         cost_sentence, basis = common.cost_sentence(result), common.basis_sentence(result)

@@ -9,13 +9,14 @@ import pandas as pd
 from metops.core.text import listed
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.starts import BackToBack
-from metops.reports.campaign import common, compared, vessels, work
+from metops.reports.campaign import common, compared, exposure, vessels, work
 from metops.reports.campaign.charts import causes_chart
 from metops.reports.campaign.finish import finishes_compared_section, finishes_compared_sentence
 from metops.reports.campaign.layout import campaign_document
 from metops.reports.campaign.pooling import Pools, add_up_causes, like_ones, quoted, task_traits, with_extract
 from metops.reports.campaign.timeline import operation_timeline
 from metops.reports.campaign.times import unit_of
+from metops.reports.campaign.voyages import voyages_compared_section
 from metops.reports.coverage import coverage_section
 from metops.reports.document import Block, Chart, Document, Facts, Report, Section, Table, shown
 from metops.reports.tables import brief, columns_under, stats_table
@@ -83,7 +84,12 @@ def _findings(result: OperationResult, like: Pools) -> str:
             sentences.append(
                 f"The largest loss is in {quoted(worst['task'])} ({worst['cause']}): {share} of the lost time."
             )
-    return paragraph(*sentences, vessels.governing_sentence(result), vessels.failures_sentence(result))
+    return paragraph(
+        *sentences,
+        exposure.shelter_sentence(result),
+        vessels.governing_sentence(result),
+        vessels.failures_sentence(result),
+    )
 
 
 def _task_stats(result: OperationResult, quantity: str, whole: pd.Series) -> pd.DataFrame:
@@ -151,7 +157,7 @@ def _lost_time(result: OperationResult, like: Pools, pools: Pools) -> Section:
     blocks += [
         stats_table(f"Lost {unit.name} by task", lost, counting="Runs", spec=unit.fine_spec, page=False)
     ]
-    return Section("Lost time by task and cause", blocks)
+    return Section("Lost time by task and cause", [*blocks, *exposure.operation_blocks(result)])
 
 
 def _categories_table(causes: pd.DataFrame, unit: TimeUnit) -> Table:
@@ -255,7 +261,10 @@ def _cost(result: OperationResult) -> Section:
 
 def _work(result: OperationResult, like: Pools) -> list[Block]:
     study = result.study
-    rows = [work.task_row(result, each, study) for each in result.listed_tasks]
+    rows = [
+        work.task_row(result, each, each, site, study)
+        for each, site in zip(result.listed_tasks, work.sites_of_tasks(study.tasks), strict=True)
+    ]
     fixed = f"The fixed cost is {money_text(study.fixed_cost, study.currency)}." if study.is_costed else ""
     frame = pd.DataFrame(rows, pd.Index(result.task_names, name="Task"))
     table = Table("Tasks", frame, work.TASK_FORMATS, paragraph(work.hours_note(result.listed_tasks), fixed))
@@ -319,6 +328,8 @@ def _compared(results: Mapping[str, OperationResult]) -> list[Section]:
         compared.months_section(results),
         compared.costs_section(costed),
         compared.causes_section(results, _causes_compared),
+        exposure.shelter_compared_section(results),
+        voyages_compared_section(results),
         Section(f"The work, with {first_label}", _work(first, like)),
         coverage_section(first.weather),
     ]

@@ -8,7 +8,7 @@ import pandas as pd
 from metops.core.text import without_numbers
 from metops.core.types import Key
 from metops.models.campaign.parallel_result import ParallelResult
-from metops.reports.campaign import common, compared, work
+from metops.reports.campaign import common, compared, exposure, work
 from metops.reports.campaign.charts import cause_colours
 from metops.reports.campaign.finish import finishes_compared_section, finishes_compared_sentence
 from metops.reports.campaign.layout import campaign_document
@@ -26,6 +26,7 @@ from metops.reports.campaign.pooling import (
 )
 from metops.reports.campaign.timeline import parallel_timeline
 from metops.reports.campaign.times import unit_of
+from metops.reports.campaign.voyages import voyages_compared_section
 from metops.reports.coverage import coverage_section
 from metops.reports.document import (
     ALL_RUNS,
@@ -44,6 +45,7 @@ from metops.reports.time_units import TimeUnit
 from metops.reports.wording import in_currency, money_text, paragraph
 from metops.sequencing.causes import CALENDAR, OTHER, WEATHER
 from metops.sequencing.listing import listed_tasks
+from metops.sequencing.schedule import Schedule
 from metops.sequencing.tasks import Entry, Milestone, walk
 
 _LOST_TO = {WEATHER: "Lost to weather", CALENDAR: "Lost to calendar", OTHER: "Lost to others"}
@@ -73,7 +75,11 @@ def _pooled_causes(result: ParallelResult, pools: Pools) -> pd.DataFrame:
     """As `lost_by_cause`, for the rows of `pools`, with each one's like tasks as one."""
     causes, written = result.lost_by_cause, result.study.sequences
     names = list(result.sequences.index)
-    like_tasks = [pooled for each in written for pooled in [_like_tasks(each.tasks)] * each.count]
+    like_tasks = [
+        pooled
+        for title, each in zip(result.study.titles, written, strict=True)
+        for pooled in [_like_tasks(result._schedules[title])] * each.count
+    ]
     if not any(each.pools_any for each in (pools, *like_tasks)):
         return causes
     tables = []
@@ -92,10 +98,8 @@ def _pooled_causes(result: ParallelResult, pools: Pools) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def _like_tasks(entries: Sequence[Entry]) -> Pools:
-    tasks = list(listed_tasks(entries))
-    names = [listed.task.name or f"Task {number}" for number, listed in enumerate(tasks, 1)]
-    return like_ones(names, [task_traits(listed) for listed in tasks])
+def _like_tasks(schedule: Schedule) -> Pools:
+    return like_ones(schedule.task_names, [task_traits(listed) for listed in schedule.tasks])
 
 
 def _findings(result: ParallelResult, like: Pools) -> str:
@@ -169,6 +173,7 @@ def _sequences(result: ParallelResult, like: Pools) -> Section:
         note = "A share is of its own sequence's lost time. A linked group's waiting falls to its first task."
         title = "The largest losses" + (OF_TOTALS if len(pooled) < len(ranked) else "")
         blocks += common.causes_tables(ranked, pooled.iloc[:_CAUSES_SHOWN], title, note, unit)
+    blocks += exposure.parallel_blocks(result, pools)
     if len(result.resources):
         headings = {
             "count": ("Count", ",.0f"),
@@ -253,13 +258,14 @@ def _task_list(result: ParallelResult) -> list[Table]:
     for index, (title, sequence) in enumerate(zip(study.titles, study.sequences, strict=True)):
         label = f"{title} × {sequence.count}" if sequence.count > 1 else title
         dependencies = list(_dependencies(sequence.tasks))
+        bound, sites = result._schedules[title].tasks, work.sites_of_tasks(sequence.tasks)
         for number, listed in enumerate(listed_tasks(sequence.tasks), 1):
-            row = work.task_row(result, listed, sequence)
+            row = work.task_row(result, listed, bound[number - 1], sites[number - 1], sequence)
             row["Rules"] += "".join(f"; {words}" for key, words in dependencies if key == listed.key)
             rows.append({"Sequence": label, "Task": listed.task.name or f"Task {number}", **row})
             # The rules have the dependencies of its blocks too.
             rules = re.sub("after [^,;]*", lambda awaited: without_numbers(awaited[0]), row["Rules"])
-            traits.append((row_of[index], task_traits(listed), rules))
+            traits.append((row_of[index], task_traits(bound[number - 1]), row.get("Place"), rules))
             copies.append((like.labels[row_of[index]], sequence.count))
     tasks = pd.DataFrame(rows)
     note = work.hours_note(
@@ -306,6 +312,8 @@ def _compared(results: Mapping[str, ParallelResult]) -> list[Section]:
         compared.intervals_section(results),
         compared.months_section(results),
         compared.causes_section(results, _causes_chart),
+        exposure.shelter_compared_section(results),
+        voyages_compared_section(results),
         Section(f"The work, with {first_label}", _work(first)),
         coverage_section(first.weather),
     ]

@@ -130,6 +130,7 @@ def traits_of(entry: Model) -> str:
     """All that is stated of a task, a block or a sequence, but for its names and the numbers in those it awaits."""
     stated = dict(entry)
     stated.pop("milestone", None)
+    stated.pop("legs", None)  # they follow from the rest, and have the voyage's name
     stated["name"] = stated["count"] = None
     stated["after"] = [without_numbers(name) for name in stated.get("after", ())]
     for key in ("tasks", "linked"):
@@ -138,8 +139,9 @@ def traits_of(entry: Model) -> str:
 
 
 def task_traits(listed: ListedTask) -> Hashable:
-    """Its own, and what its linked group adds."""
-    return traits_of(listed.task), listed.linked, listed.span, repr(listed.forecast)
+    """Its own, and what its linked group and its shelters add."""
+    shelters = [shelter for _, shelter in listed.shelters]
+    return traits_of(listed.task), listed.linked, listed.span, repr(listed.forecast), repr(shelters)
 
 
 def add_up_causes(causes: pd.DataFrame) -> pd.DataFrame:

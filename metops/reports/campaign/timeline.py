@@ -8,9 +8,11 @@ import pandas as pd
 from metops.core.clock import HOUR
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.parallel_result import ParallelResult
-from metops.reports.campaign.charts import FAILED
+from metops.reports.campaign.charts import FAILED, SHELTERED
 from metops.reports.campaign.pooling import FEW, MOST_ROWS, Pools
 from metops.reports.campaign.times import CampaignResult, unit_of
+from metops.reports.campaign.whereabouts import IN_SHELTER, draw_weather_met, stays_of, with_shelter
+from metops.reports.campaign.work import has_places
 from metops.reports.coverage import date_text
 from metops.reports.document import Chart
 from metops.reports.figures import BLUE, GREEN, GREY, ORANGE, PALE_BLUE, RED, colour, short
@@ -22,6 +24,7 @@ from metops.reports.plotting import (
     leading_variable,
     legend_above,
     legend_beside,
+    variables_in_use,
 )
 from metops.reports.time_units import TimeUnit
 from metops.sequencing.causes import CALENDAR, WEATHER
@@ -37,6 +40,7 @@ _STATE_COLOURS = {
     "failed start": FAILED,
     _INTERRUPTED: "#44525f",
     "waiting": ORANGE,
+    IN_SHELTER: SHELTERED,
 }
 _ON_WEATHER, _ON_CALENDAR, _ON_OTHERS = "waiting on weather", "waiting on the calendar", "waiting for others"
 _PARALLEL_COLOURS = _STATE_COLOURS | {_ON_WEATHER: ORANGE, _ON_CALENDAR: "#7a5ea8", _ON_OTHERS: GREY}
@@ -69,7 +73,25 @@ def _timeline_chart(
         legend_above(figure, handles.values(), handles.keys(), ncols=4 if len(handles) > 5 else 5)
 
     caption = f"{description}: begun on {date_text(origin)}, it takes {unit.full_text(hours)}."
+    if has_places(result) and result.weather.values:
+        caption += " The weather is that of the place where the work is, and blank where the study uses none."
+    if result.voyages and result.weather.values:
+        caption += " A voyage that waits has that of its next leg, though a later leg may be the cause."
     return Chart(caption, draw, sum(heights) + 0.9)
+
+
+def _draw_traces(
+    panels: list[Axes], variables: list[str], result: CampaignResult, run: int, hours: float
+) -> None:
+    origin, weather = int(result._starts[run]), result.weather
+    stays = list(stays_of(result, run)) if has_places(result) else None
+    for axes, variable in zip(panels, variables, strict=False):
+        if stays is None:
+            draw_weather(
+                axes, weather, variable, weather.trace(variable, origin, origin + round(hours * HOUR))
+            )
+        else:
+            draw_weather_met(axes, weather, variable, stays, origin)
 
 
 def _tick_in(axes: Axes, unit: TimeUnit, hours: float) -> None:
@@ -85,15 +107,15 @@ def operation_timeline(result: OperationResult, run: int, description: str, pool
     heights = [*(1.25 if name == shown[0] else 0.85 for name in shown), 0.3 + 0.19 * len(pools.labels)]
 
     def draw_panels(traces: list[Axes], bars: Axes) -> dict[str, Any]:
-        rows = result._timeline_of(run).replace({"state": {INTERRUPTION: _INTERRUPTED}})
+        rows = with_shelter(result, result._timeline_of(run), origin)
+        rows = rows.replace({"state": {INTERRUPTION: _INTERRUPTED}})
         names = [short(label, 40 if pools.pools_any else 26) for label in pools.labels]
         handles = draw_states(
             bars, rows.assign(row=rows["task_index"].map(pools.row_of)), _STATE_COLOURS, names
         )
         for axes, variable in zip(traces, shown, strict=True):
             handles |= _draw_limits(axes, result, rows, variable)
-            trace = result.weather.trace(variable, origin, origin + round(hours * HOUR))
-            draw_weather(axes, result.weather, variable, trace)
+        _draw_traces(traces, shown, result, run, hours)
         return handles
 
     return _timeline_chart(result, run, description, hours, heights, draw_panels)
@@ -103,10 +125,8 @@ def _variables_that_matter(result: OperationResult) -> list[str]:
     """Hs first, then the others by how much time their limits lose."""
     lost = result.lost_by_cause.groupby("group")["share"].sum()
     weather = result.weather
-    limited = {
-        weather.site_of(limit).label(str(each)) for limit in weather.limits for each in limit.variables
-    }
-    names = [name for name in weather.values if name in limited or name == "hs"]
+    limited = {str(each) for limit in weather.limits for each in limit.variables}
+    names = [name for name in variables_in_use(weather) if name in limited or name == "hs"]
     return sorted(names, key=lambda name: (name != "hs", -lost.get(name, 0)))
 
 
@@ -117,19 +137,21 @@ def _draw_limits(axes: Axes, result: OperationResult, rows: pd.DataFrame, variab
         listed = result.listed_tasks[index]
         for limit in dict.fromkeys((*listed.task.limits, *listed.limits)):
             site = result.weather.site_of(limit)
-            if isinstance(limit, Threshold) and site.label(str(limit.variable)) == variable:
+            if isinstance(limit, Threshold) and str(limit.variable) == variable:
                 level = [limit.in_record_units(limit.level, site.units)] * len(spans)
                 ends = spans["after_hours"] + spans["hours"]
                 label, style = _OWN_LIMIT if limit in listed.task.limits else _LOWERED_LIMIT
                 handles[label] = axes.hlines(level, spans["after_hours"], ends, RED, style, linewidth=1.3)
-    waits = rows.loc[rows["state"] == "waiting", ["after_hours", "hours"]].to_numpy().tolist()
+    waits = (
+        rows.loc[rows["state"].isin(["waiting", IN_SHELTER]), ["after_hours", "hours"]].to_numpy().tolist()
+    )
     full_height = axes.get_xaxis_transform()
     axes.broken_barh(waits, (0, 1), transform=full_height, color=ORANGE, alpha=0.13, linewidth=0)
     return handles
 
 
 def parallel_timeline(result: ParallelResult, run: int, description: str) -> Chart:
-    rows, origin = result._timeline_of(run), int(result._starts[run])
+    rows = with_shelter(result, result._timeline_of(run), int(result._starts[run]))
     hours = float((rows["after_hours"] + rows["hours"]).max())
     ends = (rows["after_hours"] + rows["hours"]).groupby(rows["sequence"]).max()
     rows = rows[rows["state"] != NOT_BEGUN].copy()
@@ -156,9 +178,7 @@ def parallel_timeline(result: ParallelResult, run: int, description: str) -> Cha
     heights.append(0.3 + 0.19 * len(labels))
 
     def draw_panels(upper: list[Axes], bars: Axes) -> dict[str, Any]:
-        for axes, variable in zip(upper, traced, strict=False):
-            trace = result.weather.trace(variable, origin, origin + round(hours * HOUR))
-            draw_weather(axes, result.weather, variable, trace)
+        _draw_traces(upper, traced, result, run, hours)
         if result.study.stores:
             _draw_stores(upper[-1], result._contents_of(run), hours)
         if by_task:

@@ -86,6 +86,8 @@ def _governing_section(result: OperationResult) -> Section:
         "The limit that costs these runs the most time governs. 'Fails' is a share of all the known time. 'Fails "
         "alone' is when the task's other limits hold, and so the most time that relaxing this one could gain."
     )
+    if result.voyages:
+        note += " A voyage's limit fails whenever it does on any leg."
     formats = {"Fails": ".1%", "Fails alone": ".1%", names["lost_hours"]: unit.fine_spec}
     every = limits[list(names)].rename(columns=names).set_index("Task")
     chief = every[limits["governs"].to_numpy()]

@@ -1,5 +1,6 @@
 """The list of the work: each task and its rules, in plain words."""
 
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -7,15 +8,19 @@ import pandas as pd
 
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.distributions import Distribution
-from metops.core.text import first_few
+from metops.core.text import counted, first_few
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.trend import Trend
 from metops.models.campaign.inputs import PricedWork
+from metops.models.places import NAUTICAL_MILE
 from metops.reports.campaign.pooling import Pools
 from metops.reports.campaign.times import CampaignResult, unit_of
+from metops.reports.wording import paragraph
 from metops.sequencing.learning import Learning
 from metops.sequencing.listing import ListedTask
-from metops.sequencing.tasks import contingency_text
+from metops.sequencing.speed import speed_text
+from metops.sequencing.tasks import Entry, Linked, Repeat, Task, children, contingency_text
+from metops.sequencing.voyages import Voyage
 
 TASK_FORMATS = {"Hours": ",.6g", "Times": ",.0f", "Day rate": ",.0f", "Standby rate": ",.0f"}
 _LAWS = {"pert": "PERT", "weibull": "Weibull"}
@@ -51,6 +56,39 @@ def _learning_words(learning: Learning) -> str:
     return f"the first {passes} {first_few([f'{factor:g}' for factor in learning])} times as long"
 
 
+def has_places(result: CampaignResult) -> bool:
+    return bool(result.study.sites or result.study.routes)
+
+
+def sites_of_tasks(entries: Sequence[Entry], around: str | None = None) -> list[str | None]:
+    """For each task in turn, its own or else that of the nearest block that has one."""
+    sites = []
+    for entry in entries:
+        if isinstance(entry, Linked | Repeat):
+            sites += sites_of_tasks(children(entry)[1], entry.site or around)
+        elif isinstance(entry, Task):
+            sites.append(entry.site or around)
+    return sites
+
+
+def _place_words(task: Task, site: str | None) -> str:
+    if not isinstance(task, Voyage):
+        return site or "main site"
+    miles = sum(each.leg.metres for each in task.legs) / NAUTICAL_MILE
+    return f"route {task.route}{' reversed' if task.reverse else ''}, {round(miles, 1):,g} nmi"
+
+
+def _place_rules(result: CampaignResult, bound: ListedTask) -> Iterator[str]:
+    if isinstance(voyage := bound.task, Voyage) and voyage.speed is not None:
+        yield f"speed {speed_text(voyage.speed)}"
+        if len(voyage.passages) > 1 and not bound.linked:
+            yield f"can wait in {counted(len(voyage.passages) - 1, 'haven')}"
+    for _, shelter in bound.shelters if bound.task.mode != "wait" else ():
+        site = shelter.limits[0].site
+        limits = ", ".join(result.weather.written(shelter.limits)) + (f" at {site}" if site else "")
+        yield f"shelters {f'{_time_text(shelter.transit)} away ' if shelter.transit else ''}unless {limits}"
+
+
 def _task_rules(written: ListedTask) -> str:
     task = written.task
     rules = ["linked"] if written.linked else [task.mode.replace("_", " ")]
@@ -75,14 +113,22 @@ def _task_rules(written: ListedTask) -> str:
     return "; ".join(rules)
 
 
-def task_row(result: CampaignResult, written: ListedTask, payer: Any) -> dict[str, Any]:
-    """A task in the list of the work, in `TASK_FORMATS`. `payer` has the rates that the task does not give."""
-    hours, is_random = written.task.mean_duration / HOUR, isinstance(written.task.duration, Distribution)
+def task_row(
+    result: CampaignResult, written: ListedTask, bound: ListedTask, site: str | None, payer: Any
+) -> dict[str, Any]:
+    """A task in the list of the work, in `TASK_FORMATS`. `payer` has the rates that the task does not give.
+
+    Only the `bound` task, which is that of the schedule, has its legs, its shelters and the sites of its limits.
+    """
+    hours = bound.task.mean_duration / HOUR
+    is_rounded = isinstance(bound.task.duration, Distribution) or bound.task.route
+    limits = (bound if has_places(result) else written).task.limits
     row = {
-        "Hours": round(hours, 2) if is_random else hours,
+        **({"Place": _place_words(bound.task, site)} if has_places(result) else {}),
+        "Hours": round(hours, 2) if is_rounded else hours,
         "Times": written.repeats,
-        "Limits": ", ".join(result.weather.written(written.task.limits)) or "none",
-        "Rules": _task_rules(written),
+        "Limits": ", ".join(result.weather.written(limits)) or "none",
+        "Rules": "; ".join([_task_rules(written), *_place_rules(result, bound)]),
     }
     if result._is_costed:
         row["Day rate"], row["Standby rate"] = result.study.rates(written.task, payer)
@@ -96,7 +142,10 @@ def hours_note(tasks: list[ListedTask]) -> str:
         remarks.append("on average if its time is random")
     if any(each.learning for each in tasks):
         remarks.append("before any learning")
-    return f"A task's hours are for one pass, {', and '.join(remarks)}." if remarks else ""
+    return paragraph(
+        f"A task's hours are for one pass, {', and '.join(remarks)}." if remarks else "",
+        "A voyage's hours are those in calm water." if any(each.task.route for each in tasks) else "",
+    )
 
 
 def interruption_words(work: PricedWork) -> list[str]:

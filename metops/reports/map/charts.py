@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure, SubFigure
 
-_MISSING, _NO_WINDOW = "#dedad2", "#c0392b"
-_GOOD_WHEN_HIGH, _GOOD_WHEN_LOW = "viridis", "viridis_r"  # yellow is always the kinder sea
+LAND, _NO_WINDOW = "#dedad2", "#c0392b"
+GOOD_WHEN_HIGH, _GOOD_WHEN_LOW = "viridis", "viridis_r"  # yellow is always the kinder sea
 
 
 class _Panel(NamedTuple):
@@ -31,13 +31,13 @@ class _Panel(NamedTuple):
 
 
 _PANELS = (
-    _Panel("workable_fraction", "Time within the limits", 1, _GOOD_WHEN_HIGH),
-    _Panel("accessible_fraction", "Time in windows", 1, _GOOD_WHEN_HIGH),
+    _Panel("workable_fraction", "Time within the limits", 1, GOOD_WHEN_HIGH),
+    _Panel("accessible_fraction", "Time in windows", 1, GOOD_WHEN_HIGH),
     _Panel("longest_closure_hours", "Longest closure of a year, days", 24, _GOOD_WHEN_LOW),
     _Panel("mean_waiting_hours", "Mean wait for a window, days", 24, _GOOD_WHEN_LOW),
 )
-_WITHOUT_WAITING = _Panel("windows_per_year", "Windows a year", 1, _GOOD_WHEN_HIGH)
-_WITHOUT_WAITING_OR_A_YEAR = _Panel("window_count", "Windows in the record", 1, _GOOD_WHEN_HIGH)
+_WITHOUT_WAITING = _Panel("windows_per_year", "Windows a year", 1, GOOD_WHEN_HIGH)
+_WITHOUT_WAITING_OR_A_YEAR = _Panel("window_count", "Windows in the record", 1, GOOD_WHEN_HIGH)
 
 
 class _Canvas:
@@ -56,8 +56,6 @@ class _Canvas:
         self.shape = float(np.clip(self._natural_shape, 0.3, 1.2))  # height over width
 
     def draw(self, axes: "Axes", values: NDArray[np.float64], **colouring: Any) -> Any:
-        from matplotlib.ticker import MaxNLocator
-
         values = values[..., self._order]
         if self._meshed:
             drawn: Any = axes.pcolormesh(self._east, self._north, values, rasterized=True, **colouring)
@@ -67,14 +65,20 @@ class _Canvas:
             drawn = axes.scatter(east.ravel(), north.ravel(), size, values.ravel(), marker="s", **colouring)
         if self._meshed and 0.15 < self._natural_shape < 4:
             axes.set_aspect(self._stretch)
-        axes.set_facecolor(_MISSING)
-        axes.grid(False)
-        axes.spines[:].set_visible(False)
-        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axes.xaxis.set_major_formatter(lambda east, _: _degrees((east + 180) % 360 - 180, "WE"))
-        axes.yaxis.set_major_formatter(lambda north, _: _degrees(north, "SN"))
+        degree_axes(axes, LAND)
         return drawn
+
+
+def degree_axes(axes: "Axes", ground: str) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axes.set_facecolor(ground)
+    axes.grid(False)
+    axes.spines[:].set_visible(False)
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(lambda east, _: _degrees((east + 180) % 360 - 180, "WE"))
+    axes.yaxis.set_major_formatter(lambda north, _: _degrees(north, "SN"))
 
 
 def _continuous(longitude: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -130,7 +134,7 @@ def _draw_months(result: MapResult, figure: "Figure | SubFigure") -> None:
     grid = figure.subplots(*_month_layout(canvas))
     shares = result.dataset["accessible_fraction" + BY_MONTH].values
     for axes, month, values in zip(grid.flat, MONTHS, shares, strict=True):
-        drawn = canvas.draw(axes, values, cmap=_GOOD_WHEN_HIGH, vmin=0, vmax=1)
+        drawn = canvas.draw(axes, values, cmap=GOOD_WHEN_HIGH, vmin=0, vmax=1)
         axes.set(title=month, xticks=[], yticks=[])
     bar = figure.colorbar(drawn, ax=grid, label="Time in windows", fraction=0.03, pad=0.02, shrink=0.8)
     bar.outline.set_visible(False)  # type: ignore[operator]
