@@ -3,6 +3,7 @@
 from functools import reduce
 from operator import and_
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,8 +19,14 @@ from metops.reports.document import Chart, Facts, Section, Table
 from metops.reports.figures import BLUE
 from metops.reports.plotting import Figure
 from metops.reports.wording import MONTH_LABELS, hours_and_days
+from metops.weather.geography import LatLon
 from metops.weather.sites import SiteWeather
 from metops.weather.study_weather import Weather
+
+
+class _Place(NamedTuple):
+    sites: list[SiteWeather]  # the legs of a route, or else one
+    positions: set[LatLon | None]  # of their weather
 
 
 def date_text(time: int, unit: str = "D") -> str:
@@ -78,39 +85,59 @@ def coverage_section(weather: Weather | None) -> Section:
         "Gaps": gaps if summary["gaps"] else "none",
         "Interpolated": listed(filled) if filled else "nothing",
     }
-    if summary["notes"]:
+    if places := _places(weather):
+        facts |= _notes_by_place(places)
+    elif summary["notes"]:
         facts["How it was read"] = "\n".join(summary["notes"])
     charts = [_coverage_chart(weather)] if summary["gaps"] else []
-    return Section("The weather record", [*_places_tables(weather), *charts, Facts(facts)])
+    tables = [_places_table(places)] if places else []
+    return Section("The weather record", [*tables, *charts, Facts(facts)])
 
 
-def _places_tables(weather: Weather) -> list[Table]:
-    """A row for each site whose weather is used, and for each record that a route takes its weather from."""
-    study = weather.settings
+def _places(weather: Weather) -> dict[str, _Place]:
+    """Each site whose weather is used, and each record that a route takes its weather from."""
+    study, places = weather.settings, dict[str, _Place]()
     if not (isinstance(study, PlaceSettings) and any(site.name for site in weather.sites_in_use)):
-        return []
-    places: dict[str, list[SiteWeather]] = {}
+        return places
     for site in weather.sites_in_use:
-        label = (
-            "Main site" if site.name is None else f"Route {site.route}" if site.route else f"Site {site.name}"
-        )
-        match study.geography.sites[site.name].source:
-            case ("sites", name) if site.route:
-                label += f", from {name}"
-        places.setdefault(label, []).append(site)
-    frame = pd.DataFrame([_place_row(own) for own in places.values()], pd.Index(list(places), name="Place"))
+        label, position = "Main site" if site.name is None else f"Site {site.name}", site.position
+        if site.route:  # a leg's own position is its middle, and not where its weather is from
+            label, position = f"Route {site.route}", position_of(site.record)
+            match study.geography.sites[site.name].source:
+                case ("sites", name):
+                    label, position = (
+                        f"{label}, from {name}",
+                        study.geography.sites[name].position or position,
+                    )
+                case None:
+                    position = study.position or position
+        place = places.setdefault(label, _Place([], set()))
+        place.sites.append(site)
+        place.positions.add(position)
+    return places
+
+
+def _places_table(places: dict[str, _Place]) -> Table:
+    frame = pd.DataFrame(map(_place_row, places.values()), pd.Index(list(places), name="Place"))
     note = (
-        "Dates are in UTC, and the position is that of the record. 'Known' is the share of a record's own span in "
-        "which all that the study uses of it is known, in every cell. The figures rest on the time that all share, "
-        "which is described below."
+        "Dates are in UTC. 'Known' is the share of a record's own span in which all that the study uses of it is "
+        "known, in every cell. The figures rest on the time that all the places share, which is described below."
     )
-    return [Table("The weather of each place", frame, {"Known": ".2%"}, note)]
+    return Table("The weather of each place", frame, {"Known": ".2%"}, note)
 
 
-def _place_row(sites: list[SiteWeather]) -> dict[str, str | float]:
-    first, positions = sites[0], {position_of(site.record) for site in sites}
+def _notes_by_place(places: dict[str, _Place]) -> dict[str, str]:
+    """A record that several places have is told of once."""
+    labels: dict[str, list[str]] = {}
+    for label, place in places.items():
+        labels.setdefault("\n".join(place.sites[0].reading.notes), []).append(label)
+    return {f"How it was read: {min(own, key=len)}": notes for notes, own in labels.items() if notes}
+
+
+def _place_row(place: _Place) -> dict[str, str | float]:
+    (sites, positions), first = place, place.sites[0]
     files = first_few([Path(file["path"]).name for file in first.reading.inputs]) or "in memory"
-    position = format_position(*at) if (at := position_of(first.record)) else "not stated"
+    position = format_position(*at) if (at := next(iter(positions))) else "not stated"
     known: Intervals = reduce(and_, (site.known() for site in sites))
     return {
         "Record": f"synthetic, from {files}" if first.reading.synthetic else files,

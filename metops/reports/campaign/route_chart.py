@@ -37,7 +37,7 @@ class _Frame:
         self._middle = (along.min() + along.max()) / 2
         east, north = self.xy([*path, *sites])
         self.stretch = 1 / max(np.cos(np.radians((north.min() + north.max()) / 2)), 0.2)
-        wide, tall = np.ptp(east) / self.stretch, np.ptp(north)
+        wide, tall = float(np.ptp(east) / self.stretch), float(np.ptp(north))
         margin = max(_MARGIN * max(wide, tall), least_margin)
         wide, tall = wide + 2 * margin, tall + 2 * margin
         wide, tall = max(wide, 0.7 * tall), max(tall, 0.4 * wide)
@@ -86,7 +86,7 @@ def route_chart(route: str, track: Track, voyages: Mapping[str, VoyageFigures]) 
         panels = list(figure.subplots(rows, columns, squeeze=False).flat)
         for axes in panels[len(voyages) :]:
             axes.remove()
-        by_label, handles = dict(zip(voyages, panels, strict=False)), {}
+        by_label, handles = dict(zip(voyages, panels, strict=False)), dict[str, Any]()
         for label, axes in by_label.items():
             degree_axes(axes, _OPEN_SEA)
             axes.set_title(short(label, 90 // columns))
@@ -138,16 +138,23 @@ def _draw_voyage(axes: Axes, frame: _Frame, figures: VoyageFigures) -> dict[str,
             (float(np.interp(at, miles, east)), float(np.interp(at, miles, north)))
             for at in (share * miles[-1], (share + 0.005) * miles[-1])
         )
-        arrow = {"arrowstyle": "-|>", "mutation_scale": 20, "facecolor": INK, "edgecolor": "white"}
+        arrow = {"arrowstyle": "-|>", "mutation_scale": 28, "facecolor": INK, "edgecolor": "white"}
         axes.annotate("", head, tail, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0, "linewidth": 0.6})
     return handles
 
 
 def _draw_places(axes: Axes, frame: _Frame, track: Track) -> dict[str, Any]:
     handles = {}
+    plain = [each.position for each in track.waypoints if not each.haven]
     kinds = (
         ("site", "^", 8, MUTED, list(track.sites.values())),
-        ("waypoint", "o", 5, "white", [each.position for each in track.waypoints if not each.haven]),
+        (
+            "waypoint",
+            "o",
+            5,
+            "white",
+            [position for position in plain if position not in track.sites.values()],
+        ),
         ("haven", "s", 8, GREEN, [each.position for each in track.waypoints if each.haven]),
     )
     for label, marker, size, hue, positions in kinds:

@@ -157,7 +157,7 @@ def _route_section(result: CampaignResult, route: str, voyages: _Voyages) -> Sec
     for label, each in exposed.items():
         title = f"{label}, by the month in which it is ready"
         blocks.append(Table(title, _by_month(each), _FORMATS, _censoring_note(each), sheet=False))
-    return Section(f"The route {route}", blocks)
+    return Section(f"The route '{route}'", blocks)
 
 
 def _censoring_note(figures: VoyageFigures) -> str:
