@@ -10,7 +10,7 @@ import pandas as pd
 from metops.core.types import Floats
 from metops.vessels.motions import motion
 from metops.vessels.spectra import share_of_peak_period
-from metops.vessels.weather import VesselVariables, rao_providers
+from metops.vessels.weather import VesselVariables, rao_providers, vessel_providers
 from metops.weather.headings import Heading
 from metops.weather.limits import Limit, VariableLimit
 from metops.weather.study_weather import Weather
@@ -60,7 +60,7 @@ def limiting_hs(tasks: Sequence[tuple[str, Sequence[Limit]]], weather: Weather) 
             if motions and (key := frozenset(own)) in entries:
                 entries[key].tasks.append(task)
             elif motions:
-                heading = provider.heading_of(vessel, motions[0])
+                heading = grid.heading_of(motions[0])
                 entries[key] = LimitingHs([task], vessel, heading, list(map(str, own)), grid.highest_hs(own))
         found += entries.values()
     return found
@@ -73,10 +73,15 @@ class _SeaStateGrid:
         self._weather, self._fleet, self._conditions = weather, provider.fleet, provider.conditions
         self._vessel, self._rao = vessel, provider.raos[vessel]
         self._motions: dict[str, Floats] = {}
-        headings = [provider.heading_of(vessel, variable) for variable in self.motions_in(weather.limits)]
+        self._providers = vessel_providers(weather)
+        headings = [self.heading_of(variable) for variable in self.motions_in(weather.limits)]
         worked = {heading.wave_heading(self._rao.is_one_sided) for heading in headings}
         usual = np.arange(0.0, 181 if self._rao.is_one_sided else 360, _HEADING_STEP)
         self._headings = np.union1d(usual, [angle for angle in worked if angle is not None])
+
+    def heading_of(self, variable: Variable) -> Heading:
+        """At its own site, since only a leg has a course."""
+        return self._providers[variable.site].heading_of(self._vessel, variable)
 
     def _is_motion(self, variable: Variable) -> bool:
         return self._fleet.rao_owner(variable) == self._vessel

@@ -1,7 +1,7 @@
 """The motions that a study limits, against Hs, for seas in which Tz is a period factor times √Hs."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from metops.core.types import Floats
 from metops.vessels.limiting import HIGHEST_HS
 from metops.vessels.motions import motion
-from metops.vessels.weather import VesselVariables, rao_providers
+from metops.vessels.weather import VesselVariables, vessel_providers
 from metops.weather.limits import Band, Limit, Threshold, Units
 from metops.weather.study_weather import Weather
 from metops.weather.variables import Variable
@@ -32,14 +32,25 @@ class ResponseCurves:
 
 
 def response_curves(weather: Weather, vessel: str, factors: Sequence[float]) -> list[ResponseCurves]:
-    """For each of the vessel's motions that comes from its RAOs and has a limit."""
-    provider = rao_providers(weather)[vessel]
-    site, fleet = provider.site, provider.fleet
+    """For each of the vessel's motions that comes from its RAOs and has a limit, at each site and on each route."""
+    places: dict[str, list[VesselVariables]] = {}
+    for provider in vessel_providers(weather).values():
+        if vessel in provider.raos:
+            places.setdefault(provider.site.shared_label(""), []).append(provider)
+    return [each for legs in places.values() for each in _curves_at(weather, legs, vessel, factors)]
+
+
+def _curves_at(
+    weather: Weather, legs: Sequence[VesselVariables], vessel: str, factors: Sequence[float]
+) -> list[ResponseCurves]:
+    """A site is its own only leg. Those of a route share their curves, and each gives a part of the samples."""
+    provider, names = legs[0], {leg.site.name for leg in legs}
+    fleet = provider.fleet
     limits: dict[Variable, list[Limit]] = {}
     for limit in weather.limits:
         for variable in limit.variables:
-            if variable.site == site.name and not variable.lead_time and fleet.rao_owner(variable) == vessel:
-                limits.setdefault(variable, []).append(limit)
+            if variable.site in names and not variable.lead_time and fleet.rao_owner(variable) == vessel:
+                limits.setdefault(replace(variable, site=None), []).append(limit)
     found = []
     for variable, own in limits.items():
         spelling, heading = str(variable), provider.heading_of(vessel, variable)
@@ -47,11 +58,13 @@ def response_curves(weather: Weather, vessel: str, factors: Sequence[float]) -> 
         table = pd.DataFrame(
             {factor: _curve(provider, vessel, name, factor, angle) for factor in factors}, _HEIGHTS
         )
-        title = f"{spelling} ({site.units[spelling]}, {fleet.by_name[vessel].amplitude})"
+        users = [leg for leg in legs if spelling in leg.site.values]
+        site, every = users[0].site, len(users)
+        hs = np.concatenate([leg.conditions.hs[turn::every] for turn, leg in enumerate(users)])
+        values = np.concatenate([leg.site.values[spelling][turn::every] for turn, leg in enumerate(users)])
+        title = f"{site.shared_label(spelling)} ({site.units[spelling]}, {fleet.by_name[vessel].amplitude})"
         levels = sorted({level for limit in own for level in _levels(limit, site.units)})
-        found.append(
-            ResponseCurves(title, table, angle is None, levels, provider.conditions.hs, site.values[spelling])
-        )
+        found.append(ResponseCurves(title, table, angle is None, levels, hs, values))
     return found
 
 

@@ -162,7 +162,16 @@ def _scatter_words(cov: float) -> str:
     return f", with a random scatter of {cov:.0%} at each sample" if cov else ""
 
 
+def vessel_providers(weather: Weather) -> dict[str | None, VesselVariables]:
+    """Each site's, by its name."""
+    providers = (provider for site in weather.sites.values() for provider in site.providers)
+    return {each.site.name: each for each in providers if isinstance(each, VesselVariables)}
+
+
 def rao_providers(weather: Weather) -> dict[str, VesselVariables]:
-    """For each vessel whose RAOs are in use, the provider of a site that uses them."""
-    providers = [provider for site in weather.sites.values() for provider in site.providers]
-    return {name: each for each in providers if isinstance(each, VesselVariables) for name in each.raos}
+    """For each vessel whose RAOs are in use, the provider of the first site that uses them, or else of a leg."""
+    found: dict[str, VesselVariables] = {}
+    for provider in sorted(vessel_providers(weather).values(), key=lambda each: bool(each.site.route)):
+        for name in provider.raos:
+            found.setdefault(name, provider)
+    return found
