@@ -11,7 +11,7 @@ import pandas as pd
 from metops.core.clock import YEAR, format_duration
 from metops.core.intervals import Intervals
 from metops.core.periods import month_of, month_starts
-from metops.core.text import counted, first_few, format_position, listed, percent_text
+from metops.core.text import counted, format_position, listed, percent_text
 from metops.models.places import PlaceSettings
 from metops.records.record import position_of
 from metops.records.synthetic import source_in
@@ -136,7 +136,8 @@ def _notes_by_place(places: dict[str, _Place]) -> dict[str, str]:
 
 def _place_row(place: _Place) -> dict[str, str | float]:
     (sites, positions), first = place, place.sites[0]
-    files = first_few([Path(file["path"]).name for file in first.reading.inputs]) or "in memory"
+    name, *others = [Path(file["path"]).name for file in first.reading.inputs] or ["in memory"]
+    files = f"{name} and {len(others):,} more" if others else name
     position = format_position(*at) if (at := next(iter(positions))) else "not stated"
     known: Intervals = reduce(and_, (site.known() for site in sites))
     return {

@@ -42,7 +42,7 @@ def exposure_sentence(result: OperationResult) -> str:
         return ""
     p50, p90, highest = (shown(worst[name]) for name in _WORST)
     return (
-        f"With no shelter, the highest Hs in which a run waits on site is {p50} m at P50, {p90} m at P90 and "
+        f"Where there is no shelter, the highest Hs in which a run waits on site is {p50} m at P50, {p90} m at P90 and "
         f"{highest} m at most."
     )
 
@@ -85,8 +85,7 @@ def operation_blocks(result: OperationResult) -> list[Block]:
         return []
     table = _table(frame, unit)
     table.page = table.terminal = False
-    sheltering = shelter_sentence(result)
-    text = paragraph(sheltering, _IN_SHELTER if result.shelter_trips > 0 else "", exposure_sentence(result))
+    text = paragraph(_IN_SHELTER if result.shelter_trips > 0 else "", exposure_sentence(result))
     return [text, table] if text else [table]
 
 

@@ -129,16 +129,20 @@ def _draw_voyage(axes: Axes, frame: _Frame, figures: VoyageFigures) -> dict[str,
     axes.plot(east, north, color="white", linewidth=4)
     handles: dict[str, Any] = {"route": axes.plot(east, north, color=INK, linewidth=1.6)[0]}
     if (bars := figures.legs["bars"].fillna(0)).any():
+        on_top: dict[str, Any] = {
+            "zorder": 3.5,
+            "solid_capstyle": "round",
+        }  # however short, it shows as a dot
         ends = slice(bars.idxmax() - 1, bars.idxmax() + 1)
-        axes.plot(east[ends], north[ends], color="white", linewidth=8)
-        handles["governing leg"] = axes.plot(east[ends], north[ends], color=RED, linewidth=5)[0]
+        axes.plot(east[ends], north[ends], color="white", linewidth=9, **on_top)
+        handles["governing leg"] = axes.plot(east[ends], north[ends], color=RED, linewidth=6, **on_top)[0]
     miles = np.append(0, figures.legs["to_nmi"])
     for share in (0.2, 0.5, 0.8):
         tail, head = (
             (float(np.interp(at, miles, east)), float(np.interp(at, miles, north)))
             for at in (share * miles[-1], (share + 0.005) * miles[-1])
         )
-        arrow = {"arrowstyle": "-|>", "mutation_scale": 28, "facecolor": INK, "edgecolor": "white"}
+        arrow = {"arrowstyle": "-|>", "mutation_scale": 24, "facecolor": INK, "edgecolor": "white"}
         axes.annotate("", head, tail, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0, "linewidth": 0.6})
     return handles
 

@@ -36,8 +36,10 @@ def limiting_curves_chart(entries: Sequence[LimitingHs], conditions: Conditions,
         axes.set(ylim=(0, _top(entries, conditions)), xlabel="Tp (s)", ylabel="limiting Hs (m)")
         legend_above(figure, ncols=3)
 
-    worst = any(entry.heading.reference != "waves" for entry in entries)
-    lying = "at the worst wave heading" if worst else "as it lies for each task"
+    worst = [entry.heading.reference != "waves" for entry in entries]
+    lying = "at the worst wave heading" if all(worst) else "as it lies for each task"
+    if any(worst) and not all(worst):
+        lying += " or, where waves can come from any side, at the worst heading"
     return Chart(
         f"The limiting Hs of {title}, {lying}. A task can be worked in the seas below its line.", draw, 4.0
     )
@@ -112,7 +114,9 @@ def _draw_seas(axes: Axes, conditions: Conditions) -> None:
         hs = np.linspace(0.1, HIGHEST_HS, 100)
         axes.plot(conditions.assumed_peak_period(hs), hs, ":", color=INK, label="the seas that are assumed")
         return
-    _draw_samples(axes, conditions.seas.tp, conditions.seas.hs, "seas of the record")
+    site = conditions._site
+    label = "seas of the record" if site.name is None else legend_label(site.label("seas"))
+    _draw_samples(axes, conditions.seas.tp, conditions.seas.hs, label)
 
 
 def _draw_samples(axes: Axes, x: Floats, y: Floats, label: str) -> None:

@@ -28,13 +28,13 @@ _QUANTITIES = {
     _IN_HAVENS: ("In havens", "h"),
     _WORST: ("Worst Hs", "m"),
 }
-_GOVERNING, _BARS, _MILES, _CALM = "Governing leg", "It bars", "Miles", "Calm (h)"
+_GOVERNING, _BARS, _MILES, _CALM = "Governing leg (nmi)", "It bars", "Length (nmi)", "In calm (h)"
 _FORMATS = {_BARS: ".0%", "Bars": ".1%", "Leg": ",.0f", "Starts": ",.0f", "Censored": ",.0f"}
 _ALONE = (
     "Each voyage is taken by itself, ready to depart at any time, without the tasks around it or their shelter. "
     "The wait is until it departs, the time at sea includes holding position, and the worst Hs is the highest met at "
     "sea. A leg bars a departure if its limits would fail while the vessel was on it, and the leg that bars the "
-    "most governs. Miles are nautical, from the voyage's own start."
+    "most governs. Its place is given in nautical miles from the voyage's own start."
 )
 
 
@@ -56,8 +56,8 @@ def _leg_text(figures: VoyageFigures, leg: Any) -> str:
     if pd.isna(leg):
         return "none"
     begins, ends = figures.legs.loc[leg, "from_nmi"], figures.legs.loc[leg, "to_nmi"]
-    spec = ",.0f" if ends - begins >= 2 else ",.1f"
-    return f"{leg} ({begins:{spec}}–{ends:{spec}} nmi)"
+    spec = ",.0f" if ends - begins >= 1 else ",.1f"
+    return f"{leg} ({begins:{spec}}–{ends:{spec}})"
 
 
 def _by_month(figures: VoyageFigures, statistics: tuple[str, ...] = ("p50", "p90")) -> pd.DataFrame:
@@ -100,7 +100,7 @@ def _summary(voyages: _Voyages) -> pd.DataFrame:
 
 def _short(table: Table) -> Table:
     """For the terminal."""
-    frame = table.frame.drop(columns=[_BARS, *table.frame.filter(regex=r"^At sea P50|^Calm").columns])
+    frame = table.frame.drop(columns=[_MILES, _CALM, _BARS, *table.frame.filter(like="At sea P50").columns])
     return replace(table, frame=frame, terminal=True, page=False, sheet=False)
 
 
