@@ -6,7 +6,7 @@ import pandas as pd
 
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.parallel_result import ParallelResult
-from metops.reports.campaign.pooling import Pools, with_extract
+from metops.reports.campaign.pooling import FEW, Pools, with_extract
 from metops.reports.campaign.times import CampaignResult, unit_of
 from metops.reports.document import Block, Section, Table, shown
 from metops.reports.time_units import TimeUnit
@@ -75,7 +75,7 @@ def _table(frame: pd.DataFrame, unit: TimeUnit) -> Table:
         f"Trips and lost time are means over the runs. {_IN_SHELTER}" if _TRIPS in frame else "",
         _ON_SITE if _WORST["max"] in frame else "",
     )
-    return Table(_TITLE, frame, formats, note, terminal=_TRIPS in frame)
+    return Table(_TITLE, frame, formats, note, terminal=_TRIPS in frame and len(frame) <= FEW)
 
 
 def operation_blocks(result: OperationResult) -> list[Block]:

@@ -98,9 +98,9 @@ def _summary(voyages: _Voyages) -> pd.DataFrame:
     return frame.drop(columns=frame.filter(regex=r"^(In havens|Worst Hs) P50").columns)
 
 
-def _short(table: Table) -> Table:
+def _short(table: Table, *left_out: str) -> Table:
     """For the terminal."""
-    frame = table.frame.drop(columns=[_MILES, _CALM, _BARS, *table.frame.filter(like="At sea P50").columns])
+    frame = table.frame.drop(columns=[_MILES, _CALM, "At sea P50 (h)", _BARS, *left_out])
     return replace(table, frame=frame, terminal=True, page=False, sheet=False)
 
 
@@ -208,4 +208,4 @@ def voyages_compared_section(results: Mapping[str, CampaignResult]) -> Section:
         return Section("Voyages", [])
     frame = _joined(frames, "Alternative").reset_index(1)
     table = Table("Each voyage by itself", frame, _FORMATS, _ALONE)
-    return Section("Voyages", [table, _short(table)] if len(frame) <= 12 else [table])
+    return Section("Voyages", [table, _short(table, _GOVERNING)] if len(frame) <= 12 else [table])
