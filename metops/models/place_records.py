@@ -56,7 +56,9 @@ class PlaceRecords:
             for name, route in study.routes.items():
                 with check("routes", name):
                     self._add_route(name, route)
-        self.geography = Geography(self._locales, self._legs, tuple(self._inputs), self._tracks)
+        self.geography = Geography(
+            self._locales, self._legs, tuple(self._inputs), study.geography.wind_drift, self._tracks
+        )
 
     @property
     def has_weather(self) -> bool:

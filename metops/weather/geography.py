@@ -45,6 +45,7 @@ class Geography:
     sites: Mapping[str | None, Locale] = field(default_factory=lambda: {None: Locale()})
     routes: Mapping[tuple[str, bool], tuple[Leg, ...]] = field(default_factory=dict)  # by name and `reverse`
     inputs: tuple[Fingerprint, ...] = ()
+    wind_drift: bool = True  # whether the wind adds to the tidal stream
     tracks: Mapping[str, Track] = field(default_factory=dict)  # of the routes that have positions
 
     def check_site(self, site: str | None) -> None:
@@ -59,7 +60,7 @@ class Geography:
 
     def bind(self, limits: Iterable[Limit], site: str | None) -> tuple[Limit, ...]:
         """The limits, to be met at a site with its own tide."""
-        return bind_tide(bind_site(limits, site), self.sites[site].tide)
+        return bind_tide(bind_site(limits, site), self.sites[site].tide, wind_drift=self.wind_drift)
 
 
 def _not_among(subject: str, name: str, names: list[str]) -> InputError:
