@@ -166,3 +166,16 @@ def test_a_route_has_one_response_curve_and_does_not_lend_its_course_to_a_lift()
     assert [entry.heading.reference for entry in result.limiting_hs] == ["waves", "course"]
     titles = [axes.get_title("left") for axes in figure(result, "response_of_the_vessel").axes]
     assert titles == ["heave (m, single)", "pitch on out (deg, single)"]
+
+
+def test_a_plant_lists_the_weather_of_its_repairs_places():
+    repair = [SAIL, {"duration": "2h", "limits": "hs <= 2", "site": "field"}]
+    result = metops.Plant(
+        sites={"field": {"weather": record(180, hs=np.ones(3 * 2920))}},
+        routes={"out": {"waypoints": [[0, 0], [1, 0]], "sites": "field"}},
+        units={"pump": {"life": {"law": "fixed", "duration": "90h"}, "repair": {"tasks": repair}}},
+        horizon="200h",
+        histories=2,
+    ).run()
+    steps = table(result, "The weather of each place")["Step"]
+    assert steps.to_dict() == {"Route out, from field": "3h", "Site field": "3h"}
