@@ -15,7 +15,7 @@ from metops.core.text import counted, format_position, listed, percent_text
 from metops.models.places import PlaceSettings
 from metops.records.record import position_of
 from metops.records.synthetic import source_in
-from metops.reports.document import Chart, Facts, Section, Table
+from metops.reports.document import DATE, Chart, Facts, Section, Table
 from metops.reports.figures import BLUE
 from metops.reports.plotting import Figure
 from metops.reports.wording import MONTH_LABELS, hours_and_days
@@ -123,7 +123,7 @@ def _places_table(places: dict[str, _Place]) -> Table:
         "Dates are in UTC. 'Known' is the share of a record's own span in which all that the study uses of it is "
         "known, in every cell. The figures rest on the time that all the places share, which is described below."
     )
-    return Table("The weather of each place", frame, {"Known": ".2%"}, note)
+    return Table("The weather of each place", frame, {"From": DATE, "To": DATE, "Known": ".2%"}, note)
 
 
 def _notes_by_place(places: dict[str, _Place]) -> dict[str, str]:
@@ -134,7 +134,7 @@ def _notes_by_place(places: dict[str, _Place]) -> dict[str, str]:
     return {f"How it was read: {min(own, key=len)}": notes for notes, own in labels.items() if notes}
 
 
-def _place_row(place: _Place) -> dict[str, str | float]:
+def _place_row(place: _Place) -> dict[str, object]:
     (sites, positions), first = place, place.sites[0]
     name, *others = [Path(file["path"]).name for file in first.reading.inputs] or ["in memory"]
     files = f"{name} and {len(others):,} more" if others else name
@@ -144,8 +144,8 @@ def _place_row(place: _Place) -> dict[str, str | float]:
         "Record": f"synthetic, from {files}" if first.reading.synthetic else files,
         "Position": position if len(positions) == 1 else counted(len(positions), "cell"),
         "Step": format_duration(first.step),
-        "From": date_text(first.start),
-        "To": date_text(first.end - first.step),
+        "From": pd.Timestamp(date_text(first.start)),
+        "To": pd.Timestamp(date_text(first.end - first.step)),
         "Variables": ", ".join(dict.fromkeys(name for site in sites for name in site.values)),
         "Known": known.total / (first.end - first.start),
     }

@@ -79,7 +79,7 @@ def route_chart(route: str, track: Track, voyages: Mapping[str, VoyageFigures]) 
     mapped = {label: limits for label, each in voyages.items() if (limits := _mapped_limits(each))}
     least_margin = _LEAST_MARGIN_OF_A_GRID if mapped else _LEAST_MARGIN
     frame = _Frame(_path(next(iter(voyages.values()))), list(track.sites.values()), least_margin)
-    columns = min(len(voyages), 2)
+    columns = min(len(voyages), 3)
     rows = -(-len(voyages) // columns)
 
     def draw(figure: Figure) -> None:
@@ -97,7 +97,7 @@ def route_chart(route: str, track: Track, voyages: Mapping[str, VoyageFigures]) 
             _draw_background(figure, by_label, frame, voyages, mapped)
         legend_above(figure, handles.values(), handles.keys(), ncols=5)
 
-    height = rows * (min(0.78 * WIDTH / columns * frame.shape, 4.2) + 0.6) + 0.7
+    height = rows * (min(0.78 * WIDTH / columns * frame.shape, 4.2 if rows == 1 else 3.2) + 0.6) + 0.7
     return Chart(_caption(route, track, voyages, mapped), draw, height)
 
 
@@ -128,7 +128,9 @@ def _draw_voyage(axes: Axes, frame: _Frame, figures: VoyageFigures) -> dict[str,
     east, north = frame.xy(_path(figures))
     axes.plot(east, north, color="white", linewidth=4)
     handles: dict[str, Any] = {"route": axes.plot(east, north, color=INK, linewidth=1.6)[0]}
-    if (bars := figures.legs["bars"].fillna(0)).any():
+    miles = np.append(0, figures.legs["to_nmi"])
+    arrows = [0.2, 0.5, 0.8]  # as shares of the way
+    if (bars := figures.legs["bars"].fillna(0)).any() and len(bars) > 1:
         on_top: dict[str, Any] = {
             "zorder": 3.5,
             "solid_capstyle": "round",
@@ -136,14 +138,17 @@ def _draw_voyage(axes: Axes, frame: _Frame, figures: VoyageFigures) -> dict[str,
         ends = slice(bars.idxmax() - 1, bars.idxmax() + 1)
         axes.plot(east[ends], north[ends], color="white", linewidth=9, **on_top)
         handles["governing leg"] = axes.plot(east[ends], north[ends], color=RED, linewidth=6, **on_top)[0]
-    miles = np.append(0, figures.legs["to_nmi"])
-    for share in (0.2, 0.5, 0.8):
+        # An arrow would hide a short leg.
+        arrows = [share for share in arrows if np.abs(miles[ends] / miles[-1] - share).max() > 0.08]
+    for share in arrows:
         tail, head = (
             (float(np.interp(at, miles, east)), float(np.interp(at, miles, north)))
             for at in (share * miles[-1], (share + 0.005) * miles[-1])
         )
         arrow = {"arrowstyle": "-|>", "mutation_scale": 24, "facecolor": INK, "edgecolor": "white"}
-        axes.annotate("", head, tail, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0, "linewidth": 0.6})
+        axes.annotate(
+            "", head, tail, zorder=3.6, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0, "linewidth": 0.6}
+        )
     return handles
 
 
@@ -173,8 +178,8 @@ def _draw_places(axes: Axes, frame: _Frame, track: Track) -> dict[str, Any]:
     for name, x, y in zip(names.values(), *frame.xy(list(names)), strict=True):
         side = -1 if x > frame.area.east - 0.3 * (frame.area.east - frame.area.west) else 1
         align = "left" if side > 0 else "right"
-        look: dict[str, Any] = {"ha": align, "va": "center", "fontsize": 8.5, "bbox": _NAME_BOX}
-        axes.annotate(short(name, 20), (x, y), (9 * side, 0), textcoords="offset points", **look)
+        look: dict[str, Any] = {"ha": align, "va": "bottom", "zorder": 5, "fontsize": 8.5, "bbox": _NAME_BOX}
+        axes.annotate(short(name, 20), (x, y), (7 * side, 5), textcoords="offset points", **look)
     return handles
 
 

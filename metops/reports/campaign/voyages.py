@@ -199,7 +199,11 @@ def _months_chart(voyages: _Voyages) -> Chart:
             percent_axis(axes.yaxis)
         legend_above(figure, ncols=min(len(voyages), 3) if len(voyages) > 1 else 2)
 
-    return Chart("Each voyage by itself, by the month in which it is ready.", draw, 0.6 + 2.0 * rows)
+    return Chart(
+        "Each voyage by itself, by the month in which it is ready.",
+        draw,
+        0.6 + 2.0 * rows + 0.4 * (len(voyages) > 3),
+    )
 
 
 def voyages_compared_section(results: Mapping[str, CampaignResult]) -> Section:
