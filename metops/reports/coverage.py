@@ -107,7 +107,7 @@ def _places(weather: Weather) -> dict[str, _Place]:
                 case ("sites", name):
                     label, position = (
                         f"{label}, from {name}",
-                        study.geography.sites[name].position or position,
+                        study.geography.sites[str(name)].position or position,
                     )
                 case None:
                     position = study.position or position

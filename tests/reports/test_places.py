@@ -63,9 +63,9 @@ def test_the_work_has_each_tasks_place_and_a_voyages_time_in_calm_water(kind):
         "tasks": [{"duration": "1h"}],
     }
     tasks = table(coast([SAIL | {"reverse": True}, block], kind), "Tasks")
-    assert list(tasks["Place"]) == ["route out reversed, 120.1 nmi", "b"]
+    assert tasks["Rules"].iloc[0].startswith("route out reversed, 120.1 nmi; speed 6.004")
     assert list(tasks["Hours"]) == [20, 1]
-    assert tasks["Rules"].iloc[1] == "single pass; shelters 3h away unless hs <= 4 m at b"
+    assert tasks["Rules"].iloc[1] == "at b; single pass; shelters 3h away unless hs <= 4 m at b"
 
 
 @pytest.mark.parametrize("kind", [metops.Operation, metops.Parallel])

@@ -265,7 +265,7 @@ def _task_list(result: ParallelResult) -> list[Table]:
             rows.append({"Sequence": label, "Task": listed.task.name or f"Task {number}", **row})
             # The rules have the dependencies of its blocks too.
             rules = re.sub("after [^,;]*", lambda awaited: without_numbers(awaited[0]), row["Rules"])
-            traits.append((row_of[index], task_traits(bound[number - 1]), row.get("Place"), rules))
+            traits.append((row_of[index], task_traits(bound[number - 1]), rules))
             copies.append((like.labels[row_of[index]], sequence.count))
     tasks = pd.DataFrame(rows)
     note = work.hours_note(

@@ -29,6 +29,7 @@ from metops.reports.plotting import (
 from metops.reports.time_units import TimeUnit
 from metops.sequencing.causes import CALENDAR, WEATHER
 from metops.sequencing.timeline import INTERRUPTION, NOT_BEGUN
+from metops.sequencing.voyages import SpeedInput
 from metops.weather.limits import Threshold
 
 _INTERRUPTED = "break or breakdown"
@@ -125,7 +126,9 @@ def _variables_that_matter(result: OperationResult) -> list[str]:
     """Hs first, then the others by how much time their limits lose."""
     lost = result.lost_by_cause.groupby("group")["share"].sum()
     weather = result.weather
-    limited = {str(each) for limit in weather.limits for each in limit.variables}
+    limited = {
+        str(each) for limit in weather.limits if not isinstance(limit, SpeedInput) for each in limit.variables
+    }
     names = [name for name in variables_in_use(weather) if name in limited or name == "hs"]
     return sorted(names, key=lambda name: (name != "hs", -lost.get(name, 0)))
 

@@ -71,18 +71,18 @@ def sites_of_tasks(entries: Sequence[Entry], around: str | None = None) -> list[
     return sites
 
 
-def _place_words(task: Task, site: str | None) -> str:
-    if not isinstance(task, Voyage):
-        return site or "main site"
-    miles = sum(each.leg.metres for each in task.legs) / NAUTICAL_MILE
-    return f"route {task.route}{' reversed' if task.reverse else ''}, {round(miles, 1):,g} nmi"
+def _place_words(bound: ListedTask, site: str | None) -> Iterator[str]:
+    if not isinstance(voyage := bound.task, Voyage) or voyage.speed is None:
+        yield from [f"at {site}"] if site else []
+        return
+    miles = sum(each.leg.metres for each in voyage.legs) / NAUTICAL_MILE
+    yield f"route {voyage.route}{' reversed' if voyage.reverse else ''}, {round(miles, 1):,g} nmi"
+    yield f"speed {speed_text(voyage.speed)}"
+    if len(voyage.passages) > 1 and not bound.linked:
+        yield f"can wait in {counted(len(voyage.passages) - 1, 'haven')}"
 
 
-def _place_rules(result: CampaignResult, bound: ListedTask) -> Iterator[str]:
-    if isinstance(voyage := bound.task, Voyage) and voyage.speed is not None:
-        yield f"speed {speed_text(voyage.speed)}"
-        if len(voyage.passages) > 1 and not bound.linked:
-            yield f"can wait in {counted(len(voyage.passages) - 1, 'haven')}"
+def _shelter_words(result: CampaignResult, bound: ListedTask) -> Iterator[str]:
     for _, shelter in bound.shelters if bound.task.mode != "wait" else ():
         site = shelter.limits[0].site
         limits = ", ".join(result.weather.written(shelter.limits)) + (f" at {site}" if site else "")
@@ -124,11 +124,12 @@ def task_row(
     is_rounded = isinstance(bound.task.duration, Distribution) or bound.task.route
     limits = (bound if has_places(result) else written).task.limits
     row = {
-        **({"Place": _place_words(bound.task, site)} if has_places(result) else {}),
         "Hours": round(hours, 2) if is_rounded else hours,
         "Times": written.repeats,
         "Limits": ", ".join(result.weather.written(limits)) or "none",
-        "Rules": "; ".join([_task_rules(written), *_place_rules(result, bound)]),
+        "Rules": "; ".join(
+            [*_place_words(bound, site), _task_rules(written), *_shelter_words(result, bound)]
+        ),
     }
     if result._is_costed:
         row["Day rate"], row["Standby rate"] = result.study.rates(written.task, payer)
