@@ -25,6 +25,7 @@ class Surroundings(NamedTuple):
     vessel: str | None = None
     forecast: Forecast = None
     site: str | None = None
+    is_linked: bool = False
 
     def bind(
         self, limits: Sequence[Limit], site: str | None, heading: Heading | None = None
@@ -83,7 +84,7 @@ def _bound_work(entry: Task | Linked | Repeat, around: Surroundings) -> Entry:
     elif isinstance(entry, Repeat):
         bound = entry._with_unchecked({"tasks": bind_tasks(entry.tasks, around)})
     else:
-        members = bind_tasks(entry.linked, around._replace(forecast=None), ("linked",))
+        members = bind_tasks(entry.linked, around._replace(forecast=None, is_linked=True), ("linked",))
         bound = Linked.from_input(
             dict(entry) | {"linked": members, "forecast": entry.forecast or around.forecast}
         )
@@ -109,6 +110,8 @@ def _bound_task(task: Task, around: Surroundings) -> Task:
         )
     with error_path("route"):
         legs = around.geography.legs_of(task.route, task.reverse)
+    if around.is_linked:  # it cannot wait, so it passes its havens by
+        legs = tuple(leg._replace(to_haven=False) for leg in legs)
     return voyage_of(
         task,
         legs,

@@ -1,6 +1,6 @@
 """A study's weather: named sites on one clock."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
@@ -13,6 +13,7 @@ from metops.core.errors import InputError, KeyedError, collecting_faults, sugges
 from metops.core.files import Fingerprint
 from metops.core.intervals import Intervals
 from metops.core.periods import MONTHS, Calendar, default_year_start, ratio
+from metops.core.result import CAVEATS
 from metops.core.text import format_position, listed, without_numbers
 from metops.core.types import Key, Ticks
 from metops.records.lazy import warnings_from_values
@@ -85,13 +86,13 @@ class Weather:
         self.units = self._of_all_sites(lambda site: site.units)
         self.variables = list(self._of_all_places(lambda site: site.values))
         self.interpolated = Counter[str]()
-        for site in self.sites.values():
+        for site in {(site.route or site.name, id(site.record)): site for site in self.sites_in_use}.values():
             self.interpolated.update({site.shared_label(name): n for name, n in site.interpolated.items()})
         self.inputs: list[Fingerprint] = []
         self.add_inputs(file for site in self.sites.values() for file in site.inputs)
         self.add_inputs(matrix_inputs(self.limits))
         # What the derived variables rest on. A study may add to it, and `conventions` states it all.
-        self.assumptions = self._of_all_places(lambda site: site.assumptions | site.descriptions)
+        self.assumptions = self._assumptions()
 
     @property
     def sites_in_use(self) -> list[SiteWeather]:
@@ -123,6 +124,19 @@ class Weather:
         """With the legs of a route as one."""
         sites = self.sites.values()
         return {site.shared_label(key): entry for site in sites for key, entry in entries(site).items()}
+
+    def _assumptions(self) -> dict[str, str]:
+        """Each under its place, unless it is a caveat or several places have it in the same words."""
+        by_subject: dict[str, dict[str, str]] = defaultdict(dict)
+        for site in self.sites.values():
+            for subject, text in (site.assumptions | site.descriptions).items():
+                by_subject[subject][site.shared_label(subject)] = text
+        stated: dict[str, str] = {}
+        for subject, texts in by_subject.items():
+            first, *others = texts.values()
+            is_common = set(others) == {first} or subject in CAVEATS
+            stated |= {subject: first} if is_common else texts
+        return stated
 
     def add_inputs(self, files: Iterable[Fingerprint]) -> None:
         self.inputs = list({file["path"]: file for file in (*self.inputs, *files)}.values())

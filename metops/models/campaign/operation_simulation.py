@@ -6,9 +6,10 @@ from metops.models.campaign.foresight import foresight_statement, foresight_warn
 from metops.models.campaign.inputs import OperationInput
 from metops.models.campaign.operation_result import OperationResult
 from metops.models.campaign.place_statements import (
+    SEVERE_HS,
+    exposure_warnings,
     place_conventions,
     speed_warnings,
-    state_exposure,
 )
 from metops.models.campaign.plan_statements import contingency_warnings, plan_conventions, seed_warnings
 from metops.models.campaign.replications import OperationRuns, SequenceInWeather
@@ -23,7 +24,7 @@ from metops.sequencing.listing import keyed_limits, shortest_exposed
 from metops.sequencing.obstacles import never_begins
 from metops.sequencing.schedule import compile_schedule, streams_of
 
-_RUNS_EXAMINED = 300  # for the statement on exposure, which even the quickest result has to wait for
+_RUNS_EXAMINED = 300  # for the warning on exposure, which even the quickest result has to wait for
 _CONVENTIONS = {
     "lost_time": "Lost time is elapsed time less the duration. " + ATTRIBUTION,
 }
@@ -69,9 +70,9 @@ def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
         result.warnings.append(_why_no_run_finishes(runs))
     result.warnings += run_warnings(weather, result._elapsed, shortest_exposed(schedule.tasks))
     result.warnings += [*seed_warnings(result), *speed_warnings(schedule.tasks, weather)]
-    result.conventions |= place_conventions(schedule.tasks)
-    if runs.accountant.exposure.highest_sea:
-        state_exposure(result, {"the vessel": runs.worst_seas(_RUNS_EXAMINED)})
+    result.conventions |= place_conventions([runs.accountant])
+    if runs.accountant.exposure.highest_sea > SEVERE_HS:
+        result.warnings += exposure_warnings(runs.worst_seas(_RUNS_EXAMINED))
     return result
 
 

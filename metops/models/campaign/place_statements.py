@@ -1,13 +1,13 @@
 """What a result says about its voyages, its shelter, and the seas in which a vessel with none waits."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from metops.core.result import Result
 from metops.core.text import counted
 from metops.core.types import Floats
 from metops.models.campaign.foresight import quoted_name
+from metops.sequencing.accounting import Accountant
 from metops.sequencing.listing import ListedTask
 from metops.sequencing.speed import highest_tabled_sea
 from metops.sequencing.voyages import Voyage
@@ -15,12 +15,12 @@ from metops.weather.limit_syntax import parse_limit
 from metops.weather.limits import bind_site
 from metops.weather.study_weather import Weather
 
-_SEVERE_HS = 5.0  # m; few construction vessels would stay on site afloat in more
+SEVERE_HS = 5.0  # m; few construction vessels would stay on site afloat in more
 _NOTABLE_SHARE = 0.25  # of the runs
 
 
-def place_conventions(tasks: Sequence[ListedTask]) -> dict[str, str]:
-    stated = {}
+def place_conventions(accountants: Sequence[Accountant]) -> dict[str, str]:
+    tasks, stated = [listed for each in accountants for listed in each.schedule.tasks], {}
     if any(listed.task.route for listed in tasks):
         stated["voyage_tables"] = (
             "The tables of each voyage are for that voyage alone, ready at any sample of the month. A leg bars a "
@@ -31,6 +31,10 @@ def place_conventions(tasks: Sequence[ListedTask]) -> dict[str, str]:
             "A storm of the shelter's limits closes the work from the transit time before it until as long after it, "
             "and is always foreseen. Closures that overlap are one trip. All waiting in a closure goes to shelter, "
             "at night too, and is paid as waiting."
+        )
+    if any(each.exposure.highest_sea for each in accountants):
+        stated["exposure"] = (
+            "Where no shelter is given, a vessel waits on site through any storm, and goes on at once."
         )
     return stated
 
@@ -53,19 +57,11 @@ def speed_warnings(tasks: Sequence[ListedTask], weather: Weather) -> Iterator[st
             )
 
 
-def state_exposure(result: Result, worst_seas: Mapping[str, Floats]) -> None:
-    """For each vessel, the highest Hs that each of some runs waited in."""
-    if not (exposed := {vessel: worst for vessel, worst in worst_seas.items() if worst.any()}):
-        return
-    runs, highest = counted(max(map(len, exposed.values())), "run"), max(map(np.max, exposed.values()))
-    result.conventions["exposure"] = (
-        "Where no shelter is given, a vessel waits on site through any storm, and goes on at once. In the "
-        f"{runs} examined, the worst sea waited in has an Hs of {highest:.1f} m."
-    )
-    for vessel, worst in exposed.items():
-        if (severe := np.count_nonzero(worst > _SEVERE_HS)) >= _NOTABLE_SHARE * worst.size:
-            result.warnings.append(
-                f"In {severe:,} of the {runs} examined, {vessel} waits on site in Hs over {_SEVERE_HS:g} m, and up to "
-                f"{worst.max():.1f} m. If it would run for shelter, the times are too short. Give the study or the "
-                "block a shelter, as in shelter: {limits: [hs <= 4], transit: 10h}."
-            )
+def exposure_warnings(worst: Floats, vessel: str = "the vessel") -> Iterator[str]:
+    """`worst` has the highest Hs that each of some runs waited in."""
+    if (severe := np.count_nonzero(worst > SEVERE_HS)) and severe >= _NOTABLE_SHARE * worst.size:
+        yield (
+            f"In {severe:,} of the {counted(worst.size, 'run')} examined, {vessel} waits on site in Hs over "
+            f"{SEVERE_HS:g} m, and in those runs up to {worst.max():.1f} m. If it would run for shelter, the times are "
+            "too short. Give the study or the block a shelter, as in shelter: {limits: [hs <= 4], transit: 10h}."
+        )

@@ -63,6 +63,17 @@ def test_a_haven_splits_it_into_passages(reverse):
     assert through({"position": [1, 0], "haven": True}) == 45
 
 
+def test_a_linked_voyage_passes_its_havens_by():
+    route = {"waypoints": [[0, 0], {"position": [1, 0], "haven": True}, [2, 0]]}
+    tow = {"route": "out", "speed": A_DEGREE_IN_10H, "limits": "hs <= 3", "start_limits": "hs <= 1"}
+    study = metops.Operation(
+        tasks=[{"linked": [{"duration": "1h"}, tow]}], routes={"out": route}, starts="1000d"
+    )
+    result = study.run(record(hs=spells((1, 2), (2, 30), (1, 60))))
+    assert elapsed(result) == 21
+    assert result.voyages[0].by_month.loc["all", "in_havens_hours.max"] == 0
+
+
 def test_an_interruptible_voyage_stops_where_it_enters_a_storm():
     sites = three_sites(np.ones(99), spells((4, 8), (1, 91)), np.ones(99))
     task = {"speed": A_DEGREE_IN_10H, "limits": "hs <= 2", "mode": "interruptible", "restart_delay": "1h"}
