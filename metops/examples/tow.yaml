@@ -2,7 +2,7 @@
 # The grid is an illustration and no hindcast: it is derived from ERA5 (Copernicus Climate Change Service) at the one
 # point 40N 72.5W, and its wave directions are made up. The speeds, limits and rates are illustrations too.
 kind: operation
-name: Tow from the Chesapeake
+name: Tow from the Chesapeake, in illustrative weather
 day_rate: 45000
 currency: USD
 within: [5d, 10d]

@@ -45,7 +45,8 @@ class Exposure:
         for first, group in schedule.groups():
             is_voyage = [schedule.tasks[each.task].task.route is not None for each in group]
             own = self._stops_at[first : first + len(group)]
-            place = before if is_voyage[0] else own.max() if own[0] == _NOWHERE else own[0]
+            on_site = own[: is_voyage.index(True)] if any(is_voyage) else own
+            place = before if is_voyage[0] else next(iter(on_site[on_site != _NOWHERE]), _NOWHERE)
             has_shelter = bool(schedule.tasks[group[0].task].shelters)
             yield from [place if has_sailed and not has_shelter else _NOWHERE] * len(group)
             has_sailed = has_sailed or any(is_voyage) or own.max() != _NOWHERE

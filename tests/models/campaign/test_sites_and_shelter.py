@@ -201,3 +201,10 @@ def test_the_worst_sea_waited_in_is_reported_unless_there_is_shelter():
 def test_a_vessel_that_has_not_sailed_is_not_exposed():
     result = run(STORM, [{"duration": "19h"}, LIFT, LIFT])
     assert (elapsed(result), result.worst_sea_waited["max"]) == (32, 0)
+
+
+def test_a_vessel_that_waits_at_its_berth_to_sail_is_not_exposed():
+    departure = {"linked": [{"duration": "1h"}, {"route": "out", "speed": "10 kn", "limits": "hs <= 3"}]}
+    tasks = [LIFT, {"duration": "15h"}, departure, LIFT]
+    result = run(STORM, tasks, routes={"out": {"distance": "20 nmi"}})
+    assert (elapsed(result), result.worst_sea_waited["max"]) == (30, 0)
