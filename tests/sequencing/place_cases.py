@@ -26,8 +26,8 @@ OWN = "own"
 SHIFT = "time in 03:45..22:30"
 ALPHA = 0.75
 FEATURES = frozenset(
-    "gaps spans voyages havens slow speeds shift starts contingency linked blocks learning interruptions"
-    " shelter alpha trend".split()
+    {"gaps", "spans", "voyages", "havens", "slow", "speeds", "shift", "starts", "contingency"}
+    | {"linked", "blocks", "learning", "interruptions", "shelter", "alpha", "trend"}
 )
 
 

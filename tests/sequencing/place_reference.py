@@ -103,11 +103,11 @@ class Run(reference.Run):
 
     def exposure(self, task):
         """The sea in which the task waits to begin, if that counts."""
-        if not self.has_sailed or not task["minds_the_sea"]:
-            return None
-        if not task["is_voyage"]:
-            return task["legs"][0]["hs"]
-        return None if self.previous["is_voyage"] else self.previous["legs"][0]["hs"]
+        where = self.previous if task["is_voyage"] else task
+        # Of the task before a voyage, see test_a_voyage_waits_on_site_whatever_the_task_before_it_minds.
+        if self.has_sailed and where["minds_the_sea"] and not where["is_voyage"]:
+            return where["legs"][0]["hs"]
+        return None
 
     def passage(self, legs, alpha, exposed_to):
         ready = self.now
@@ -119,16 +119,24 @@ class Run(reference.Run):
         self.departures.append((ready, departure, self.now))
 
     def single_pass(self, group):
-        first = group[0]
-        exposed_to = self.exposure(first | {"minds_the_sea": any(task["minds_the_sea"] for task in group)})
+        """Repairs are made, and breaks taken, in havens too. Returns the legs since the last haven."""
+        first, exposed_to = group[0], self.exposure(group[0])
         if len(group) > 1:
-            legs = [leg for task in group for leg in with_reserve(task, task["legs"])]
+            all_passages = [[leg for task in group for leg in with_reserve(task, task["legs"])]]
+        else:
+            all_passages = [with_reserve(first, legs) for legs in passages(first)]
+        for legs in all_passages[:-1]:
             self.passage(legs, first["alpha"], exposed_to)
-            return
-        for number, legs in enumerate(passages(first)):
-            if number:
-                self.take_breaks(first)
-            self.passage(with_reserve(first, legs), first["alpha"], None if number else exposed_to)
+            self.end(legs)
+            self.take_breaks(first)
+            exposed_to = None
+        self.passage(all_passages[-1], first["alpha"], exposed_to)
+        return all_passages[-1]
+
+    def end(self, work):
+        self.ends.append(self.now)
+        if self.breakdown:
+            self.repair(work)
 
     def on_the_trend(self, task):
         """A single pass, which begins on its forecast and may be spoilt."""
@@ -182,9 +190,8 @@ class Run(reference.Run):
         self.pass_time(leg["name"], [cause], until)
 
     def do(self, group):
-        first = group[0]
+        first, work, ready = group[0], group, self.now
         self.take_breaks(first)
-        ready = self.now
         if first["mode"] == "wait":
             self.pass_time(first["name"], ["work"], self.now + first["duration"])
         elif first["mode"] == "interruptible":
@@ -192,16 +199,12 @@ class Run(reference.Run):
         elif first["trend"]:
             self.on_the_trend(first)
         else:
-            self.single_pass(group)
-        if first["mode"] != "wait":
-            closed = first["legs"][0]["closed"]
-            self.trips += sum(ready <= tick < self.now and tick - 1 not in closed for tick in closed)
+            work = self.single_pass(group)
+        self.end(work)
+        closed = first["legs"][0]["closed"]
+        self.trips += sum(ready <= tick < self.now and tick - 1 not in closed for tick in closed)
         self.has_sailed |= any(task["minds_the_sea"] or task["is_voyage"] for task in group)
-        if first["mode"] != "wait":
-            self.previous = group[-1]
-        self.ends.append(self.now)
-        if self.breakdown:
-            self.repair(group)
+        self.previous = group[-1]
 
 
 def run(groups, known, start, breaks=(), breakdown=None):

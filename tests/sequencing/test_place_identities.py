@@ -77,13 +77,14 @@ def voyages_in_one_weather(seed):
 @pytest.mark.parametrize("seed", range(5000, 5008))
 def test_a_route_whose_sites_hold_one_record_is_a_plain_task(seed):
     case = voyages_in_one_weather(seed)
-    sailed = case.operation()
+    # With several runs, censoring weighs each leg's lost time apart. So the causes are those of one run.
+    sailed, sailed_once = case.operation(), case.operation(starts="1000h")
     for voyage in case.voyages:
         make_plain(case, voyage)
-    plain = case.operation()
-    assert_same_times(sailed, plain)
-    assert sailed.stops == approx(plain.stops, nan_ok=True)
-    assert losses(sailed) == approx(losses(plain), **CLOSE)
+    assert_same_times(sailed, case.operation())
+    plain = case.operation(starts="1000h")
+    assert sailed_once.stops == approx(plain.stops, nan_ok=True)
+    assert losses(sailed_once) == approx(losses(plain), **CLOSE)
 
 
 def as_linked_groups(case, voyage):

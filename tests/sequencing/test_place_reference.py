@@ -56,10 +56,11 @@ def test_causes_stops_trips_and_the_worst_sea(seed):
     for row in result.lost_by_cause.itertuples():
         lost[row.task, row.cause if row.cause in NAMED_CAUSES else "waiting"] -= row.hours
     assert {key: left for key, left in lost.items() if abs(left) > 1e-4} == {}
-    assert result.stops == sum(state.stops.values())
+    assert result.stops == approx(sum(state.stops.values()))
     if any("shelter" in entry for entry, _ in every_entry([case.keys])):
-        assert (result.shelter_trips or 0) == state.trips
-    else:
+        assert result.shelter_trips == approx(state.trips)
+    elif all(group[0]["minds_the_sea"] or group[0]["is_voyage"] for group in case.groups if len(group) > 1):
+        # The manual does not say where any other linked group waits.
         worst = result.worst_sea_waited
         assert (0 if worst is None else worst["max"]) == state.worst_waited
 
