@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from metops.cli.output import Json, Out, present
-from metops.cli.reading import Files, with_read_options
+from metops.cli.reading import Files, pairs, with_read_options
 
 Limits = Annotated[
     list[str],
@@ -31,12 +31,19 @@ def windows(
     table: Annotated[bool, typer.Option("--table", help="Add the tables of limit against duration.")] = False,
     levels: Annotated[str, typer.Option(metavar="1,1.5,2", help="The limits of those tables.")] = "",
     durations: Annotated[str, typer.Option(metavar="12h,24h", help="The durations of those tables.")] = "",
+    derived: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=EXPRESSION", help='A variable for limits, such as "steepness=hs/tp**2".'),
+    ] = None,
     max_gap: MaxGap = "3h",
     year_start: YearStart = None,
     position: Annotated[
         str | None, typer.Option(metavar="LAT,LON", help="The site, if the file omits it.")
     ] = None,
     local_timezone: LocalTimezone = "UTC",
+    tide: Annotated[
+        str, typer.Option(metavar="FILE|KEYS", help='Harmonic constants, or "{level: {record: gauge.csv}}".')
+    ] = "",
     percentiles: Annotated[str, typer.Option(metavar="75,95", help="More, besides 10, 50 and 90.")] = "",
     confidence: Annotated[bool, typer.Option(help="Give confidence intervals.")] = True,
     seed: Annotated[int, typer.Option(help="Has no effect, since nothing here is random.")] = 0,
@@ -46,6 +53,7 @@ def windows(
     """Workability, calms, storms and the wait for a weather window."""
     from metops.persistence.windows import WindowQuestion, answer
     from metops.records.read import read_record
+    from metops.studies.source import parse_yaml
 
     question = WindowQuestion.from_input(
         {
@@ -54,10 +62,12 @@ def windows(
             "table": table or out is not None,
             "levels": _items(levels),
             "durations": _items(durations),
+            "derived": pairs("--derived", derived),
             "max_gap": max_gap,
             "year_start": year_start,
             "position": position,
             "local_timezone": local_timezone,
+            "tide": parse_yaml(tide, "--tide")[0] if tide.startswith("{") else tide or None,
             "percentiles": _items(percentiles),
             "confidence": confidence,
             "seed": seed,

@@ -18,6 +18,7 @@ from metops.core.errors import (
     nearest,
     suggest,
 )
+from metops.core.model import NamedFile
 from metops.core.nesting import with_each
 from metops.core.result import FORMAT_VERSION, Result
 from metops.core.types import Key
@@ -29,7 +30,6 @@ from metops.models.weather_source import missing_weather
 from metops.studies.overrides import chooses_a_sheet, goes_into_tasks, override
 from metops.studies.registry import KINDS, study_class
 from metops.studies.source import StudyFile, read_study_file
-from metops.vessels.formats.options import NamedFile
 
 StudyLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study
 

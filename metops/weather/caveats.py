@@ -9,6 +9,7 @@ from metops.core.intervals import Intervals
 from metops.core.text import counted, listed
 from metops.records.record import Reading
 from metops.records.synthetic import source_in
+from metops.weather.combined_limits import conditions_of
 from metops.weather.limits import Limit, Threshold
 from metops.weather.sites import SiteWeather
 
@@ -69,7 +70,10 @@ def gap_caveats(span: Intervals, known: Intervals) -> dict[str, str]:
 
 
 def rounding_caveats(sites: Iterable[SiteWeather], limits: Sequence[Limit]) -> dict[str, str]:
-    if not (shifts := [shift for site in sites for shift in _shifted_limits(site, limits)]):
+    places = {site.route or site.name: site for site in sites}  # one leg stands for its route
+    if not (
+        shifts := dict.fromkeys(shift for site in places.values() for shift in _shifted_limits(site, limits))
+    ):
         return {}
     least, most = SHORTFALL_BY_ROUNDING
     return {
@@ -80,7 +84,8 @@ def rounding_caveats(sites: Iterable[SiteWeather], limits: Sequence[Limit]) -> d
 
 def _shifted_limits(site: SiteWeather, limits: Iterable[Limit]) -> Iterator[str]:
     """On rounded values, a limit acts halfway between the last that passes it and the first that fails."""
-    thresholds = [limit for limit in limits if isinstance(limit, Threshold) and limit.site == site.name]
+    here = conditions_of(limit for limit in limits if limit.site == site.name)
+    thresholds = [limit for limit in here if isinstance(limit, Threshold)]
     for name in dict.fromkeys(str(limit.variable) for limit in thresholds):
         if (levels := _rounded_levels(site, name)).size < _FEWEST_LEVELS:
             continue
