@@ -219,14 +219,16 @@ class PlaceCase:
     # The study as the reference has it
 
     def read(self):
-        self.used, self._passes = set(), Counter()
-        self.groups = self._groups(self.keys, {"site": OWN, "closed": frozenset(), "learning": 1})
-        self.main = self.sites[OWN if self.has_own else "b"]
-        self.known = [
-            self.main.first <= tick < self.main.end
-            and not any(math.isnan(self.sites[name].at(variable, tick)) for name, variable in self.used)
-            for tick in range(self.TICKS + 10)
-        ]
+        """Twice, since storms lie in known time, and what is known depends on what the study uses."""
+        self.main, self.known = self.sites[OWN if self.has_own else "b"], []
+        for _ in range(2):
+            self.used, self._passes = set(), Counter()
+            self.groups = self._groups(self.keys, {"site": OWN, "closed": frozenset(), "learning": 1})
+            self.known = [
+                self.main.first <= tick < self.main.end
+                and not any(math.isnan(self.sites[name].at(variable, tick)) for name, variable in self.used)
+                for tick in range(self.TICKS + 10)
+            ]
 
     def _test(self, text, site, factor=1):
         if text == SHIFT:
@@ -258,11 +260,9 @@ class PlaceCase:
         if site == OWN and len(sites := self._sites_of_work(entry, site)) == 1:
             (site,) = sites
         (text,), transit = entry["shelter"]["limits"], int(in_ticks(entry["shelter"]["transit"]))
-        holds, variable = self._test(text, site), text.split()[0]
-        known = [
-            tick for tick in range(self.TICKS + 10) if not math.isnan(self.sites[site].at(variable, tick))
-        ]
-        return {tick + shift for tick in known if not holds(tick) for shift in range(-transit, transit + 1)}
+        holds = self._test(text, site)
+        storms = [tick for tick, is_known in enumerate(self.known) if is_known and not holds(tick)]
+        return {tick + shift for tick in storms for shift in range(-transit, transit + 1)}
 
     def _groups(self, entry, around):
         around = around | {key: entry[key] for key in entry.keys() & {"site", "learning", "forecast"}}

@@ -37,8 +37,8 @@ class Run(reference.Run):
         super().__init__(*arguments)
         self.trips = 0
         self.worst_waited = self.worst_at_sea = 0
-        self.departures = []  # of each passage: when it was ready, when it left and when it arrived
-        self.previous, self.has_sailed = None, False
+        self.departures = []  # of each passage: when it was ready, and when it left
+        self.previous, self.has_sailed, self.left_at = None, False, None
 
     def rate(self, task, time):
         return min(super().rate(task, time), task["speed"](math.floor(time)))
@@ -97,6 +97,7 @@ class Run(reference.Run):
 
     def sail(self, leg, left, until=math.inf):
         begin = self.now
+        self.left_at = begin if self.left_at is None else self.left_at
         left = self.work(leg, left, until)
         self.worst_at_sea = max([self.worst_at_sea, *map(leg["hs"], ticks_between(begin, self.now))])
         return left
@@ -116,7 +117,7 @@ class Run(reference.Run):
             self.stand_by(legs[0], departure, exposed_to)
         for leg in legs:
             self.sail(leg, leg["duration"])
-        self.departures.append((ready, departure, self.now))
+        self.departures.append((ready, departure))
 
     def single_pass(self, group):
         """Repairs are made, and breaks taken, in havens too. Returns the legs since the last haven."""
@@ -183,7 +184,7 @@ class Run(reference.Run):
                     exposed_to = leg["hs"] if task["minds_the_sea"] else None
                     self.worst_at_sea = max(self.worst_at_sea, leg["hs"](math.floor(self.now)))
                 self.stand_by(leg, math.floor(self.now) + 1, exposed_to)
-        self.departures.append((ready, departure, self.now))
+        self.departures.append((ready, departure))
 
     def hold_position(self, leg, cause, until):
         self.worst_at_sea = max([self.worst_at_sea, *map(leg["hs"], ticks_between(self.now, until))])

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import metops
+from tests import grids
 from tests.sequencing.place_cases import FEATURES, OWN, STEADY, TABLE, PlaceCase, Site, in_ticks, starts_of
 from tests.sequencing.plan_cases import as_text, every_entry, hours, one_of
 from tests.sequencing.test_place_reference import CLOSE, NAMED_CAUSES, WHOLE_RECORDS, finished_case
@@ -74,9 +75,7 @@ def voyages_in_one_weather(seed):
     return case
 
 
-@pytest.mark.parametrize("seed", range(5000, 5008))
-def test_a_route_whose_sites_hold_one_record_is_a_plain_task(seed):
-    case = voyages_in_one_weather(seed)
+def assert_voyages_are_plain_tasks(case):
     # With several runs, censoring weighs each leg's lost time apart. So the causes are those of one run.
     sailed, sailed_once = case.operation(), case.operation(starts="1000h")
     for voyage in case.voyages:
@@ -85,6 +84,25 @@ def test_a_route_whose_sites_hold_one_record_is_a_plain_task(seed):
     plain = case.operation(starts="1000h")
     assert sailed_once.stops == approx(plain.stops, nan_ok=True)
     assert losses(sailed_once) == approx(losses(plain), **CLOSE)
+
+
+@pytest.mark.parametrize("seed", range(5000, 5006))
+def test_a_route_whose_sites_hold_one_record_is_a_plain_task(seed):
+    assert_voyages_are_plain_tasks(voyages_in_one_weather(seed))
+
+
+@pytest.mark.parametrize("seed", range(5500, 5503))
+def test_a_route_whose_cells_hold_one_record_is_a_plain_task(seed, tmp_path):
+    case, axis = voyages_in_one_weather(seed), np.arange(-0.63, 0.7, 0.21)
+    one = case.sites["b"].record
+    cells = {
+        name: np.tile(one[name].values[:, None, None], (axis.size, axis.size)) for name in ("hs", "wind")
+    }
+    path = grids.save(grids.grid(axis, axis, one["time"].values, **cells), tmp_path / f"{seed}.nc")
+    for route in case.keys["routes"].values():
+        del route["sites"]
+        route["weather"] = str(path)
+    assert_voyages_are_plain_tasks(case)
 
 
 def as_linked_groups(case, voyage):

@@ -1,7 +1,7 @@
 """With sites, voyages and shelter, the sequencer equals the tick-by-tick reference."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 import pytest
@@ -9,13 +9,14 @@ from pytest import approx
 
 from tests.sequencing import place_reference
 from tests.sequencing.cases import TICKS_PER_HOUR
-from tests.sequencing.place_cases import FEATURES, KNOTS, PlaceCase, position, starts_of
+from tests.sequencing.place_cases import FEATURES, KNOTS, SHIFT, PlaceCase, position, starts_of
 from tests.sequencing.plan_cases import as_text, every_entry, hours
 from tests.statistics_of_runs import assert_describes
 
 CLOSE = {"abs": 1e-4}  # hours, since metops rounds to milliseconds
 NAMED_CAUSES = ("shelter", "slow working", "restart delay", "failed start", "breakdown", "Crew change")
 WHOLE_RECORDS = FEATURES - {"gaps", "spans"}
+EVERY_OPTION = range(1000, 1024)
 
 
 def assert_same_runs(case, result):
@@ -41,7 +42,7 @@ def test_sites_start_and_censor_runs(seed):
     assert_same_runs(case, result)
 
 
-@pytest.mark.parametrize("seed", range(1000, 1016))
+@pytest.mark.parametrize("seed", EVERY_OPTION)
 def test_times_with_every_option(seed):
     case = PlaceCase(seed)
     assert_same_runs(case, case.operation(starts=as_text(53)))
@@ -86,10 +87,10 @@ def test_no_work_is_outside_its_limits_or_in_a_closure(seed):
 
 
 def lone_voyage(seed):
-    """With its route and its limits, on whole records."""
+    """With a limit on the weather, on whole records."""
     while True:
         case = PlaceCase(seed, WHOLE_RECORDS - {"linked", "blocks", "shelter", "interruptions"})
-        if case.voyages:
+        if case.voyages and case.voyages[0]["limits"] not in ([], [SHIFT]):
             case.keys["tasks"] = case.voyages[:1]
             case.read()
             return case
@@ -120,25 +121,36 @@ def test_the_tables_of_a_voyage(seed):
     assert list(found.legs["end"].iloc[-1]) == approx(position(ends[0 if case.voyages[0]["reverse"] else -1]))
 
     starts = range(0, case.main.end, case.main.step)
-    figures = {
-        key: [] for key in ("wait_to_depart_hours", "at_sea_hours", "in_havens_hours", "elapsed_hours")
-    }
-    worst = []
+    figures = defaultdict(list)
     for start in starts:
         state, finished = case.reference(start)
         figures["elapsed_hours"].append(hours(state.now - start) if finished else np.nan)
-        if finished:
-            waits = [departure - ready for ready, departure, _ in state.departures]
-            figures["wait_to_depart_hours"].append(hours(waits[0]))
-            figures["in_havens_hours"].append(hours(sum(waits[1:])))
-            figures["at_sea_hours"].append(hours(state.now - start - sum(waits)))
-            worst.append(state.worst_at_sea)
-    row = found.by_month.loc["all"]
-    assert_describes(row, "elapsed_hours", figures.pop("elapsed_hours"))
-    for key, values in (figures | {"worst_hs": worst}).items():
-        extremes = [min(values, default=np.nan), max(values, default=np.nan)]
-        assert [row[f"{key}.min"], row[f"{key}.max"]] == approx(extremes, nan_ok=True, **CLOSE), key
+        figures["wait_to_depart_hours"].append(
+            np.nan if state.left_at is None else hours(state.left_at - start)
+        )
+        waits = sum(departure - ready for ready, departure in state.departures)
+        figures["at_sea_hours"].append(hours(state.now - start - waits) if finished else np.nan)
+        figures["in_havens_hours"].append(hours(waits - (state.left_at - start)) if finished else np.nan)
+        figures["worst_hs"].append(state.worst_at_sea if finished else np.nan)
+    row = found.by_month.astype(float).loc["all"]
+    for key, values in figures.items():
+        if key != "worst_hs" or not np.isnan(values).all():
+            assert_describes(row, key, values)
     bars = shares_barred(case, voyage, starts)
     assert found.legs["bars"].tolist() == approx(bars)
     if max(bars):
         assert (row["governing_leg"], row["governing_leg_bars"]) == (np.argmax(bars) + 1, approx(max(bars)))
+
+
+def test_the_cases_reach_every_option():
+    seen = set()
+    for case in map(PlaceCase, EVERY_OPTION):
+        state, finished = case.reference(case.known.index(True))
+        seen |= {what for (_, what), ticks in state.spent.items() if ticks} | {f"finished: {finished}"}
+        for group in case.groups[: len(state.ends)]:
+            for voyage in (task for task in group if task["is_voyage"]):
+                seen.add("linked" if len(group) > 1 else voyage["mode"])
+                seen |= {key for key in ("alpha", "contingency", "contingency_share") if voyage.get(key)}
+                seen |= {key for leg in voyage["legs"] for key in ("haven", "closed", "slow") if leg[key]}
+    wanted = {*NAMED_CAUSES, "finished: True", "finished: False", "linked", "single_pass", "interruptible"}
+    assert wanted | {"alpha", "contingency", "contingency_share", "haven", "closed", "slow"} <= seen
