@@ -330,7 +330,12 @@ class PlaceCase:
             task["contingency_share"] = Fraction(text[:-1]) / 100
         else:
             task["contingency"] = in_ticks(text)
-        return task | {"legs": [self._leg(entry, task, around["closed"], *each) for each in stretches]}
+        legs = []
+        for stretch in stretches:
+            can_begin = not legs or legs[-1]["haven"] or entry["mode"] == "interruptible"
+            written = entry if can_begin else entry | {"start_limits": []}
+            legs.append(self._leg(written, task, around["closed"], *stretch))
+        return task | {"legs": legs}
 
     def _leg(self, entry, task, closed, site, ticks, course, haven):
         factor, written = ALPHA if task["alpha"] else 1, entry.get("limits", ())

@@ -71,3 +71,16 @@ def test_a_storm_that_was_measured_closes_the_work_although_the_port_has_a_gap()
     ]
     result = run(STORM, tasks, sites={"port": {"weather": port}}, shelter=SHELTER, max_gap=0)
     assert result.runs["censored"].iloc[0]
+
+
+@pytest.mark.xfail(strict=True, reason="rounding to milliseconds steps over the one departure that fits")
+def test_a_slowed_group_can_leave_one_calm_just_as_the_next_legs_begins():
+    """As it does at full speed. The sites change at half a degree, which it must reach at hour 20."""
+    sites = {
+        "south": {"weather": record(hs=spells((1, 20), (4, 30), (1, 99))), "position": [0, 0]},
+        "north": {"weather": record(hs=spells((4, 20), (1, 129))), "position": [1, 0]},
+    }
+    cast_off = {"site": "south", "duration": "1h", "reduced_rate": {"when": "hs <= 2", "rate": 0.5}}
+    tasks = [{"linked": [cast_off, TOW | {"speed": "6 kn", "limits": "hs <= 2"}]}]
+    result = run(None, tasks, sites=sites, routes={"out": {"sites": list(sites)}})
+    assert elapsed(result) == pytest.approx(20 + 6371 * math.pi / 360 / 1.852 / 6, abs=1e-4)

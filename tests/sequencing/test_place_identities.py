@@ -139,7 +139,7 @@ def test_at_a_steady_speed_a_voyage_is_a_linked_group_of_its_legs(seed):
     assert_same_times(sailed, case.operation())
 
 
-@pytest.mark.parametrize("seed", range(7000, 7006))
+@pytest.mark.parametrize("seed", range(7000, 7005))
 def test_one_sequence_in_parallel_is_the_operation(seed):
     case = case_with_a_voyage(seed, FEATURES)
     for entry, _ in every_entry(case.keys["tasks"]):

@@ -16,7 +16,11 @@ from tests.statistics_of_runs import assert_describes
 CLOSE = {"abs": 1e-4}  # hours, since metops rounds to milliseconds
 NAMED_CAUSES = ("shelter", "slow working", "restart delay", "failed start", "breakdown", "Crew change")
 WHOLE_RECORDS = FEATURES - {"gaps", "spans"}
-EVERY_OPTION = range(1000, 1024)
+CASES = {
+    "every option": (FEATURES, range(1000, 1016)),
+    "passages": ({"voyages", "havens", "contingency", "starts", "alpha", "speeds"}, range(1100, 1108)),
+    "trend": ({"trend", "shelter", "blocks", "contingency", "spans"}, range(1811, 1819)),
+}
 
 
 def assert_same_runs(case, result):
@@ -42,9 +46,9 @@ def test_sites_start_and_censor_runs(seed):
     assert_same_runs(case, result)
 
 
-@pytest.mark.parametrize("seed", EVERY_OPTION)
-def test_times_with_every_option(seed):
-    case = PlaceCase(seed)
+@pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in CASES for seed in CASES[kind][1]])
+def test_times(kind, seed):
+    case = PlaceCase(seed, CASES[kind][0])
     assert_same_runs(case, case.operation(starts=as_text(53)))
 
 
@@ -144,7 +148,7 @@ def test_the_tables_of_a_voyage(seed):
 
 def test_the_cases_reach_every_option():
     seen = set()
-    for case in map(PlaceCase, EVERY_OPTION):
+    for case in (PlaceCase(seed, features) for features, seeds in CASES.values() for seed in seeds):
         state, finished = case.reference(case.known.index(True))
         seen |= {what for (_, what), ticks in state.spent.items() if ticks} | {f"finished: {finished}"}
         for group in case.groups[: len(state.ends)]:

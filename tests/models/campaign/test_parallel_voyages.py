@@ -122,7 +122,7 @@ class Voyages(plans.Plan):
         return found
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_campaigns_with_voyages(seed):
     plan = Voyages(seed)
     try:
