@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
@@ -28,29 +29,19 @@ def highest_between(values: Floats, origin: int, step: int, start: Ticks, end: T
 class Exposure:
     """The vessel is taken to be at sea from its first task that the waves limit, whenever such a task has to wait.
 
-    A voyage waits to depart where the task before it was done, and in safety if that was a voyage too.
+    A voyage waits to depart where the last such task was done, and in safety if it has made a voyage since.
     """
 
     def __init__(self, schedule: Schedule, weather: Weather) -> None:
         sites = [site for site in weather.sites.values() if "hs" in site.values]
         self._seas = [(site.values["hs"], site.start, site.step) for site in sites]
         numbers = {site.name: number for number, site in enumerate(sites)}
-        at_sea = [[_place_at_sea(leg, numbers) for leg in listed.legs] for listed in schedule.tasks]
-        self._stops_at = np.array([at_sea[each.task][each.leg] for each in schedule.activities])
-        self._waits_at = np.fromiter(self._places_of_waiting(schedule), int)
-        self._stops_at[[schedule.tasks[each.task].never_stops for each in schedule.activities]] = _NOWHERE
-
-    def _places_of_waiting(self, schedule: Schedule) -> Iterator[int]:
-        has_sailed, before = False, _NOWHERE
-        for first, group in schedule.groups():
-            is_voyage = [schedule.tasks[each.task].task.route is not None for each in group]
-            own = self._stops_at[first : first + len(group)]
-            on_site = own[: is_voyage.index(True)] if any(is_voyage) else own
-            place = before if is_voyage[0] else next(iter(on_site[on_site != _NOWHERE]), _NOWHERE)
-            has_shelter = bool(schedule.tasks[group[0].task].shelters)
-            yield from [place if has_sailed and not has_shelter else _NOWHERE] * len(group)
-            has_sailed = has_sailed or any(is_voyage) or own.max() != _NOWHERE
-            before = _NOWHERE if is_voyage[-1] else own[-1]
+        of_legs = [[_place_at_sea(leg, numbers) for leg in listed.legs] for listed in schedule.tasks]
+        places = [of_legs[each.task][each.leg] for each in schedule.activities]
+        tasks = [schedule.tasks[each.task] for each in schedule.activities]
+        has_shelter = np.array([bool(listed.shelters) for listed in tasks])
+        self._waits_at = np.where(has_shelter, _NOWHERE, list(_places_of_waiting(schedule, places)))
+        self._stops_at = np.where(has_shelter | [listed.never_stops for listed in tasks], _NOWHERE, places)
 
     @cached_property
     def highest_sea(self) -> float:
@@ -69,9 +60,26 @@ class Exposure:
                 np.fmax.at(worst, events.run[own], highest_between(*self._seas[place], start[own], end[own]))
 
 
+def _places_of_waiting(schedule: Schedule, places: list[int]) -> Iterator[int]:
+    """For each activity, from the places at which they are done."""
+    has_sailed, last_place = False, _NOWHERE
+    for first, group in schedule.groups():
+        members = [(schedule.tasks[each.task].task.route, places[first + i]) for i, each in enumerate(group)]
+        before_sailing = (place for _, place in takewhile(lambda member: not member[0], members))
+        own = (
+            last_place
+            if members[0][0]
+            else next((each for each in before_sailing if each != _NOWHERE), _NOWHERE)
+        )
+        yield from [own if has_sailed else _NOWHERE] * len(group)
+        for route, place in members:
+            if route or place != _NOWHERE:
+                has_sailed, last_place = True, _NOWHERE if route else place
+
+
 def _place_at_sea(listed: ListedTask, numbers: dict[str | None, int]) -> int:
-    """The number of the site at which the waves limit a task that has no shelter."""
-    limits = () if listed.shelters else (*listed.task.limits, *listed.task.start_limits)
+    """The number of the site at which the waves limit a task."""
+    limits = (*listed.task.limits, *listed.task.start_limits)
     variables = (variable for limit in limits for variable in limit.variables)
     sites = (each.site for each in variables if each.name in ("hs", *MOTION_VARIABLES))
     return next((numbers[site] for site in sites if site in numbers), _NOWHERE)

@@ -179,8 +179,12 @@ class _StepBuilder:
             leader = steps[_part(members[0])]
         length = sum(member.activity.duration for member in members)
         length += max(member.reserve + member.contingency for member in distinct.values())
-        blocked = self._blocked_in_turn(members) | self._in_shelter(members)
-        leader = replace(leader, look_ahead=length, blocked=blocked)
+        in_shelter = self._in_shelter(members)
+        blocked, closures = (
+            self._blocked_in_turn(members) | in_shelter,
+            next(iter(in_shelter.values()), NO_TIME),
+        )
+        leader = replace(leader, look_ahead=length, blocked=blocked, closures=closures)
         return [leader, *(steps[_part(member)] for member in members[1:])]
 
     def _checked_at_run_time(self, member: _Member) -> Step:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import reduce
+from operator import and_
 from typing import Self
 
 from metops.core.clock import ticks
@@ -35,7 +37,9 @@ class Shelter(Model):
     )
 
     def closures(self, weather: Weather) -> Intervals:
-        storms, transit = weather.known - weather.calms(self.limits), ticks(self.transit)
+        """A storm that was seen at its site counts, even if the study knows nothing else of that time."""
+        seen = weather.known | weather.site_of(self.limits[0]).known()
+        storms, transit = seen - reduce(and_, map(weather.where_met, self.limits)), ticks(self.transit)
         return Intervals.of(storms.start - transit, storms.end + transit)
 
 

@@ -170,9 +170,6 @@ class PlaceCase:
             task["reduced_rate"] = {"when": f"{self._pick('hs', 'wind')} > 1", "rate": 0.5}
         if self._has("contingency", 0.3):
             task["contingency"] = self._pick(as_text(self._whole(1, 4)), "25%", "50%")
-        if in_group and "route" in task and self.waypoints[task["route"]][1]:
-            # See test_a_linked_voyage_asks_nothing_at_a_haven_that_it_passes_by.
-            task = {key: task[key] for key in task if key not in ("start_limits", "contingency")}
         if mode == "interruptible":
             task["restart_delay"] = as_text(self._whole(0, 3))
         elif not in_group:
@@ -261,7 +258,13 @@ class PlaceCase:
             (site,) = sites
         (text,), transit = entry["shelter"]["limits"], int(in_ticks(entry["shelter"]["transit"]))
         holds = self._test(text, site)
-        storms = [tick for tick, is_known in enumerate(self.known) if is_known and not holds(tick)]
+        own, variables = self.sites[site], [variable for name, variable in self.used if name == site]
+        seen = (
+            tick
+            for tick in range(own.first, own.end)
+            if not any(math.isnan(own.at(each, tick)) for each in variables)
+        )
+        storms = [tick for tick in seen if not holds(tick)]
         return {tick + shift for tick in storms for shift in range(-transit, transit + 1)}
 
     def _groups(self, entry, around):

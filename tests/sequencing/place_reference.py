@@ -105,7 +105,6 @@ class Run(reference.Run):
     def exposure(self, task):
         """The sea in which the task waits to begin, if that counts."""
         where = self.previous if task["is_voyage"] else task
-        # Of the task before a voyage, see test_a_voyage_waits_on_site_whatever_the_task_before_it_minds.
         if self.has_sailed and where["minds_the_sea"] and not where["is_voyage"]:
             return where["legs"][0]["hs"]
         return None
@@ -205,7 +204,9 @@ class Run(reference.Run):
         closed = first["legs"][0]["closed"]
         self.trips += sum(ready <= tick < self.now and tick - 1 not in closed for tick in closed)
         self.has_sailed |= any(task["minds_the_sea"] or task["is_voyage"] for task in group)
-        self.previous = group[-1]
+        for task in group:
+            if task["minds_the_sea"] or task["is_voyage"]:
+                self.previous = task
 
 
 def run(groups, known, start, breaks=(), breakdown=None):
