@@ -9,6 +9,7 @@ import xarray as xr
 
 from metops.core.errors import KeyedError, NotOneSite, collecting_faults, error_path
 from metops.core.files import Fingerprint, fingerprint
+from metops.core.text import format_position
 from metops.core.types import Key
 from metops.models.places import PlaceSettings, Route, Site
 from metops.models.weather_source import (
@@ -22,10 +23,13 @@ from metops.models.weather_source import (
 from metops.records.options import ReadOptions
 from metops.records.record import position_of
 from metops.records.routes import Stretch, Waypoint, stretches_along
+from metops.records.sites import distance_km
 from metops.weather.geography import Geography, LatLon, Leg, Locale, Track
 from metops.weather.limits import Limit
 
 _GRID = "metops_route_grid"  # a key of a record's encoding, which xarray never writes
+
+_FAR_KM = 200  # beyond this, one place's weather seldom stands for another's
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +49,7 @@ class PlaceRecords:
         self._records: dict[Key, xr.Dataset] = {}
         self._locales: dict[str | None, Locale] = dict(study.geography.sites)
         self._legs: dict[tuple[str, bool], tuple[Leg, ...]] = {}
+        self._warnings: list[str] = []
         self._inputs: list[Fingerprint] = []
         self._tracks: dict[str, Track] = {}
         with collecting_faults() as check:
@@ -56,7 +61,12 @@ class PlaceRecords:
                 with check("routes", name):
                     self._add_route(name, route)
         self.geography = Geography(
-            self._locales, self._legs, tuple(self._inputs), study.geography.wind_drift, self._tracks
+            self._locales,
+            self._legs,
+            tuple(self._inputs),
+            tuple(self._warnings),
+            study.geography.wind_drift,
+            self._tracks,
         )
 
     @property
@@ -69,6 +79,14 @@ class PlaceRecords:
                 source = self._at_one_point(source, site.position)
             self._sources["sites", name] = source
         self._locales[name] = Locale(source and ("sites", name), site.position, site.tide)
+        # A swapped or unsigned position would otherwise pass without a sign.
+        recorded = self._recorded_position(name)
+        if site.position and recorded and (away := distance_km(*site.position, recorded)) > _FAR_KM:
+            self._warnings.append(
+                f"The site '{name}', at {format_position(*site.position)}, has the weather of "
+                f"{format_position(*recorded)}, {away:,.0f} km away. Check its position: latitude comes first, and "
+                "south and west are negative."
+            )
 
     def _at_one_point(self, source: WeatherSource, position: LatLon | None) -> WeatherSource:
         """A grid is read at the site's position."""
@@ -81,13 +99,19 @@ class PlaceRecords:
             return self._at_one_point(source._with_unchecked({"at": position}), None)
         return source
 
+    def _recorded_position(self, name: str | None) -> LatLon | None:
+        """That of a site's weather."""
+        if (source := self._sources.get(("sites", str(name)))) is None or name is None:
+            if self._study.position:
+                return self._study.position
+            source = self._own
+        return position_of(source.read(self._cache)) if source and source.files else None
+
+    def _known_position(self, name: str | None) -> LatLon | None:
+        return self._locales[name].position or self._recorded_position(name)
+
     def _position_of(self, name: str, index: int) -> LatLon:
-        locale = self._locales[name]
-        source = self._sources.get(("sites", name), self._own)
-        position = locale.position or (None if locale.source else self._study.position)
-        if position is None and source and source.files:
-            position = position_of(source.read(self._cache))
-        if position is None:
+        if (position := self._known_position(name)) is None:
             problem = f"the site '{name}' has no position, so no part of the route is nearest to it."
             raise KeyedError(problem, "Give it 'position: [LAT, LON]'.", key=("sites", index))
         return position
@@ -107,8 +131,29 @@ class PlaceRecords:
         else:
             stretches = stretches_along(waypoints, positions or [waypoints[0].position])
             locales = [self._locales[site] for site in route.sites or [None]]
+            self._warn_if_far(
+                name, stretches, positions or [self._known_position(next(iter(route.sites), None))]
+            )
         for reverse in (False, True):
             self._add_legs(name, reverse, _reversed(stretches) if reverse else stretches, locales)
+
+    def _warn_if_far(
+        self, name: str, stretches: Sequence[Stretch], positions: Sequence[LatLon | None]
+    ) -> None:
+        ends = [
+            (end, origin)
+            for each in stretches
+            if (origin := positions[each.source])
+            for end in (each.start, each.end)
+        ]
+        away, place = max(
+            ((float(distance_km(*end, origin)), end) for end, origin in ends), default=(0, (0, 0))
+        )
+        if away > _FAR_KM:
+            self._warnings.append(
+                f"At {format_position(*place)}, the route '{name}' is {away:,.0f} km from the place whose weather it "
+                "has. Check the positions, or give the route a grid as its 'weather', or more 'sites'."
+            )
 
     def _waypoints(self, route: Route) -> Sequence[Waypoint]:
         if not isinstance(route.waypoints, str):

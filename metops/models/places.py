@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import (
-    Field,
     PlainSerializer,
     PlainValidator,
     PrivateAttr,
@@ -52,12 +51,20 @@ class Site(Model):
     )
     tide: OrKeys[Tide | None] = described("Its tide. A site has only its own.", default=None)
 
+    @classmethod
+    def _unknown_key(cls, key: str, value: object) -> KeyedError:
+        if key in ("shelter", "limits"):
+            return KeyedError(
+                f"a site has no '{key}'.", "Give it to the tasks that are done there.", key=(key,)
+            )
+        return super()._unknown_key(key, value)
+
 
 def _in_metres(value: object) -> float:
     found = re.fullmatch(r"(\d{1,9}(?:\.\d*)?) ?([a-zA-Z]+)", str(value).strip())
     if not found or not float(found[1]):
         raise InputError(f"{value!r:.80} is not a distance.", "Write it with its unit, as 120 nmi or 80 km.")
-    return float(found[1]) * conversion(found[2], "m")[0]
+    return float(found[1]) * conversion("nmi" if found[2] == "M" else found[2], "m")[0]  # as charts have it
 
 
 Distance = Annotated[
@@ -104,6 +111,8 @@ class Route(Model):
     def _listed_or_found(cls, value: Any, _: Callable[[Any], Any], info: ValidationInfo) -> Any:
         if isinstance(value, str | os.PathLike):
             return (info.context or FileFinder()).find(os.fspath(value), ("waypoints",))
+        if isinstance(value, Sequence) and len(value) < 2:
+            raise InputError("a route needs two or more waypoints.", "Write [[LAT, LON], [LAT, LON]].")
         return _Listed.from_input({"waypoints": value}).waypoints
 
     @model_validator(mode="after")
@@ -127,7 +136,7 @@ class Route(Model):
 class _Listed(Model):
     """A list is checked by itself, so that its faults do not also say that it is no file's name."""
 
-    waypoints: Annotated[tuple[Waypoint, ...], Field(min_length=2)]
+    waypoints: tuple[Waypoint, ...]
 
 
 class PlaceSettings(VesselSettings):

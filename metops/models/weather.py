@@ -112,7 +112,7 @@ def _state_places(study: PlaceSettings, weather: Weather) -> None:
             "A route is cut into legs wherever its nearest sea cell or site changes, and a vessel meets a leg's "
             "weather while it is on that leg. Speeds are over the ground: no current adds to them."
         )
-    weather.site.warnings += _unused_places(study)
+    weather.site.warnings += [*_unused_places(study), *study.geography.warnings]
 
 
 def _unused_places(study: PlaceSettings) -> Iterator[str]:

@@ -314,7 +314,7 @@ def _warnings(spells: Spells, limits: Sequence[Limit]) -> list[str]:
 
 def why_no_window(weather: Weather, limits: Sequence[Limit], duration: int) -> str:
     """Name the limits that never hold for long enough, and how long they do hold."""
-    needed = format_duration(duration)
+    needed = format_duration(duration) if duration % 1000 == 0 else _rounded_down(duration)
     if _longest(weather.known) < duration:
         within = f" within {listed(limits)}" if limits else ""
         longest = _rounded_down(_longest(weather.known))

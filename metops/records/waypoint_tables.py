@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from metops.core.errors import InputError
+from metops.core.errors import InputError, nearest
 from metops.core.text import first_few
 from metops.records.degrees import HEMISPHERES, parse_degrees
 from metops.records.routes import Waypoint
@@ -113,6 +113,8 @@ class _Layout:
         self.haven = self._column(
             *sorted(HAVEN_WORDS, key=lambda word: ("haven" not in word, word)), "is haven"
         )
+        if self.haven is None and (misspelt := nearest("haven", self._bare)):
+            self.haven = self._bare.index(misspelt)
         self.route = self._column("route", "route name")
 
     def _column(self, *names: str) -> int | None:

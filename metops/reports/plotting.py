@@ -1,6 +1,7 @@
 """Axes, legends and bars that several charts share."""
 
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -105,7 +106,11 @@ def draw_weather(axes: Axes, weather: Weather, variable: str, trace: pd.Series) 
 def label_weather(axes: Axes, weather: Weather, variable: str, lowest: float) -> None:
     units = (f" ({site.units[variable]})" for site in weather.sites.values() if variable in site.units)
     unit = next(units, "")
-    axes.set_ylabel(short("Hs" if variable == "hs" else variable, 14) + unit)
+    name = "Hs" if variable == "hs" else variable
+    # A long name would run into the next panel's.
+    axes.set_ylabel(
+        name + unit if len(name) <= 7 else textwrap.fill(short(name.replace("_", " "), 20) + unit, 11)
+    )
     axes.set_ylim(bottom=min(0, lowest))
 
 

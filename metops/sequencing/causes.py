@@ -28,8 +28,8 @@ STOPPING = Cause("stopping", "stopping")
 SLOW_WORK = Cause("slow working", "slow working")
 FAILED_START = Cause("failed start", "failed start")
 CALENDAR_RULE = (
-    "Time in which daylight, a shift, a weekday or a season forbids the work belongs to the calendar, whatever the "
-    "weather. So does fair weather in which the calendar leaves too little room to begin."
+    "Time in which daylight, tide, a shift, a weekday or a season forbids the work belongs to the calendar, whatever "
+    "the weather. So does fair weather in which the calendar leaves too little room to begin."
 )
 ATTRIBUTION = (
     f"{CALENDAR_RULE} Any other hour of waiting is shared equally among the limits that fail in it; if none fails, "

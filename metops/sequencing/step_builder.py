@@ -206,10 +206,14 @@ class _StepBuilder:
     def _blocked_in_turn(self, members: Sequence[_Member]) -> dict[Blocker, Intervals]:
         """For each limit, the instants from which it would fail as its own member's turn came."""
         blocked: dict[Blocker, Intervals] = {}
+        on_calendar_now = set(map(str, on_calendar(members[0].limits)))
         for member in reversed(members):
             clock, work = member.clock, member.activity.duration
             blocked = {key: starts_that_end_in(clock, work, times) for key, times in blocked.items()}
             for blocker, times in self._blocked(member, work + member.contingency).items():
+                # As for one long task: that the same shift will have ended by then is a lack of room.
+                if member is not members[0] and str(blocker.limit) in on_calendar_now:
+                    blocker = blocker._replace(lacks_room=True)
                 blocked[blocker] = blocked[blocker] | times if blocker in blocked else times
         return blocked
 

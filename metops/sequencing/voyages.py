@@ -10,7 +10,7 @@ from metops.core.errors import KeyedError
 from metops.core.fields import described
 from metops.core.types import Key
 from metops.sequencing.speed import Speed, calm_speed, is_steady, rates_in
-from metops.sequencing.tasks import Task
+from metops.sequencing.tasks import Entry, Linked, Repeat, Task, children
 from metops.sequencing.work_rate import FULL_SPEED, WorkClock, sampled_clock
 from metops.vessels.sea import Sea
 from metops.weather.geography import Leg
@@ -68,6 +68,20 @@ class Voyage(Task):
             of_leg = (leg.site,) if leg.start else ()
             yield from (((*key, *of_leg), limit) for key, limit in task.keyed_limits())
             yield from ((("speed", *of_leg, index), limit) for index, limit in enumerate(speed_inputs))
+
+
+def homeward(entries: Sequence[Entry]) -> tuple[Entry, ...]:
+    """The same work in the opposite order, with each route sailed the other way."""
+
+    def turned(entry: Entry) -> Entry:
+        if isinstance(entry, Linked | Repeat):
+            key, members = children(entry)
+            return entry._with_unchecked({key: homeward(members)})
+        if isinstance(entry, Task) and entry.route:
+            return entry._with_unchecked({"reverse": not entry.reverse})
+        return entry
+
+    return tuple(map(turned, reversed(entries)))
 
 
 def _passages(legs: Sequence[Leg], mode: str) -> list[range]:

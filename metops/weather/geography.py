@@ -45,6 +45,7 @@ class Geography:
     sites: Mapping[str | None, Locale] = field(default_factory=lambda: {None: Locale()})
     routes: Mapping[tuple[str, bool], tuple[Leg, ...]] = field(default_factory=dict)  # by name and `reverse`
     inputs: tuple[Fingerprint, ...] = ()
+    warnings: tuple[str, ...] = ()
     wind_drift: bool = True  # whether the wind adds to the tidal stream
     tracks: Mapping[str, Track] = field(default_factory=dict)  # of the routes that have positions
 

@@ -166,9 +166,8 @@ class SiteWeather(Locality):
             error = lacking(name, needed_by, source, self._columns, f"add {name} to the record")
             if name in UNITS:
                 key = "level" if name == TIDE else "stream"
-                error.remedy += (
-                    f" To predict it, give the site a 'tide', as in tide: {{{key}: constants.csv}}."
-                )
+                whom = f"each site of the route '{self.route}'" if self.route else "the site"
+                error.remedy += f" To predict it, give {whom} a 'tide', as in tide: {{{key}: constants.csv}}."
             for provider in self.providers:
                 error.remedy = provider.remedy(name, error.remedy)
             raise error

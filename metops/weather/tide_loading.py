@@ -22,6 +22,8 @@ from metops.weather.tides import GaugeRecord, Harmonics, Tide
 
 _LARGEST_AMPLITUDE = 7  # m or m/s; M2 is below 6 m at the head of the Bay of Fundy
 
+_HIGHEST_BARE_MEAN = 20  # m or m/s
+
 
 def load_curve(tide: Tide, quantity: str, first_sample: int) -> TideCurve | None:
     if harmonics := tide.harmonics_of(quantity):
@@ -59,12 +61,14 @@ def _harmonic(harmonics: Harmonics, quantity: str, direction: float | None, _ver
         else:
             curve = _from_constants(harmonics, unit)
         _check_plausible(curve, quantity)
+        _check_unit_of_mean(harmonics, harmonics.unit, unit)
     except InputError as error:
         where = source.file if isinstance(source, NamedFile) else "the tide's constants"
         raise InputError(error.problem, error.remedy, where=error.where or where) from None
     curve = curve.along(direction) if len(curve.amplitudes) == 2 else replace(curve, direction=direction)
     if harmonics.mean is not None:
-        curve = replace(curve, mean=harmonics.mean * conversion(harmonics.unit or unit, unit)[0])
+        size, _, own_unit = str(harmonics.mean).partition(" ")
+        curve = replace(curve, mean=float(size) * conversion(own_unit or unit, unit)[0])
     mean = f"The mean stream is {abs(curve.mean):.2f} m/s."
     if quantity == TIDE:
         mean = f"The mean level is {curve.mean:.3f} m above the datum of the limits."
@@ -105,6 +109,7 @@ def _from_constants(harmonics: Harmonics, unit: str) -> TideCurve:
     path = expanded(harmonics.constants.file)
     table = read_constants(path)
     _check_same_unit(harmonics.unit, table.unit)
+    _check_unit_of_mean(harmonics, table.unit, unit)
     _check_same_zone(harmonics.timezone, table.timezone)
     table.unit, table.timezone = harmonics.unit or table.unit, harmonics.timezone or table.timezone
     curve = curve_of_constants(table, unit, f"in {path.name}")
@@ -113,6 +118,17 @@ def _from_constants(harmonics: Harmonics, unit: str) -> TideCurve:
         if not known:
             warnings.append(f"{path.name} gives no {key}, so {taken} is assumed. Give the tide's '{key}'.")
     return replace(curve, warnings=warnings, inputs=[fingerprint(path)])
+
+
+def _check_unit_of_mean(harmonics: Harmonics, of_amplitudes: str | None, usual: str) -> None:
+    """Beside amplitudes in feet, a bare number could as well be in feet as in metres."""
+    if not isinstance(mean := harmonics.mean, float) or not mean:
+        return
+    if abs(mean) > _HIGHEST_BARE_MEAN or (of_amplitudes and find_unit(of_amplitudes) != find_unit(usual)):
+        raise InputError(
+            f"it is not clear what unit the tide's mean, {mean:g}, is in.",
+            f"Write it with its unit, as in {mean:g} {of_amplitudes or usual}.",
+        )
 
 
 def _check_same_unit(given: str | None, in_file: str | None) -> None:

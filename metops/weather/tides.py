@@ -1,6 +1,7 @@
 """The tide at a site, as users describe it."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from typing import Annotated, Any, Self
@@ -22,6 +23,12 @@ def _in_metres_per_second(value: object) -> object:
     if not unit or not size.replace(".", "", 1).isdecimal():
         return value
     return float(size) * conversion(unit, "m/s")[0]
+
+
+def _number_or_amount(value: float | str | None) -> float | str | None:
+    if isinstance(value, str) and not re.fullmatch(r"[+-]?\d{1,9}(\.\d*)? \S+", value):
+        raise InputError(f"found '{value:.80}'.", "Give a number, or a number and its unit, such as 2.6 m.")
+    return value
 
 
 def _two_or_four(numbers: tuple[float, ...]) -> tuple[float, ...]:
@@ -81,17 +88,17 @@ class Harmonics(Model):
         default=None,
     )
     unit: str | None = described(
-        "The unit of the amplitudes or the measurements, and of the mean. By default it is the file's, or "
-        "else m or m/s.",
+        "The unit of the amplitudes or the measurements. By default it is the file's, or else m or m/s.",
         default=None,
     )
     timezone: TimeZone | None = described(
         "The zone of the phases or of the record's times, such as UTC+1. By default it is the file's, or else UTC.",
         default=None,
     )
-    mean: Number | None = described(
-        "The mean level above the datum of the limits, or the mean stream towards the tide's direction. By "
-        "default it is the file's, or else 0 [`unit`, or else m or m/s].",
+    mean: Annotated[Number | str | None, AfterValidator(_number_or_amount)] = described(
+        "The mean level above the datum of the limits, or the mean stream towards the tide's direction. By default "
+        "it is the file's, or else 0. Where the amplitudes are in another unit, it needs its own, as in 260 cm "
+        "[m or m/s].",
         default=None,
     )
 

@@ -131,3 +131,10 @@ def test_faults_of_a_file(text, keys, message, tmp_path):
 def test_published_constants_give_the_official_prediction(samples):
     checks = [each for each in tides.published_constants(Samples(samples)) if isinstance(each, Check)]
     assert {verdict for check in checks for verdict in check.verdicts} == {"agrees"}
+
+
+@pytest.mark.parametrize("keys", [{"unit": "ft", "mean": 2.57}, {"mean": 260}])
+def test_a_mean_whose_unit_is_in_doubt_is_refused(keys):
+    with pytest.raises(InputError, match="Write it with its unit"):
+        curve({"constants": {"M2": [1, 0]}, **keys})
+    assert curve({"constants": {"M2": [1, 0]}, **keys, "mean": "260 cm"}).mean == pytest.approx(2.6)

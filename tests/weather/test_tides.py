@@ -83,7 +83,7 @@ def test_gates_open_between_the_samples(limit, expected):
 
 
 def test_unit_zone_and_mean():
-    level = {"constants": {"S2": [200, 120]}, "unit": "cm", "timezone": "UTC+1", "mean": 300}
+    level = {"constants": {"S2": [200, 120]}, "unit": "cm", "timezone": "UTC+1", "mean": "300 cm"}
     assert hours_of("tide >= 4", {"level": level}) == pytest.approx([1, 5, 13, 17], abs=1.01 / 60)
 
 

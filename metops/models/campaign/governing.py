@@ -52,15 +52,14 @@ def _lost_by_limit(runs: OperationRuns, lost_by_cause: pd.DataFrame) -> dict[tup
     seen = set()
     for step in dict.fromkeys(runs.steps):
         for blocker in step.blocked:
-            # For lack of room, the limit's other blocker has the same cause. Shelter is no limit of a task.
-            if blocker.lacks_room or isinstance(blocker.limit, InShelter):
+            if isinstance(blocker.limit, InShelter):  # it is no limit of a task
                 continue
             cause = cause_of(blocker, step.task, runs.schedule.task_names)
             limit = blocker.limit.limit if isinstance(blocker.limit, Foreseen) else blocker.limit
             if limit not in (own := runs.schedule.tasks[blocker.task].limits) and not blocker.to_start:
                 # With learning, a pass can have another alpha factor than the task as stated.
                 limit = next(each for each in own if each.variables == limit.variables)
-            if (step.task, cause) in seen:  # each pass of a task can have a step of its own
+            if (step.task, cause) in seen:  # of another pass, or for lack of room
                 continue
             seen.add((step.task, cause))
             lost[blocker.task, limit] += shares.get((step.task, cause.name), 0.0)

@@ -39,6 +39,15 @@ class VoyageFigures:
         assert isinstance(self.listed.task, Voyage)
         return self.listed.task
 
+    @property
+    def distance_nmi(self) -> float:
+        return sum(each.leg.metres for each in self.voyage.legs) / NAUTICAL_MILE
+
+    @property
+    def duration_hours(self) -> float:
+        """In calm water."""
+        return self.voyage.mean_duration / HOUR
+
     @cached_property
     def _starts(self) -> Ticks:
         times = self.weather.known_sample_times()
@@ -149,8 +158,8 @@ class VoyageFigures:
             **({} if self.sequence is None else {"sequence": self.sequence}),
             "route": self.voyage.route,
             "reverse": self.voyage.reverse,
-            "distance_nmi": self.legs["to_nmi"].iloc[-1],
-            "duration_hours": self.voyage.mean_duration / HOUR,
+            "distance_nmi": self.distance_nmi,
+            "duration_hours": self.duration_hours,
             "legs": self.legs.reset_index().to_dict("records"),
             "by_month": self._by_month,
         }

@@ -230,8 +230,8 @@ class MaintenanceTeam(Model):
         "The fixed or random time from the call until it sails [duration].", default=None
     )
     voyage: OrDuration[Time | None] = described(
-        "Each way: a fixed time, a distribution, or `{tasks: [...]}`. The team is free again when it is "
-        "back [duration].",
+        "Each way: a fixed time, a distribution, or `{tasks: [...]}`. Tasks that sail a route are done in reverse "
+        "on the way home. The team is free again when it is back [duration].",
         default=None,
     )
     stays: bool = described(

@@ -16,6 +16,8 @@ from metops.models.plant.specification import Placed
 from metops.models.plant.states import busy
 from metops.models.plant.values import MaintenanceTasks
 from metops.petri.delays import TaskDelay
+from metops.sequencing.listing import listed_tasks
+from metops.sequencing.voyages import homeward
 
 ACCOUNTS = {LossCause.REPAIR: Name("cost.repairs"), LossCause.PREVENTIVE: Name("cost.preventive")}
 # Of what a job can be waiting for at once, the first counts as the cause.
@@ -101,7 +103,15 @@ class Workshop:
         if team.voyage:
             way: dict[str, Any] = {"source": pool.done, "outputs": pool.idle, "turn": Turn.SAIL_HOME}
             way |= {"slots": team.count, "vessel": team.vessel}
-            builder.pipeline(f"{pool.name}.home", team.voyage, (*key, "voyage"), **way)
+            home = team.voyage
+            if isinstance(home, MaintenanceTasks) and any(
+                each.task.route for each in listed_tasks(home.tasks)
+            ):
+                builder.tasks(
+                    home, (*key, "voyage"), team.vessel
+                )  # first, so that faults are told as written
+                home = home._with_unchecked({"tasks": homeward(home.tasks)})
+            builder.pipeline(f"{pool.name}.home", home, (*key, "voyage"), **way)
         elif team.stays:
             builder.transition(
                 f"{pool.name}.leaves", inputs=pool.done, outputs=pool.idle, priority=Turn.SAIL_HOME

@@ -64,7 +64,7 @@ class NetBuilder(NetParts):
         self.limits: dict[Key, Limit] = {}
         self.origins: dict[str, Key] = {}  # of the transitions that the study gives a time for
         self._around, self._perfect_weather = Surroundings(study.fleet, study.geography), perfect_weather
-        self._bound: dict[tuple[Key, str | None], tuple[Entry, ...]] = {}
+        self._bound: dict[tuple[Key, str | None, MaintenanceTasks], tuple[Entry, ...]] = {}
 
     @property
     def has_tasks(self) -> bool:
@@ -80,15 +80,15 @@ class NetBuilder(NetParts):
         return super().transition(name, **keys)
 
     def tasks(self, time: MaintenanceTasks, key: Key, vessel: str | None) -> tuple[Entry, ...]:
-        if (key, vessel) not in self._bound:
+        if (key, vessel, time) not in self._bound:
             entries = bind_tasks(time.tasks, self._around._replace(vessel=vessel), (*key, "tasks"))
-            entries = self._bound[key, vessel] = (
+            entries = self._bound[key, vessel, time] = (
                 without_weather(entries) if self._perfect_weather else entries
             )
             for place, limit in keyed_limits(list(listed_tasks(entries, (*key, "tasks")))).items():
-                if self.limits.setdefault(place, limit) != limit:  # the same tasks, from another vessel
-                    self.limits[*place, str(vessel)] = limit
-        return self._bound[key, vessel]
+                if self.limits.setdefault(place, limit) != limit:  # from another vessel, or homeward
+                    self.limits[*place, f"{vessel or 'homeward'}"] = limit
+        return self._bound[key, vessel, time]
 
     def spend(
         self,

@@ -43,7 +43,7 @@ NOT_CERTAIN = (
 )
 CATEGORY_HEADINGS = {WEATHER: "Waiting on weather", CALENDAR: "Calendar", OTHER: "Everything else"}
 CALENDAR_NOTE = (
-    "The calendar is shifts, weekdays, seasons and daylight. It comes first, so the nights of a storm are the "
+    "The calendar is shifts, weekdays, seasons, daylight and tides. It comes first, so the nights of a storm are the "
     "calendar's, and perfect weather would save more than the waiting on weather."
 )
 CATEGORY_NOTE = (

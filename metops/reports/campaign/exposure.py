@@ -16,6 +16,7 @@ from metops.sequencing.causes import SHELTER
 _TITLE, _TRIPS = "Shelter and exposure", "Trips to shelter"
 _WORST = {"p50": "Worst Hs waited in, P50 (m)", "p90": "P90 (m)", "max": "Highest (m)"}
 _IN_SHELTER = "Time lost to shelter includes the transits and the nights, and counts as waiting on weather."
+_NOT_ALL_EXTRA = "Much of that time would be lost to the storms anyway."
 _ON_SITE = "The worst Hs is the highest in which a run waits on site with no shelter."
 
 
@@ -33,7 +34,9 @@ def shelter_sentence(result: OperationResult) -> str:
     if not result.shelter_trips:
         return "No run leaves for shelter."
     lost = unit_of(result).text(_sheltered(result.lost_by_cause)["hours"].sum())
-    return f"A mean run makes {result.shelter_trips:,.2f} trips to shelter, which lose {lost}."
+    return (
+        f"A mean run makes {result.shelter_trips:,.2f} trips to shelter, which lose {lost}. {_NOT_ALL_EXTRA}"
+    )
 
 
 def exposure_sentence(result: OperationResult) -> str:
@@ -72,7 +75,9 @@ def _by_sequence(result: CampaignResult, unit: TimeUnit) -> pd.DataFrame:
 def _table(frame: pd.DataFrame, unit: TimeUnit) -> Table:
     formats = {_TRIPS: ",.2f", f"Lost to shelter ({unit.symbol})": unit.spec}
     note = paragraph(
-        f"Trips and lost time are means over the runs. {_IN_SHELTER}" if _TRIPS in frame else "",
+        f"Trips and lost time are means over the runs. {_IN_SHELTER} {_NOT_ALL_EXTRA}"
+        if _TRIPS in frame
+        else "",
         _ON_SITE if _WORST["max"] in frame else "",
     )
     return Table(_TITLE, frame, formats, note, terminal=_TRIPS in frame and len(frame) <= FEW)

@@ -110,7 +110,7 @@ def _answer(result: PlantResult) -> str:
     if waiting := _waiting(result):
         sentences.append(waiting)
     if fixed := _with_fixed_times(result):
-        sentences.append(f"Fixed repair times would give {fixed.value}, which is {fixed.detail}.")
+        sentences.append(f"Fixed repair times would give {fixed}, which is {fixed.detail}.")
     if error:
         sentences.append(STANDARD_ERROR)
     return " ".join(sentences)

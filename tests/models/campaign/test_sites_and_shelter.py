@@ -208,3 +208,29 @@ def test_a_vessel_that_waits_at_its_berth_to_sail_is_not_exposed():
     tasks = [LIFT, {"duration": "15h"}, departure, LIFT]
     result = run(STORM, tasks, routes={"out": {"distance": "20 nmi"}})
     assert (elapsed(result), result.worst_sea_waited["max"]) == (30, 0)
+
+
+def test_a_team_sails_home_the_other_way():
+    voyage = {"route": "out", "speed": {"head": "3 kn", "following": "6 kn"}}
+    study = metops.Plant(
+        routes={"out": {"waypoints": [[0, 0], [30 * 1.852 / 6371 * 180 / np.pi, 0]]}},
+        teams={"boat": {"voyage": {"tasks": [voyage]}, "day_rate": 24}},
+        units={"pump": {"life": {"law": "fixed", "duration": "100h"}, "repair": "1h", "team": "boat"}},
+        horizon="200h",
+        histories=2,
+    )
+    result = study.run(record(180, hs=np.ones(3 * 2920), wave_dir=np.zeros(3 * 2920)))
+    # It is paid for 10 h into the waves, 1 h of work and 5 h before the waves.
+    assert result.to_dict()["cost"]["mean"] == pytest.approx(16)
+
+
+def test_positions_far_from_their_weather_are_warned_of():
+    calm = record(hs=np.ones(99)).assign_coords(latitude=53.3, longitude=1.3)
+    tasks = [LIFT | {"site": "a"}, {"route": "out", "speed": "9 kn"}]
+
+    def far(position, end):
+        keys = {"sites": {"a": {"position": position}}, "routes": {"out": {"waypoints": [[53, 1], end]}}}
+        return [text[:8] for text in run(calm, tasks, **keys).warnings if " km " in text]
+
+    assert far([53, 1], [54, 1]) == []
+    assert far([1, 53], [56, 1]) == ["The site", "At 56°N "]

@@ -193,3 +193,16 @@ def test_bad_voyages_are_refused_once(task, message):
 def test_rank_moves_a_table_of_speeds_as_one():
     (amount,) = amounts_in("table(hs 0:10 2:8) kn")
     assert amount.write(amount.number * 1.1) == "table(hs 0:11 2:8.8) kn"
+
+
+def test_a_storm_by_day_is_the_weathers_as_for_a_plain_task():
+    sea, limits = record(hs=spells((4, 30), (1, 70))), ["hs <= 2", "time in 06:00..18:00"]
+    route = {"waypoints": [[0, 0], [0.5, 0], [1, 0]]}
+    causes = run(sea, {"speed": A_DEGREE_IN_10H, "limits": limits}, route).lost_by_cause
+    assert causes.groupby("category")["hours"].sum().to_dict() == pytest.approx(
+        {"calendar": 18, "weather": 12}
+    )
+
+
+def test_a_capital_m_is_a_nautical_mile():
+    assert metops.Route(distance="40 M").distance == 40 * 1852
