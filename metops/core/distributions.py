@@ -213,7 +213,9 @@ def _parse_fixed_or_random(value: object) -> timedelta | Distribution:
     return distribution
 
 
-def _as_written(time: timedelta | Distribution) -> str | dict[str, Any]:
+def _as_written(time: timedelta | Distribution | None) -> str | dict[str, Any] | None:
+    if time is None:  # a voyage has no duration
+        return None
     if isinstance(time, Distribution):
         return time.model_dump(mode="json", exclude_defaults=True)
     return format_duration(ticks(time))

@@ -60,6 +60,7 @@ class PlaceRecords:
             for name, route in study.routes.items():
                 with check("routes", name):
                     self._add_route(name, route)
+        self._set_unused_aside()
         self.geography = Geography(
             self._locales,
             self._legs,
@@ -72,6 +73,27 @@ class PlaceRecords:
     @property
     def has_weather(self) -> bool:
         return bool(self._sources)
+
+    def _set_unused_aside(self) -> None:
+        """Their records must not shorten the study. A task that was meant to be there meets other weather."""
+        sites, routes = self._study._places_in_use()
+        unused = {("sites", name) for name in self._study.sites if name not in sites}
+        unused |= {("routes", name) for name in self._study.routes if name not in routes}
+        for section, name in sorted(unused, reverse=True):
+            if section == "sites":
+                self._warnings.append(
+                    f"No task is at the site '{name}'. Give a task or a block 'site: {name}'."
+                )
+            else:
+                self._warnings.append(
+                    f"No task sails the route '{name}'. Give one 'route: {name}' and a 'speed'."
+                )
+        # If nothing else has weather they still give the dates, and a generator holds for all.
+        kept = {
+            key: source for key, source in self._sources.items() if key not in unused or source.is_generated
+        }
+        self._sources = kept or self._sources
+        self._records = {key: cell for key, cell in self._records.items() if key[:2] in self._sources}
 
     def _add_site(self, name: str, site: Site) -> None:
         if source := site.weather:

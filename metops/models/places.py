@@ -17,10 +17,12 @@ from pydantic import (
 from metops.core.errors import InputError, KeyedError, collecting_faults, suggest
 from metops.core.fields import ByName, ListOf, OrKeys, OrText, Parsed, described
 from metops.core.model import Model, Position
+from metops.core.nesting import every
 from metops.core.units import conversion
 from metops.models.file_finder import FileFinder
 from metops.models.weather_source import WeatherKey
 from metops.records.routes import Waypoint
+from metops.sequencing.tasks import Linked, Repeat, Task, Work, children, walk
 from metops.vessels.fleet import VesselSettings
 from metops.weather.geography import Geography, Locale
 from metops.weather.tides import Tide
@@ -180,13 +182,17 @@ class PlaceSettings(VesselSettings):
         main: dict[str | None, Locale] = {None: Locale(tide=self.main_tide)}
         return self._geography or Geography(main, wind_drift=bool(self.sea.wind_driven_current))
 
+    def _places_in_use(self) -> tuple[set[str | None], set[str | None]]:
+        """The names of the sites and of the routes that any task or block has."""
+        work = every(self, Work)
+        for block in [each for each in work if isinstance(each, Linked | Repeat)]:
+            work += [entry for _, entry in walk(children(block)[1], ()) if isinstance(entry, Work)]
+        routes = {each.route for each in work if isinstance(each, Task)}
+        on_routes = {site for name, route in self.routes.items() if name in routes for site in route.sites}
+        return {each.site for each in work} | on_routes, routes
+
     def _located(self, geography: Geography) -> Self:
-        """A copy that knows its legs, and holds no record."""
-        bare = {
-            key: {name: place._with_unchecked({"weather": None}) for name, place in places.items()}
-            for key, places in (("sites", self.sites), ("routes", self.routes))
-            if places
-        }
-        copy = self._with_unchecked(bare)
+        """A copy that knows its legs."""
+        copy = self._with_unchecked({})
         copy._geography = geography
         return copy

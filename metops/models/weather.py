@@ -13,15 +13,18 @@ from metops.forecasts.alpha_tables import AlphaFile
 from metops.forecasts.trend import Trend
 from metops.models.place_records import StudyRecords
 from metops.models.places import PlaceSettings
+from metops.records.axis import date_text
 from metops.records.read import RecordLike, read_record
 from metops.sequencing.listing import listed_tasks
-from metops.sequencing.tasks import Linked, Repeat, Task, Work, children, walk
+from metops.sequencing.tasks import Linked, Repeat, Task, Work
 from metops.vessels.fleet import VesselSettings
 from metops.vessels.weather import VesselVariables
 from metops.weather.caveats import PERFECT_FORESIGHT
-from metops.weather.limits import Limit
+from metops.weather.limits import Limit, key_in_study
 from metops.weather.sites import SiteSource
 from metops.weather.study_weather import Weather
+
+_NOTABLE_CUT = 0.95  # of the span that the sites in use share
 
 
 def prepare_weather(
@@ -43,7 +46,7 @@ def prepare_weather(
     tables = dict.fromkeys(table.path for table in every(settings, AlphaFile))
     weather.add_inputs(fingerprint(path) for path in tables if path.is_file())
     rules = [alpha.statement() for alpha in every(settings, Alpha)]
-    rules += [trend.statement(weather.step) for trend in every(settings, Trend)]
+    rules += [trend.statement(weather.coarsest_step) for trend in every(settings, Trend)]
     if rules:
         weather.assumptions["foresight"] = "\n".join(dict.fromkeys(rules))
     elif weather.values and every(settings, Task):
@@ -75,11 +78,12 @@ def _sites_of(
     for key, limit in limits.items():
         locale = locales[limit.site]
         if limit.variables and locale.source not in records.by_source:
-            raise _no_own_weather(
-                locale.route or limit.site, key[: key.index(limit.site)] if limit.site in key else key
-            )
+            raise _no_own_weather(locale.route or limit.site, key_in_study(key, limit))
         if limit.site is not None and limit.site not in found:
-            record = records.by_source.get(locale.source, records.record)
+            if (
+                record := records.by_source.get(locale.source)
+            ) is None:  # it has the dates, but not the position
+                record = records.record.drop_vars(["latitude", "longitude"], errors="ignore")
             position = locale.position or (None if locale.source else study.position)
             found[limit.site] = SiteSource(record, position, locale.tide, locale.route, locale.course)
     return found
@@ -112,18 +116,16 @@ def _state_places(study: PlaceSettings, weather: Weather) -> None:
             "A route is cut into legs wherever its nearest sea cell or site changes, and a vessel meets a leg's "
             "weather while it is on that leg. Speeds are over the ground: no current adds to them."
         )
-    weather.site.warnings += [*_unused_places(study), *study.geography.warnings]
+    weather.site.warnings += [*study.geography.warnings, *_unused_own_weather(weather)]
 
 
-def _unused_places(study: PlaceSettings) -> Iterator[str]:
-    """A task that was meant to be there meets other weather without a sign."""
-    work = every(study, Work)
-    for block in [each for each in work if isinstance(each, Linked | Repeat)]:
-        work += [entry for _, entry in walk(children(block)[1], ()) if isinstance(entry, Work)]
-    routes = {each.route for each in work if isinstance(each, Task)}
-    sites = {each.site for each in work}
-    sites |= {site for name, route in study.routes.items() if name in routes for site in route.sites}
-    for name in (name for name in study.sites if name not in sites):
-        yield f"No task is at the site '{name}'. Give a task or a block 'site: {name}'."
-    for name in (name for name in study.routes if name not in routes):
-        yield f"No task sails the route '{name}'. Give one 'route: {name}' and a 'speed'."
+def _unused_own_weather(weather: Weather) -> Iterator[str]:
+    main, others = weather.site, weather.sites_in_use
+    if main.values or not others:
+        return
+    shared = min(site.end for site in others) - max(site.start for site in others)
+    if weather.end - weather.start < _NOTABLE_CUT * shared:
+        yield (
+            "No limit uses the record that the runs start in, and yet it cuts the study to its own span, from "
+            f"{date_text(weather.start)} to {date_text(weather.end)}. Take it out, or give a longer one."
+        )

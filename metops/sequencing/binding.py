@@ -1,6 +1,6 @@
 """Tasks take their vessel, site and forecast rule from the blocks, the sequence and the study around them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -56,20 +56,25 @@ def bind_shelters(
 
 
 def _bound_shelter(shelter: Shelter, scope: Sequence[Entry], around: Surroundings) -> Shelter:
-    """Its limits hold at the site around it or, if all its tasks are at one other site, there."""
-    sites = _sites_of(scope, around.site)
+    """Its limits hold at the site around it or, if all its tasks are at one other site, there. So for their vessel."""
+    tasks = list(_tasks_with_sites(scope, around.site))
+    sites = {
+        site for task, site in tasks if task.route is None and (site or task.limits or task.start_limits)
+    }
+    vessels = {task.vessel or around.vessel for task, _ in tasks}
     site = sites.pop() if around.site is None and len(sites) == 1 else around.site
+    if len(vessels) == 1:
+        around = around._replace(vessel=vessels.pop())
     return shelter._with_unchecked({"limits": around.bind(shelter.limits, site)})
 
 
-def _sites_of(entries: Sequence[Entry], site: str | None) -> set[str | None]:
-    found: set[str | None] = set()
+def _tasks_with_sites(entries: Sequence[Entry], site: str | None) -> Iterator[tuple[Task, str | None]]:
+    """Those that a closure can stop."""
     for entry in entries:
         if isinstance(entry, Linked | Repeat):
-            found |= _sites_of(children(entry)[1], entry.site or site)
-        elif isinstance(entry, Task) and entry.route is None and entry.mode != "wait":
-            found.add(entry.site or site)
-    return found
+            yield from _tasks_with_sites(children(entry)[1], entry.site or site)
+        elif isinstance(entry, Task) and entry.mode != "wait":
+            yield entry, entry.site or site
 
 
 def _bound_work(entry: Task | Linked | Repeat, around: Surroundings) -> Entry:
@@ -110,6 +115,8 @@ def _bound_task(task: Task, around: Surroundings) -> Task:
         )
     with error_path("route"):
         legs = around.geography.legs_of(task.route, task.reverse)
+    if legs[0].site is None:  # a distance with no site of its own
+        legs = (legs[0]._replace(site=around.site),)
     if around.is_linked:  # it cannot wait, so it passes its havens by
         legs = tuple(leg._replace(to_haven=False) for leg in legs)
     return voyage_of(

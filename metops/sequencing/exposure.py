@@ -12,6 +12,7 @@ from metops.sequencing.listing import ListedTask
 from metops.sequencing.schedule import Schedule
 from metops.vessels.vessel import MOTION_VARIABLES
 from metops.weather.study_weather import Weather
+from metops.weather.variables import Variable
 
 _NOWHERE = -1
 
@@ -36,7 +37,7 @@ class Exposure:
         sites = [site for site in weather.sites.values() if "hs" in site.values]
         self._seas = [(site.values["hs"], site.start, site.step) for site in sites]
         numbers = {site.name: number for number, site in enumerate(sites)}
-        of_legs = [[_place_at_sea(leg, numbers) for leg in listed.legs] for listed in schedule.tasks]
+        of_legs = [[_place_at_sea(leg, numbers, weather) for leg in listed.legs] for listed in schedule.tasks]
         places = [of_legs[each.task][each.leg] for each in schedule.activities]
         tasks = [schedule.tasks[each.task] for each in schedule.activities]
         has_shelter = np.array([bool(listed.shelters) for listed in tasks])
@@ -77,9 +78,16 @@ def _places_of_waiting(schedule: Schedule, places: list[int]) -> Iterator[int]:
                 has_sailed, last_place = True, _NOWHERE if route else place
 
 
-def _place_at_sea(listed: ListedTask, numbers: dict[str | None, int]) -> int:
+def _follows_the_waves(variable: Variable, weather: Weather) -> bool:
+    if variable.name == "wind":  # though a curve against Hs may stand for it
+        return False
+    is_derived = variable.site in weather.sites and str(variable) in weather.sites[variable.site].from_waves
+    return is_derived or any(each.name in MOTION_VARIABLES for each in (variable, *variable.inputs))
+
+
+def _place_at_sea(listed: ListedTask, numbers: dict[str | None, int], weather: Weather) -> int:
     """The number of the site at which the waves limit a task."""
     limits = (*listed.task.limits, *listed.task.start_limits)
     variables = (variable for limit in limits for variable in limit.variables)
-    sites = (each.site for each in variables if each.name in ("hs", *MOTION_VARIABLES))
+    sites = (each.site for each in variables if _follows_the_waves(each, weather))
     return next((numbers[site] for site in sites if site in numbers), _NOWHERE)

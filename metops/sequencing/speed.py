@@ -156,7 +156,10 @@ def highest_tabled_sea(speed: Speed) -> float:
 
 
 def rates_in(speed: Speed, hs: Floats, waves: Floats, head_sea: float) -> Floats:
-    """As shares of its highest. `waves` are directions from 0 to 360, which only a speed by angle reads."""
+    """As shares of its highest. `waves` are directions from 0 to 360, which only a speed by angle reads.
+
+    In unknown weather it is the lowest, for the run that takes every gap as a storm.
+    """
     calm, rates = calm_speed(speed), np.empty(hs.size)
     if isinstance(speed, dict) and "bowditch" in speed:
         losses = _BOWDITCH * KNOT / _FOOT**2 / calm
@@ -187,7 +190,7 @@ def _bowditch(
         loss = (
             head if off_the_bow <= 45 + TOLERANCE else following if off_the_bow >= 135 - TOLERANCE else beam
         )
-        rates[i] = max(1 - loss * hs[i] ** 2, floor)
+        rates[i] = floor if np.isnan(hs[i] + off_the_bow) else max(1 - loss * hs[i] ** 2, floor)
 
 
 @inlined
@@ -205,9 +208,10 @@ def _between(points: Floats, value: float) -> tuple[int, int, float]:
 def _interpolate(
     angles: Floats, heights: Floats, table: Floats, hs: Floats, waves: Floats, head_sea: float, rates: Floats
 ) -> None:
+    lowest = table.min()
     for i in range(hs.size):
         fore, aft, turned = _between(angles, _angle_between(waves[i], head_sea))
         low, high, risen = _between(heights, hs[i])
         ahead = table[fore, low] + risen * (table[fore, high] - table[fore, low])
         astern = table[aft, low] + risen * (table[aft, high] - table[aft, low])
-        rates[i] = ahead + turned * (astern - ahead)
+        rates[i] = lowest if np.isnan(hs[i] + waves[i]) else ahead + turned * (astern - ahead)

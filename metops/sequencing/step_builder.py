@@ -24,6 +24,7 @@ from metops.sequencing.work_rate import (
     work_clock_of,
 )
 from metops.weather.calendar_limits import on_calendar
+from metops.weather.combined_limits import JoinedOnWeather
 from metops.weather.limits import Limit, VariableLimit
 from metops.weather.shelter import InShelter, Shelter
 from metops.weather.study_weather import Weather
@@ -160,9 +161,22 @@ class _StepBuilder:
         """When a task's limits hold with its contingency to spare, and those on the weather for `ahead` more."""
         calms = self._calms(member, member.limits)
         if member.reserve + ahead:
-            fair = self._weather.calms(limit for limit in member.limits if limit.variables)
-            calms &= fair.with_room_for(max(ahead, 1) + member.reserve)
+            calms &= self._foreseen_fair(member.limits, max(ahead, 1) + member.reserve)
         return calms.with_room_for(member.contingency + 1) if member.contingency else calms
+
+    def _foreseen_fair(self, limits: Sequence[Limit], length: int) -> Intervals:
+        """The instants from which the limits on the weather hold for so long. The tide needs no such margin."""
+        weather = self._weather
+        fair = weather.known.with_room_for(length)
+        for limit in (limit for limit in limits if limit.variables):
+            own = weather.where_met(limit).with_room_for(length)
+            for part in (
+                limit.parts if isinstance(limit, JoinedOnWeather) and limit.joiner == "or" else [limit]
+            ):
+                if all(map(weather.site_of(limit).is_tidal, part.variables)):
+                    own |= weather.where_met(part)
+            fair &= own
+        return fair
 
     def _may_start(self, member: _Member, times: Intervals) -> Intervals:
         return times & self._weather.calms(member.task.start_limits)

@@ -14,7 +14,7 @@ from metops.sequencing.tasks import Entry, Linked, Repeat, Task, children
 from metops.sequencing.work_rate import FULL_SPEED, WorkClock, sampled_clock
 from metops.vessels.sea import Sea
 from metops.weather.geography import Leg
-from metops.weather.headings import WAVE_HEADING
+from metops.weather.headings import RELATIVE_HEADING
 from metops.weather.limits import InUse, Limit
 from metops.weather.study_weather import Weather
 from metops.weather.variables import Variable
@@ -24,7 +24,7 @@ def _inputs_of(speed: Speed, by_course: bool) -> tuple[Limit, ...]:
     """Where the record's directions can be set against the course, no leg needs a series of headings."""
     names = [] if is_steady(speed) else ["hs"]
     if isinstance(speed, dict):
-        names.append("wave_dir" if by_course else WAVE_HEADING)
+        names.append("wave_dir" if by_course else RELATIVE_HEADING)
     return tuple(InUse(variable=Variable(name), by="speed") for name in names)
 
 

@@ -12,6 +12,7 @@ from metops.core.model import NamedFile
 from metops.core.nesting import every, with_each
 from metops.core.types import Key
 from metops.models.campaign.study import Operation, Parallel
+from metops.models.places import Route
 from metops.models.study import Study
 from metops.models.weather_source import WeatherSource
 from metops.sequencing.tasks import Entry
@@ -97,7 +98,8 @@ def _inputs(study: Study[Any]) -> list[str]:
     sheets = [sheet.fingerprint["path"] for sheet in study._sheets.by_key.values()]
     patterns = [name for names in weather if isinstance(names, list) for name in names]
     records = [*patterns, *(name for pattern in patterns for name in glob.glob(pattern))]  # noqa: PTH207
-    return [*sheets, *records, *(named.file for named in every(study, NamedFile))]
+    waypoints = [route.waypoints for route in every(study, Route) if isinstance(route.waypoints, str)]
+    return [*sheets, *records, *waypoints, *(named.file for named in every(study, NamedFile))]
 
 
 def split_study(path: Path, folder: Path) -> list[Path]:

@@ -18,11 +18,12 @@ from metops.studies.amounts import NUMBER_IN_TEXT, Amount, amounts_in, is_number
 from metops.studies.overrides import named_entries
 from metops.weather.calendar_limits import Season, Weekdays
 from metops.weather.limits import Threshold
+from metops.weather.tide_limits import NearTurn
 
 _SETTING = "It says how the answer is found or shown, and is no input to it."
 _WEATHER = "It says how the weather is read or made. To rank the sea itself, add --set weather.scale.hs=1."
 _ZERO = "It is zero, which no share can move. Use --vary."
-_DATE = "It is a date or a day, which has no share. Use --vary."
+_DATE = "It is a date, a day or a time of the tide, which has no share. Use --vary."
 _BEARING = "It is a bearing or a position, which has no share. Use --vary."
 _TEMPERATURE = "It is a temperature on a scale whose zero is arbitrary. Use --vary."
 _ORDER = "It puts things in order or names them, and is no amount."
@@ -178,7 +179,7 @@ def _inputs_in(entry: Entry) -> Iterator[Input]:
 
 def is_a_date(value: Any) -> bool:
     if isinstance(value, str):
-        return isinstance(limit_in(value), Season | Weekdays) or bool(_DAY.fullmatch(value))
+        return isinstance(limit_in(value), Season | Weekdays | NearTurn) or bool(_DAY.fullmatch(value))
     return isinstance(value, date)
 
 

@@ -11,6 +11,7 @@ from metops.core.yaml_text import parse_yaml, plain_copy
 from metops.models.task_files import names_a_sheet
 
 _OPENING, _CLOSING = "([{", ")]}"
+_SHORT_FOR = {"tasks": "file", "tide": "level", "level": "constants", "stream": "constants"}  # what a path is
 _TASKS = r"(sequences\..+?\.)?tasks"
 
 
@@ -51,8 +52,6 @@ def override(data: dict[str, Any], dotted: str, value: Any) -> Key:
     An entry of a list is picked by its index from 0, or by its `name`.
     """
     words = dotted.split(".")
-    if len(words) > 1 and words[0] == "weather" and not isinstance(data.get("weather"), dict | Model | None):
-        data["weather"] = {"files": data["weather"]}
     holder: Any = data
     key: Key = ()
     while True:
@@ -64,8 +63,10 @@ def override(data: dict[str, Any], dotted: str, value: Any) -> Key:
             break
         if isinstance(holder, dict) and holder.get(last) is None:
             holder[last] = {}
-        elif last == "tasks" and isinstance(holder[last], str):
-            holder[last] = {"file": holder[last]}
+        elif last == "weather" and len(key) in (1, 3) and not isinstance(holder[last], dict | Model):
+            holder[last] = {"files": holder[last]}
+        elif last in _SHORT_FOR and isinstance(holder[last], str):
+            holder[last] = {_SHORT_FOR[str(last)]: holder[last]}
         elif not isinstance(_opened(holder, last), dict | list):
             holder[last] = [holder[last]]  # one item stands for a list of one
         holder = holder[last]

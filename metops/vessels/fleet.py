@@ -13,7 +13,7 @@ from metops.vessels.curves import HsCurve
 from metops.vessels.sea import Sea
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING, Curves, Vessel
 from metops.weather.derived import Derivation, inputs_of
-from metops.weather.headings import WAVE_HEADING, Heading
+from metops.weather.headings import WAVE_HEADINGS, Heading
 from metops.weather.limits import Limit, Threshold, VariableLimit
 from metops.weather.settings import WeatherSettings
 from metops.weather.variables import Variable, vessel_prefix
@@ -131,7 +131,7 @@ class Fleet:
                 and variable.name in self.vessel_variables
             ):
                 return replace(variable, vessel=owner, heading=heading)
-            if variable.name == WAVE_HEADING and variable.heading is None:
+            if variable.name in WAVE_HEADINGS and variable.heading is None:
                 return replace(variable, vessel=owner, heading=heading)
             return self._without_prefix(variable)
 

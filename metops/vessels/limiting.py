@@ -11,7 +11,7 @@ from metops.core.types import Floats
 from metops.vessels.motions import motion
 from metops.vessels.spectra import share_of_peak_period
 from metops.vessels.weather import VesselVariables, rao_providers, vessel_providers
-from metops.weather.headings import WAVE_HEADING, Heading
+from metops.weather.headings import WAVE_HEADINGS, Heading
 from metops.weather.limits import Limit, VariableLimit
 from metops.weather.study_weather import Weather
 from metops.weather.variables import Variable
@@ -77,7 +77,7 @@ class _SeaStateGrid:
         headings = [self.heading_of(variable) for variable in self.motions_in(weather.limits)]
         # A limit on the waves' heading may tell port from starboard, though the RAOs do not.
         names = {variable.name for limit in weather.limits for variable in limit.variables}
-        is_one_sided = self._rao.is_one_sided and WAVE_HEADING not in names
+        is_one_sided = self._rao.is_one_sided and set(names).isdisjoint(WAVE_HEADINGS)
         worked = {heading.wave_heading(is_one_sided) for heading in headings}
         usual = np.arange(0.0, 181 if is_one_sided else 360, _HEADING_STEP)
         self._headings = np.union1d(usual, [angle for angle in worked if angle is not None])
@@ -96,10 +96,10 @@ class _SeaStateGrid:
         others = [variable for variable in limit.variables if str(variable) not in ("hs", "tp", "tz", "te")]
         if any(variable.lead_time or variable.inputs for variable in limit.variables):
             return False
-        return all(self._is_motion(variable) or variable.name == WAVE_HEADING for variable in others)
+        return all(self._is_motion(variable) or variable.name in WAVE_HEADINGS for variable in others)
 
     def _values(self, variable: Variable) -> Floats:
-        if variable.name == WAVE_HEADING:
+        if variable.name in WAVE_HEADINGS:
             return self._headings
         seas = self._conditions.seas_of(*np.meshgrid(_HEIGHTS, PEAK_PERIODS, indexing="ij"))
         name = self._fleet.with_owner(variable).name

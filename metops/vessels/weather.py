@@ -16,7 +16,7 @@ from metops.vessels.fleet import THE_VESSEL, Fleet
 from metops.vessels.motions import missing_heading, motion, range_warnings, stillness_warnings
 from metops.vessels.rao import MOTIONS, Rao
 from metops.vessels.vessel import MOTION_VARIABLES, STATION_KEEPING
-from metops.weather.headings import WAVE_HEADING, Heading
+from metops.weather.headings import WAVE_HEADING, WAVE_HEADINGS, Heading
 from metops.weather.limits import Limit
 from metops.weather.sites import Derived, Provider, SiteWeather
 from metops.weather.study_weather import Weather
@@ -81,7 +81,13 @@ class VesselVariables(Provider):
 
     def derive(self, variable: Variable, needed_by: str) -> Derived | None:
         spelling = str(variable)
-        if variable.name == WAVE_HEADING and not (variable.lead_time or self.site.has(spelling)):
+        if variable.name == WAVE_HEADING and not variable.lead_time and self.site.has(WAVE_HEADING):
+            if spelling == WAVE_HEADING:
+                return None
+            return Derived(
+                self.site.series(Variable(WAVE_HEADING), needed_by), self.site.units.get(WAVE_HEADING)
+            )
+        if variable.name in WAVE_HEADINGS and not variable.lead_time:
             heading = self.heading_of(variable.vessel or self.fleet.default_vessel, variable)
             angles = np.broadcast_to(self.conditions.bearings(heading).wave_heading, self.site.size)
             return Derived(angles, "deg", f"The vessel lies {heading.description}; 180 is a head sea.")

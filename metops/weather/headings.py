@@ -12,7 +12,9 @@ from pydantic import PlainSerializer, PlainValidator
 
 from metops.core.errors import InputError
 
-WAVE_HEADING = "wave_heading"  # the variable that gives it at each sample
+# The variables that give it at each sample. Limits name the first, which a record's own column takes the place of.
+# Matrices and speeds use the second, which always follows the vessel.
+WAVE_HEADING, RELATIVE_HEADING = WAVE_HEADINGS = "wave_heading", "relative heading"
 
 _OFF_THE_BOW = {"weathervane": 0, "head": 0, "beam": 90, "following": 180}
 _DEGREES = r"(\d{1,3}(?:\.\d{1,3})?) ?(?:°|deg)?"

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metops.core.errors import InputError
-from metops.core.types import Mask
+from metops.core.types import Key, Mask
 from metops.core.units import conversion
 from metops.records.vocabulary import is_direction
 from metops.weather.variables import Variable
@@ -210,6 +210,11 @@ class InUse(VariableLimit):
 
     def __str__(self) -> str:
         return self.by
+
+
+def key_in_study(key: Key, limit: Limit) -> Key:
+    """The keys of a voyage's legs go on with the leg's site, which is no part of the study."""
+    return key[: key.index(limit.site)] if limit.site in key and str(limit.site).startswith("leg ") else key
 
 
 def bind_site(limits: Iterable[Limit], site: str | None) -> tuple[Limit, ...]:

@@ -18,7 +18,7 @@ from metops.core.nesting import Compound
 from metops.core.types import Floats, Mask
 from metops.core.units import conversion, find_unit
 from metops.records.vocabulary import VARIABLES
-from metops.weather.headings import WAVE_HEADING
+from metops.weather.headings import RELATIVE_HEADING
 from metops.weather.limits import Limit, Units, Values, VariableLimit, passes
 from metops.weather.matrix_file import HsMatrix, read_matrix
 from metops.weather.variables import Variable
@@ -26,7 +26,7 @@ from metops.weather.variables import Variable
 NO_HEADING_REMEDY = (
     "Give the compass heading of the bow with the table, as in hs <= table(limits.csv heading=270)."
 )
-_OF_THE_VESSEL = Variable(WAVE_HEADING)
+_OF_THE_VESSEL = Variable(RELATIVE_HEADING)
 _ROUNDING = 1e-4  # degrees
 
 

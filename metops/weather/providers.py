@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from metops.core.errors import InputError, nearest
+from metops.core.errors import InputError, KeyedError, nearest
 from metops.core.text import counted, listed
 from metops.core.types import Floats
 from metops.core.units import find_unit
 from metops.records.vocabulary import VARIABLES, is_direction
 from metops.weather.derived import Derivation, inputs_of
-from metops.weather.headings import WAVE_HEADING
+from metops.weather.headings import WAVE_HEADINGS
 from metops.weather.matrix_limit import NO_HEADING_REMEDY
 from metops.weather.sites import Derived, Provider, SiteWeather
 from metops.weather.variables import Variable
@@ -25,10 +25,13 @@ class Expressions(Provider):
     def __init__(self, site: SiteWeather, derived: Mapping[str, Derivation]) -> None:
         super().__init__(site)
         self._derived = derived
+        for name in (name for name in derived if site.tide and site.tide.harmonics_of(name)):
+            problem = f"'{name}' is what the study's 'tide' predicts."
+            raise KeyedError(problem, f"Give it another name, as in own_{name}.", key=("derived", name))
         self._under_way: list[str] = []
 
     def remedy(self, name: str, usual: str) -> str:
-        if name == WAVE_HEADING:
+        if name in WAVE_HEADINGS:
             return NO_HEADING_REMEDY
         if match := nearest(name, self._derived):
             return f"Did you mean the derived variable '{match}'? {usual}"

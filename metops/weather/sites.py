@@ -87,6 +87,7 @@ class SiteWeather(Locality):
         self.drift: np.ndarray | None = None
         self._tidal: dict[str, TideCurve] = {}  # the variables that are known between the samples
         self._complete: set[str] = set()  # the record's variables that have no gap
+        self.from_waves = {"hs"}  # and the variables that are derived from it
         self._deriving: list[str] = []
         self._longest_gap = max_gap // self.step
         self._columns = {str(key).lower(): data for key, data in record.items() if data.dims == ("time",)}
@@ -118,9 +119,15 @@ class SiteWeather(Locality):
                 self.units[name] = unit
             if description:
                 self.descriptions[name] = description
+        if name in self.from_waves:
+            self.from_waves.update(self._deriving)
         if name in self._tidal and self._deriving:
             self._warn_of_sampling(self._deriving[-1], name)
         return self.values[name]
+
+    def is_tidal(self, variable: Variable) -> bool:
+        """Whether it comes from the predicted tide, and from no weather but the wind's drift."""
+        return all(map(self.is_tidal, variable.inputs)) if variable.inputs else str(variable) in self._tidal
 
     def has_tide(self, quantity: str) -> bool:
         """Whether the site's tide gives this variable. A mere sinusoid gives way to the record."""

@@ -27,7 +27,7 @@ from metops.weather.caveats import gap_caveats, record_caveats, rounding_caveats
 from metops.weather.combined_limits import conditions_of
 from metops.weather.lead_times import Extrapolation
 from metops.weather.limit_units import knots_warnings, unconverted_warnings, with_unit
-from metops.weather.limits import InUse, Limit
+from metops.weather.limits import InUse, Limit, key_in_study
 from metops.weather.matrix_limit import matrix_inputs, matrix_statements, matrix_warnings
 from metops.weather.providers import Expressions, WindProfile
 from metops.weather.settings import WeatherSettings
@@ -71,9 +71,7 @@ class Weather:
         first_uses = {limit: key for key, limit in reversed(list(limits.items()))}
         with collecting_faults() as check:
             for limit in self.limits:
-                # The legs of a voyage have keys that differ from their site on, so a fault is told once.
-                key, is_a_leg = first_uses[limit], limit.site in self.sites and self.site_of(limit).route
-                with check(*(key[: key.index(limit.site)] if is_a_leg and limit.site in key else key)):
+                with check(*key_in_study(first_uses[limit], limit)):
                     for variable in limit.variables:
                         self.site_of(limit).series(variable, f"the limit '{limit}'")
                     if not isinstance(limit, InUse):
@@ -98,6 +96,10 @@ class Weather:
     def sites_in_use(self) -> list[SiteWeather]:
         """Those whose weather the study depends on."""
         return [site for site in self.sites.values() if site.values]
+
+    @property
+    def coarsest_step(self) -> int:
+        return max((site.step for site in self.sites_in_use), default=self.step)
 
     def _common_span(self) -> tuple[int, int]:
         """From the first to the last of the main site's samples that it touches."""
@@ -279,9 +281,8 @@ class Weather:
     def _caveats(self) -> dict[str, str]:
         if not self.values:  # the record gives only the dates
             return {}
-        step = max(site.step for site in self.sites_in_use)
         stated: dict[str, str] = {}
         for site in [*self.sites_in_use, self.site]:
-            stated |= record_caveats(site.reading, self.end - self.start, step)
+            stated |= record_caveats(site.reading, self.end - self.start, self.coarsest_step)
         stated |= gap_caveats(Intervals.between(self.start, self.end), self.known)
         return stated | rounding_caveats(self.sites.values(), self.limits)

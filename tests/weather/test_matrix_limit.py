@@ -34,7 +34,7 @@ def table(tmp_path):
 
 def levels(limit, tp, heading=180):
     tp, heading = np.broadcast_arrays(np.array(tp, float), np.array(heading, float))
-    return parse_limit(limit).levels({"tp": tp, "wave_heading": heading})
+    return parse_limit(limit).levels({"tp": tp, "relative heading": heading})
 
 
 def expected_levels(bow):

@@ -44,7 +44,7 @@ def simulate(record: RecordLike, operation: OperationInput) -> OperationResult:
     )
     runs = OperationRuns(sequence, run_starts)
     starts = {"starts": f"The sequence is begun {rule.rule}."} | plan_conventions(operation, run_starts)
-    foresight = {"foresight": foresight_statement(schedule.tasks, weather.step)}
+    foresight = {"foresight": foresight_statement(schedule.tasks, weather.coarsest_step)}
     result = OperationResult(
         study=operation,
         weather=weather,

@@ -59,7 +59,7 @@ def simulate(
             "more is paid."
         )
     stated |= weather.conventions()
-    stated["foresight"] = foresight_statement(tasks, weather.step)
+    stated["foresight"] = foresight_statement(tasks, weather.coarsest_step)
     result = ParallelResult(
         study=study,
         weather=weather,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from metops.core.clock import DAY, HOUR
+from metops.core.intervals import Intervals
 from metops.core.periods import ratio
 from metops.core.types import Floats, Mask, Ticks
 from metops.models.campaign.replications import SequenceInWeather
@@ -73,19 +74,14 @@ class VoyageFigures:
         starts, weather = self._starts, self.weather
         horizons, runs = weather.known.end_of(starts), sequence.states_at(starts)
         departs, at_sea, worst = starts.copy(), np.zeros_like(starts), np.full(starts.size, np.nan)
-        for number, (_, leg, _) in enumerate(self.voyage.legs):
-            site = weather.sites.get(leg.site)
-            hs = site.recorded("hs") if site and site.has("hs") else None
+        seas = self._seas()
+        for number in range(len(self.voyage.legs)):
             for events in sequence.events(range(number, number + 1), runs, horizons):
                 at_sea[events.run] += events.end - events.begin
                 if not number:
                     departs[events.run] = events.begin
-                if (
-                    site
-                    and hs is not None
-                    and (under_way := events.select(events.end > events.begin)).run.size
-                ):
-                    met = highest_between(hs, site.start, site.step, under_way.begin, under_way.end)
+                if seas and (under_way := events.select(events.end > events.begin)).run.size:
+                    met = highest_between(*seas[number], under_way.begin, under_way.end)
                     worst[under_way.run] = np.fmax(worst[under_way.run], met)
         arrives = np.minimum(runs.time, horizons)
         elapsed = self._sample(arrives - starts, runs.time > horizons)
@@ -98,6 +94,20 @@ class VoyageFigures:
         return (
             found if np.isnan(worst).all() else found | {"worst_hs": elapsed.of_other(np.nan_to_num(worst))}
         )
+
+    def _seas(self) -> list[tuple[Floats, int, int]]:
+        """Each leg's Hs, with its start and its step. There are none unless all are known whenever the study is."""
+        seas = []
+        for each in self.voyage.legs:
+            site = self.weather.sites.get(each.leg.site)
+            if site is None or not ("hs" in site.values or site.has("hs")):
+                return []
+            if (hs := site.values.get("hs")) is None:
+                hs = site.recorded("hs")
+                if self.weather.known - Intervals.from_mask(~np.isnan(hs), site.start, site.step):
+                    return []
+            seas.append((hs, site.start, site.step))
+        return seas
 
     def _sample(self, times: Ticks, censored: Mask) -> Sample:
         return Sample(self._starts, times / HOUR, censored, self.weather.basis, self.settings)

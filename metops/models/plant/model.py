@@ -22,7 +22,7 @@ from metops.petri.compiler import compile_net
 from metops.petri.experiment import NO_YEARS, EndlessLoop, Experiment, drawn_years
 from metops.petri.histories import MonteCarloSettings, Summary, run_histories
 from metops.weather.calendar_limits import CalendarLimit
-from metops.weather.limits import Limit
+from metops.weather.limits import Limit, key_in_study
 from metops.weather.study_weather import Weather
 
 
@@ -73,7 +73,7 @@ class PlantModel:
         for key, limit in self.builder.limits.items():
             if not isinstance(limit, CalendarLimit):
                 problem = "this depends on the weather, and the study has none."
-                raise KeyedError(problem, "Add 'weather: site.csv'.", key=key)
+                raise KeyedError(problem, "Add 'weather: site.csv'.", key=key_in_study(key, limit))
         if not (self.builder.limits or self.builder.has_tasks):
             return None
         # These years have no leap day.

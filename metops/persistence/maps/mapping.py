@@ -30,7 +30,7 @@ from metops.records.gridded.grid import Grid
 from metops.records.options import ReadOptions
 from metops.records.sources import Files, SourceFiles, head_of, opened_sources
 from metops.weather.calendar_limits import on_calendar
-from metops.weather.headings import WAVE_HEADING
+from metops.weather.headings import WAVE_HEADINGS
 from metops.weather.limit_units import unconverted_warnings
 from metops.weather.limits import Limit, VariableLimit
 from metops.weather.matrix_limit import NO_HEADING_REMEDY, matrix_inputs, matrix_statements, matrix_warnings
@@ -159,7 +159,7 @@ def _screen(bundles: list[Bundle], question: MapQuestion) -> Screen:
             limit = _with_winds(written, present)
             names = list(map(str, limit.variables))
             for name in names:
-                if name == WAVE_HEADING and name not in present:
+                if name in WAVE_HEADINGS and name not in present:
                     raise InputError(f"the limit '{limit}' needs a heading.", NO_HEADING_REMEDY)
                 if name not in present:
                     raise lacking(name, f"the limit '{limit}'", "the grid", present, f"add files with {name}")
