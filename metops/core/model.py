@@ -134,7 +134,8 @@ def given_keys(value: Any) -> Any:
     """A model as a dict of the keys that it was given, one level deep. Anything else is left as it is."""
     if not isinstance(value, Model):
         return value
-    return {key: held for key, held in value if key in value.model_fields_set}
+    given = value.model_fields_set
+    return {key: held for key, held in vars(value).items() if key in given}
 
 
 def in_order_of(keys: Iterable[object], faults: Iterable[InputError]) -> list[InputError]:

@@ -123,7 +123,9 @@ class WeatherSource(ReadOptions, Generator):
 
     def ungenerated(self) -> Self:
         """As one of several records, which are generated together or not at all."""
-        if self.is_generated and (self.method not in (None, "analogue") or not self.files):
+        if not self.is_generated:
+            return self
+        if self.method not in (None, "analogue") or not self.files:
             raise KeyedError(
                 "the study has several records, and this generator would make each site's storms by itself.",
                 "Use 'method: analogue' on files, which draws the same blocks for every site.",

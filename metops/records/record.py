@@ -46,8 +46,8 @@ def time_axis(record: xr.Dataset) -> tuple[int, int]:
 
 
 def position_of(record: xr.Dataset) -> tuple[float, float] | None:
-    if {"latitude", "longitude"} <= set(record.coords):
-        return float(record["latitude"]), float(record["longitude"])
+    if "latitude" in record.coords and "longitude" in record.coords:
+        return float(record.variables["latitude"]), float(record.variables["longitude"])
     return None
 
 

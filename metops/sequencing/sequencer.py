@@ -160,11 +160,24 @@ class Workspace(NamedTuple):
 
 
 @inlined
+def _follow_on(plan: Plan, row: int, work: int, times: Ticks, guesses: Guesses) -> None:
+    """A later member of a group, or leg of a passage, neither waits nor stops. Voyages spend most of their time here."""
+    clock, near = _clock_of(plan.clock, plan.steps[row]), guesses[row, 3:]
+    for index in range(times.size):
+        if times[index] < NEVER:
+            times[index] = end_for(clock, work, times[index], near)
+
+
+@inlined
 def _advance(
     plan: Plan, seed: int | None, first: int, end: int, runs: RunStates, workspace: Workspace, log: Log
 ) -> int:
     work, source, logged = workspace.work, workspace.source[0], signed(0)
     for activity in range(first, end):
+        own = plan.activities[activity]
+        if seed is None and not (own.linked or own.end_rule or plan.steps[own.step].continues or log.size):
+            _follow_on(plan, own.step, work[activity], runs.time, workspace.guesses)
+            continue
         ready, marks = NEVER, (NEVER, NEVER, NEVER, NEVER)
         if seed is not None:  # drawing is quicker in a loop of its own
             for index in range(runs.time.size):

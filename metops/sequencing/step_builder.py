@@ -65,7 +65,7 @@ class _StepBuilder:
     def __init__(self, schedule: Schedule, weather: Weather) -> None:
         self._schedule, self._tasks, self._weather = schedule, schedule.tasks, weather
         self._legs = [listed.legs for listed in schedule.tasks]
-        self._clock, self._closures = cache(self._clock_of), cache(self._closures_of)
+        self._clocks, self._closures = list(map(self._clocks_of, schedule.tasks)), cache(self._closures_of)
         self._failing = cache(lambda limit: weather.known - weather.calms([limit]))
         self._varying = {
             each.task for each in schedule.activities if each.duration != schedule.usual_duration(each)
@@ -109,10 +109,15 @@ class _StepBuilder:
             return [self._interruptible(member, is_fixed) for member in members]
         return self._unbroken(members, is_fixed)
 
-    def _clock_of(self, index: int, leg: int) -> WorkClock:
-        task, reduced_rate = self._tasks[index].task, self._legs[index][leg].task.reduced_rate
-        clock = work_clock_of([(self._weather.calms(slow.when), slow.rate) for slow in reduced_rate])
-        return slower_of(clock, task.legs[leg].clock(self._weather)) if isinstance(task, Voyage) else clock
+    def _clocks_of(self, listed: ListedTask) -> list[WorkClock]:
+        """One for each leg."""
+        clocks = [
+            work_clock_of([(self._weather.calms(slow.when), slow.rate) for slow in leg.task.reduced_rate])
+            for leg in listed.legs
+        ]
+        if isinstance(listed.task, Voyage):
+            return list(map(slower_of, clocks, listed.task.clocks(self._weather)))
+        return clocks
 
     def _closures_of(self, *shelters: Shelter) -> Intervals:
         return reduce(or_, (shelter.closures(self._weather) for shelter in shelters), NO_TIME)
@@ -127,7 +132,7 @@ class _StepBuilder:
         if activity.leg:
             of_the_voyage = (*listed.limits_for(span), *listed.task.start_limits)
             named = dict(zip((*limits, *own.task.start_limits), of_the_voyage, strict=False))
-        clock = self._clock(activity.task, activity.leg)
+        clock = self._clocks[activity.task][activity.leg]
         closures = self._closures(*(shelter for _, shelter in listed.shelters))
         contingency = own.task.reserve(activity.duration)
         return _Member(activity, own.task, clock, closures, limits, named, covered, reserve, contingency)
@@ -194,11 +199,12 @@ class _StepBuilder:
         length = sum(member.activity.duration for member in members)
         length += max(member.reserve + member.contingency for member in distinct.values())
         in_shelter = self._in_shelter(members)
-        blocked, closures = (
-            self._blocked_in_turn(members) | in_shelter,
-            next(iter(in_shelter.values()), NO_TIME),
+        leader = replace(
+            leader,
+            look_ahead=length,
+            blocked=self._blocked_in_turn(members) | in_shelter,
+            closures=next(iter(in_shelter.values()), NO_TIME),
         )
-        leader = replace(leader, look_ahead=length, blocked=blocked, closures=closures)
         return [leader, *(steps[_part(member)] for member in members[1:])]
 
     def _checked_at_run_time(self, member: _Member) -> Step:
@@ -240,7 +246,7 @@ class _StepBuilder:
         step = member.step(
             openings=calms if continues else may_start,
             look_ahead=max(first_session, member.covered) + member.reserve + member.contingency,
-            blocked=self._blocked(member, first_session + member.contingency) | self._in_shelter([member]),
+            blocked=(self._blocked(member, first_session + member.contingency) | self._in_shelter([member])),
             sessions=_sessions(calms, may_start),
             min_window=min_window,
             restart_delay=ticks(task.restart_delay),

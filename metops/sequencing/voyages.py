@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 from metops.core.clock import LONGEST_DURATION, SECOND
 from metops.core.errors import KeyedError
 from metops.core.fields import described
-from metops.core.types import Key
+from metops.core.types import Floats, Key
 from metops.sequencing.speed import Speed, calm_speed, is_steady, rates_in
 from metops.sequencing.tasks import Entry, Linked, Repeat, Task, children
-from metops.sequencing.work_rate import FULL_SPEED, WorkClock, sampled_clock
+from metops.sequencing.work_rate import FULL_SPEED, WorkClock, sampled_clocks
 from metops.vessels.sea import Sea
 from metops.weather.geography import Leg
 from metops.weather.headings import RELATIVE_HEADING
 from metops.weather.limits import InUse, Limit
+from metops.weather.sites import SiteWeather
 from metops.weather.study_weather import Weather
 from metops.weather.variables import Variable
 
@@ -33,15 +34,10 @@ class VoyageLeg(NamedTuple):
     leg: Leg
     speed_inputs: tuple[Limit, ...]
 
-    def clock(self, weather: Weather) -> WorkClock:
-        """That of its loss of speed."""
-        if not self.speed_inputs or (speed := self.task.speed) is None:
-            return FULL_SPEED
-        site = weather.sites[self.leg.site]
+    def rates(self, speed: Speed, site: SiteWeather) -> Floats:
         hs, waves = (self.speed_inputs[index].variables[0] for index in (0, -1))
         head_sea = site.course if waves.name == "wave_dir" else 180
-        rates = rates_in(speed, site.values[str(hs)], site.values[str(waves)], float(head_sea or 0))
-        return sampled_clock(rates, site.start, site.step)
+        return rates_in(speed, site.values[str(hs)], site.values[str(waves)], float(head_sea or 0))
 
 
 class Voyage(Task):
@@ -61,6 +57,14 @@ class Voyage(Task):
     @property
     def longest_passage(self) -> int:
         return max(sum(self.legs[leg].task.mean_duration for leg in legs) for legs in self.passages)
+
+    def clocks(self, weather: Weather) -> list[WorkClock]:
+        """For each leg, that of its loss of speed."""
+        if not self.legs[0].speed_inputs:
+            return [FULL_SPEED] * len(self.legs)
+        sites = [weather.sites[each.leg.site] for each in self.legs]
+        rates = (each.rates(self.speed, site) for each, site in zip(self.legs, sites, strict=True))
+        return sampled_clocks([(site.start, site.step, site.size) for site in sites], rates)
 
     def keyed_limits(self) -> Iterator[tuple[Key, Limit]]:
         """The site of a leg tells its keys from those of the others."""

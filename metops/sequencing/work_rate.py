@@ -1,8 +1,7 @@
 """Reduced work rates, as a second clock that counts the work done rather than the time passed."""
 
 import math
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -65,14 +64,15 @@ def _add_up_work(time: Ticks, rates: Floats, work: Ticks) -> None:
         work[i + 1] = work[i] + (math.ceil(passed * rates[i - 1] - _SLACK) if is_slowed else passed)
 
 
-@lru_cache(maxsize=1)  # the legs of a route share one
-def _sample_edges(start: int, step: int, samples: int) -> Ticks:
-    return np.concatenate([[-NEVER], np.arange(start, start + (samples + 1) * step, step), [NEVER]])
-
-
-def sampled_clock(rates: Floats, start: int, step: int) -> WorkClock:
-    """From a rate for each sample of a record."""
-    return _clock_with(_sample_edges(start, step, rates.size), rates)
+def sampled_clocks(axes: Sequence[tuple[int, int, int]], rates: Iterable[Floats]) -> list[WorkClock]:
+    """Each from the start, the step and the size of a record, and a rate for each of its samples."""
+    edges = {axis: np.r_[-NEVER, axis[0] + axis[1] * np.arange(axis[2] + 1), NEVER] for axis in set(axes)}
+    ends = np.cumsum([edges[axis].size for axis in axes])
+    readings = np.split(np.empty(ends[-1], np.int64), ends[:-1])  # one large block is far quicker to get
+    clocks = [WorkClock(edges[axis], work) for axis, work in zip(axes, readings, strict=True)]
+    for clock, own in zip(clocks, rates, strict=True):
+        _add_up_work(clock.time, own, clock.work)
+    return clocks
 
 
 def rate_at(clock: WorkClock, times: Ticks) -> Floats:
@@ -166,7 +166,10 @@ def _readings(clock: WorkClock, times: Ticks) -> Ticks:
 @kernel
 def _starts_for(clock: WorkClock, work: int, ends: Ticks) -> Ticks:
     starts, near = np.empty_like(ends), np.zeros(2, np.int64)
+    first, last = clock.time[1], clock.time[-2]
     for i, end in enumerate(ends):
+        # Ends lie far apart, and where a clock's entries are samples, this finds the right one at once.
+        near[1] = 1 + int(min(max((end - first) / (last - first + 1), 0), 1) * (clock.time.size - 3))
         starts[i] = start_for(clock, work, end, near)
     return starts
 
