@@ -28,7 +28,6 @@ from metops.weather.geography import Geography, LatLon, Leg, Locale, Track
 from metops.weather.limits import Limit
 
 _GRID = "metops_route_grid"  # a key of a record's encoding, which xarray never writes
-
 _FAR_KM = 200  # beyond this, one place's weather seldom stands for another's
 
 
@@ -123,10 +122,10 @@ class PlaceRecords:
 
     def _recorded_position(self, name: str | None) -> LatLon | None:
         """That of a site's weather."""
-        if (source := self._sources.get(("sites", str(name)))) is None or name is None:
-            if self._study.position:
-                return self._study.position
-            source = self._own
+        source = None if name is None else self._sources.get(("sites", name))
+        if source is None and self._study.position:
+            return self._study.position
+        source = source or self._own
         return position_of(source.read(self._cache)) if source and source.files else None
 
     def _known_position(self, name: str | None) -> LatLon | None:
@@ -139,10 +138,9 @@ class PlaceRecords:
         return position
 
     def _add_route(self, name: str, route: Route) -> None:
+        only_site = route.sites[0] if route.sites else None
         if route.distance:
-            self._legs[name, False] = self._legs[name, True] = (
-                Leg(next(iter(route.sites), None), route.distance),
-            )
+            self._legs[name, False] = self._legs[name, True] = (Leg(only_site, route.distance),)
             return
         needs_positions = len(route.sites) > 1
         positions = [self._position_of(site, i) for i, site in enumerate(route.sites) if needs_positions]
@@ -153,24 +151,18 @@ class PlaceRecords:
         else:
             stretches = stretches_along(waypoints, positions or [waypoints[0].position])
             locales = [self._locales[site] for site in route.sites or [None]]
-            self._warn_if_far(
-                name, stretches, positions or [self._known_position(next(iter(route.sites), None))]
-            )
+            self._warn_if_far(name, stretches, positions or [self._known_position(only_site)])
         for reverse in (False, True):
             self._add_legs(name, reverse, _reversed(stretches) if reverse else stretches, locales)
 
     def _warn_if_far(
         self, name: str, stretches: Sequence[Stretch], positions: Sequence[LatLon | None]
     ) -> None:
-        ends = [
-            (end, origin)
-            for each in stretches
-            if (origin := positions[each.source])
-            for end in (each.start, each.end)
-        ]
-        away, place = max(
-            ((float(distance_km(*end, origin)), end) for end, origin in ends), default=(0, (0, 0))
-        )
+        away, place = 0.0, stretches[0].start
+        for stretch in stretches:
+            if origin := positions[stretch.source]:
+                ends = ((float(distance_km(*end, origin)), end) for end in (stretch.start, stretch.end))
+                away, place = max((away, place), *ends)
         if away > _FAR_KM:
             self._warnings.append(
                 f"At {format_position(*place)}, the route '{name}' is {away:,.0f} km from the place whose weather it "
@@ -242,10 +234,11 @@ class PlaceRecords:
             records[cell] = records[cell].copy()  # other studies may have the same cell from the cache
             records[cell].encoding[_GRID] = self._sources[cell[:2]]
         first, main = next(iter(records.items()))
-        if positions := [
-            site.position for name, site in self._study.sites.items() if ("sites", name) == first
-        ]:
-            main = main.assign_coords(dict(zip(("latitude", "longitude"), positions[0] or (), strict=False)))
+        for name, site in self._study.sites.items():
+            if (
+                first == ("sites", name) and site.position
+            ):  # which tells the hemisphere, and so when years begin
+                main = main.assign_coords(latitude=site.position[0], longitude=site.position[1])
         return StudyRecords(main, records)
 
 

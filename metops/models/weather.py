@@ -35,11 +35,11 @@ def prepare_weather(
     sites: Mapping[str, RecordLike | SiteSource] | None = None,
 ) -> Weather:
     """The limits may use derived variables, whose scatter `seed` draws, and be at the study's sites or at `sites`."""
-    if has_places := isinstance(settings, PlaceSettings) and bool(settings.sites or settings.routes):
-        assert isinstance(settings, PlaceSettings)
+    placed = settings if isinstance(settings, PlaceSettings) and (settings.sites or settings.routes) else None
+    if placed:
         if not isinstance(record, StudyRecords):
             record = StudyRecords(own := read_record(record), {None: own})
-        sites = _sites_of(settings, record, limits)
+        sites = _sites_of(placed, record, limits)
     in_use = settings.fleet.with_limits_on_inputs(limits)
     vessels = partial(VesselVariables, fleet=settings.fleet, limits=in_use, seed=seed)
     weather = Weather(record, limits, settings, sites, [vessels])
@@ -51,20 +51,17 @@ def prepare_weather(
         weather.assumptions["foresight"] = "\n".join(dict.fromkeys(rules))
     elif weather.values and every(settings, Task):
         weather.assumptions["foresight"] = PERFECT_FORESIGHT
-    if (
-        rules and "forecast" not in type(settings).model_fields
-    ):  # a campaign numbers its tasks, and warns itself
+    is_a_campaign = "forecast" in type(settings).model_fields  # which numbers its tasks, and warns itself
+    if rules and not is_a_campaign:
         weather.site.warnings += _alpha_warnings(settings)
-    if has_places:
-        assert isinstance(settings, PlaceSettings)
-        _state_places(settings, weather)
+    if placed:
+        _state_places(placed, weather)
     return weather
 
 
 def _alpha_warnings(study: VesselSettings) -> Iterator[str]:
-    for each in listed_tasks(
-        [work for work in every(study, Work) if isinstance(work, Task | Linked | Repeat)]
-    ):
+    entries = [work for work in every(study, Work) if isinstance(work, Task | Linked | Repeat)]
+    for each in listed_tasks(entries):
         if isinstance(each.forecast, Alpha):
             name = f"'{each.task.name}'" if each.task.name else "a task"
             yield from unlowered_warnings(study.fleet.bind_vessel(each.task.limits), name)
@@ -80,9 +77,8 @@ def _sites_of(
         if limit.variables and locale.source not in records.by_source:
             raise _no_own_weather(locale.route or limit.site, key_in_study(key, limit))
         if limit.site is not None and limit.site not in found:
-            if (
-                record := records.by_source.get(locale.source)
-            ) is None:  # it has the dates, but not the position
+            record = records.by_source.get(locale.source)
+            if record is None:  # it takes the dates of another site, but not its position
                 record = records.record.drop_vars(["latitude", "longitude"], errors="ignore")
             position = locale.position or (None if locale.source else study.position)
             found[limit.site] = SiteSource(record, position, locale.tide, locale.route, locale.course)

@@ -56,7 +56,10 @@ def bind_shelters(
 
 
 def _bound_shelter(shelter: Shelter, scope: Sequence[Entry], around: Surroundings) -> Shelter:
-    """Its limits hold at the site around it or, if all its tasks are at one other site, there. So for their vessel."""
+    """Its limits hold at the site around it or, if all its tasks are at one other site, there.
+
+    Those on motions are of its tasks' vessel, if they all have the same.
+    """
     tasks = list(_tasks_with_sites(scope, around.site))
     sites = {
         site for task, site in tasks if task.route is None and (site or task.limits or task.start_limits)

@@ -246,7 +246,7 @@ class _StepBuilder:
         step = member.step(
             openings=calms if continues else may_start,
             look_ahead=max(first_session, member.covered) + member.reserve + member.contingency,
-            blocked=(self._blocked(member, first_session + member.contingency) | self._in_shelter([member])),
+            blocked=self._blocked(member, first_session + member.contingency) | self._in_shelter([member]),
             sessions=_sessions(calms, may_start),
             min_window=min_window,
             restart_delay=ticks(task.restart_delay),
