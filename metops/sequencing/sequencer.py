@@ -161,7 +161,7 @@ class Workspace(NamedTuple):
 
 @inlined
 def _follow_on(plan: Plan, row: int, work: int, times: Ticks, guesses: Guesses) -> None:
-    """A later member of a group, or leg of a passage, neither waits nor stops. Voyages spend most of their time here."""
+    """A later member of a group, or leg of a passage, neither waits nor stops. That is most of a voyage."""
     clock, near = _clock_of(plan.clock, plan.steps[row]), guesses[row, 3:]
     for index in range(times.size):
         if times[index] < NEVER:
