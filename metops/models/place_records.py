@@ -74,7 +74,7 @@ class PlaceRecords:
         return bool(self._sources)
 
     def _set_unused_aside(self) -> None:
-        """Their records must not shorten the study. A task that was meant to be there meets other weather."""
+        """A task that was meant to be there meets other weather, so each brings a warning."""
         sites, routes = self._study._places_in_use()
         unused = {("sites", name) for name in self._study.sites if name not in sites}
         unused |= {("routes", name) for name in self._study.routes if name not in routes}
@@ -87,11 +87,13 @@ class PlaceRecords:
                 self._warnings.append(
                     f"No task sails the route '{name}'. Give one 'route: {name}' and a 'speed'."
                 )
-        # If nothing else has weather they still give the dates, and a generator holds for all.
-        kept = {
-            key: source for key, source in self._sources.items() if key not in unused or source.is_generated
+        # The first still gives the starts, and a generator holds for all.
+        first = next(iter(self._sources), None)
+        self._sources = {
+            key: source
+            for key, source in self._sources.items()
+            if key == first or key not in unused or source.is_generated
         }
-        self._sources = kept or self._sources
         self._records = {key: cell for key, cell in self._records.items() if key[:2] in self._sources}
 
     def _add_site(self, name: str, site: Site) -> None:

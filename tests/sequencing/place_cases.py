@@ -251,7 +251,8 @@ class PlaceCase:
         site = entry.get("site", site)
         if members := entry.get("tasks") or entry.get("linked"):
             return {each for member in members for each in self._sites_of_work(member, site)}
-        return set() if "route" in entry or entry["mode"] == "wait" else {site}
+        is_nowhere = site == OWN and not (entry.get("limits") or entry.get("start_limits"))
+        return set() if "route" in entry or entry["mode"] == "wait" or is_nowhere else {site}
 
     def _closures(self, entry, site):
         if site == OWN and len(sites := self._sites_of_work(entry, site)) == 1:

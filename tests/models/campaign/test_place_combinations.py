@@ -43,11 +43,10 @@ def test_the_alpha_rule_asks_no_margin_of_the_tide(limit):
 
 def test_a_record_that_no_task_uses_does_not_shorten_the_study_in_silence():
     short, task = record(hs=np.ones(20)), {"site": "field", "duration": "50h", "limits": "hs <= 2"}
-    assert elapsed(run(None, [task], sites={"unused": {"weather": short}, "field": {"weather": CALM}})) == 50
-    assert any(
-        "No limit uses the record" in text
-        for text in run(short, [task], sites={"field": {"weather": CALM}}).warnings
-    )
+    field, unused = {"field": {"weather": CALM}}, {"unused": {"weather": short}}
+    assert elapsed(run(None, [task], sites=field | unused)) == 50
+    for result in (run(short, [task], sites=field), run(None, [task], sites=unused | field)):
+        assert any("No limit uses the record" in text for text in result.warnings)
 
 
 def test_an_unused_site_leaves_the_analogue_weather_as_it_is():
