@@ -11,3 +11,4 @@ Mask = NDArray[np.bool_]
 Records = NDArray[Any]  # a structured array
 
 Key = tuple[str | int, ...]  # the path to a value of a study, such as ("tasks", 0, "duration")
+LatLon = tuple[float, float]  # degrees north and east

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from metops.core.errors import InputError
 
+NAUTICAL_MILE = 1852.0  # m
+
 
 @dataclass(frozen=True)
 class PhysicalUnit:
@@ -21,12 +23,12 @@ _SPELLINGS = {
     PhysicalUnit("mm", "length", 0.001): "mm",
     PhysicalUnit("km", "length", 1000.0): "km",
     PhysicalUnit("ft", "length", 0.3048): "ft, foot, feet",
-    PhysicalUnit("nmi", "length", 1852.0): "nmi, nm",
+    PhysicalUnit("nmi", "length", NAUTICAL_MILE): "nmi, nm",
     PhysicalUnit(
         "m/s", "speed", 1.0
     ): "m/s, m s-1, m/sec, mps, meters/second, meters per second, metres per second",
     PhysicalUnit("cm/s", "speed", 0.01): "cm/s, cm s-1",
-    PhysicalUnit("kn", "speed", 1852 / 3600): "kn, kt, kts, knot, knots",
+    PhysicalUnit("kn", "speed", NAUTICAL_MILE / 3600): "kn, kt, kts, knot, knots",
     PhysicalUnit("km/h", "speed", 1 / 3.6): "km/h, km h-1, kph, kmh",
     PhysicalUnit("mph", "speed", 0.44704): "mph",
     PhysicalUnit("ft/s", "speed", 0.3048): "ft/s",

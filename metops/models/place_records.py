@@ -10,7 +10,7 @@ import xarray as xr
 from metops.core.errors import KeyedError, NotOneSite, collecting_faults, error_path
 from metops.core.files import Fingerprint, fingerprint
 from metops.core.text import format_position
-from metops.core.types import Key
+from metops.core.types import Key, LatLon
 from metops.models.places import PlaceSettings, Route, Site
 from metops.models.weather_source import (
     WeatherCache,
@@ -24,7 +24,7 @@ from metops.records.options import ReadOptions
 from metops.records.record import position_of
 from metops.records.routes import Stretch, Waypoint, stretches_along
 from metops.records.sites import distance_km
-from metops.weather.geography import Geography, LatLon, Leg, Locale, Track
+from metops.weather.geography import Geography, Leg, Locale, Track
 from metops.weather.limits import Limit
 
 _GRID = "metops_route_grid"  # a key of a record's encoding, which xarray never writes

@@ -18,7 +18,7 @@ from metops.core.errors import InputError, KeyedError, collecting_faults, sugges
 from metops.core.fields import ByName, ListOf, OrKeys, OrText, Parsed, described
 from metops.core.model import Model, Position
 from metops.core.nesting import every
-from metops.core.units import conversion
+from metops.core.units import NAUTICAL_MILE, conversion
 from metops.models.file_finder import FileFinder
 from metops.models.weather_source import WeatherKey
 from metops.records.routes import Waypoint
@@ -26,8 +26,6 @@ from metops.sequencing.tasks import Linked, Repeat, Task, Work, children, walk
 from metops.vessels.fleet import VesselSettings
 from metops.weather.geography import Geography, Locale
 from metops.weather.tides import Tide
-
-NAUTICAL_MILE = conversion("nmi", "m")[0]
 
 
 class Site(Model):

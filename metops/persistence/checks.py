@@ -20,8 +20,7 @@ FEWEST_RUNS = 20  # with fewer, P90 is the longest run or the one next to it
 
 def run_warnings(weather: Weather, runs: Sample, shortest: int | None) -> list[str]:
     """`shortest` is the length of the shortest piece of work that the weather can stop, if there is any."""
-    steps = [site.step for site in weather.sites_in_use]
-    coarse = step_warnings(max(steps), shortest) if shortest and steps else []
+    coarse = step_warnings(weather.coarsest_step, shortest) if shortest and weather.values else []
     censoring = _gap_warnings(weather, runs) or runs.censoring_warnings()
     censoring += _uneven_censoring_warnings(runs)
     of_record = record_warnings(weather, runs.basis, runs.settings.confidence)

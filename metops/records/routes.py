@@ -13,9 +13,7 @@ from metops.core.errors import KeyedError, reading_short_form
 from metops.core.fields import Parsed, described
 from metops.core.model import Model, Position
 from metops.core.text import format_position
-from metops.core.types import Floats
-
-LatLon = tuple[float, float]
+from metops.core.types import Floats, LatLon
 
 EARTH_RADIUS = 6_371_000.0  # metres
 # Angles at the Earth's centre.

@@ -12,6 +12,7 @@ import numpy as np
 from metops.core.errors import InputError
 from metops.core.text import counted
 from metops.core.types import Floats
+from metops.core.units import NAUTICAL_MILE
 from metops.records.degrees import parse_degrees
 from metops.records.routes import EARTH_RADIUS, Waypoint, unit_vectors
 from metops.records.sources import WORKBOOK_SIGNATURES, head_of, opened_sources
@@ -168,7 +169,7 @@ def _thinned(waypoints: list[Waypoint]) -> list[Waypoint]:
     while spans:
         first, last = spans.pop()
         off = _angles_off(vectors[first : last + 1])
-        if off.max() * EARTH_RADIUS > TOLERANCE_NMI * 1852:
+        if off.max() * EARTH_RADIUS > TOLERANCE_NMI * NAUTICAL_MILE:
             furthest = first + int(off.argmax())
             kept.add(furthest)
             spans += [(first, furthest), (furthest, last)]

@@ -12,6 +12,7 @@ from metops.core.clock import YEAR, format_duration
 from metops.core.intervals import Intervals
 from metops.core.periods import month_of, month_starts
 from metops.core.text import counted, format_position, listed, percent_text
+from metops.core.types import LatLon
 from metops.models.places import PlaceSettings
 from metops.records.record import position_of
 from metops.records.synthetic import source_in
@@ -19,7 +20,6 @@ from metops.reports.document import DATE, Chart, Facts, Section, Table
 from metops.reports.figures import BLUE
 from metops.reports.plotting import Figure
 from metops.reports.wording import MONTH_LABELS, hours_and_days
-from metops.weather.geography import LatLon
 from metops.weather.sites import SiteWeather
 from metops.weather.study_weather import Weather
 

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from metops.core.errors import InputError, suggest
 from metops.core.files import Fingerprint
+from metops.core.types import LatLon
 from metops.records.routes import Waypoint
 from metops.weather.limits import Limit, bind_site
 from metops.weather.tides import Tide, bind_tide
-
-LatLon = tuple[float, float]
 
 
 class Locale(NamedTuple):
@@ -50,8 +49,8 @@ class Geography:
     tracks: Mapping[str, Track] = field(default_factory=dict)  # of the routes that have positions
 
     def check_site(self, site: str | None) -> None:
-        names = [name for name, locale in self.sites.items() if name is not None and not locale.route]
-        if site is not None and site not in names:
+        if site is not None and (site not in self.sites or self.sites[site].route):
+            names = [name for name, locale in self.sites.items() if name is not None and not locale.route]
             raise _not_among("site", site, names)
 
     def legs_of(self, route: str, reverse: bool) -> tuple[Leg, ...]:

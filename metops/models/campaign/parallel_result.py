@@ -119,6 +119,7 @@ class ParallelResult(DatedResult):
             not_begun = (
                 sample.of_other(outcome.not_begun[:, index] / HOUR).survival.mean if copy.after else 0.0
             )
+            counts = outcome.losses[index].counts(lost["mean"])
             figures = {
                 "name": copy.name,
                 "duration_hours": copy.schedule.duration / HOUR,
@@ -128,9 +129,8 @@ class ParallelResult(DatedResult):
                 "active_fraction": 1 - lost["mean"] / (elapsed["mean"] - not_begun or np.nan),
                 "finishes_last": self._share_of_finished(is_last[:, index]),
                 "cut_short": self._share_of_finished(is_cut_short),
-                **{
-                    key: outcome.losses[index].counts(lost["mean"])[key] for key in ("stops", "shelter_trips")
-                },
+                "stops": counts["stops"],
+                "shelter_trips": counts["shelter_trips"],
                 "worst_sea_waited": self._worst_sea(
                     self._runs.accountants[index], sample, outcome.worst_sea[:, index]
                 ),

@@ -11,8 +11,8 @@ from metops.core.clock import DAY, HOUR
 from metops.core.intervals import Intervals
 from metops.core.periods import ratio
 from metops.core.types import Floats, Mask, Ticks
+from metops.core.units import NAUTICAL_MILE
 from metops.models.campaign.replications import SequenceInWeather
-from metops.models.places import NAUTICAL_MILE
 from metops.sequencing.accounting import Rates
 from metops.sequencing.exposure import highest_between
 from metops.sequencing.listing import ListedTask

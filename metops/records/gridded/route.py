@@ -11,6 +11,7 @@ from metops.core.clock import ticks
 from metops.core.errors import InputError
 from metops.core.files import fingerprint
 from metops.core.text import counted, first_few, format_position, listed
+from metops.core.types import LatLon
 from metops.records.axis import NO_TIME, too_coarse
 from metops.records.gridded.bundles import Bundle, bundles_of, contents_of, lead_of
 from metops.records.gridded.cf import dataset_contents
@@ -27,7 +28,7 @@ from metops.records.lazy import LATE_WARNINGS, lazy_variable
 from metops.records.options import ReadOptions
 from metops.records.part import RecordPart, reading_of
 from metops.records.record import Reading, dataset_of
-from metops.records.routes import LatLon, Stretch, Waypoint
+from metops.records.routes import Stretch, Waypoint
 from metops.records.sources import Files, SourceFiles, head_of, opened_sources
 from metops.records.vocabulary import VARIABLES
 

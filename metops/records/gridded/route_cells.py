@@ -8,7 +8,8 @@ import numpy as np
 
 from metops.core.errors import KeyedError, combined
 from metops.core.text import counted, format_position
-from metops.core.types import Floats, Mask
+from metops.core.types import Floats, LatLon, Mask
+from metops.core.units import NAUTICAL_MILE
 from metops.records.gridded.bundles import Bundle
 from metops.records.gridded.excerpt import ABSENT
 from metops.records.gridded.places import REACH_IN_CELLS, Indices, eastward
@@ -17,7 +18,6 @@ from metops.records.plausibility import without_impossible
 from metops.records.routes import (
     EARTH_RADIUS,
     Arc,
-    LatLon,
     Stretch,
     Waypoint,
     arcs_of,
@@ -30,7 +30,6 @@ from metops.records.routes import (
 _GLIMPSE = 8  # samples
 _BEYOND_THE_EDGE = 1  # cells from the outermost points; further is off the grid
 _SAMPLES_OF_A_PART = 17
-_NAUTICAL_MILE = 1852
 _MOST_LISTED = 3
 _SIGNS = "Give latitude then longitude, south and west negative"
 
@@ -231,7 +230,7 @@ class _Corridor:
         for is_land, group in groupby(parts, key=lambda part: part[1] >= sea.size):
             if is_land:
                 run = list(group)
-                miles = sum(end - begin for _, _, begin, end in run) * EARTH_RADIUS / _NAUTICAL_MILE
+                miles = sum(end - begin for _, _, begin, end in run) * EARTH_RADIUS / NAUTICAL_MILE
                 north, east = run[0][0].positions(run[0][2])
                 crossings.append((miles, _roughly((float(north), float(east)))))
         if not crossings:

@@ -8,7 +8,7 @@ import numpy as np
 
 from metops.core.errors import InputError
 from metops.core.text import format_position, without_numbers
-from metops.core.types import Floats
+from metops.core.types import Floats, LatLon
 from metops.records.axis import NO_TIME, Axis
 from metops.records.gridded.bundles import Bundle
 from metops.records.gridded.excerpt import ABSENT
@@ -19,7 +19,6 @@ from metops.records.options import ReadOptions
 from metops.records.part import RecordPart
 from metops.records.plausibility import screened, stuck_sensor
 from metops.records.record import Reading
-from metops.records.routes import LatLon
 from metops.records.sources import SourceFiles
 
 

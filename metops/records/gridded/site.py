@@ -6,15 +6,13 @@ import numpy as np
 
 from metops.core.errors import InputError, NotOneSite
 from metops.core.text import format_position
-from metops.core.types import Floats
+from metops.core.types import Floats, LatLon
 from metops.records.gridded.bundles import Bundle
 from metops.records.gridded.excerpt import ABSENT
 from metops.records.gridded.places import REACH_IN_CELLS, SAME_POINT_KM, Indices, Places
 from metops.records.options import option
 from metops.records.plausibility import without_impossible
 from metops.records.sites import SAME_SITE_KM, distance_km
-
-Position = tuple[float, float]
 
 COMPANION_CELLS = 1  # how far from the sea point a wind or current on another grid may lie
 _SHORTLIST = 400  # points; enough to hold all within reach, even where cells are narrow
@@ -23,13 +21,13 @@ _GLIMPSE = slice(8)
 
 @dataclass(frozen=True)
 class GridSite:
-    position: Position | None
+    position: LatLon | None
     tolerance_km: float  # how far from it a file of a single site may be
     note: str = ""
     warning: str = ""
 
 
-def choose_site(bundles: list[Bundle], lead: str, at: Position | None) -> GridSite:
+def choose_site(bundles: list[Bundle], lead: str, at: LatLon | None) -> GridSite:
     leading = [bundle for bundle in bundles if lead in bundle.variables and bundle.places.located]
     if at is None:
         return _only_site(leading, bundles)
@@ -86,7 +84,7 @@ def points_in(places: Places, latitude: Floats, longitude: Floats, *, of_lead: b
     return np.where(places.cells_away(points, latitude, longitude) <= COMPANION_CELLS, points, ABSENT)
 
 
-def _cells(places: Places, point: int, position: Position) -> float:
+def _cells(places: Places, point: int, position: LatLon) -> float:
     return float(places.cells_away(np.array([point]), *position)[0])
 
 
@@ -114,7 +112,7 @@ def _only_site(leading: list[Bundle], bundles: list[Bundle]) -> GridSite:
     return GridSite(position, SAME_SITE_KM)
 
 
-def _nearest_sea(bundles: list[Bundle], lead: str, at: Position) -> int | None:
+def _nearest_sea(bundles: list[Bundle], lead: str, at: LatLon) -> int | None:
     """The nearest point that has a value at any time in any of the files, if that is within reach."""
     places = bundles[0].places
     distances = places.distances_km(at)
@@ -143,7 +141,7 @@ def is_at_sea(name: str, values: np.ndarray) -> np.ndarray:
     return values > 0 if name == "hs" else ~np.isnan(values)
 
 
-def _out_of_reach(leading: list[Bundle], lead: str, at: Position) -> InputError:
+def _out_of_reach(leading: list[Bundle], lead: str, at: LatLon) -> InputError:
     bundle = min(leading, key=lambda bundle: bundle.places.distances_km(at).min())
     places = bundle.places
     distances = places.distances_km(at)

@@ -8,7 +8,7 @@ import numpy as np
 
 from metops.core.errors import InputError
 from metops.core.text import listed, percent_text
-from metops.core.types import Floats
+from metops.core.types import Floats, LatLon
 from metops.models.campaign.voyage_figures import VoyageFigures
 from metops.models.place_records import grid_of
 from metops.records.area import Area
@@ -19,7 +19,7 @@ from metops.reports.figures import GREEN, INK, MUTED, RED, WIDTH, percent_axis, 
 from metops.reports.map.charts import GOOD_WHEN_HIGH, LAND, degree_axes
 from metops.reports.map.workability import Workability, workability
 from metops.reports.plotting import Axes, Figure, legend_above
-from metops.weather.geography import LatLon, Track
+from metops.weather.geography import Track
 from metops.weather.limits import Limit, VariableLimit
 from metops.weather.sites import SiteWeather
 

@@ -9,10 +9,10 @@ import pandas as pd
 from metops.core.clock import HOUR, format_duration, ticks
 from metops.core.distributions import Distribution
 from metops.core.text import counted, first_few
+from metops.core.units import NAUTICAL_MILE
 from metops.forecasts.alpha import Alpha
 from metops.forecasts.trend import Trend
 from metops.models.campaign.inputs import PricedWork
-from metops.models.places import NAUTICAL_MILE
 from metops.reports.campaign.pooling import Pools
 from metops.reports.campaign.times import CampaignResult, unit_of
 from metops.reports.wording import paragraph
